@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/packet.h>
+#include <gnuradio/ngma/stage.h>
+
+namespace gr::ngma {
+
+//! Packets in; tagged frames of bytes out, with at most one packet from each user.
+//!
+//! PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
+//! A frame leaves when every user has a packet, or 10 ms after its first one came.
+class framer : public stage
+{
+public:
+    using sptr = std::shared_ptr<framer>;
+    static sptr make(const LinkConfig& config);
+
+    //! Queues one frame. Unlike a message this waits for room, and returns false if none came.
+    virtual bool send(const std::vector<Packet>& packets, double timeout_s) = 0;
+
+    //! Ends the stream after what is queued.
+    virtual void close() = 0;
+
+protected:
+    using stage::stage;
+};
+
+} // namespace gr::ngma

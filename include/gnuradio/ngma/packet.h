@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/types.h>
+
+namespace gr::ngma {
+
+struct Packet {
+    Bytes data;        //!< Empty for a user who has nothing to send in this frame.
+    bool more = false; //!< Tells the receiver that this packet is not the last of its message.
+};
+
+//! A packet that a frame's header announced.
+struct ReceivedPacket {
+    int user = 0;
+    int sequence = 0;
+    int length = 0;
+    bool more = false;
+    bool ok = false; //!< Whether the CRC held. If not, `data` is empty.
+    Bytes data;
+    double snr_db = 0;
+    double cfo_hz = 0;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+
+namespace gr::ngma {
+
+inline constexpr double default_false_alarm_probability = 1e-4;
+
+//! How far the synchroniser got, how often.
+struct SyncCounts {
+    std::uint64_t detections = 0; //!< False alarms included.
+    std::uint64_t preambles = 0;  //!< Detections that matched the known preamble.
+    std::uint64_t frames = 0;     //!< Preambles that a valid header followed.
+};
+
+} // namespace gr::ngma

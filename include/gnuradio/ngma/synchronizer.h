@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/stage.h>
+#include <gnuradio/ngma/sync_counts.h>
+
+namespace gr::ngma {
+
+//! Samples in; tagged frames out, at the symbol rate, with carrier and clock offsets removed.
+class synchronizer : public stage
+{
+public:
+    using sptr = std::shared_ptr<synchronizer>;
+    static sptr make(const LinkConfig& config, double false_alarm_probability);
+
+    virtual SyncCounts counts() const = 0;
+
+protected:
+    using stage::stage;
+};
+
+} // namespace gr::ngma

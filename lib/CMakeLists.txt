@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The kernels. They borrow GNU Radio's FFTW planner lock and its CRC, and nothing of the scheduler.
+file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
+add_library(ngma-dsp OBJECT ${dsp_sources})
+target_include_directories(ngma-dsp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(ngma-dsp PRIVATE Eigen3::Eigen hwy::hwy fftw3f::fftw3f Volk::volk
+                                       gnuradio::gnuradio-fft gnuradio::gnuradio-digital)
+
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(gnuradio-ngma SHARED ${block_sources})
+target_include_directories(gnuradio-ngma PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                         PRIVATE .)
+target_link_libraries(gnuradio-ngma PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
+                                    PRIVATE ngma-dsp)
+set_target_properties(gnuradio-ngma PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+install(TARGETS gnuradio-ngma)

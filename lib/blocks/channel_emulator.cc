@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ngma/channel_emulator.h>
+
+#include "blocks/frame_tag.h"
+#include "blocks/outbox.h"
+#include "dsp/channel/channel.h"
+#include "dsp/support/checks.h"
+
+#include <mutex>
+
+namespace gr::ngma {
+namespace {
+
+void set_from_pair(ChannelSettings& settings, const pmt::pmt_t& pair)
+{
+    if (!pmt::is_pair(pair) || !pmt::is_symbol(pmt::car(pair))) {
+        refuse("it must be a dictionary, or a pair of a name and a value");
+    }
+    const std::string name = pmt::symbol_to_string(pmt::car(pair));
+    const pmt::pmt_t value = pmt::cdr(pair);
+    if (name == "model" && pmt::is_symbol(value)) {
+        settings.model = pmt::symbol_to_string(value);
+    } else if (const auto number = number_of(value)) {
+        settings.number(name) = *number;
+    } else {
+        refuse(name, " is ", value, "; it must be ", name == "model" ? "a name" : "a number");
+    }
+}
+
+void set_from_message(ChannelSettings& settings, const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_pair(pmt::car(message))) {
+        set_from_pair(settings, message);
+        return;
+    }
+    for (pmt::pmt_t rest = message; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        set_from_pair(settings, pmt::car(rest));
+    }
+}
+
+class channel_emulator_impl final : public WithOutbox<channel_emulator>
+{
+public:
+    channel_emulator_impl(const ChannelSettings& settings, int taps_interval)
+        : WithOutbox("ngma_channel_emulator", {sizeof(Sample)}, {sizeof(Sample)}),
+          d_channel(settings),
+          d_taps_interval(checked("taps_interval", taps_interval, 0, 1 << 30))
+    {
+        message_port_register_out(d_taps_port);
+        message_port_register_in(pmt::mp("settings"));
+        set_msg_handler(pmt::mp("settings"), [this](const pmt::pmt_t& message) {
+            try {
+                update([&](ChannelSettings& changed) { set_from_message(changed, message); });
+            } catch (const std::exception& error) {
+                report_fault(text("ignored a settings message: ", error.what()));
+            }
+        });
+        // The stream goes on when a source of settings ends.
+        set_msg_handler(d_system_port, [](const pmt::pmt_t& /*message*/) {});
+    }
+
+    ChannelSettings settings() const override
+    {
+        const std::scoped_lock lock(d_mutex);
+        return d_channel.settings();
+    }
+
+    void update(const std::function<void(ChannelSettings&)>& change) override
+    {
+        const std::scoped_lock lock(d_mutex);
+        ChannelSettings changed = d_channel.settings();
+        change(changed);
+        d_channel.configure(changed);
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!has_output()) {
+            process({static_cast<const Sample*>(inputs[0]),
+                     static_cast<std::size_t>(std::min(room, available[0]))});
+        }
+        return deliver(room, outputs);
+    }
+
+private:
+    void process(std::span<const Sample> in)
+    {
+        const std::uint64_t start = nitems_read(0);
+        d_output.clear();
+        {
+            const std::scoped_lock lock(d_mutex);
+            publish_taps(start, in.size());
+            d_channel.process(in, d_output);
+        }
+        post_items(0, d_output);
+
+        // A slow clock can leave a call without output; its tags then wait for the next.
+        get_tags_in_range(d_fresh_tags, 0, start, start + in.size());
+        d_tags.insert(d_tags.end(), d_fresh_tags.begin(), d_fresh_tags.end());
+        if (!d_output.empty()) {
+            for (const gr::tag_t& tag : d_tags) {
+                const std::size_t at = std::max(tag.offset, start) - start;
+                post_tag(at * d_output.size() / in.size(), tag.key, tag.value);
+            }
+            d_tags.clear();
+        }
+        consume_each(count_of(in));
+    }
+
+    void publish_taps(std::uint64_t start, std::size_t count)
+    {
+        if (d_taps_interval == 0) {
+            return;
+        }
+        Samples taps(d_channel.tap_count());
+        for (auto at = round_up(start, d_taps_interval); at < start + count; at += d_taps_interval) {
+            d_channel.taps(static_cast<double>(at - start), taps);
+            message_port_pub(d_taps_port,
+                             pmt::cons(with_entry(pmt::make_dict(), "offset", pmt::from_uint64(at)),
+                                       pmt::init_c32vector(taps.size(), taps)));
+        }
+    }
+
+    mutable std::mutex d_mutex;
+    Channel d_channel;
+    std::uint64_t d_taps_interval;
+    pmt::pmt_t d_taps_port = pmt::mp("taps");
+    Samples d_output;
+    std::vector<gr::tag_t> d_fresh_tags;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace
+
+channel_emulator::sptr channel_emulator::make(const ChannelSettings& settings, int taps_interval)
+{
+    return gnuradio::make_block_sptr<channel_emulator_impl>(settings, taps_interval);
+}
+
+} // namespace gr::ngma

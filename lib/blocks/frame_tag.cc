@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_tag.h"
+
+namespace gr::ngma {
+
+const pmt::pmt_t& frame_key()
+{
+    static const pmt::pmt_t key = pmt::intern("frame");
+    return key;
+}
+
+pmt::pmt_t describe_frame(const FrameFormat& format)
+{
+    const Bytes header = format.header().to_bytes();
+    return with_entry(pmt::make_dict(), "header", pmt::init_u8vector(header.size(), header));
+}
+
+std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkConfig& config)
+{
+    const pmt::pmt_t header = entry_in(description, "header");
+    if (!pmt::is_u8vector(header)) {
+        return std::nullopt;
+    }
+    return FrameFormat::parse(config, pmt::u8vector_elements(header));
+}
+
+// pmt::dict_ref throws on some pairs that pmt::is_dict accepts, so walk the list here.
+pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key)
+{
+    const pmt::pmt_t wanted = pmt::intern(key);
+    for (pmt::pmt_t rest = dictionary; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const pmt::pmt_t item = pmt::car(rest);
+        if (pmt::is_pair(item) && pmt::eq(pmt::car(item), wanted)) {
+            return pmt::cdr(item);
+        }
+    }
+    return pmt::PMT_NIL;
+}
+
+std::optional<double> number_of(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value)) {
+        return static_cast<double>(pmt::to_uint64(value));
+    }
+    if (pmt::is_integer(value) || pmt::is_real(value)) {
+        return pmt::to_double(value);
+    }
+    return std::nullopt;
+}
+
+pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::dict_add(dictionary, pmt::intern(key), value);
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/format.h"
+
+#include <pmt/pmt.h>
+
+namespace gr::ngma {
+
+//! The key of the tag on a frame's first item. Its value is a dictionary that holds the frame's
+//! header, from which each stage knows how many items follow.
+const pmt::pmt_t& frame_key();
+
+pmt::pmt_t describe_frame(const FrameFormat& format);
+
+//! Nothing if the value is not such a dictionary, or the header does not suit the link.
+std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkConfig& config);
+
+//! A dictionary's entry, or PMT_NIL if it has none or is no dictionary.
+pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);
+
+std::optional<double> number_of(const pmt::pmt_t& value);
+
+pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value);
+
+} // namespace gr::ngma

@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ngma/framer.h>
+
+#include "blocks/frame_tag.h"
+#include "blocks/outbox.h"
+#include "blocks/packet_queue.h"
+#include "dsp/support/checks.h"
+
+#include <condition_variable>
+#include <set>
+#include <thread>
+
+namespace gr::ngma {
+namespace {
+
+using Clock = PacketQueue::Clock;
+using namespace std::chrono_literals;
+
+class framer_impl final : public WithOutbox<framer>
+{
+public:
+    explicit framer_impl(const LinkConfig& config)
+        : WithOutbox("ngma_framer", {}, {1}),
+          d_config(config),
+          d_pdus(config.users()),
+          d_sequences(config.users())
+    {
+        add_port("in", std::nullopt);
+        for (int user = 0; user < config.users(); ++user) {
+            add_port(text("in", user), user);
+        }
+        // GNU Radio's own handler would end this block with the first of several PDU sources.
+        set_msg_handler(d_system_port, [this](const pmt::pmt_t& message) {
+            if (pmt::is_pair(message) && pmt::eq(pmt::car(message), d_pmt_done)) {
+                ++d_ended_sources;
+                d_last_message = Clock::now();
+            }
+        });
+    }
+
+    bool send(const std::vector<Packet>& packets, double timeout_s) override
+    {
+        constexpr std::size_t max_frames = 64;
+        FrameFormat::check_packets(d_config, packets);
+        {
+            std::unique_lock lock(d_mutex);
+            const std::chrono::duration<double> timeout(checked("timeout_s", timeout_s, 0.0, 1e6));
+            if (!d_room.wait_for(lock, timeout, [this] { return d_frames.size() < max_frames; })) {
+                return false;
+            }
+            d_frames.push_back(packets);
+        }
+        wake();
+        return true;
+    }
+
+    void close() override
+    {
+        d_closed = true;
+        wake();
+    }
+
+    int general_work(int room, gr_vector_int& /*available*/, gr_vector_const_void_star& /*inputs*/,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!has_output()) {
+            // Read first: a frame that is sent just before close() must not be missed.
+            const bool ending = d_closed || sources_have_ended();
+            if (const auto packets = next_frame()) {
+                post_frame(*packets);
+            } else if (!d_pdus.empty()) {
+                std::this_thread::sleep_for(500us);
+                wake();
+            } else if (ending) {
+                d_closed = false;
+                d_ended_sources = 0;
+                d_heard_ports.clear();
+                return WORK_DONE;
+            }
+        }
+        return deliver(room, outputs);
+    }
+
+private:
+    // Once a source has returned nothing, the scheduler sleeps until it gets a message.
+    void wake() { _post(d_system_port, pmt::PMT_NIL); }
+
+    void add_port(const std::string& name, std::optional<int> user)
+    {
+        message_port_register_in(pmt::mp(name));
+        set_msg_handler(pmt::mp(name), [this, user](const pmt::pmt_t& message) {
+            d_heard_ports.insert(user);
+            d_last_message = Clock::now();
+            try {
+                accept(message, user);
+            } catch (const std::exception& error) {
+                report_fault(text("dropped a message: ", error.what()));
+            }
+        });
+    }
+
+    void accept(const pmt::pmt_t& message, std::optional<int> port_user)
+    {
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+            refuse("it is not a PDU of bytes; it must be a pair of metadata and a u8vector");
+        }
+        const pmt::pmt_t metadata = pmt::car(message);
+        FrameFormat::check_packet_size(d_config, pmt::length(pmt::cdr(message)));
+        const int user = port_user ? *port_user : user_in(metadata);
+        if (!d_pdus.push(user, {pmt::u8vector_elements(pmt::cdr(message)),
+                                pmt::eq(entry_in(metadata, "more"), pmt::PMT_T)})) {
+            refuse("packets come faster than they are sent, and the queue holds its ",
+                   PacketQueue::max_bytes >> 20, " MiB");
+        }
+    }
+
+    int user_in(const pmt::pmt_t& metadata) const
+    {
+        const pmt::pmt_t user = entry_in(metadata, "user");
+        if (d_config.users() == 1 || pmt::is_null(user)) {
+            return 0;
+        }
+        const auto number = number_of(user);
+        if (!number) {
+            refuse("its user is ", user, "; it must be a number");
+        }
+        return static_cast<int>(checked("its user", *number, 0, d_config.users() - 1));
+    }
+
+    // A block cannot see how many sources feed it. With fewer ends than users, one may be slow
+    // to start, so wait a while for it.
+    bool sources_have_ended() const
+    {
+        return d_ended_sources >= std::max<std::size_t>(d_heard_ports.size(), 1) &&
+               (d_ended_sources >= d_sequences.size() || Clock::now() - d_last_message > 500ms);
+    }
+
+    std::optional<std::vector<Packet>> next_frame()
+    {
+        const std::scoped_lock lock(d_mutex);
+        if (d_frames.empty()) {
+            return d_pdus.pop_frame();
+        }
+        std::vector<Packet> packets = std::move(d_frames.front());
+        d_frames.pop_front();
+        d_room.notify_all();
+        return packets;
+    }
+
+    void post_frame(const std::vector<Packet>& packets)
+    {
+        const auto format = FrameFormat::for_packets(d_config, packets, d_sequences);
+        for (std::size_t user = 0; user < packets.size(); ++user) {
+            if (!packets[user].data.empty()) {
+                d_sequences[user] = (d_sequences[user] + 1) % FrameHeader::sequence_modulus;
+            }
+        }
+        d_body = format.pack(packets);
+        post_items(0, d_body);
+        post_tag(0, frame_key(), describe_frame(format));
+    }
+
+    LinkConfig d_config;
+    PacketQueue d_pdus;
+    std::vector<int> d_sequences;
+    Bytes d_body;
+
+    std::set<std::optional<int>> d_heard_ports;
+    std::size_t d_ended_sources = 0;
+    Clock::time_point d_last_message;
+
+    std::mutex d_mutex;
+    std::condition_variable d_room;
+    std::deque<std::vector<Packet>> d_frames;
+    std::atomic<bool> d_closed = false;
+};
+
+} // namespace
+
+framer::sptr framer::make(const LinkConfig& config)
+{
+    return gnuradio::make_block_sptr<framer_impl>(config);
+}
+
+} // namespace gr::ngma

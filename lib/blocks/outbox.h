@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/stage.h>
+
+#include <algorithm>
+#include <cstring>
+#include <span>
+
+namespace gr::ngma {
+
+//! Gives a block output of any length, which it then hands to the scheduler as room allows.
+//! So no frame is too long for the default buffers.
+template <typename Interface>
+class WithOutbox : public Interface
+{
+public:
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        std::ranges::fill(required, has_output() ? 0 : 1);
+    }
+
+protected:
+    WithOutbox(const std::string& name, const std::vector<int>& inputs,
+               const std::vector<int>& outputs)
+        : Interface(name, inputs, outputs), d_sizes(outputs), d_ports(outputs.size())
+    {
+    }
+
+    bool has_output() const { return d_sent < d_items; }
+
+    //! Every port must get the same number of items. They stay the caller's, who must leave
+    //! them alone while has_output().
+    template <typename T>
+    void post_items(std::size_t port, const std::vector<T>& values)
+    {
+        d_ports[port] = std::as_bytes(std::span(values));
+        d_items = d_ports[port].size() / d_sizes[port];
+        d_sent = 0;
+    }
+
+    //! \param item counted from the first of the posted items
+    void post_tag(std::size_t item, const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        gr::tag_t& tag = d_tags.emplace_back();
+        tag.offset = item;
+        tag.key = key;
+        tag.value = value;
+    }
+
+    //! Returns the number of items written.
+    int deliver(int room, gr_vector_void_star& outputs)
+    {
+        const std::size_t count = std::min<std::size_t>(room, d_items - d_sent);
+        for (unsigned port = 0; port < d_ports.size() && count > 0; ++port) {
+            std::memcpy(outputs[port], &d_ports[port][d_sent * d_sizes[port]],
+                        count * d_sizes[port]);
+            for (const gr::tag_t& tag : d_tags) {
+                if (tag.offset >= d_sent && tag.offset < d_sent + count) {
+                    this->add_item_tag(port, this->nitems_written(port) + tag.offset - d_sent,
+                                       tag.key, tag.value);
+                }
+            }
+        }
+        d_sent += count;
+        if (!has_output()) {
+            d_tags.clear();
+        }
+        return static_cast<int>(count);
+    }
+
+private:
+    std::vector<int> d_sizes;
+    std::vector<std::span<const std::byte>> d_ports;
+    std::vector<gr::tag_t> d_tags;
+    std::size_t d_items = 0;
+    std::size_t d_sent = 0;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ngma/synchronizer.h>
+
+#include "blocks/frame_tag.h"
+#include "blocks/outbox.h"
+#include "dsp/sync/synchronizer.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <mutex>
+
+namespace gr::ngma {
+namespace {
+
+class synchronizer_impl final : public WithOutbox<synchronizer>
+{
+public:
+    synchronizer_impl(const LinkConfig& config, double false_alarm_probability)
+        : WithOutbox("ngma_synchronizer", {sizeof(Sample)}, {sizeof(Sample)}),
+          d_kernel(config, false_alarm_probability)
+    {
+        // Room for several frames lets the next stage work while this one does.
+        set_min_output_buffer(1 << 15);
+    }
+
+    SyncCounts counts() const override
+    {
+        const std::scoped_lock lock(d_counts_mutex);
+        return d_counts;
+    }
+
+    bool start() override
+    {
+        d_flushed = false;
+        return true;
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        const bool busy = has_output() || d_may_have_frame || (!d_flushed && input_has_ended());
+        required[0] = busy ? 0 : 1;
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!has_output()) {
+            if (!d_may_have_frame) {
+                d_kernel.push({static_cast<const Sample*>(inputs[0]),
+                               static_cast<std::size_t>(available[0])});
+                consume_each(available[0]);
+            }
+            post_next_frame();
+        }
+        return deliver(room, outputs);
+    }
+
+private:
+    bool input_has_ended() const
+    {
+        const auto input = detail()->input(0);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->done() && input->items_available() == 0;
+    }
+
+    void post_next_frame()
+    {
+        const bool ended = input_has_ended();
+        auto frame = d_kernel.next(ended);
+        d_may_have_frame = frame.has_value();
+        d_flushed = ended && !frame;
+        {
+            const std::scoped_lock lock(d_counts_mutex);
+            d_counts = d_kernel.counts();
+        }
+        if (frame) {
+            d_samples = std::move(frame->samples);
+            post_items(0, d_samples);
+            post_tag(0, frame_key(),
+                     with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz)));
+        }
+    }
+
+    Synchronizer d_kernel;
+    Samples d_samples;
+    bool d_may_have_frame = false;
+    bool d_flushed = false;
+    mutable std::mutex d_counts_mutex;
+    SyncCounts d_counts;
+};
+
+} // namespace
+
+synchronizer::sptr synchronizer::make(const LinkConfig& config, double false_alarm_probability)
+{
+    return gnuradio::make_block_sptr<synchronizer_impl>(config, false_alarm_probability);
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/channel/fractional_delay.h"
+#include "dsp/channel/front_end.h"
+#include "dsp/channel/multipath.h"
+#include "dsp/support/interpolator.h"
+
+namespace gr::ngma {
+
+//! The channel emulator: multipath, then the clock offset, then the receiver's front end.
+//! The output does not depend on how the input is cut into calls.
+class Channel
+{
+public:
+    //! Samples by which a path of no delay arrives late: half of each of the two delay filters.
+    static constexpr int latency = 2 * delay_half_width;
+
+    explicit Channel(const ChannelSettings& settings);
+
+    const ChannelSettings& settings() const { return d_settings; }
+
+    //! Applies from the next sample. Bad settings are refused whole.
+    void configure(const ChannelSettings& settings);
+
+    //! Appends one output sample for each input, give or take the clock offset.
+    void process(std::span<const Sample> in, Samples& out);
+
+    //! The variance of the noise added to each sample.
+    double noise_power() const { return d_front_end.noise_power(); }
+
+    int tap_count() const { return d_multipath.tap_count() + delay_half_width; }
+
+    //! The multipath taps, latency included, of the output `ahead` samples from now:
+    //! out[t] = sum_k taps[k] in[t - k] where no other impairment is set.
+    void taps(double ahead, std::span<Sample> out) const;
+
+private:
+    void resample(Samples& out);
+
+    ChannelSettings d_settings;
+    Multipath d_multipath;
+    FrontEnd d_front_end;
+    Interpolator d_resampler;
+    Samples d_faded;                   // The multipath output that the resampler still needs.
+    Interpolator::Position d_position; // Of the next output, within d_faded.
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/equalise/equalizer.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/flush_denormals.h"
+#include "dsp/support/numeric.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int lanes = BandProblems::count;
+
+void remove_bias(std::span<Sample> cells, std::span<float> errors)
+{
+    constexpr float min_gain = 1e-6F;
+    constexpr float min_error = 1e-12F;
+    for (std::size_t m = 0; m < cells.size(); ++m) {
+        const float inverse_gain = 1 / std::max(1 - errors[m], min_gain);
+        cells[m] *= inverse_gain;
+        errors[m] = std::max(errors[m], min_error) * inverse_gain;
+        if (!std::isfinite(std::norm(cells[m]) + errors[m])) {
+            cells[m] = 0;
+            errors[m] = 1 / min_gain;
+        }
+    }
+}
+
+} // namespace
+
+Equalizer::Method Equalizer::method_named(std::string_view name)
+{
+    return static_cast<Method>(choose("method", name, std::array{"exact", "windowed"}));
+}
+
+Equalizer::Equalizer(std::shared_ptr<const Waveform> waveform, Method method)
+    : d_waveform(present("waveform", std::move(waveform))),
+      d_method(method),
+      d_cell_errors(*d_waveform)
+{
+}
+
+int Equalizer::checked_tap_count(int taps) const
+{
+    const int n = d_waveform->size();
+    const int most = std::min({d_waveform->prefix() + 1, n, 256, (1 << 21) / n});
+    return checked("the number of taps, which the prefix must cover,", taps, 1, most);
+}
+
+void Equalizer::equalize(std::span<const Sample> samples, const Taps& taps,
+                         std::span<const float> noise, std::span<Sample> cells,
+                         std::span<float> variances)
+{
+    const int n = d_waveform->size();
+    const std::size_t symbols = taps.symbols();
+    checked_tap_count(taps.end());
+    check_size("samples", samples.size(), symbols * d_waveform->symbol_length());
+    check_size("noise", noise.size(), symbols);
+    check_size("cells", cells.size(), symbols * n);
+    check_size("variances", variances.size(), cells.size());
+
+    const FlushDenormals flush;
+    const Taps& cyclic_taps = with_prefix_phases(taps);
+    const auto [parts, overlap] = partition(taps, floor_noise(taps, noise));
+    d_problems.taps = taps.count();
+    d_problems.cyclic = d_method == Method::exact;
+    d_problems.unknowns = divide_up(n, parts) + 2 * overlap;
+    d_problems.first_wanted = overlap;
+
+    const int total = taps.symbols() * parts;
+    for (int first = 0; first < total; first += lanes) {
+        std::array<Stretch, lanes> stretches{};
+        for (int lane = 0; lane < lanes; ++lane) {
+            const int index = std::min(first + lane, total - 1); // Spare lanes repeat the last.
+            stretches[lane] = {index / parts, part_start(n, parts, index % parts),
+                               part_start(n, parts, index % parts + 1)};
+        }
+        load_stretches(stretches, overlap, samples, cyclic_taps);
+        solve_band_problems(d_problems);
+        store_stretches(std::span(stretches).first(std::min(lanes, total - first)), overlap,
+                        taps.first(), cells, variances);
+    }
+
+    for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
+        const auto own_cells = nth(cells, symbol, n);
+        const auto errors = nth(variances, symbol, n);
+        d_waveform->to_cells(own_cells.data(), own_cells.data());
+        d_cell_errors.convert(taps, symbol, d_noise[symbol], errors);
+        remove_bias(own_cells, errors);
+    }
+}
+
+// A chirp-periodic prefix is a cyclic one, seen through taps that turn where they reach into it.
+const Taps& Equalizer::with_prefix_phases(const Taps& taps)
+{
+    bool cyclic = true;
+    for (int k = 1; k < taps.end(); ++k) {
+        cyclic = cyclic && std::norm(d_waveform->prefix_phase(k) - 1.0F) < 1e-14F;
+    }
+    if (cyclic) {
+        return taps;
+    }
+    d_cyclic_taps = taps;
+    for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
+        for (int delay = taps.first(); delay < taps.end(); ++delay) {
+            for (int t = 0; t < delay; ++t) {
+                d_cyclic_taps.row(symbol, delay)[t] *= d_waveform->prefix_phase(delay - t);
+            }
+        }
+    }
+    return d_cyclic_taps;
+}
+
+// Single precision cannot factor the matrix at much over 50 dB. Returns the best SNR that is left.
+float Equalizer::floor_noise(const Taps& taps, std::span<const float> noise)
+{
+    constexpr float max_snr = 1e5F;
+    constexpr float min_noise = 1e-30F;
+    constexpr int instants = 4;
+    float best_snr = 0;
+    d_noise.resize(noise.size());
+    for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
+        float power = 0;
+        for (int delay = taps.first(); delay < taps.end(); ++delay) {
+            for (int instant = 0; instant < instants; ++instant) {
+                const int t = part_start(d_waveform->size(), instants, instant);
+                power += std::norm(taps.row(symbol, delay)[t]) / instants;
+            }
+        }
+        // std::max keeps its first argument against NaN.
+        d_noise[symbol] = std::max({min_noise, noise[symbol], power / max_snr});
+        best_snr = std::max(best_snr, power / d_noise[symbol]);
+    }
+    return best_snr;
+}
+
+Equalizer::Partition Equalizer::partition(const Taps& taps, float best_snr) const
+{
+    if (d_method == Method::exact) {
+        return {1, 0};
+    }
+    // Near a spectral null the equaliser's response lasts for about sqrt(SNR) samples.
+    const int memory = static_cast<int>(std::clamp(std::sqrt(best_snr), 8.0F, 96.0F));
+    const int overlap = taps.count() == 1 ? 0 : taps.count() + memory;
+    const int n = d_waveform->size();
+    const auto cost = [&](int parts) {
+        return std::int64_t{divide_up(taps.symbols() * parts, lanes)} *
+               (divide_up(n, parts) + 2 * overlap);
+    };
+    // Longer stretches than this would leave the cache.
+    constexpr int max_stretch = 256;
+    const int fewest = divide_up(n, max_stretch);
+    int best = fewest;
+    for (int parts = fewest + 1; parts < std::min(fewest + lanes, n); ++parts) {
+        best = cost(parts) < cost(best) ? parts : best;
+    }
+    return {best, overlap};
+}
+
+void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,
+                               std::span<const Sample> samples, const Taps& taps)
+{
+    const int n = d_waveform->size();
+    const int rows = d_problems.rows();
+    const std::ptrdiff_t plane = std::ptrdiff_t{rows} * lanes;
+    d_problems.planes.resize(plane * (taps.count() + 1));
+    d_tap_offsets.resize(plane);
+    Sample* received = &d_problems.planes[plane * taps.count()];
+    for (int lane = 0; lane < lanes; ++lane) {
+        const int symbol = stretches[lane].symbol;
+        const auto body = nth(samples, symbol, d_waveform->symbol_length()).last(n);
+        const auto offset = taps.row(symbol, taps.first()) - taps.row(0, taps.first());
+        d_problems.noise[lane] = d_noise[symbol];
+        for (int row = 0, t = wrap(stretches[lane].start - overlap, n); row < rows; ++row) {
+            d_tap_offsets[row * lanes + lane] = offset + t;
+            received[row * lanes + lane] = body[t];
+            t = t + 1 == n ? 0 : t + 1;
+        }
+    }
+    // A stretch uses only the samples that depend on no unknown outside it.
+    const std::ptrdiff_t unused = d_problems.cyclic ? 0 : (taps.count() - 1) * lanes;
+    for (int l = 0; l < taps.count(); ++l) {
+        const Sample* from = taps.row(0, taps.first() + l);
+        Sample* to = &d_problems.planes[l * plane];
+        std::fill(to, to + unused, Sample());
+        for (std::ptrdiff_t at = unused; at < plane - unused; ++at) {
+            to[at] = from[d_tap_offsets[at]];
+        }
+        std::fill(to + plane - unused, to + plane, Sample());
+    }
+}
+
+void Equalizer::store_stretches(std::span<const Stretch> stretches, int overlap, int first_delay,
+                                std::span<Sample> estimates, std::span<float> errors) const
+{
+    const int n = d_waveform->size();
+    for (int lane = 0; lane < count_of(stretches); ++lane) {
+        const auto [symbol, start, end] = stretches[lane];
+        const std::size_t base = static_cast<std::size_t>(symbol) * n;
+        for (int i = 0, t = wrap(start - first_delay, n); i < end - start; ++i) {
+            estimates[base + t] = d_problems.estimates[(overlap + i) * lanes + lane];
+            errors[base + t] = d_problems.errors[(overlap + i) * lanes + lane];
+            t = t + 1 == n ? 0 : t + 1;
+        }
+    }
+}
+
+} // namespace gr::ngma

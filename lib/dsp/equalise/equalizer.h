@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/equalise/band_solver.h"
+#include "dsp/equalise/cell_errors.h"
+
+#include <string_view>
+
+namespace gr::ngma {
+
+//! The banded LMMSE equaliser, for any waveform. It works in the time domain, where the channel
+//! is a band matrix whatever the Doppler, and takes the cells to have unit power.
+class Equalizer
+{
+public:
+    enum class Method : std::uint8_t {
+        exact,    //!< The whole cyclic symbol, one symbol per lane.
+        windowed, //!< Overlapping stretches of it, one per lane: half the band, and no idle lanes.
+    };
+
+    static Method method_named(std::string_view name);
+
+    Equalizer(std::shared_ptr<const Waveform> waveform, Method method);
+
+    const Waveform& waveform() const { return *d_waveform; }
+
+    //! Returns `taps`, if the prefix covers that many and the solver's memory holds them.
+    int checked_tap_count(int taps) const;
+
+    //! \param samples   taps.symbols() whole symbols, prefixes included
+    //! \param noise     each symbol's noise variance
+    //! \param cells     unbiased estimates; zero where the input was not finite
+    //! \param variances their error variances
+    void equalize(std::span<const Sample> samples, const Taps& taps, std::span<const float> noise,
+                  std::span<Sample> cells, std::span<float> variances);
+
+private:
+    //! Each symbol is solved in `parts` stretches, with `overlap` more unknowns on either side.
+    struct Partition {
+        int parts;
+        int overlap;
+    };
+    struct Stretch {
+        int symbol;
+        int start;
+        int end;
+    };
+
+    const Taps& with_prefix_phases(const Taps& taps);
+    float floor_noise(const Taps& taps, std::span<const float> noise);
+    Partition partition(const Taps& taps, float best_snr) const;
+    void load_stretches(std::span<const Stretch> stretches, int overlap,
+                        std::span<const Sample> samples, const Taps& taps);
+    void store_stretches(std::span<const Stretch> stretches, int overlap, int first_delay,
+                         std::span<Sample> estimates, std::span<float> errors) const;
+
+    std::shared_ptr<const Waveform> d_waveform;
+    Method d_method;
+    CellErrors d_cell_errors;
+    BandProblems d_problems;
+    Taps d_cyclic_taps;
+    std::vector<float> d_noise;
+    std::vector<std::ptrdiff_t> d_tap_offsets;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/equalise/taps.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/vector_ops.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+
+void Taps::reshape(int symbols, int n, int first, int count)
+{
+    d_symbols = symbols;
+    d_n = n;
+    d_first = first;
+    d_count = count;
+    d_values.resize(std::max(d_values.size(), offset(symbols, first)));
+}
+
+void Taps::read_per_sample(std::span<const Sample> values, int width, const Waveform& waveform)
+{
+    const std::size_t length = waveform.symbol_length();
+    const auto symbols = static_cast<int>(whole_units("taps", values.size(), length * width));
+    const auto is_empty = [&](std::size_t delay) {
+        for (std::size_t at = delay; at < values.size(); at += width) {
+            if (values[at] != Sample()) {
+                return false;
+            }
+        }
+        return true;
+    };
+    int first = 0;
+    int end = width;
+    while (end > 1 && is_empty(end - 1)) {
+        --end;
+    }
+    while (first + 1 < end && is_empty(first)) {
+        ++first;
+    }
+    reshape(symbols, waveform.size(), first, end - first);
+    for (int symbol = 0; symbol < symbols; ++symbol) {
+        for (int delay = first; delay < end; ++delay) {
+            Sample* out = row(symbol, delay);
+            for (int t = 0; t < d_n; ++t) {
+                out[t] = values[(symbol * length + waveform.prefix() + t) * width + delay];
+            }
+        }
+    }
+}
+
+void Taps::write_per_sample(std::span<Sample> values, int width, const Waveform& waveform) const
+{
+    const std::size_t length = waveform.symbol_length();
+    check_size("taps", values.size(), d_symbols * length * width);
+    std::fill(values.begin(), values.end(), Sample());
+    for (int symbol = 0; symbol < d_symbols; ++symbol) {
+        for (int delay = first(); delay < end(); ++delay) {
+            const Sample* in = row(symbol, delay);
+            // Nothing uses the taps during the prefix; they hold the first known value.
+            for (int t = 0; t < waveform.symbol_length(); ++t) {
+                values[(symbol * length + t) * width + delay] =
+                    in[std::max(t - waveform.prefix(), 0)];
+            }
+        }
+    }
+}
+
+void Taps::cancel(int symbol, const Sample* sent, Sample* received) const
+{
+    for (int delay = first(); delay < end(); ++delay) {
+        subtract_products(received, row(symbol, delay), sent - delay, d_n);
+    }
+}
+
+} // namespace gr::ngma

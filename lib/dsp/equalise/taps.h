@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/waveform.h>
+
+namespace gr::ngma {
+
+//! The one channel type: r[t] = sum_l h_l[t] s[t - l], over the bodies of some symbols.
+//! Only the delays from first() to end() are stored; the others are zero.
+class Taps
+{
+public:
+    void reshape(int symbols, int n, int first, int count);
+
+    int symbols() const { return d_symbols; }
+    int first() const { return d_first; }
+    int end() const { return d_first + d_count; }
+    int count() const { return d_count; }
+
+    //! h_delay[t] for the n samples after a symbol's prefix.
+    Sample* row(int symbol, int delay) { return &d_values[offset(symbol, delay)]; }
+    const Sample* row(int symbol, int delay) const { return &d_values[offset(symbol, delay)]; }
+
+    //! Blocks and NumPy exchange taps as `width` values for every sample, prefixes included.
+    void read_per_sample(std::span<const Sample> values, int width, const Waveform& waveform);
+    void write_per_sample(std::span<Sample> values, int width, const Waveform& waveform) const;
+
+    //! Takes the echoes of a sent symbol out of a received one. Both point past the prefix.
+    void cancel(int symbol, const Sample* sent, Sample* received) const;
+
+private:
+    std::size_t offset(std::size_t symbol, int delay) const
+    {
+        return (symbol * d_count + (delay - d_first)) * d_n;
+    }
+
+    int d_symbols = 0;
+    int d_n = 0;
+    int d_first = 0;
+    int d_count = 0;
+    Samples d_values;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/estimate/basis_estimator.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/dense.h"
+#include "dsp/support/flush_denormals.h"
+#include "dsp/support/numeric.h"
+#include "dsp/support/vector_ops.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int pilot_rounds = 4;
+constexpr int data_rounds = 2;
+
+int functions_for(const PilotLayout& layout) { return layout.doppler_bins() + 3; }
+
+// Keeps the smoother's matrices within about 96 rows.
+int window_for(const PilotLayout& layout) { return std::min(96 / functions_for(layout), 12); }
+
+// Writes a complex entry into the real matrix that acts on (real, imaginary) pairs from the right.
+void set_entry(std::vector<float>& matrix, std::size_t columns, std::size_t row, std::size_t column,
+               std::complex<double> value)
+{
+    float* upper = &matrix[2 * (2 * row * columns + column)];
+    float* lower = upper + 2 * columns;
+    upper[0] = lower[1] = static_cast<float>(value.real());
+    upper[1] = static_cast<float>(value.imag());
+    lower[0] = -upper[1];
+}
+
+void multiply_rows(std::span<const Sample> rows, int count, const std::vector<float>& matrix,
+                   Samples& out)
+{
+    const int inner = 2 * count_of(rows) / count;
+    const int width = count_of(matrix) / inner;
+    out.resize(static_cast<std::size_t>(count) * width / 2);
+    multiply_matrices({as_floats(rows.data()), count, inner, inner, 1}, matrix.data(), width,
+                      as_floats(out.data()));
+}
+
+double energy_of(std::span<const Sample> samples) { return mean_power(samples) * count_of(samples); }
+
+// A fit with some parameters absorbs as many dimensions of the noise.
+float unbiased_noise(double energy, double observations, double parameters, double signal_power)
+{
+    const double noise = energy / std::max(observations - parameters, observations / 4);
+    return static_cast<float>(std::max({noise, 1e-7 * signal_power, 1e-20}));
+}
+
+} // namespace
+
+BasisEstimator::BasisEstimator(const std::shared_ptr<const PilotLayout>& layout)
+    : Estimator(layout, functions_for(*layout), window_for(*layout)),
+      // The pilot samples each tap doppler_bins times per symbol; stay a little below Nyquist.
+      d_basis(layout->waveform()->size(), functions(),
+              0.42 * layout->doppler_bins() / layout->waveform()->size()),
+      d_smoother(d_basis, layout->waveform()->symbol_length(), layout->taps())
+{
+    std::vector<std::complex<double>> responses;
+    for (std::ptrdiff_t q = 0; q < functions(); ++q) {
+        const float* function = d_basis.values() + q * d_basis.length();
+        const Samples course(function, function + d_basis.length());
+        for (int delay = 0; delay < layout->taps(); ++delay) {
+            const Samples echo = layout->echo_of(delay, course);
+            responses.insert(responses.end(), echo.begin(), echo.end());
+        }
+    }
+    // 2 A^H (A A^H + E)^-1 undoes A where A^H A is the pilot's energy E, and never overshoots far.
+    const std::size_t cells = layout->echo_cells().size();
+    const std::size_t weights = responses.size() / cells;
+    const auto whitened = whiten(responses, static_cast<int>(cells), layout->pilot_energy());
+    d_to_echoes.resize(4 * responses.size());
+    d_from_echoes.resize(d_to_echoes.size());
+    for (std::size_t i = 0; i < responses.size(); ++i) {
+        set_entry(d_to_echoes, cells, i / cells, i % cells, responses[i]);
+        set_entry(d_from_echoes, weights, i % cells, i / cells, 2.0 * std::conj(whitened[i]));
+    }
+}
+
+void BasisEstimator::synthesise(std::span<const Sample> weights, Sample* course) const
+{
+    combine_basis(d_basis.values(), d_basis.length(), weights, course);
+}
+
+void BasisEstimator::step_from_echoes(int symbols)
+{
+    multiply_rows(d_echo_residuals, symbols, d_from_echoes, d_step);
+}
+
+void BasisEstimator::smooth(float variance, ChannelFit& fit)
+{
+    std::transform(d_step.begin(), d_step.end(), fit.weights.begin(), d_step.begin(), std::plus());
+    fit.parameters = d_smoother.smooth(d_step, variance, fit);
+    fit.error = fit.parameters * variance / static_cast<float>(fit.symbols);
+    fit.trim();
+}
+
+void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
+{
+    const FlushDenormals flush;
+    const auto echoes = begin_fit(samples, fit);
+    fit.doppler_class = TapSmoother::initial_class;
+    d_echo_residuals.assign(echoes.begin(), echoes.end());
+    for (int round = 0; round < pilot_rounds; ++round) {
+        step_from_echoes(fit.symbols);
+        if (round == 0) {
+            fit.noise = guess_noise(echoes, fit.symbols);
+        }
+        smooth(fit.noise / static_cast<float>(layout().pilot_energy()), fit);
+        multiply_rows(fit.weights, fit.symbols, d_to_echoes, d_echo_residuals);
+        std::transform(echoes.begin(), echoes.end(), d_echo_residuals.begin(),
+                       d_echo_residuals.begin(), std::minus());
+        fit.noise = unbiased_noise(energy_of(d_echo_residuals), count_of(echoes), fit.parameters,
+                                   fit.power());
+    }
+}
+
+// The emptier taps hold only noise, unless the channel fills them all.
+float BasisEstimator::guess_noise(std::span<const Sample> echoes, int symbols)
+{
+    const std::size_t taps = layout().taps();
+    d_tap_energies.assign(taps, 0.0F);
+    for (std::size_t row = 0; row < d_step.size(); row += taps) {
+        for (std::size_t tap = 0; tap < taps; ++tap) {
+            d_tap_energies[tap] += std::norm(d_step[row + tap]);
+        }
+    }
+    const auto quartile = d_tap_energies.begin() + layout().taps() / 4;
+    std::nth_element(d_tap_energies.begin(), quartile, d_tap_energies.end());
+    const double received = mean_power(echoes);
+    const double per_cell = static_cast<double>(*quartile) * layout().pilot_energy() /
+                            (symbols * layout().doppler_bins());
+    return unbiased_noise(std::min(per_cell, received / 2), 1, 0, received);
+}
+
+void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Sample> sent,
+                           std::span<const float> uncertainty, ChannelFit& fit)
+{
+    check_size("the sent samples", sent.size(), samples.size());
+    check_size("the uncertainty", uncertainty.size(), fit.symbols);
+    const FlushDenormals flush;
+    for (int round = 0; round < data_rounds; ++round) {
+        measure_residuals(samples, sent, uncertainty, fit);
+        step_from_echoes(fit.symbols);
+        smooth(step_from_data(sent, uncertainty, fit), fit);
+    }
+}
+
+// Finds what the fit leaves unexplained in each symbol and in its echo cells, and so the noise.
+void BasisEstimator::measure_residuals(std::span<const Sample> samples,
+                                       std::span<const Sample> sent,
+                                       std::span<const float> uncertainty, ChannelFit& fit)
+{
+    const Waveform& waveform = *layout().waveform();
+    const std::size_t n = waveform.size();
+    const std::size_t cells = layout().echo_cells().size();
+    expand(fit, 0, d_taps);
+    d_residuals.resize(fit.symbols * n);
+    d_echo_residuals.resize(fit.symbols * cells);
+    double energy = 0;
+    double observations = 0;
+    for (int symbol = 0; symbol < fit.symbols; ++symbol) {
+        const auto residual = nth(std::span(d_residuals), symbol, n);
+        const auto echoes = nth(std::span(d_echo_residuals), symbol, cells);
+        const auto body = nth(samples, symbol, waveform.symbol_length()).last(n);
+        std::copy(body.begin(), body.end(), residual.begin());
+        d_taps.cancel(symbol, nth(sent, symbol, waveform.symbol_length()).last(n).data(),
+                      residual.data());
+        d_body.assign(residual.begin(), residual.end());
+        layout().observe(d_body, echoes.data());
+
+        // Doubtful data would pass for noise anywhere but in the echo cells.
+        const bool known = uncertainty[symbol] * fit.power() <= 0.02 * fit.noise;
+        energy += energy_of(known ? residual : echoes);
+        observations += count_of(known ? residual : echoes);
+    }
+    const double share = observations / count_of(d_residuals);
+    fit.noise = unbiased_noise(energy, observations, fit.parameters * std::max(share, 0.5),
+                               fit.power());
+}
+
+// Mixes the whole symbol's gradient into the step, as far as its data can be trusted.
+// Returns the variance of the weights after the step.
+float BasisEstimator::step_from_data(std::span<const Sample> sent,
+                                     std::span<const float> uncertainty, const ChannelFit& fit)
+{
+    const Waveform& waveform = *layout().waveform();
+    const std::size_t n = waveform.size();
+    const auto pilot_energy = static_cast<float>(layout().pilot_energy());
+    const auto power = static_cast<float>(fit.power());
+    std::array<Sample, max_functions> gradient;
+    float variance = 0;
+    for (int symbol = 0; symbol < fit.symbols; ++symbol) {
+        const auto body = nth(sent, symbol, waveform.symbol_length()).last(n);
+        const float trust = fit.noise / (fit.noise + uncertainty[symbol] * power);
+        const float data_energy = std::max(static_cast<float>(energy_of(body)) - pilot_energy, 0.0F);
+        const float energy = pilot_energy + trust * data_energy;
+        for (int tap = 0; tap < layout().taps(); ++tap) {
+            project_product(d_basis.values(), d_basis.length(), &d_residuals[symbol * n],
+                            body.data() - tap, std::span(gradient).first(functions()));
+            for (int q = 0; q < functions(); ++q) {
+                Sample& step = d_step[(symbol * functions() + q) * layout().taps() + tap];
+                step = (trust * gradient[q] + (1 - trust) * pilot_energy * step) / energy;
+            }
+        }
+        variance += fit.noise / energy;
+    }
+    return variance / static_cast<float>(fit.symbols);
+}
+
+double BasisEstimator::mean_doppler(const ChannelFit& fit) const
+{
+    const int taps = layout().taps();
+    double radians = 0;
+    for (int row = 0; row < fit.symbols * functions(); row += functions()) {
+        for (int p = 0; p < functions(); ++p) {
+            for (int q = 0; q < functions(); ++q) {
+                for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
+                    const Sample product = std::conj(fit.weights[(row + p) * taps + tap]) *
+                                           fit.weights[(row + q) * taps + tap];
+                    radians += product.imag() * d_basis.slope(p, q);
+                }
+            }
+        }
+    }
+    return fit.power() > 0 ? radians / (2 * pi * fit.symbols * fit.power()) : 0.0;
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/estimate/tap_smoother.h"
+
+namespace gr::ngma {
+
+//! An off-grid LMMSE estimator for any pilot layout. Each tap is a few basis functions per
+//! symbol. It alternates a step that shrinks the residual with the Wiener smoother, so that it
+//! never solves a large system, and measures the noise on the residual.
+class BasisEstimator : public Estimator
+{
+public:
+    explicit BasisEstimator(const std::shared_ptr<const PilotLayout>& layout);
+
+    void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) override;
+    bool uses_data() const override { return true; }
+    void refit(std::span<const Sample> samples, std::span<const Sample> sent,
+               std::span<const float> uncertainty, ChannelFit& fit) override;
+    double mean_doppler(const ChannelFit& fit) const override;
+
+private:
+    void synthesise(std::span<const Sample> weights, Sample* course) const override;
+    void step_from_echoes(int symbols);
+    float guess_noise(std::span<const Sample> echoes, int symbols);
+    void measure_residuals(std::span<const Sample> samples, std::span<const Sample> sent,
+                           std::span<const float> uncertainty, ChannelFit& fit);
+    float step_from_data(std::span<const Sample> sent, std::span<const float> uncertainty,
+                         const ChannelFit& fit);
+    void smooth(float variance, ChannelFit& fit);
+
+    DopplerBasis d_basis;
+    TapSmoother d_smoother;
+    std::vector<float> d_to_echoes;   // Weights to echo cells, as a real matrix.
+    std::vector<float> d_from_echoes; // Its regularised inverse.
+    Taps d_taps;
+    Samples d_echo_residuals;
+    Samples d_residuals;
+    Samples d_body;
+    Samples d_step;
+    std::vector<float> d_tap_energies;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/estimate/estimator.h"
+
+#include "dsp/estimate/basis_estimator.h"
+#include "dsp/estimate/threshold_estimator.h"
+#include "dsp/support/checks.h"
+#include "dsp/support/numeric.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::ngma {
+
+double ChannelFit::power() const { return std::reduce(tap_power.begin(), tap_power.end(), 0.0); }
+
+void ChannelFit::trim()
+{
+    const std::size_t taps = tap_power.size();
+    std::fill(tap_power.begin(), tap_power.end(), 0.0F);
+    for (std::size_t row = 0; row < weights.size(); row += taps) {
+        for (std::size_t tap = 0; tap < taps; ++tap) {
+            tap_power[tap] += std::norm(weights[row + tap]) / static_cast<float>(symbols);
+        }
+    }
+    // The equaliser's cost is quadratic in the taps. This much more noise costs under 0.1 dB.
+    float allowance = 0.02F * std::min(noise, static_cast<float>(power()));
+    first_tap = 0;
+    end_tap = count_of(tap_power);
+    while (first_tap + 1 < end_tap) {
+        const bool from_front = tap_power[first_tap] < tap_power[end_tap - 1];
+        const int tap = from_front ? first_tap : end_tap - 1;
+        allowance -= tap_power[tap];
+        if (allowance < 0) {
+            break;
+        }
+        tap_power[tap] = 0;
+        for (std::size_t at = tap; at < weights.size(); at += taps) {
+            weights[at] = 0;
+        }
+        from_front ? ++first_tap : --end_tap;
+    }
+}
+
+std::unique_ptr<Estimator> Estimator::make(std::string_view name,
+                                           std::shared_ptr<const PilotLayout> layout)
+{
+    if (choose("estimator", name, estimator_names) == 0) {
+        return std::make_unique<BasisEstimator>(layout);
+    }
+    return std::make_unique<ThresholdEstimator>(layout);
+}
+
+Estimator::Estimator(std::shared_ptr<const PilotLayout> layout, int functions, int max_window)
+    : d_layout(std::move(layout)), d_functions(functions), d_max_window(max_window)
+{
+}
+
+std::vector<Window> Estimator::windows(int symbols) const
+{
+    std::vector<Window> result(divide_up(symbols, d_max_window));
+    for (int i = 0; i < count_of(result); ++i) {
+        const int first = part_start(symbols, count_of(result), i);
+        result[i] = {first, part_start(symbols, count_of(result), i + 1) - first};
+    }
+    return result;
+}
+
+std::span<const Sample> Estimator::begin_fit(std::span<const Sample> samples, ChannelFit& fit)
+{
+    const Waveform& waveform = *d_layout->waveform();
+    const std::size_t symbols = whole_units("samples", samples.size(), waveform.symbol_length());
+    fit.symbols = checked("the window's symbols", static_cast<int>(symbols), 1, d_max_window);
+    fit.weights.assign(symbols * d_functions * d_layout->taps(), Sample());
+    fit.tap_power.assign(d_layout->taps(), 0.0F);
+
+    const std::size_t echoes = d_layout->echo_cells().size();
+    d_echoes.resize(symbols * echoes);
+    for (std::size_t symbol = 0; symbol < symbols; ++symbol) {
+        const auto body = nth(samples, symbol, waveform.symbol_length()).last(waveform.size());
+        d_body.assign(body.begin(), body.end());
+        d_layout->observe(d_body, &d_echoes[symbol * echoes]);
+    }
+    return d_echoes;
+}
+
+void Estimator::expand(const ChannelFit& fit, int skipped, Taps& taps) const
+{
+    taps.reshape(fit.symbols - skipped, d_layout->waveform()->size(), fit.first_tap,
+                 fit.end_tap - fit.first_tap);
+    std::array<Sample, max_functions> weights;
+    for (int symbol = skipped; symbol < fit.symbols; ++symbol) {
+        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
+            for (int q = 0; q < d_functions; ++q) {
+                weights[q] = fit.weights[(symbol * d_functions + q) * d_layout->taps() + tap];
+            }
+            synthesise(std::span(weights).first(d_functions), taps.row(symbol - skipped, tap));
+        }
+    }
+}
+
+void Estimator::cancel_pilots(const Taps& taps, std::span<Sample> samples) const
+{
+    const Waveform& waveform = *d_layout->waveform();
+    for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
+        taps.cancel(symbol, &d_layout->pilot_samples()[waveform.prefix()],
+                    &nth(samples, symbol, waveform.symbol_length())[waveform.prefix()]);
+    }
+}
+
+} // namespace gr::ngma

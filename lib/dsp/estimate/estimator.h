@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/equalise/taps.h"
+#include "dsp/estimate/pilot_layout.h"
+#include "dsp/support/window.h"
+
+namespace gr::ngma {
+
+inline constexpr std::array estimator_names{"basis", "threshold"};
+
+//! What an estimator knows of the channel over one window of consecutive symbols.
+struct ChannelFit {
+    int symbols = 0;
+    Samples weights;              //!< [symbol][basis function][tap]
+    std::vector<float> tap_power; //!< Averaged over the window.
+    int first_tap = 0;            //!< Taps outside [first_tap, end_tap) are empty.
+    int end_tap = 1;
+    float noise = 0; //!< The variance of the noise on a sample.
+    float error = 0; //!< The variance of the taps' own error, summed over them.
+    float parameters = 0; //!< How many free parameters the weights hold in effect.
+    int doppler_class = 0;
+
+    double power() const;
+
+    //! Sets the taps' powers and range from the weights, dropping outer taps that the noise hides.
+    void trim();
+};
+
+class Estimator
+{
+public:
+    static std::unique_ptr<Estimator> make(std::string_view name,
+                                           std::shared_ptr<const PilotLayout> layout);
+
+    virtual ~Estimator() = default;
+    Estimator(const Estimator&) = delete;
+    Estimator& operator=(const Estimator&) = delete;
+
+    const PilotLayout& layout() const { return *d_layout; }
+
+    //! Splits a run of symbols into windows as even and as long as the estimator can use.
+    std::vector<Window> windows(int symbols) const;
+
+    //! Estimates from the pilots of one window. Samples must be finite, and of moderate size.
+    virtual void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) = 0;
+
+    virtual bool uses_data() const = 0;
+
+    //! Improves a fit with what is known of the data.
+    //! \param sent        the mean of each sent symbol, as samples with pilot and prefix
+    //! \param uncertainty for each symbol, the data cells' mean variance about it
+    virtual void refit(std::span<const Sample> samples, std::span<const Sample> sent,
+                       std::span<const float> uncertainty, ChannelFit& fit) = 0;
+
+    //! The taps of the window's symbols, leaving out the first `skipped`.
+    void expand(const ChannelFit& fit, int skipped, Taps& taps) const;
+
+    //! Takes the pilot's echoes out of the symbols that the taps belong to.
+    void cancel_pilots(const Taps& taps, std::span<Sample> samples) const;
+
+    //! The power-weighted mean Doppler shift, in cycles per sample.
+    virtual double mean_doppler(const ChannelFit& fit) const = 0;
+
+protected:
+    Estimator(std::shared_ptr<const PilotLayout> layout, int functions, int max_window);
+
+    int functions() const { return d_functions; }
+
+    //! Starts a fit to these samples, and returns their echo cells, symbol after symbol.
+    std::span<const Sample> begin_fit(std::span<const Sample> samples, ChannelFit& fit);
+
+    //! One tap's course over a symbol, from the weights of its basis functions.
+    virtual void synthesise(std::span<const Sample> weights, Sample* course) const = 0;
+
+    static constexpr int max_functions = 20;
+
+private:
+    std::shared_ptr<const PilotLayout> d_layout;
+    int d_functions;
+    int d_max_window;
+    Samples d_body;
+    Samples d_echoes;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/estimate/pilot_layout.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/numeric.h"
+#include "dsp/waveform/plan.h"
+
+#include <numeric>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int max_echo_cells = 512;
+constexpr int reserved = -1;
+
+} // namespace
+
+PilotLayout::PilotLayout(std::string_view waveform, int n, int taps, int doppler_bins,
+                         int data_multiple)
+    : d_taps(checked("channel_taps", taps, 4, max_taps)),
+      d_doppler_bins(checked("doppler_bins", doppler_bins, 2, std::min(16, max_echo_cells / taps))),
+      d_pilot(checked("n", n, 32, 16384)),
+      d_data_cells(n)
+{
+    if (const int needed = pilot_energy() + std::max(n / 8, data_multiple); n < needed) {
+        refuse("n is ", n, ", of which pilot and guard take 2 x channel_taps x doppler_bins = ",
+               pilot_energy(), "; at least ", needed - pilot_energy(), " must be left for data");
+    }
+    std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
+    constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,
+                             &PilotLayout::lay_otfs};
+    (this->*lay[choose("waveform", waveform, waveform_names)])();
+    std::erase(d_data_cells, reserved);
+    d_data_cells.resize(d_data_cells.size() - d_data_cells.size() % data_multiple);
+
+    d_pilot_samples.resize(d_waveform->symbol_length());
+    d_waveform->modulate(d_pilot, d_pilot_samples);
+}
+
+// One chirp. Delay l moves it down by l doppler_bins cells.
+void PilotLayout::lay_afdm()
+{
+    const int n = count_of(d_pilot);
+    const WaveformPlan plan = plan_for_grid(n, d_taps, d_doppler_bins);
+    d_waveform = std::make_shared<Afdm>(n, plan.prefix, plan.c1, plan.c2);
+    const int pilot = plan.guard + 1;
+    d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
+    reserve(0, pilot_energy());
+    const int spread = d_doppler_bins / 2;
+    const int delays = (d_taps - 1) * d_doppler_bins;
+    listen(pilot - delays - spread, delays + 2 * spread + 1);
+}
+
+// As many evenly spaced tones as taps, each alone among empty subcarriers that show its Doppler
+// spread. Their phases form a chirp, which keeps the peak power low.
+void PilotLayout::lay_ofdm()
+{
+    const int n = count_of(d_pilot);
+    d_waveform = std::make_shared<Ofdm>(n, d_taps);
+    const int spread = d_doppler_bins / 2;
+    for (int tone = 0; tone < d_taps; ++tone) {
+        const int cell = part_start(n, 2 * d_taps, 2 * tone + 1);
+        d_pilot[cell] =
+            Sample(std::sqrt(2.0 * d_doppler_bins) * phasor(0.5 * tone * tone / d_taps));
+        reserve(cell - d_doppler_bins, 2 * d_doppler_bins);
+        listen(cell - spread, 2 * spread + 1);
+    }
+}
+
+// One impulse, guarded across all Doppler bins. Its echoes lie mid-way along the delay axis, so
+// that they sample the channel evenly over the symbol.
+void PilotLayout::lay_otfs()
+{
+    const int n = count_of(d_pilot);
+    if (n % d_doppler_bins != 0) {
+        refuse("doppler_bins is ", d_doppler_bins, "; for OTFS it must divide n = ", n);
+    }
+    const int delay_bins = n / d_doppler_bins;
+    d_waveform = std::make_shared<Otfs>(delay_bins, d_doppler_bins, d_taps);
+    const int pilot = std::max((delay_bins - d_taps) / 2, d_taps);
+    d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
+    for (int start = pilot; start < n; start += delay_bins) {
+        reserve(start - d_taps, 2 * d_taps);
+        listen(start, d_taps);
+    }
+}
+
+void PilotLayout::reserve(int first, int count)
+{
+    std::fill_n(d_data_cells.begin() + first, count, reserved);
+}
+
+void PilotLayout::listen(int first, int count)
+{
+    for (int cell = first; cell < first + count; ++cell) {
+        d_echo_cells.push_back(cell);
+    }
+}
+
+void PilotLayout::insert(std::span<const Sample> data, std::span<Sample> cells) const
+{
+    const std::size_t symbols = whole_units("data", data.size(), d_data_cells.size());
+    check_size("cells", cells.size(), symbols * d_pilot.size());
+    auto in = data.begin();
+    for (std::size_t symbol = 0; symbol < symbols; ++symbol) {
+        const auto out = nth(cells, symbol, d_pilot.size());
+        std::copy(d_pilot.begin(), d_pilot.end(), out.begin());
+        for (const int cell : d_data_cells) {
+            out[cell] = *in++;
+        }
+    }
+}
+
+void PilotLayout::observe(std::span<Sample> body, Sample* echoes) const
+{
+    d_waveform->to_cells(body.data(), body.data());
+    for (const int cell : d_echo_cells) {
+        *echoes++ = body[cell];
+    }
+}
+
+Samples PilotLayout::echo_of(int delay, std::span<const Sample> course) const
+{
+    Samples body(course.begin(), course.end());
+    for (int t = 0; t < count_of(body); ++t) {
+        body[t] *= d_pilot_samples[d_waveform->prefix() + t - delay];
+    }
+    Samples echoes(d_echo_cells.size());
+    observe(body, echoes.data());
+    return echoes;
+}
+
+} // namespace gr::ngma

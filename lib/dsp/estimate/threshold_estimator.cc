@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/estimate/threshold_estimator.h"
+
+#include "dsp/support/numeric.h"
+#include "dsp/support/vector_ops.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+
+namespace gr::ngma {
+
+ThresholdEstimator::ThresholdEstimator(const std::shared_ptr<const PilotLayout>& layout)
+    : Estimator(layout, layout->doppler_bins(), 8)
+{
+    for (int bin = 0; bin < functions(); ++bin) {
+        Samples tone(layout->waveform()->size(), 1.0F);
+        rotate(tone.data(), 0, frequency(bin), tone.data(), count_of(tone));
+        for (int delay = 0; delay < layout->taps(); ++delay) {
+            d_grid_echoes.push_back(layout->echo_of(delay, tone));
+        }
+        d_tones.push_back(std::move(tone));
+    }
+}
+
+double ThresholdEstimator::frequency(int bin) const
+{
+    const int centred = bin - functions() / 2;
+    return static_cast<double>(centred) / layout().waveform()->size();
+}
+
+void ThresholdEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
+{
+    const auto echoes = begin_fit(samples, fit);
+    const auto energy = static_cast<float>(layout().pilot_energy());
+    const std::size_t cells = layout().echo_cells().size();
+    d_powers.resize(fit.weights.size());
+    for (std::size_t i = 0; i < fit.weights.size(); ++i) {
+        volk_32fc_x2_conjugate_dot_prod_32fc(&fit.weights[i],
+                                             &echoes[i / d_grid_echoes.size() * cells],
+                                             d_grid_echoes[i % d_grid_echoes.size()].data(), cells);
+        fit.weights[i] /= energy;
+        d_powers[i] = std::norm(fit.weights[i]);
+    }
+
+    // Most of the grid is empty, so its median power measures the noise.
+    const auto median = d_powers.begin() + std::ssize(d_powers) / 2;
+    std::nth_element(d_powers.begin(), median, d_powers.end());
+    const float floor = *median / std::numbers::ln2_v<float>;
+    float missed = 0;
+    for (Sample& weight : fit.weights) {
+        if (std::norm(weight) <= 9 * floor) {
+            missed += std::norm(weight);
+            weight = 0;
+        }
+    }
+    fit.noise = floor * energy;
+    fit.error = missed / static_cast<float>(fit.symbols);
+    fit.trim();
+}
+
+double ThresholdEstimator::mean_doppler(const ChannelFit& fit) const
+{
+    double moment = 0;
+    for (int i = 0; i < count_of(fit.weights); ++i) {
+        moment += std::norm(fit.weights[i]) * frequency(i / layout().taps() % functions());
+    }
+    return fit.power() > 0 ? moment / (fit.symbols * fit.power()) : 0.0;
+}
+
+void ThresholdEstimator::synthesise(std::span<const Sample> weights, Sample* course) const
+{
+    const int n = layout().waveform()->size();
+    std::fill_n(course, n, Sample());
+    for (int bin = 0; bin < functions(); ++bin) {
+        for (int t = 0; t < n && weights[bin] != Sample(); ++t) {
+            course[t] += weights[bin] * d_tones[bin][t];
+        }
+    }
+}
+
+} // namespace gr::ngma

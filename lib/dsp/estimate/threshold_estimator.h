@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/estimate/estimator.h"
+
+namespace gr::ngma {
+
+//! The textbook embedded-pilot estimator: each point of the integer delay-Doppler grid whose echo
+//! is three standard deviations above the noise is a path. It has an error floor off the grid.
+class ThresholdEstimator : public Estimator
+{
+public:
+    explicit ThresholdEstimator(const std::shared_ptr<const PilotLayout>& layout);
+
+    void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) override;
+
+    bool uses_data() const override { return false; }
+    void refit(std::span<const Sample> /*samples*/, std::span<const Sample> /*sent*/,
+               std::span<const float> /*uncertainty*/, ChannelFit& /*fit*/) override
+    {
+    }
+
+    double mean_doppler(const ChannelFit& fit) const override;
+
+private:
+    void synthesise(std::span<const Sample> weights, Sample* course) const override;
+    double frequency(int bin) const;
+
+    std::vector<Samples> d_tones;       // By Doppler bin.
+    std::vector<Samples> d_grid_echoes; // By Doppler bin, then delay.
+    std::vector<float> d_powers;
+};
+
+} // namespace gr::ngma

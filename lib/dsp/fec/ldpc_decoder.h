@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/fec/ldpc_layers.h"
+
+#include <gnuradio/ngma/link_config.h>
+
+namespace gr::ngma {
+
+CheckRule check_rule_named(std::string_view name);
+
+//! A layered decoder for any LdpcCode. LLRs are ln P(0) / P(1); NaN counts as an erasure.
+class LdpcDecoder
+{
+public:
+    static constexpr int max_iterations = 1000;
+
+    struct Options {
+        int iterations = default_ldpc_iterations;
+        CheckRule rule = CheckRule::sum_product;
+        bool early_stop = true;
+    };
+
+    struct Outcome {
+        bool converged; //!< Whether every parity check holds.
+        int iterations;
+    };
+
+    explicit LdpcDecoder(const Options& options);
+
+    //! \param llr       n values
+    //! \param info      k decided bits
+    //! \param posterior n posterior LLRs of the sent bits, or empty to skip them
+    Outcome decode(const LdpcCode& code, std::span<const float> llr, std::span<std::uint8_t> info,
+                   std::span<float> posterior = {});
+
+private:
+    void load_channel(const LdpcCode& code, std::span<const float> llr);
+    void read_posteriors(const LdpcCode& code);
+
+    Options d_options;
+    LdpcState d_state;
+    float d_scale = 1;
+    std::vector<float> d_word; // The full codeword's LLRs, in natural order.
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/burst_shaper.h"
+
+#include "dsp/frame/preamble.h"
+#include "dsp/frame/pulse.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+// In symbol periods. The tail covers the pulse, the matched filter and the channel's delay.
+constexpr std::size_t tail = 48;
+
+// The detector waits a preamble's length for a better peak, however short the frame is.
+constexpr std::size_t min_after_preamble = preamble::length + 2 * tail;
+
+void limit_to_full_scale(Samples& burst)
+{
+    // Just below 1, so that rounding cannot carry a sample over.
+    constexpr float ceiling = 0.9999F;
+    int beyond = 0;
+    for (const Sample sample : burst) {
+        beyond += std::norm(sample) <= ceiling * ceiling ? 0 : 1;
+    }
+    if (beyond == 0) {
+        return;
+    }
+    float peak = ceiling;
+    for (Sample& sample : burst) {
+        sample = std::isfinite(std::abs(sample)) ? sample : Sample();
+        peak = std::max(peak, std::abs(sample));
+    }
+    for (Sample& sample : burst) {
+        sample = sample / peak * ceiling;
+    }
+}
+
+} // namespace
+
+BurstShaper::BurstShaper(const LinkConfig& config)
+    : d_oversampling(config.settings().samples_per_symbol),
+      d_pulse(
+          [&config](double time) {
+              return std::sqrt(config.signal_power()) *
+                     root_raised_cosine(time, config.settings().rolloff);
+          },
+          pulse_half_span, d_oversampling)
+{
+    for (const int sign : preamble::signs) {
+        for (const Sample sample : preamble::segment()) {
+            d_symbols.push_back(static_cast<float>(sign) * sample);
+        }
+    }
+}
+
+std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
+{
+    return d_oversampling *
+           (pulse_half_span + preamble::length + std::max(frame_samples + tail, min_after_preamble));
+}
+
+void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)
+{
+    d_symbols.resize(preamble::length);
+    d_symbols.insert(d_symbols.end(), frame.begin(), frame.end());
+    burst.resize(burst_length(frame.size()));
+    d_pulse.run(d_symbols, -pulse_half_span * Interpolator::one,
+                divide_up(Interpolator::one, d_oversampling), burst);
+    limit_to_full_scale(burst);
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/support/interpolator.h"
+
+#include <gnuradio/ngma/link_config.h>
+
+namespace gr::ngma {
+
+//! Makes a burst from a frame's modulated symbols: preamble, pulse shape, back-off and a silent
+//! tail that pushes the frame through every filter on its way.
+class BurstShaper
+{
+public:
+    explicit BurstShaper(const LinkConfig& config);
+
+    std::size_t burst_length(std::size_t frame_samples) const;
+
+    //! No sample's magnitude exceeds 1: a rare burst that would is scaled down whole.
+    void shape(std::span<const Sample> frame, Samples& burst);
+
+private:
+    int d_oversampling;
+    Interpolator d_pulse;
+    Samples d_symbols;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/format.h"
+
+#include "dsp/estimate/pilot_layout.h"
+#include "dsp/support/checks.h"
+#include "dsp/support/numeric.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int max_packet_bytes = 4096;
+constexpr int max_frame_samples = 1 << 20;
+constexpr int header_modulation = 1; // QPSK
+constexpr int header_rate_numerator = 96;
+
+int rate_numerator_of(double rate)
+{
+    return static_cast<int>(std::lround(rate * FrameHeader::rate_denominator));
+}
+
+int modulation_of(const LinkConfig& config)
+{
+    return config.is_scma() ? FrameHeader::scma_modulation
+                            : choose("modulation", config.settings().modulation, modulation_names);
+}
+
+int bits_per_symbol(const LinkConfig& config, int modulation)
+{
+    const int cells = count_of(config.pilot_layout()->data_cells());
+    if (modulation == FrameHeader::scma_modulation) {
+        const Codebook& codebook = config.settings().codebook;
+        return cells / codebook.resources() * codebook.bits_per_codeword();
+    }
+    return cells * Qam(modulation_names[modulation]).bits_per_symbol();
+}
+
+// The rate is a ceiling: the longest stream gets whole symbols, and parity fills them.
+Section make_section(const LinkConfig& config, int modulation, int rate_numerator,
+                     std::vector<int> stream_bytes)
+{
+    const int per_symbol = bits_per_symbol(config, modulation);
+    const int info_bits = 8 * std::ranges::max(stream_bytes);
+    Section section;
+    section.symbols =
+        divide_up(info_bits * FrameHeader::rate_denominator, rate_numerator * per_symbol);
+    section.modulation = modulation;
+    section.stream_bits = section.symbols * per_symbol;
+    section.stream_bytes = std::move(stream_bytes);
+    return section;
+}
+
+int max_symbols(const LinkConfig& config)
+{
+    return max_frame_samples / config.waveform()->symbol_length();
+}
+
+bool suits(const FrameHeader& header, const LinkConfig& config)
+{
+    const int longest = std::ranges::max(header.users, {}, &FrameHeader::Entry::length).length;
+    const bool modulation_fits = config.is_scma()
+                                     ? header.modulation == FrameHeader::scma_modulation
+                                     : header.modulation < count_of(modulation_names);
+    return modulation_fits && longest > 0 && longest <= max_packet_bytes &&
+           header.rate_numerator >= rate_numerator_of(min_code_rate) &&
+           header.rate_numerator <= rate_numerator_of(max_code_rate);
+}
+
+} // namespace
+
+int Section::total_bytes() const { return std::reduce(stream_bytes.begin(), stream_bytes.end()); }
+
+Section header_section(const LinkConfig& config)
+{
+    return make_section(config, header_modulation, header_rate_numerator,
+                        {FrameHeader::size_in_bytes(config.users())});
+}
+
+int largest_packet(const LinkConfig& config)
+{
+    const std::int64_t symbols = max_symbols(config) - header_section(config).symbols;
+    const std::int64_t bits = symbols * bits_per_symbol(config, modulation_of(config)) *
+                              rate_numerator_of(config.settings().code_rate) /
+                              FrameHeader::rate_denominator;
+    return static_cast<int>(std::min<std::int64_t>(bits / 8 - crc_bytes, max_packet_bytes));
+}
+
+FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header) : d_header(std::move(header))
+{
+    std::vector<int> stream_bytes;
+    stream_bytes.reserve(d_header.users.size());
+    for (const auto& entry : d_header.users) {
+        stream_bytes.push_back(entry.length > 0 ? entry.length + crc_bytes : 0);
+    }
+    d_payload =
+        make_section(config, d_header.modulation, d_header.rate_numerator, std::move(stream_bytes));
+    d_payload.first_symbol = header_section(config).symbols;
+    d_payload.first_scrambler = 1;
+}
+
+void FrameFormat::check_packet_size(const LinkConfig& config, std::size_t bytes)
+{
+    checked("the packet's size in bytes", bytes, 1, config.max_packet_bytes());
+}
+
+void FrameFormat::check_packets(const LinkConfig& config, std::span<const Packet> packets)
+{
+    check_size("the list of packets, one for each user,", packets.size(), config.users());
+    std::size_t longest = 0;
+    for (const Packet& packet : packets) {
+        longest = std::max(longest, packet.data.size());
+    }
+    check_packet_size(config, longest);
+}
+
+FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const Packet> packets,
+                                     std::span<const int> sequences)
+{
+    check_packets(config, packets);
+    FrameHeader header{modulation_of(config), rate_numerator_of(config.settings().code_rate), {}};
+    for (std::size_t user = 0; user < packets.size(); ++user) {
+        header.users.push_back(
+            {count_of(packets[user].data), packets[user].more,
+             checked("sequence", sequences[user], 0, FrameHeader::sequence_modulus - 1)});
+    }
+    return {config, std::move(header)};
+}
+
+std::optional<FrameFormat> FrameFormat::parse(const LinkConfig& config,
+                                              std::span<const std::uint8_t> header)
+{
+    auto fields = FrameHeader::from_bytes(header, config.users());
+    if (!fields || !suits(*fields, config)) {
+        return std::nullopt;
+    }
+    FrameFormat format(config, std::move(*fields));
+    if (format.symbols() > max_symbols(config)) {
+        return std::nullopt;
+    }
+    return format;
+}
+
+Bytes FrameFormat::pack(std::span<const Packet> packets) const
+{
+    Bytes body;
+    body.reserve(d_payload.total_bytes());
+    for (std::size_t user = 0; user < packets.size(); ++user) {
+        if (const Bytes& data = packets[user].data; !data.empty()) {
+            const auto crc = packet_crc(d_header.users[user], data);
+            body.insert(body.end(), data.begin(), data.end());
+            body.insert(body.end(), crc.begin(), crc.end());
+        }
+    }
+    return body;
+}
+
+std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body, double snr_db, double cfo_hz) const
+{
+    check_size("the frame's body", body.size(), d_payload.total_bytes());
+    std::vector<ReceivedPacket> packets;
+    for (int user = 0; user < d_payload.streams(); ++user) {
+        const FrameHeader::Entry& entry = d_header.users[user];
+        if (entry.length == 0) {
+            continue;
+        }
+        const auto data = body.first(entry.length);
+        const bool ok =
+            std::ranges::equal(packet_crc(entry, data), body.subspan(entry.length, crc_bytes));
+        packets.push_back({.user = user,
+                           .sequence = entry.sequence,
+                           .length = entry.length,
+                           .more = entry.more,
+                           .ok = ok,
+                           .data = ok ? Bytes(data.begin(), data.end()) : Bytes(), .snr_db = snr_db, .cfo_hz = cfo_hz});
+        body = body.subspan(d_payload.stream_bytes[user]);
+    }
+    return packets;
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/header.h"
+#include "dsp/qam/qam.h"
+#include "dsp/support/window.h"
+
+#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/packet.h>
+
+#include <limits>
+
+namespace gr::ngma {
+
+inline constexpr double min_code_rate = 0.2;
+inline constexpr double max_code_rate = 0.9;
+inline constexpr double unmeasured = std::numeric_limits<double>::quiet_NaN();
+
+//! Consecutive symbols that carry separately coded streams: the header, or one for each user.
+struct Section {
+    int first_symbol = 0;
+    int symbols = 0;
+    int modulation = 0;  //!< As in FrameHeader.
+    int stream_bits = 0; //!< Coded bits in each stream.
+    int first_scrambler = 0;
+    std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
+
+    int streams() const { return static_cast<int>(stream_bytes.size()); }
+    int total_bits() const { return streams() * stream_bits; }
+    int total_bytes() const;
+    Window window() const { return {first_symbol, symbols}; }
+    int end_symbol() const { return first_symbol + symbols; }
+};
+
+Section header_section(const LinkConfig& config);
+
+//! A header that suits a link, and the payload that it describes.
+class FrameFormat
+{
+public:
+    static void check_packet_size(const LinkConfig& config, std::size_t bytes);
+    static void check_packets(const LinkConfig& config, std::span<const Packet> packets);
+
+    //! The header for one packet from each user, at the link's modulation and rate.
+    static FrameFormat for_packets(const LinkConfig& config, std::span<const Packet> packets,
+                                   std::span<const int> sequences);
+
+    //! Nothing if the bytes are no header, or describe a frame that this link cannot carry.
+    static std::optional<FrameFormat> parse(const LinkConfig& config,
+                                            std::span<const std::uint8_t> header);
+
+    const FrameHeader& header() const { return d_header; }
+    const Section& payload() const { return d_payload; }
+    int symbols() const { return d_payload.end_symbol(); }
+
+    //! Each user's packet and its CRC, one after another.
+    Bytes pack(std::span<const Packet> packets) const;
+
+    //! The packets that the header announces, each checked against its CRC.
+    std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body, double snr_db = unmeasured, double cfo_hz = unmeasured) const;
+
+private:
+    FrameFormat(const LinkConfig& config, FrameHeader header);
+
+    FrameHeader d_header;
+    Section d_payload;
+};
+
+//! The size that still fits a frame at the link's modulation and rate.
+int largest_packet(const LinkConfig& config);
+
+} // namespace gr::ngma

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/format.h"
+#include "dsp/frame/stream_code.h"
+#include "dsp/scma/mpa.h"
+
+namespace gr::ngma {
+
+//! The steps between a section's bytes and its cells, in both directions.
+//! Bits and LLRs lie stream after stream. Cells are whole symbols, pilots included.
+class FrameCodec
+{
+public:
+    explicit FrameCodec(const LinkConfig& config);
+
+    const LinkConfig& config() const { return d_config; }
+
+    void encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits);
+
+    //! The cells of the whole frame: the header's, then the payload's from its coded bits.
+    void map_frame(const FrameFormat& format, std::span<const std::uint8_t> bits, Samples& cells);
+
+    //! The cells of the header alone.
+    void map_header(const FrameHeader& header, std::span<Sample> cells);
+
+    //! \param cells the frame's, from its header to the end of the section
+    void demap(const Section& section, std::span<const Sample> cells,
+               std::span<const float> variances, std::vector<float>& llr);
+
+    //! What decoding has made of a section so far.
+    struct Decoded {
+        Bytes bytes;
+        std::vector<float> posterior;
+        std::vector<bool> converged; //!< By stream.
+
+        void start(const Section& section);
+        bool complete() const;
+    };
+
+    //! Decodes the streams that have not converged yet.
+    void decode(const Section& section, std::span<const float> llr, Decoded& decoded);
+
+    //! The cells' means given their bits' LLRs. Returns the data cells' mean variance.
+    float soft_map(const Section& section, std::span<const float> llr, std::span<Sample> cells);
+
+private:
+    void map(const Section& section, std::span<const std::uint8_t> bits, std::span<Sample> cells);
+    void clear_data(const Section& section);
+    void scale_data(float factor);
+
+    LinkConfig d_config;
+    StreamCode d_code;
+    std::unique_ptr<Mpa> d_mpa;
+    float d_scma_amplitude = 1; // Brings the users' sum to unit power.
+    Bits d_header_bits;
+    Samples d_data;
+    std::vector<float> d_variances;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/header.h"
+
+#include <gnuradio/digital/crc.h>
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int common_bytes = 2;
+constexpr int entry_bytes = 5;
+constexpr int more_flag = 0x8000;
+
+// The CRC-32 of IEEE 802.3, most significant byte first.
+std::array<std::uint8_t, crc_bytes> crc_of(std::span<const std::uint8_t> bytes)
+{
+    thread_local gr::digital::crc crc(32, 0x04c11db7, 0xffffffff, 0xffffffff, true, true);
+    const std::uint64_t value = crc.compute(bytes.data(), bytes.size());
+    return {static_cast<std::uint8_t>(value >> 24), static_cast<std::uint8_t>(value >> 16),
+            static_cast<std::uint8_t>(value >> 8), static_cast<std::uint8_t>(value)};
+}
+
+void append(Bytes& bytes, int value, int count)
+{
+    while (count-- > 0) {
+        bytes.push_back(static_cast<std::uint8_t>(value >> (8 * count)));
+    }
+}
+
+void append(Bytes& bytes, const FrameHeader::Entry& entry)
+{
+    append(bytes, entry.length | (entry.more ? more_flag : 0), 2);
+    append(bytes, entry.sequence, 3);
+}
+
+int take(std::span<const std::uint8_t>& bytes, int count)
+{
+    int value = 0;
+    for (const std::uint8_t byte : bytes.first(count)) {
+        value = value << 8 | byte;
+    }
+    bytes = bytes.subspan(count);
+    return value;
+}
+
+} // namespace
+
+int FrameHeader::size_in_bytes(int users) { return common_bytes + users * entry_bytes + crc_bytes; }
+
+Bytes FrameHeader::to_bytes() const
+{
+    Bytes bytes;
+    append(bytes, version << 4 | modulation, 1);
+    append(bytes, rate_numerator, 1);
+    for (const Entry& entry : users) {
+        append(bytes, entry);
+    }
+    const auto crc = crc_of(bytes);
+    bytes.insert(bytes.end(), crc.begin(), crc.end());
+    return bytes;
+}
+
+std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t> bytes, int users)
+{
+    if (std::ssize(bytes) != size_in_bytes(users) || bytes[0] >> 4 != version ||
+        !std::ranges::equal(crc_of(bytes.first(bytes.size() - crc_bytes)), bytes.last(crc_bytes))) {
+        return std::nullopt;
+    }
+    FrameHeader header;
+    header.modulation = take(bytes, 1) & 0xf;
+    header.rate_numerator = take(bytes, 1);
+    header.users.resize(users);
+    for (Entry& entry : header.users) {
+        const int field = take(bytes, 2);
+        entry = {field & ~more_flag, (field & more_flag) != 0, take(bytes, 3)};
+    }
+    return header;
+}
+
+std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
+                                               std::span<const std::uint8_t> data)
+{
+    Bytes covered;
+    covered.reserve(entry_bytes + data.size());
+    append(covered, entry);
+    covered.insert(covered.end(), data.begin(), data.end());
+    return crc_of(covered);
+}
+
+} // namespace gr::ngma

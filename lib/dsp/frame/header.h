@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ngma/types.h>
+
+#include <array>
+#include <optional>
+
+// docs/frame-format.md is the specification.
+namespace gr::ngma {
+
+inline constexpr int crc_bytes = 4;
+
+struct FrameHeader {
+    static constexpr int version = 1;
+    static constexpr int scma_modulation = 4; //!< Lower values index modulation_names.
+    static constexpr int rate_denominator = 240;
+    static constexpr int sequence_modulus = 1 << 24;
+
+    struct Entry {
+        int length = 0; //!< In bytes; 0 for a silent user.
+        bool more = false;
+        int sequence = 0;
+    };
+
+    int modulation = 0;
+    int rate_numerator = 0;
+    std::vector<Entry> users;
+
+    static int size_in_bytes(int users);
+
+    Bytes to_bytes() const;
+
+    //! Nothing if the size, the CRC or the version is wrong.
+    static std::optional<FrameHeader> from_bytes(std::span<const std::uint8_t> bytes, int users);
+};
+
+//! The CRC that follows a packet. It covers the packet's header entry too, so that no payload can
+//! pass under another frame's header.
+std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
+                                               std::span<const std::uint8_t> data);
+
+} // namespace gr::ngma

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/qam/qam.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/simd_targets.h"
+#include "dsp/support/soft_bits.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/qam/qam.cc"
+#include <hwy/foreach_target.h>
+
+#include "dsp/support/soft_bits-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ngma::HWY_NAMESPACE {
+
+// The two axes are independent, so each is demapped as pulse amplitude modulation.
+void demap_kernel(const Sample* symbols, const float* variances, std::size_t count, int axes,
+                  int axis_bits, const float* levels, float* llr)
+{
+    const int bits = axes * axis_bits;
+    std::array<Sample, lanes> symbol_lanes{};
+    std::array<float, lanes> variance_lanes{};
+    std::array<float, lanes> llr_lanes{};
+    std::array<float, std::size_t{8} * lanes> metrics{};
+    for (std::size_t first = 0; first < count; first += lanes) {
+        const std::size_t used = std::min<std::size_t>(lanes, count - first);
+        std::copy_n(symbols + first, used, symbol_lanes.begin());
+        std::copy_n(variances + first, used, variance_lanes.begin());
+        const Observation seen = observe(symbol_lanes.data(), variance_lanes.data());
+        for (int axis = 0; axis < axes; ++axis) {
+            const Floats value = axis == 0 ? seen.value.re : seen.value.im;
+            for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
+                const Floats level = splat(levels[label]);
+                store((value + value - level) * level * seen.precision, &metrics[label * lanes]);
+            }
+            for (int bit = 0; bit < axis_bits; ++bit) {
+                store(bit_llr(metrics.data(), axis_bits, bit, false), llr_lanes.data());
+                for (std::size_t lane = 0; lane < used; ++lane) {
+                    llr[(first + lane) * bits + (bit * axes + axis)] = llr_lanes[lane];
+                }
+            }
+        }
+    }
+}
+
+} // namespace gr::ngma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ngma {
+
+HWY_EXPORT(demap_kernel);
+
+Qam::Qam(std::string_view modulation)
+{
+    const int index = choose("modulation", modulation, modulation_names);
+    d_axes = index == 0 ? 1 : 2;
+    d_axis_bits = std::max(index, 1);
+    const int levels = 1 << d_axis_bits;
+    d_unit = static_cast<float>(std::sqrt(3.0 / (d_axes * (levels * levels - 1))));
+    for (int label = 0; label < levels; ++label) {
+        int level = 0;
+        for (int bit = 0; bit < d_axis_bits; ++bit) {
+            level = (1 - 2 * (label >> bit & 1)) * ((1 << bit) - level);
+        }
+        d_levels[label] = static_cast<float>(level) * d_unit;
+    }
+}
+
+void Qam::map(std::span<const std::uint8_t> bits, std::span<Sample> symbols) const
+{
+    check_size("bits", bits.size(), symbols.size() * bits_per_symbol());
+    const std::uint8_t* next = bits.data();
+    for (Sample& symbol : symbols) {
+        int real = 0;
+        int imag = 0;
+        for (int bit = 0; bit < d_axis_bits; ++bit, next += d_axes) {
+            real = 2 * real + (next[0] & 1);
+            imag = 2 * imag + (next[d_axes - 1] & 1);
+        }
+        symbol = {d_levels[real], d_axes == 2 ? d_levels[imag] : 0.0F};
+    }
+}
+
+void Qam::demap(std::span<const Sample> symbols, std::span<const float> variances,
+                std::span<float> llr) const
+{
+    check_size("variances", variances.size(), symbols.size());
+    check_size("llr", llr.size(), symbols.size() * bits_per_symbol());
+    HWY_DYNAMIC_DISPATCH(demap_kernel)
+    (symbols.data(), variances.data(), symbols.size(), d_axes, d_axis_bits, d_levels.data(),
+     llr.data());
+}
+
+float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
+{
+    check_size("llr", llr.size(), means.size() * bits_per_symbol());
+    const float* next = llr.data();
+    float variance = 0;
+    for (Sample& symbol : means) {
+        symbol = 0;
+        for (int axis = 0; axis < d_axes; ++axis) {
+            // The recursion of the levels, applied to their first two moments.
+            float mean = 0;
+            float square = 0;
+            float step = d_unit;
+            for (int bit = d_axis_bits - 1; bit >= 0; --bit, step *= 2) {
+                square += step * (step - 2 * mean);
+                mean = mean_sign(next[bit * d_axes + axis]) * (step - mean);
+            }
+            as_floats(&symbol)[axis] = mean;
+            variance += square - mean * mean;
+        }
+        next += bits_per_symbol();
+    }
+    return std::max(variance, 0.0F) / static_cast<float>(std::max<std::size_t>(means.size(), 1));
+}
+
+} // namespace gr::ngma
+#endif

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ngma/codebook.h>
+
+#include "dsp/support/checks.h"
+
+#include <array>
+
+namespace gr::ngma {
+namespace {
+
+using Complex = std::complex<double>;
+
+//! One user's four values on one resource.
+using Alphabet = std::array<Complex, 4>;
+
+//! Which alphabet, counted from 1, each of six users puts on each of four resources.
+using Placement = std::array<std::array<int, 6>, 4>;
+
+Codebook place(const std::vector<Alphabet>& alphabets, const Placement& placement)
+{
+    std::vector<Complex> entries;
+    for (const auto& resource : placement) {
+        for (int codeword = 0; codeword < 4; ++codeword) {
+            for (const int alphabet : resource) {
+                entries.push_back(alphabet == 0 ? 0.0 : alphabets[alphabet - 1][codeword]);
+            }
+        }
+    }
+    return {4, 4, 6, entries};
+}
+
+// QPSK times the signature of equation (42) in the AFDM-SCMA paper.
+Codebook io_inspired(Complex z1, Complex z2, Complex z3)
+{
+    const auto qpsk = [](Complex z) {
+        return Alphabet{z * Complex(1, 1), z * Complex(1, -1), z * Complex(-1, 1),
+                        z * Complex(-1, -1)};
+    };
+    return place({qpsk(z1), qpsk(z2), qpsk(z3)},
+                 {{{0, 1, 2, 0, 3, 0}, {1, 0, 2, 0, 0, 3}, {0, 3, 0, 2, 0, 1}, {3, 0, 0, 2, 1, 0}}});
+}
+
+// As printed in the appendix of the GFDM-SCMA paper.
+Codebook huawei()
+{
+    const auto odd = [](Complex first, Complex second) {
+        return Alphabet{first, second, -second, -first};
+    };
+    constexpr Placement placement{
+        {{0, 2, 3, 0, 5, 0}, {1, 0, 4, 0, 0, 2}, {0, 1, 0, 2, 0, 4}, {2, 0, 0, 5, 3, 0}}};
+    return place({odd({-0.1815, -0.1318}, {-0.6351, -0.4615}), odd(0.7851, -0.2243),
+                  odd({-0.6351, 0.4615}, {0.1815, -0.1318}),
+                  odd({0.1392, -0.1759}, {0.4873, -0.6156}),
+                  odd({-0.0055, -0.2242}, {-0.0193, -0.7848})},
+                 placement);
+}
+
+} // namespace
+
+std::vector<std::string> Codebook::names() { return {"io-downlink", "io-uplink", "huawei"}; }
+
+Codebook Codebook::named(std::string_view name)
+{
+    switch (choose("codebook", name, names())) {
+    case 0:
+        return io_inspired({0, 1.07}, 0.53, 0.27); // Equation (68).
+    case 1:
+        return io_inspired(1, 1, 1);
+    default:
+        return huawei();
+    }
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/scma/mpa_kernel.h"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/scma/mpa_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include "dsp/support/soft_bits-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ngma::HWY_NAMESPACE {
+
+// The two algorithms are one, in different arithmetic. Sum-product works on probabilities,
+// whose floors keep every LLR finite at any SNR.
+struct SumProduct {
+    static constexpr bool max_log = false;
+    static Floats certain() { return splat(1.0F); }
+    static Floats impossible() { return splat(0.0F); }
+    static Floats both(Floats a, Floats b) { return a * b; }
+    static Floats either(Floats sum, Floats a, Floats b) { return hn::MulAdd(a, b, sum); }
+    static Floats from_log(Floats x) { return bounded_exp(x); }
+    static Floats to_log(Floats p) { return hn::Log(FloatTag(), p); }
+    static Floats inverse(Floats p) { return splat(1.0F) / hn::Max(p, splat(1e-36F)); }
+    static Floats floored(Floats p) { return hn::Max(p, splat(1e-15F)); }
+};
+
+struct MaxLog {
+    static constexpr bool max_log = true;
+    static Floats certain() { return splat(0.0F); }
+    static Floats impossible() { return splat(std::numeric_limits<float>::lowest()); }
+    static Floats both(Floats a, Floats b) { return a + b; }
+    static Floats either(Floats sum, Floats a, Floats b) { return hn::Max(sum, a + b); }
+    static Floats from_log(Floats x) { return x; }
+    static Floats to_log(Floats x) { return x; }
+    static Floats inverse(Floats x) { return hn::Neg(x); }
+    static Floats floored(Floats x) { return hn::Max(x, splat(-1e30F)); }
+};
+
+// Runs the lanes' groups through the graph. A FixedSize other than 0 unrolls the codeword loops.
+template <typename Rule, int FixedSize>
+class Detector
+{
+public:
+    Detector(const MpaGraph& graph, MpaBatch& batch) : d_graph(graph), d_batch(batch) {}
+
+    void run(int first_group)
+    {
+        weigh_combinations(first_group);
+        for (std::ptrdiff_t i = 0; i < d_graph.edges * size(); ++i) {
+            store(Rule::certain(), &d_batch.to_resources[i * lanes]);
+        }
+        for (int iteration = 0; iteration < d_graph.iterations; ++iteration) {
+            if (iteration > 0) {
+                update_users();
+            }
+            const float* table = d_batch.likelihoods.data();
+            for (const auto& resource : d_graph.resources) {
+                update_resource(resource, table);
+                table += resource.sums.size() * lanes;
+            }
+        }
+        write_llrs(first_group);
+    }
+
+private:
+    std::ptrdiff_t size() const { return FixedSize != 0 ? FixedSize : 1 << d_graph.bits; }
+
+    float* message(std::vector<float>& messages, int edge) const
+    {
+        return &messages[edge * size() * lanes];
+    }
+
+    void weigh_combinations(int first_group)
+    {
+        float* table = d_batch.likelihoods.data();
+        std::size_t at = first_group;
+        for (const auto& resource : d_graph.resources) {
+            const Observation seen = observe(&d_batch.cells[at], &d_batch.variances[at]);
+            const auto count = std::ssize(resource.sums);
+            Floats nearest = splat(std::numeric_limits<float>::max());
+            for (std::ptrdiff_t i = 0; i < count; ++i) {
+                const Floats distance = power(add(seen.value, splat(-resource.sums[i])));
+                nearest = hn::Min(nearest, distance);
+                store(distance, table + i * lanes);
+            }
+            for (std::ptrdiff_t i = 0; i < count; ++i, table += lanes) {
+                store(Rule::from_log((nearest - load(table)) * seen.precision), table);
+            }
+            at += MpaBatch::groups;
+        }
+    }
+
+    void normalise(float* values) const
+    {
+        Floats largest = load(values);
+        for (std::ptrdiff_t m = 1; m < size(); ++m) {
+            largest = hn::Max(largest, load(values + m * lanes));
+        }
+        const Floats factor = Rule::inverse(largest);
+        for (std::ptrdiff_t m = 0; m < size(); ++m) {
+            store(Rule::floored(Rule::both(load(values + m * lanes), factor)), values + m * lanes);
+        }
+    }
+
+    // Peels the users off the table from the last to the first. Each is sent the table weighted
+    // by the joint belief of the users before it, and is then summed out of the table.
+    void update_resource(const MpaGraph::Resource& resource, const float* table)
+    {
+        float* joint = d_batch.scratch.data();
+        store(Rule::certain(), joint);
+        std::ptrdiff_t rows = 1;
+        for (int user = 0; user + 1 < resource.degree; ++user, rows *= size()) {
+            const float* belief = message(d_batch.to_resources, resource.first_edge + user);
+            float* next = joint + rows * lanes;
+            for (std::ptrdiff_t row = 0; row < rows; ++row, joint += lanes) {
+                for (std::ptrdiff_t m = 0; m < size(); ++m, next += lanes) {
+                    store(Rule::both(load(joint), load(belief + m * lanes)), next);
+                }
+            }
+        }
+        float* reduced = joint + rows * lanes;
+        for (int user = resource.degree - 1; user >= 0; --user) {
+            const int edge = resource.first_edge + user;
+            weigh_rows(table, joint, rows, message(d_batch.to_users, edge));
+            if (user > 0) {
+                sum_out(table, message(d_batch.to_resources, edge), rows, reduced);
+                table = reduced;
+                rows /= size();
+                joint -= rows * lanes;
+            }
+        }
+    }
+
+    void weigh_rows(const float* table, const float* weights, std::ptrdiff_t rows, float* out) const
+    {
+        // Two columns at a time, since the size is even and one chain of sums would stall.
+        for (std::ptrdiff_t m = 0; m < size(); m += 2) {
+            Floats first = Rule::impossible();
+            Floats second = Rule::impossible();
+            for (std::ptrdiff_t row = 0; row < rows; ++row) {
+                const float* entries = table + (row * size() + m) * lanes;
+                first = Rule::either(first, load(weights + row * lanes), load(entries));
+                second = Rule::either(second, load(weights + row * lanes), load(entries + lanes));
+            }
+            store(first, out + m * lanes);
+            store(second, out + (m + 1) * lanes);
+        }
+        normalise(out);
+    }
+
+    void sum_out(const float* table, const float* belief, std::ptrdiff_t rows, float* out) const
+    {
+        for (std::ptrdiff_t row = 0; row < rows; ++row) {
+            Floats sum = Rule::impossible();
+            for (std::ptrdiff_t m = 0; m < size(); ++m, table += lanes) {
+                sum = Rule::either(sum, load(belief + m * lanes), load(table));
+            }
+            store(sum, out + row * lanes);
+        }
+    }
+
+    void update_users()
+    {
+        for (const auto& edges : d_graph.user_edges) {
+            for (const int edge : edges) {
+                float* out = message(d_batch.to_resources, edge);
+                int factors = 0;
+                for (const int other : edges) {
+                    if (other == edge) {
+                        continue;
+                    }
+                    const float* in = message(d_batch.to_users, other);
+                    for (std::ptrdiff_t at = 0; at < size() * lanes; at += lanes) {
+                        store(factors == 0 ? load(in + at)
+                                           : Rule::both(load(out + at), load(in + at)),
+                              out + at);
+                    }
+                    if (++factors > 1) {
+                        normalise(out);
+                    }
+                }
+            }
+        }
+    }
+
+    void write_llrs(int first_group)
+    {
+        float* metrics = d_batch.scratch.data();
+        std::size_t at = first_group;
+        for (const auto& edges : d_graph.user_edges) {
+            for (std::ptrdiff_t m = 0; m < size(); ++m) {
+                Floats sum = splat(0.0F);
+                for (const int edge : edges) {
+                    sum = sum + Rule::to_log(load(message(d_batch.to_users, edge) + m * lanes));
+                }
+                store(sum, metrics + m * lanes);
+            }
+            for (int bit = 0; bit < d_graph.bits; ++bit, at += MpaBatch::groups) {
+                store(bit_llr(metrics, d_graph.bits, bit, Rule::max_log), &d_batch.llr[at]);
+            }
+        }
+    }
+
+    const MpaGraph& d_graph;
+    MpaBatch& d_batch;
+};
+
+template <typename Rule>
+void detect_batch(const MpaGraph& graph, MpaBatch& batch)
+{
+    for (int group = 0; group < MpaBatch::groups; group += lanes) {
+        if (graph.bits == 2) {
+            Detector<Rule, 4>(graph, batch).run(group);
+        } else {
+            Detector<Rule, 0>(graph, batch).run(group);
+        }
+    }
+}
+
+void mpa_kernel(const MpaGraph& graph, MpaBatch& batch)
+{
+    if (graph.max_log) {
+        detect_batch<MaxLog>(graph, batch);
+    } else {
+        detect_batch<SumProduct>(graph, batch);
+    }
+}
+
+} // namespace gr::ngma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ngma {
+
+HWY_EXPORT(mpa_kernel);
+
+MpaBatch::MpaBatch(const MpaGraph& graph)
+    : cells(graph.resources.size() * groups),
+      variances(cells.size()),
+      llr(graph.user_edges.size() * graph.bits * groups),
+      likelihoods(static_cast<std::size_t>(graph.combinations) * groups),
+      to_resources((static_cast<std::size_t>(graph.edges) << graph.bits) * groups),
+      to_users(to_resources.size()),
+      scratch(2 * likelihoods.size())
+{
+}
+
+void run_mpa(const MpaGraph& graph, MpaBatch& batch)
+{
+    HWY_DYNAMIC_DISPATCH(mpa_kernel)(graph, batch);
+}
+
+} // namespace gr::ngma
+#endif

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/support/simd_targets.h"
+
+#include <gnuradio/ngma/types.h>
+
+// The vectorised inner loops of Mpa: one group of resources per lane.
+namespace gr::ngma {
+
+struct MpaGraph {
+    struct Resource {
+        int first_edge;
+        int degree;
+        Samples sums; //!< Every superposition of its users, the last user's codeword fastest.
+    };
+
+    std::vector<Resource> resources;
+    std::vector<std::vector<int>> user_edges;
+    int edges = 0;
+    int combinations = 0;
+    int bits = 0;
+    int iterations = 0;
+    bool max_log = false;
+};
+
+struct MpaBatch {
+    static constexpr int groups = max_float_lanes;
+
+    explicit MpaBatch(const MpaGraph& graph);
+
+    Samples cells;                //!< [resource][group]
+    std::vector<float> variances; //!< [resource][group]
+    std::vector<float> llr;       //!< [user][bit][group]
+
+    std::vector<float> likelihoods;
+    std::vector<float> to_resources;
+    std::vector<float> to_users;
+    std::vector<float> scratch;
+};
+
+void run_mpa(const MpaGraph& graph, MpaBatch& batch);
+
+} // namespace gr::ngma

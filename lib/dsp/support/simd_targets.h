@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// Include before any Highway header. The kernels keep vectors in structs, which rules out the
+// sizeless SVE and RVV, and are planned for eight float lanes, which leaves AVX-512 idle.
+#if defined(__x86_64__) || defined(__i386__)
+#define HWY_DISABLED_TARGETS ((HWY_AVX2 - 1) | HWY_SSSE3)
+#else
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
+
+namespace gr::ngma {
+
+//! No instruction set in use has more float lanes. Buffers padded to this need no tail loop.
+inline constexpr int max_float_lanes = 8;
+
+} // namespace gr::ngma

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/preamble.h"
+#include "dsp/sync/symbol_sampler.h"
+
+#include <optional>
+
+namespace gr::ngma {
+
+//! Confirms a detection against the known preamble, and finds timing, carrier and DC from it.
+//!
+//! The detector's frequency repeats every 1/32 cycle per symbol period. Three neighbouring values
+//! are tried, so the carrier may be off by 3/64 of the symbol rate: 90 kHz at 1.92 MBd.
+class Acquisition
+{
+public:
+    //! Symbol periods on either side of a detection that are searched.
+    static constexpr int reach = 32;
+
+    //! Nothing is read earlier than this many symbol periods before the detection.
+    static constexpr int lookback = 2 * reach;
+
+    explicit Acquisition(int channel_taps);
+
+    //! A lock on the sample after the preamble, early enough for the taps to hold the echoes.
+    std::optional<Lock> acquire(SymbolSampler& sampler, const Lock& detection);
+
+private:
+    // The preamble is correlated in thirds, over which even a fast channel holds still.
+    static constexpr int parts = 3;
+
+    struct Peak {
+        double power = 0;
+        int lag = 0;
+        int alias = 0;
+    };
+
+    void fold(SymbolSampler& sampler, const Lock& lock, int lags_each_side);
+    void correlate_parts(int alias);
+    Peak strongest_echo();
+    double best_sampling_phase(SymbolSampler& sampler, const Lock& lock);
+    double residual_frequency() const;
+    int tap_of_centre_lag() const;
+    Sample measure_dc(SymbolSampler& sampler, const Lock& lock);
+
+    int d_channel_taps;
+    std::array<Samples, 3> d_references; // The segment at each of the three frequencies.
+    Samples d_symbols;
+    std::array<Samples, parts> d_folded;
+    std::array<Samples, parts> d_echoes;
+    std::vector<double> d_profile; // Echo power by lag. Noise alone gives the symbols' power.
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/sync/frame_reader.h"
+
+#include "dsp/support/level.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int max_piece_length = 6400;
+constexpr double max_clock_offset = 300e-6;
+
+int piece_count(const LinkConfig& config, int symbols)
+{
+    const int per_piece = std::max(max_piece_length / config.waveform()->symbol_length(), 1);
+    return divide_up(symbols, per_piece);
+}
+
+} // namespace
+
+FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock, float gain)
+    : d_frame{std::move(format), {}, lock.position, 0},
+      d_lock(lock),
+      d_gain(gain),
+      d_nominal_step(lock.step),
+      d_sample_rate(config.settings().sample_rate),
+      d_symbol_length(config.waveform()->symbol_length()),
+      d_pieces(piece_count(config, d_frame.format.symbols()))
+{
+    d_frame.samples.resize(d_frame.format.symbols() * d_symbol_length);
+}
+
+std::size_t FrameReader::piece_length() const
+{
+    const int symbols = d_frame.format.symbols();
+    return d_symbol_length *
+           (part_start(symbols, d_pieces, d_piece + 1) - part_start(symbols, d_pieces, d_piece));
+}
+
+void FrameReader::read_piece(SymbolSampler& sampler, Estimator& estimator, std::int64_t limit)
+{
+    const std::size_t start =
+        part_start(d_frame.format.symbols(), d_pieces, d_piece) * d_symbol_length;
+    const auto piece = std::span(d_frame.samples).subspan(start, piece_length());
+    sampler.read(d_lock, piece, limit);
+    for (Sample& sample : piece) {
+        sample *= d_gain;
+    }
+    d_lock = d_lock.after(static_cast<double>(piece.size()));
+    ++d_piece;
+    d_frame.cfo_hz += (d_lock.frequency * d_sample_rate - d_frame.cfo_hz) / d_piece;
+    if (!complete()) {
+        steer(piece, estimator);
+    }
+}
+
+void FrameReader::steer(std::span<const Sample> piece, Estimator& estimator)
+{
+    Samples samples;
+    ChannelFit fit;
+    double power = 0;
+    double delay = 0;
+    double doppler = 0;
+    const auto symbols = static_cast<int>(piece.size() / d_symbol_length);
+    for (const Window window : estimator.windows(symbols)) {
+        copy_at_unit_power(window.of(piece, d_symbol_length), samples);
+        estimator.fit_pilots(samples, fit);
+        power += fit.power();
+        doppler += fit.power() * estimator.mean_doppler(fit);
+        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
+            delay += static_cast<double>(fit.tap_power[tap]) * tap;
+        }
+    }
+    // In a deep fade there is nothing to steer by.
+    if (power < 0.1) {
+        return;
+    }
+    d_home_delay = d_home_delay.value_or(delay / power);
+    const double lateness = (delay / power - *d_home_delay) / (2.0 * count_of(piece));
+    d_lock.step = d_nominal_step * (1 + std::clamp(lateness, -max_clock_offset, max_clock_offset));
+    d_lock.frequency += 0.5 * doppler / power / d_lock.step;
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/estimate/estimator.h"
+#include "dsp/frame/format.h"
+#include "dsp/sync/symbol_sampler.h"
+
+namespace gr::ngma {
+
+//! A frame's symbols from the header on, at the symbol rate, with the carrier offset removed.
+struct SynchronizedFrame {
+    FrameFormat format;
+    Samples samples;
+    double position; //!< Where the header starts in the input, in samples.
+    double cfo_hz;
+};
+
+//! Reads one frame piece by piece as its samples arrive. Between pieces it steers its clock so
+//! that the echoes stay on the same taps, and its carrier to the middle of their Doppler spread.
+//!
+//! The clock loop is of first order with a time constant of two pieces, 12800 symbol periods at
+//! most: an offset of 40 ppm leaves the echoes half a tap from where they started.
+class FrameReader
+{
+public:
+    //! \param gain brings the samples to about unit power
+    FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock, float gain);
+
+    const Lock& lock() const { return d_lock; }
+
+    //! The samples that the next piece makes.
+    std::size_t piece_length() const;
+
+    //! Input at `limit` or later counts as zeros.
+    void read_piece(SymbolSampler& sampler, Estimator& estimator, std::int64_t limit);
+
+    bool complete() const { return d_piece == d_pieces; }
+
+    //! Pieces that were not read stay zero.
+    SynchronizedFrame take() { return std::move(d_frame); }
+
+private:
+    void steer(std::span<const Sample> piece, Estimator& estimator);
+
+    SynchronizedFrame d_frame;
+    Lock d_lock;
+    float d_gain;
+    double d_nominal_step;
+    double d_sample_rate;
+    std::size_t d_symbol_length;
+    int d_pieces;
+    int d_piece = 0;
+    std::optional<double> d_home_delay;
+};
+
+} // namespace gr::ngma

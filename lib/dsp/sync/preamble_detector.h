@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/preamble.h"
+
+#include <deque>
+
+namespace gr::ngma {
+
+//! Finds the preamble's pattern of repeats in a stream at the symbol rate.
+//!
+//! With z[t] = r[t + 32] conj(r[t]) and the preamble's sign changes c, the statistic is
+//! |sum c z|^2 / sum |z|^2. It is divided by its own variance, so in noise of any level, steady or
+//! not, it exceeds x with probability exp(-x) or less. No sum is recursive: nothing can poison it.
+class PreambleDetector
+{
+public:
+    //! The statistic is tested once in this many symbol periods.
+    static constexpr int stride = 4;
+
+    //! A detection is reported at most this many symbol periods after the preamble's start.
+    static constexpr int delay = 2 * preamble::length + stride;
+
+    struct Detection {
+        std::int64_t start; //!< In symbol periods, to within a few.
+        double frequency;   //!< In cycles per symbol period, modulo 1 / 32.
+    };
+
+    //! \param false_alarm_probability for each test
+    explicit PreambleDetector(double false_alarm_probability);
+
+    //! \param symbols a multiple of `stride`
+    void push(std::span<const Sample> symbols, std::deque<Detection>& detections);
+
+    std::int64_t symbols_seen() const { return d_tests * stride; }
+
+private:
+    struct Sums {
+        std::complex<double> product;
+        double variance = 0;
+    };
+
+    void test(std::deque<Detection>& detections);
+
+    static constexpr int per_segment = preamble::segment_length / stride;
+    static constexpr int kept = per_segment * (preamble::segments - 1);
+
+    double d_threshold;
+    std::int64_t d_tests = 0;
+    std::array<Sample, preamble::segment_length> d_recent{};
+    std::array<Sums, per_segment> d_strides{};
+    std::array<Sums, kept> d_segments{};
+    double d_peak = 0;
+    Detection d_best{};
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/sync/symbol_sampler.h"
+
+#include "dsp/frame/pulse.h"
+#include "dsp/support/vector_ops.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+constexpr int phases_per_symbol = 512;
+
+Interpolator matched_filter(const LinkSettings& settings)
+{
+    const int oversampling = settings.samples_per_symbol;
+    return {[&](double samples) {
+                return root_raised_cosine(samples / oversampling, settings.rolloff) / oversampling;
+            },
+            pulse_half_span * oversampling, phases_per_symbol / oversampling};
+}
+
+std::int64_t whole(double position) { return static_cast<std::int64_t>(std::floor(position)); }
+
+} // namespace
+
+Lock Lock::after(double symbols) const
+{
+    Lock later = *this;
+    later.position += symbols * step;
+    later.phase = std::fmod(phase + frequency * symbols * step, 1.0);
+    return later;
+}
+
+SymbolSampler::SymbolSampler(const LinkConfig& config) : d_filter(matched_filter(config.settings()))
+{
+}
+
+void SymbolSampler::append(std::span<const Sample> samples)
+{
+    // Powers of such values, summed over a frame, still fit a float.
+    constexpr float largest = 1e12F;
+    d_samples.insert(d_samples.end(), samples.begin(), samples.end());
+    float* values = as_floats(std::span(d_samples).last(samples.size()).data());
+    for (std::size_t i = 0; i < 2 * samples.size(); ++i) {
+        values[i] = std::abs(values[i]) < largest ? values[i] : 0.0F;
+    }
+}
+
+std::int64_t SymbolSampler::needed_for(const Lock& lock, std::size_t count) const
+{
+    return whole(lock.position + static_cast<double>(count) * lock.step) + d_filter.half_width() + 1;
+}
+
+void SymbolSampler::read(const Lock& lock, std::span<Sample> symbols, std::int64_t limit)
+{
+    const std::int64_t first = whole(lock.position) - d_filter.half_width();
+    const std::int64_t last = needed_for(lock, symbols.size());
+    d_corrected.assign(last - first, Sample());
+    const std::int64_t known_end = std::min({last, limit, end()});
+    for (std::int64_t at = std::max(first, d_start); at < known_end; ++at) {
+        d_corrected[at - first] = d_samples[at - d_start] - lock.dc;
+    }
+    const double lead = lock.position - static_cast<double>(first);
+    if (lock.frequency != 0 || lock.phase != 0) {
+        rotate(d_corrected.data(), lock.frequency * lead - lock.phase, -lock.frequency,
+               d_corrected.data(), count_of(d_corrected));
+    }
+    d_filter.run(d_corrected, Interpolator::to_position(lead), Interpolator::to_position(lock.step),
+                 symbols);
+}
+
+void SymbolSampler::release(double position)
+{
+    // Waiting until half is spent keeps the copying linear in the stream.
+    const std::int64_t spent = std::min(whole(position) - d_filter.half_width(), end()) - d_start;
+    if (2 * spent > std::ssize(d_samples)) {
+        d_samples.erase(d_samples.begin(), d_samples.begin() + spent);
+        d_start += spent;
+    }
+}
+
+} // namespace gr::ngma

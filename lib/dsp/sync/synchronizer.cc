@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/sync/synchronizer.h"
+
+#include "dsp/support/flush_denormals.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::ngma {
+namespace {
+
+constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+
+} // namespace
+
+Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
+    : d_config(config),
+      d_sampler(config),
+      d_detector(false_alarm_probability),
+      d_acquisition(config.settings().channel_taps),
+      d_header_receiver(config, "basis"),
+      d_header_samples(static_cast<std::size_t>(header_section(config).symbols) *
+                       config.waveform()->symbol_length())
+{
+}
+
+Lock Synchronizer::lock_at(std::int64_t symbol) const
+{
+    const double step = d_config.settings().samples_per_symbol;
+    return {.position = static_cast<double>(symbol) * step, .step = step};
+}
+
+void Synchronizer::push(std::span<const Sample> samples)
+{
+    const FlushDenormals flush;
+    d_sampler.append(samples);
+    const Lock lock = lock_at(d_detector.symbols_seen());
+    const std::int64_t spare = std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
+    const std::int64_t symbols = spare / d_config.settings().samples_per_symbol;
+    d_search_symbols.resize(symbols - symbols % PreambleDetector::stride);
+    d_sampler.read(lock, d_search_symbols);
+    d_detector.push(d_search_symbols, d_detections);
+}
+
+std::int64_t Synchronizer::header_arrival() const
+{
+    if (d_detections.empty()) {
+        return never;
+    }
+    const std::size_t wait = std::max<std::size_t>(
+        PreambleDetector::delay, preamble::length + Acquisition::reach + d_header_samples.size());
+    return d_sampler.needed_for(lock_at(d_detections.front().start), wait);
+}
+
+std::int64_t Synchronizer::piece_arrival() const
+{
+    return d_reader ? d_sampler.needed_for(d_reader->lock(), d_reader->piece_length()) : never;
+}
+
+std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
+{
+    const FlushDenormals flush;
+    for (;;) {
+        const std::int64_t now = std::min(piece_arrival(), header_arrival());
+        if (now == never || (now > position() && !ended)) {
+            release_input();
+            return std::nullopt;
+        }
+        if (d_reader && now == piece_arrival()) {
+            d_reader->read_piece(d_sampler, d_header_receiver.estimator(), now);
+            if (d_reader->complete() || now > position()) {
+                SynchronizedFrame frame = d_reader->take();
+                d_reader.reset();
+                return frame;
+            }
+            continue;
+        }
+        auto opened = open_frame(d_detections.front());
+        d_detections.pop_front();
+        if (!opened) {
+            continue;
+        }
+        if (auto cut_short = std::exchange(d_reader, std::move(opened))) {
+            cut_short->read_piece(d_sampler, d_header_receiver.estimator(), now);
+            return cut_short->take();
+        }
+    }
+}
+
+std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Detection& detection)
+{
+    ++d_counts.detections;
+    Lock coarse = lock_at(detection.start);
+    coarse.frequency = detection.frequency / coarse.step;
+    auto lock = d_acquisition.acquire(d_sampler, coarse);
+    if (!lock) {
+        return std::nullopt;
+    }
+    ++d_counts.preambles;
+    d_sampler.read(*lock, d_header_samples);
+    auto format = d_header_receiver.receive_header(d_header_samples);
+    if (!format) {
+        return std::nullopt;
+    }
+    ++d_counts.frames;
+    lock->frequency +=
+        d_header_receiver.estimator().mean_doppler(d_header_receiver.first_fit()) / lock->step;
+    const double gain = 1 / std::sqrt(mean_power(d_header_samples));
+    return FrameReader(d_config, std::move(*format), *lock, static_cast<float>(gain));
+}
+
+void Synchronizer::release_input()
+{
+    const std::int64_t oldest = d_detections.empty()
+                                    ? d_detector.symbols_seen() - PreambleDetector::delay
+                                    : d_detections.front().start;
+    const double needed = lock_at(oldest - Acquisition::lookback).position;
+    d_sampler.release(d_reader ? std::min(needed, d_reader->lock().position) : needed);
+}
+
+} // namespace gr::ngma

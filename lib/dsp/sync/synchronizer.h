@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/receive/iterative_receiver.h"
+#include "dsp/sync/acquisition.h"
+#include "dsp/sync/frame_reader.h"
+#include "dsp/sync/preamble_detector.h"
+
+#include <gnuradio/ngma/sync_counts.h>
+
+namespace gr::ngma {
+
+//! Turns a stream of samples into frames. The header gives a frame's length, so it is decoded
+//! here. The search goes on during a frame: a new header ends one that was cut short.
+//! Each step happens at a fixed place in the stream, so how the stream is cut does not matter.
+class Synchronizer
+{
+public:
+    Synchronizer(const LinkConfig& config, double false_alarm_probability);
+
+    void push(std::span<const Sample> samples);
+
+    //! The next frame that the samples so far complete.
+    //! \param ended no more samples will come, so an unfinished frame is given as it is
+    std::optional<SynchronizedFrame> next(bool ended);
+
+    const SyncCounts& counts() const { return d_counts; }
+
+    //! How many samples have been pushed.
+    std::int64_t position() const { return d_sampler.end(); }
+
+private:
+    Lock lock_at(std::int64_t symbol) const;
+    std::int64_t header_arrival() const;
+    std::int64_t piece_arrival() const;
+    std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
+    void release_input();
+
+    LinkConfig d_config;
+    SymbolSampler d_sampler;
+    PreambleDetector d_detector;
+    Acquisition d_acquisition;
+    IterativeReceiver d_header_receiver;
+    std::deque<PreambleDetector::Detection> d_detections;
+    std::optional<FrameReader> d_reader;
+    Samples d_search_symbols;
+    Samples d_header_samples;
+    SyncCounts d_counts;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hierarchical transmitter and receiver. They only wire the stages."""
+
+from collections.abc import Iterator, Sequence
+
+from gnuradio import gr
+
+from . import _native
+from ._native import LinkConfig, Packet
+
+
+def _packet_ports(stem: str, config: LinkConfig) -> list[str]:
+    return [stem, *(f"{stem}{user}" for user in range(config.users))]
+
+
+class transmitter(gr.hier_block2):
+    """PDUs in, bursts out.
+
+    PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
+    """
+
+    def __init__(self, config: LinkConfig) -> None:
+        super().__init__(
+            "ngma_transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        )
+        self._framer = _native.framer(config)
+        self._stages = (
+            self._framer,
+            _native.frame_encoder(config),
+            _native.frame_mapper(config),
+            _native.modulator(config.waveform),
+            _native.burst_shaper(config),
+        )
+        self.connect(*self._stages, self)
+        for port in _packet_ports("in", config):
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self._framer, port)
+
+    def send(
+        self,
+        packets: bytes | Sequence[bytes | None],
+        more: bool | Sequence[bool] = False,
+        timeout: float | None = None,
+    ) -> bool:
+        """Queue one frame: a packet, or a list of one for each user with None for silence.
+
+        Unlike a message, this waits for room. It returns False after `timeout` seconds without.
+        """
+        return self._framer.send(packets, more, timeout)
+
+    def close(self) -> None:
+        """End the stream after what is queued, so that the flowgraph can finish."""
+        self._framer.close()
+
+    def faults(self) -> int:
+        """How many messages were dropped. The log has the causes."""
+        return sum(stage.faults() for stage in self._stages)
+
+
+class receiver(gr.hier_block2):
+    """Samples in, PDUs out: every user's on "out", and each one's on "out0", "out1", ...
+
+    With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
+    """
+
+    def __init__(self, config: LinkConfig, collect: bool = False) -> None:
+        super().__init__(
+            "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
+        )
+        self._synchronizer = _native.synchronizer(config)
+        self._deframer = _native.deframer(config, collect)
+        self._stages = (self._synchronizer, _native.iterative_receiver(config), self._deframer)
+        self.connect(self, *self._stages)
+        for port in _packet_ports("out", config):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._deframer, port, self, port)
+
+    def receive(self, timeout: float | None = None) -> list[Packet] | None:
+        """The next packets, failed ones too; [] after `timeout` seconds; None at the end."""
+        return self._deframer.receive(timeout)
+
+    def packets(self) -> Iterator[Packet]:
+        """Every packet that a header announced, until the flowgraph stops."""
+        while (packets := self.receive()) is not None:
+            yield from packets
+
+    def counts(self) -> _native.SyncCounts:
+        """Detections, preambles and frames so far."""
+        return self._synchronizer.counts()
+
+    def packets_ok(self) -> list[int]:
+        """By user, the packets whose CRC held."""
+        return self._deframer.packets_ok()
+
+    def packets_failed(self) -> list[int]:
+        """By user, the packets that a header announced and whose CRC failed."""
+        return self._deframer.packets_failed()

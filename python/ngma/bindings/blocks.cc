@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "module.h"
+#include "packets.h"
+#include "settings.h"
+
+#include <gnuradio/ngma/channel_emulator.h>
+#include <gnuradio/ngma/deframer.h>
+#include <gnuradio/ngma/framer.h>
+#include <gnuradio/ngma/ldpc_fec.h>
+#include <gnuradio/ngma/receive_blocks.h>
+#include <gnuradio/ngma/symbol_blocks.h>
+#include <gnuradio/ngma/synchronizer.h>
+#include <gnuradio/ngma/transmit_blocks.h>
+
+namespace gr::ngma::bindings {
+namespace {
+
+template <typename Block>
+using BlockClass = py::class_<Block, stage, std::shared_ptr<Block>>;
+
+template <typename Block>
+void bind_frame_stage(py::module_& module, const char* name, const char* summary)
+{
+    BlockClass<Block>(module, name, summary).def(py::init(&Block::make), "config"_a);
+}
+
+//! Waits in short steps, so that Ctrl-C gets through, until `step` is done or the time is up.
+template <typename Step>
+bool wait_for(std::optional<double> timeout_s, Step step)
+{
+    constexpr double step_s = 0.1;
+    double left = checked("timeout", timeout_s.value_or(ChannelSettings::infinity), 0.0,
+                          ChannelSettings::infinity);
+    while (!without_gil([&] { return step(std::min(left, step_s)); })) {
+        if (PyErr_CheckSignals() != 0) {
+            throw py::error_already_set();
+        }
+        left -= step_s;
+        if (left <= 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void bind_symbol_blocks(py::module_& module)
+{
+    const LinkSettings defaults;
+    BlockClass<modulator>(module, "modulator", "n cells in, prefix + n samples out.")
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform) { return modulator::make(waveform); }),
+             "waveform"_a);
+    BlockClass<demodulator>(module, "demodulator", "prefix + n samples in, n cells out.")
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform) { return demodulator::make(waveform); }),
+             "waveform"_a);
+    BlockClass<equalizer>(module, "equalizer",
+                          "Samples, their taps and their noise in; cells and variances out.")
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform, int taps, const std::string& method) {
+                 return equalizer::make(waveform, taps, method);
+             }),
+             "waveform"_a, "taps"_a, "method"_a = "exact");
+    BlockClass<qam_mapper>(module, "qam_mapper", "Bits in, symbols out.")
+        .def(py::init(&qam_mapper::make), "modulation"_a = defaults.modulation);
+    BlockClass<qam_demapper>(module, "qam_demapper", "Symbols and variances in, LLRs out.")
+        .def(py::init(&qam_demapper::make), "modulation"_a = defaults.modulation);
+    BlockClass<scma_encoder>(module, "scma_encoder", "Bits of every user, or of one, in; cells out.")
+        .def(py::init(&scma_encoder::make), "codebook"_a, "n"_a,
+             "allocation"_a = defaults.allocation, "user"_a = py::none());
+    BlockClass<mpa_detector>(module, "mpa_detector", "Cells and variances in, each user's LLRs out.")
+        .def(py::init(&mpa_detector::make), "codebook"_a, "n"_a, "allocation"_a = defaults.allocation,
+             "iterations"_a = defaults.mpa_iterations, "algorithm"_a = defaults.mpa_algorithm);
+
+    module.def("ldpc_encoder", &ldpc_encoder, "k"_a, "n"_a, "5G NR LDPC for GNU Radio's FEC blocks.");
+    module.def("ldpc_decoder", &ldpc_decoder, "k"_a, "n"_a, "iterations"_a = defaults.ldpc_iterations,
+               "algorithm"_a = "min-sum",
+               "5G NR LDPC for GNU Radio's FEC blocks, where a positive soft bit means 1.");
+}
+
+void bind_packet_blocks(py::module_& module)
+{
+    BlockClass<framer>(module, "framer", "PDUs in, tagged frames of bytes out.")
+        .def(py::init(&framer::make), "config"_a)
+        .def(
+            "send",
+            [](framer& self, const py::object& data, const OneOrEach<bool>& more,
+               std::optional<double> timeout) {
+                const auto packets = to_packets(data, more);
+                return wait_for(timeout, [&](double wait_s) { return self.send(packets, wait_s); });
+            },
+            "packets"_a, "more"_a = false, "timeout"_a = py::none(),
+            "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
+        .def("close", &framer::close, "Ends the stream after what is queued.");
+
+    BlockClass<deframer>(module, "deframer", "Tagged frames of bytes in, PDUs out.")
+        .def(py::init(&deframer::make), "config"_a, "collect"_a = false)
+        .def(
+            "receive",
+            [](deframer& self, std::optional<double> timeout) {
+                std::optional<std::vector<ReceivedPacket>> packets;
+                wait_for(timeout, [&](double wait_s) {
+                    packets = self.receive(wait_s);
+                    return !packets || !packets->empty();
+                });
+                return packets;
+            },
+            "timeout"_a = py::none(),
+            "The next packets, failed ones too; [] after `timeout` seconds; None at the end.")
+        .def("packets_ok", &deframer::packets_ok)
+        .def("packets_failed", &deframer::packets_failed);
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    py::class_<stage, gr::block, gr::basic_block, std::shared_ptr<stage>>(module, "stage")
+        .def("faults", &stage::faults, "How many messages, frames or runs of items were skipped.");
+
+    bind_symbol_blocks(module);
+    bind_packet_blocks(module);
+    bind_frame_stage<frame_encoder>(module, "frame_encoder", "A frame's bytes in, coded bits out.");
+    bind_frame_stage<frame_mapper>(module, "frame_mapper", "A frame's coded bits in, cells out.");
+    bind_frame_stage<burst_shaper>(module, "burst_shaper", "A frame's symbols in, a burst out.");
+    bind_frame_stage<iterative_receiver>(module, "iterative_receiver", "A frame's samples in, bytes out.");
+    bind_frame_stage<channel_estimator>(module, "channel_estimator",
+                                        "A frame's samples in, the equalizer's inputs out.");
+    bind_frame_stage<frame_demapper>(module, "frame_demapper", "A frame's cells and variances in, LLRs out.");
+    bind_frame_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
+
+    BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
+        .def(py::init(&synchronizer::make), "config"_a,
+             "false_alarm_probability"_a = default_false_alarm_probability)
+        .def("counts", &synchronizer::counts);
+
+    BlockClass<channel_emulator>(module, "channel_emulator", "The block around Channel, with its settings.")
+        .def(py::init([](const std::string& model, const LinkConfig* link, int taps_interval,
+                         const py::kwargs& settings) {
+                 return channel_emulator::make(make_channel_settings(model, link, settings), taps_interval);
+             }),
+             "model"_a = ChannelSettings().model, "link"_a = py::none(), "taps_interval"_a = 0)
+        .def_property_readonly("settings", [](const channel_emulator& self) { return to_dict(self.settings()); })
+        .def(
+            "update",
+            [](channel_emulator& self, const py::kwargs& changes) {
+                without_gil([&self, change = channel_changes(changes)] { self.update(change); });
+            },
+            "Changes settings while the flowgraph runs.");
+}
+
+} // namespace gr::ngma::bindings

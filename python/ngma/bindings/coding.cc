@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include "dsp/fec/ldpc_decoder.h"
+#include "dsp/qam/qam.h"
+#include "dsp/support/numeric.h"
+
+namespace gr::ngma::bindings {
+namespace {
+
+struct LdpcResult {
+    Array<std::uint8_t> bits;
+    Array<float> llr;
+    Array<bool> converged;
+    Array<int> iterations;
+};
+
+Array<std::uint8_t> encode(const LdpcCode& code, const Array<double>& values)
+{
+    Array<std::uint8_t> words(joined(leading_axes("bits", values, {code.k()}), {code.n()}));
+    const auto bits = as_bits(values);
+    without_gil([&] {
+        for (py::ssize_t i = 0; i < bits.size() / code.k(); ++i) {
+            code.encode(nth(items(bits), i, code.k()), nth(writable(words), i, code.n()));
+        }
+    });
+    return words;
+}
+
+LdpcResult decode(const LdpcCode& code, const Array<float>& llr,
+                  const LdpcDecoder::Options& options, bool soft)
+{
+    const Shape batch = leading_axes("llr", llr, {code.n()});
+    const int posteriors = soft ? code.n() : 0;
+    LdpcResult result{Array<std::uint8_t>(joined(batch, {code.k()})),
+                      Array<float>(joined(batch, {posteriors})), Array<bool>(batch),
+                      Array<int>(batch)};
+    LdpcDecoder decoder(options);
+    without_gil([&] {
+        for (py::ssize_t i = 0; i < result.converged.size(); ++i) {
+            const auto outcome = decoder.decode(code, nth(items(llr), i, code.n()),
+                                                nth(writable(result.bits), i, code.k()),
+                                                nth(writable(result.llr), i, posteriors));
+            writable(result.converged)[i] = outcome.converged;
+            writable(result.iterations)[i] = outcome.iterations;
+        }
+    });
+    return result;
+}
+
+void bind_ldpc(py::module_& module)
+{
+    py::class_<LdpcResult>(module, "LdpcResult", "What Ldpc.decode_soft found.")
+        .def_readonly("bits", &LdpcResult::bits, "(..., k) decisions.")
+        .def_readonly("llr", &LdpcResult::llr, "(..., n) posterior LLRs of the sent bits.")
+        .def_readonly("converged", &LdpcResult::converged, "(...) whether every check holds.")
+        .def_readonly("iterations", &LdpcResult::iterations, "(...) iterations used.");
+
+    py::class_<LdpcCode>(module, "Ldpc",
+                         "The 5G NR LDPC code that carries k bits in n. LLRs are ln P(0) / P(1).")
+        .def(py::init([](int k, int n, std::optional<int> graph) {
+                 return LdpcCode(k, n, graph ? checked("base_graph", *graph, 1, 2) : 0);
+             }),
+             "k"_a, "n"_a, "base_graph"_a = py::none())
+        .def_property_readonly("k", &LdpcCode::k)
+        .def_property_readonly("n", &LdpcCode::n)
+        .def_property_readonly("base_graph", &LdpcCode::graph)
+        .def_property_readonly("lifting", &LdpcCode::lifting)
+        .def("encode", &encode, "bits"_a, "Bits (..., k) to codewords (..., n).")
+        .def(
+            "decode",
+            [](const LdpcCode& code, const Array<float>& llr, int iterations,
+               std::string_view algorithm) {
+                return decode(code, llr, {iterations, check_rule_named(algorithm)}, false).bits;
+            },
+            "llr"_a, "iterations"_a = default_ldpc_iterations, "algorithm"_a = "sum-product",
+            "LLRs (..., n) to bits (..., k). The algorithm may be 'min-sum' too.")
+        .def(
+            "decode_soft",
+            [](const LdpcCode& code, const Array<float>& llr, int iterations,
+               std::string_view algorithm, bool early_stop) {
+                return decode(code, llr, {iterations, check_rule_named(algorithm), early_stop}, true);
+            },
+            "llr"_a, "iterations"_a = default_ldpc_iterations, "algorithm"_a = "sum-product",
+            "early_stop"_a = true, "Like decode, but gives posterior LLRs and convergence too.");
+}
+
+void bind_qam(py::module_& module)
+{
+    py::class_<Qam>(module, "Qam", "Gray-labelled 'bpsk', 'qpsk', '16qam' or '64qam' of unit energy.")
+        .def(py::init<std::string_view>(), "modulation"_a)
+        .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol)
+        .def(
+            "map",
+            [](const Qam& qam, const Array<double>& values) {
+                Array<Sample> symbols(rescaled("bits", values, qam.bits_per_symbol(), 1));
+                const auto bits = as_bits(values);
+                without_gil([&] { qam.map(items(bits), writable(symbols)); });
+                return symbols;
+            },
+            "bits"_a, "Bits (..., m bits_per_symbol) to symbols (..., m).")
+        .def(
+            "demap",
+            [](const Qam& qam, const Array<Sample>& symbols, const Array<float>& variance) {
+                Array<float> llr(rescaled("symbols", symbols, 1, qam.bits_per_symbol()));
+                const auto variances = as_variances("variance", variance, shape_of(symbols));
+                without_gil([&] { qam.demap(items(symbols), items(variances), writable(llr)); });
+                return llr;
+            },
+            "symbols"_a, "variance"_a,
+            "Symbols (..., m) and their complex noise variance to exact LLRs, ln P(0) / P(1).");
+}
+
+} // namespace
+
+void bind_coding(py::module_& module)
+{
+    bind_ldpc(module);
+    bind_qam(module);
+}
+
+} // namespace gr::ngma::bindings

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "module.h"
+#include "packets.h"
+
+#include "dsp/frame/burst_shaper.h"
+#include "dsp/sync/synchronizer.h"
+
+namespace gr::ngma::bindings {
+namespace {
+
+template <typename T>
+std::vector<T> for_each_user(std::string_view name, const OneOrEach<T>& value, std::size_t users)
+{
+    if (const T* one = std::get_if<T>(&value)) {
+        return std::vector<T>(users, *one);
+    }
+    check_size(name, std::get<1>(value).size(), users);
+    return std::get<1>(value);
+}
+
+Bytes to_bytes(py::handle data)
+{
+    if (data.is_none()) {
+        return {};
+    }
+    if (!py::isinstance<py::buffer>(data)) {
+        refuse("a packet is of type ", std::string(py::str(py::type::handle_of(data).attr("__name__"))),
+               "; it must be bytes, an array or None");
+    }
+    const py::bytes copy = py::memoryview(py::reinterpret_borrow<py::object>(data)).attr("tobytes")();
+    const std::string_view view = copy;
+    return {view.begin(), view.end()};
+}
+
+py::bytes to_python(const Bytes& bytes)
+{
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+//! The kernels of every frame stage, for one link.
+struct Modem {
+    explicit Modem(const LinkConfig& link)
+        : config(link), codec(link), shaper(link), receiver(link, link.settings().estimator)
+    {
+    }
+
+    //! A header means another frame on another link, so read it again for this one.
+    FrameFormat own(const FrameFormat& format) const
+    {
+        return *present("a header that suits this link",
+                        FrameFormat::parse(config, format.header().to_bytes()));
+    }
+
+    LinkConfig config;
+    FrameCodec codec;
+    BurstShaper shaper;
+    IterativeReceiver receiver;
+};
+
+py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
+                 const OneOrEach<bool>& more)
+{
+    const auto packets = to_packets(data, more);
+    const auto format = FrameFormat::for_packets(modem.fixed().config, packets,
+                                                 for_each_user("sequence", sequence, packets.size()));
+    Bits bits;
+    modem.use([&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });
+    return py::make_tuple(format, to_array(bits, {format.payload().streams(), format.payload().stream_bits}));
+}
+
+Array<Sample> map(Guarded<Modem>& modem, const FrameFormat& format, const Array<double>& values)
+{
+    const auto bits = as_bits(values);
+    Samples cells;
+    modem.use([&](Modem& kernel) { kernel.codec.map_frame(kernel.own(format), items(bits), cells); });
+    const int n = modem.fixed().config.waveform()->size();
+    return to_array(cells, {std::ssize(cells) / n, n});
+}
+
+Array<Sample> shape(Guarded<Modem>& modem, const Array<Sample>& symbols)
+{
+    leading_axes("symbols", symbols, {modem.fixed().config.waveform()->symbol_length()});
+    Samples burst;
+    modem.use([&](Modem& kernel) { kernel.shaper.shape(items(symbols), burst); });
+    return to_array(burst);
+}
+
+Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
+                       const OneOrEach<bool>& more)
+{
+    const py::tuple coded = encode(modem, data, sequence, more);
+    const auto cells = map(modem, coded[0].cast<FrameFormat>(), coded[1].cast<Array<double>>());
+    const Waveform& waveform = *modem.fixed().config.waveform();
+    Array<Sample> symbols(Shape{cells.shape(0), waveform.symbol_length()});
+    without_gil([&] { waveform.modulate(items(cells), writable(symbols)); });
+    return shape(modem, symbols);
+}
+
+Array<float> demap(Guarded<Modem>& modem, const FrameFormat& format, const Array<Sample>& cells,
+                   const Array<float>& variance)
+{
+    const Section payload = modem.fixed().own(format).payload();
+    const auto variances = as_variances("variance", variance, shape_of(cells));
+    std::vector<float> llr;
+    modem.use([&](Modem& kernel) { kernel.codec.demap(payload, items(cells), items(variances), llr); });
+    return to_array(llr, {payload.streams(), payload.stream_bits});
+}
+
+std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format, std::span<const float> llr)
+{
+    FrameCodec::Decoded decoded;
+    decoded.start(format.payload());
+    modem.codec.decode(format.payload(), llr, decoded);
+    return format.unpack(decoded.bytes);
+}
+
+std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
+{
+    const FrameFormat format = modem.own(frame.format);
+    const auto payload = modem.receiver.receive_payload(format, frame.samples);
+    return format.unpack(payload.body, payload.snr_db, frame.cfo_hz + payload.cfo_hz);
+}
+
+std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer, std::span<const Sample> samples, bool last)
+{
+    // In pieces, so that a whole recording is never copied at once.
+    constexpr std::size_t piece = 1 << 14;
+    std::vector<SynchronizedFrame> frames;
+    do {
+        const std::size_t count = std::min(piece, samples.size());
+        synchronizer.push(samples.first(count));
+        samples = samples.subspan(count);
+        while (auto frame = synchronizer.next(last && samples.empty())) {
+            frames.push_back(std::move(*frame));
+        }
+    } while (!samples.empty());
+    return frames;
+}
+
+void bind_records(py::module_& module)
+{
+    py::class_<ReceivedPacket>(module, "Packet", "A packet that a frame's header announced.")
+        .def_readonly("user", &ReceivedPacket::user)
+        .def_readonly("sequence", &ReceivedPacket::sequence)
+        .def_readonly("length", &ReceivedPacket::length, "In bytes, known even if it failed.")
+        .def_readonly("more", &ReceivedPacket::more, "Whether the sender said that more follow.")
+        .def_readonly("snr_db", &ReceivedPacket::snr_db)
+        .def_readonly("cfo_hz", &ReceivedPacket::cfo_hz)
+        .def_property_readonly(
+            "data",
+            [](const ReceivedPacket& packet) {
+                return packet.ok ? std::optional(to_python(packet.data)) : std::nullopt;
+            },
+            "The bytes, or None if the CRC failed.")
+        .def("__repr__", [](const ReceivedPacket& packet) {
+            return text("<Packet ", packet.sequence, " of user ", packet.user, ": ", packet.length,
+                        packet.ok ? " bytes>" : " bytes, failed>");
+        });
+
+    py::class_<FrameFormat>(module, "FrameFormat", "A frame's header, and the sizes that follow from it.")
+        .def_property_readonly(
+            "header", [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
+        .def_property_readonly("symbols", &FrameFormat::symbols, "The header's included.")
+        .def_property_readonly(
+            "code_rate",
+            [](const FrameFormat& format) {
+                return 8.0 * std::ranges::max(format.payload().stream_bytes) / format.payload().stream_bits;
+            },
+            "The rate of the longest packet, once parity has filled the last symbol.");
+
+    py::class_<SynchronizedFrame>(module, "Frame", "A frame that the synchroniser found.")
+        .def_readonly("format", &SynchronizedFrame::format)
+        .def_readonly("position", &SynchronizedFrame::position, "The header's first sample in the input.")
+        .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz)
+        .def_property_readonly(
+            "samples",
+            [](const SynchronizedFrame& frame) {
+                const int symbols = frame.format.symbols();
+                return to_array(frame.samples, {symbols, count_of(frame.samples) / symbols});
+            },
+            "(symbols, prefix + n), at the symbol rate and without the carrier offset.");
+
+    py::class_<SyncCounts>(module, "SyncCounts", "How far the synchroniser got, how often.")
+        .def_readonly("detections", &SyncCounts::detections, "False alarms included.")
+        .def_readonly("preambles", &SyncCounts::preambles, "Detections that matched the preamble.")
+        .def_readonly("frames", &SyncCounts::frames, "Preambles that a valid header followed.");
+}
+
+} // namespace
+
+std::vector<Packet> to_packets(const py::object& data, const OneOrEach<bool>& more)
+{
+    const bool each = py::isinstance<py::list>(data) || py::isinstance<py::tuple>(data);
+    const py::tuple by_user = each ? py::tuple(data) : py::tuple(py::make_tuple(data));
+    const std::vector<bool> flags = for_each_user("more", more, by_user.size());
+    std::vector<Packet> packets;
+    for (const py::handle packet : by_user) {
+        packets.push_back({to_bytes(packet), flags[packets.size()]});
+    }
+    return packets;
+}
+
+void bind_frames(py::module_& module)
+{
+    bind_records(module);
+
+    py::class_<Guarded<Synchronizer>>(module, "Synchronizer", "Finds the frames in a stream of samples.")
+        .def(py::init<const LinkConfig&, double>(), "config"_a,
+             "false_alarm_probability"_a = default_false_alarm_probability)
+        .def(
+            "process",
+            [](Guarded<Synchronizer>& self, const Array<Sample>& samples, bool last) {
+                const auto in = stream_items("samples", samples);
+                return self.use([&](Synchronizer& kernel) { return synchronize(kernel, in, last); });
+            },
+            "samples"_a, "last"_a = false,
+            "The frames that these next samples complete; with `last`, an unfinished one too.")
+        .def("counts", [](Guarded<Synchronizer>& self) { return self.use(std::mem_fn(&Synchronizer::counts)); });
+
+    py::class_<Guarded<Modem>>(module, "Modem",
+                               "Frames of one link, whole or stage by stage. `packets` is one bytes-like\n"
+                               "object, or a list of one for each user with None for a silent one.")
+        .def(py::init<const LinkConfig&>(), "config"_a)
+        .def("transmit", &transmit, "packets"_a, "sequence"_a = 0, "more"_a = false,
+             "One burst: encode, map, modulate and shape.")
+        .def("encode", &encode, "packets"_a, "sequence"_a = 0, "more"_a = false,
+             "Returns the format, and the coded and scrambled bits (users, b).")
+        .def("map", &map, "format"_a, "bits"_a, "Coded bits to cells (symbols, n), with header and pilots.")
+        .def("shape", &shape, "symbols"_a, "Modulated symbols (symbols, prefix + n) to a burst.")
+        .def(
+            "receive",
+            [](Guarded<Modem>& self, const SynchronizedFrame& frame) {
+                return self.use([&](Modem& modem) { return receive(modem, frame); });
+            },
+            "frame"_a, "A frame's packets, through the iterative receiver.")
+        .def(
+            "receive_with_known_channel",
+            [](Guarded<Modem>& self, const FrameFormat& format, const Array<Sample>& samples,
+               const Array<Sample>& taps, float noise) {
+                return self.use([&](Modem& modem) {
+                    const FrameFormat own = modem.own(format);
+                    return own.unpack(modem.receiver.receive_with_known_channel(own, items(samples), items(taps), noise));
+                });
+            },
+            "format"_a, "samples"_a, "taps"_a, "noise"_a,
+            "The same receiver given the truth: samples (symbols, prefix + n), their taps\n"
+            "(symbols, prefix + n, config.channel_taps) and the noise variance.")
+        .def("demap", &demap, "format"_a, "cells"_a, "variance"_a,
+             "Equalised cells (symbols, n) and their variances to LLRs (users, b).")
+        .def(
+            "decode",
+            [](Guarded<Modem>& self, const FrameFormat& format, const Array<float>& llr) {
+                return self.use([&](Modem& modem) { return decode(modem, modem.own(format), items(llr)); });
+            },
+            "format"_a, "llr"_a, "LLRs (users, b) to packets.");
+}
+
+} // namespace gr::ngma::bindings

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "module.h"
+
+#include "dsp/support/instruction_set.h"
+
+#include <pybind11/stl.h>
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::ngma;
+
+    // These register the base classes of the blocks and of the FEC objects.
+    pybind11::module_::import("gnuradio.gr");
+    pybind11::module_::import("gnuradio.fec");
+
+    module.attr("__version__") = NGMA_VERSION;
+    module.def("instruction_set", &instruction_set, "The instruction set that the kernels run on.");
+    module.def("instruction_sets", &instruction_sets);
+    module.def("use_instruction_set", &use_instruction_set, pybind11::arg("name"));
+
+    bindings::bind_waveforms(module);
+    bindings::bind_coding(module);
+    bindings::bind_scma(module);
+    bindings::bind_link_config(module);
+    bindings::bind_channel(module);
+    bindings::bind_equalisation(module);
+    bindings::bind_frames(module);
+    bindings::bind_blocks(module);
+}

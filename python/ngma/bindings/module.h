@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace gr::ngma::bindings {
+
+void bind_waveforms(pybind11::module_& module);
+void bind_coding(pybind11::module_& module);
+void bind_scma(pybind11::module_& module);
+void bind_link_config(pybind11::module_& module);
+void bind_channel(pybind11::module_& module);
+void bind_equalisation(pybind11::module_& module);
+void bind_frames(pybind11::module_& module);
+void bind_blocks(pybind11::module_& module);
+
+} // namespace gr::ngma::bindings

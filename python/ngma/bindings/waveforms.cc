@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include <gnuradio/ngma/waveform.h>
+
+namespace gr::ngma::bindings {
+namespace {
+
+Array<Sample> modulate(const Waveform& waveform, const Array<Sample>& x)
+{
+    Array<Sample> s(joined(leading_axes("x", x, {waveform.size()}), {waveform.symbol_length()}));
+    without_gil([&] { waveform.modulate(items(x), writable(s)); });
+    return s;
+}
+
+Array<Sample> demodulate(const Waveform& waveform, const Array<Sample>& s)
+{
+    Array<Sample> x(joined(leading_axes("s", s, {waveform.symbol_length()}), {waveform.size()}));
+    without_gil([&] { waveform.demodulate(items(s), writable(x)); });
+    return x;
+}
+
+} // namespace
+
+void bind_waveforms(py::module_& module)
+{
+    py::class_<Waveform, std::shared_ptr<Waveform>>(
+        module, "Waveform", "A unitary transform from n cells to time samples, with a prefix.")
+        .def_property_readonly("n", &Waveform::size)
+        .def_property_readonly("prefix", &Waveform::prefix)
+        .def("modulate", &modulate, "x"_a, "Cells (..., n) to samples (..., prefix + n).")
+        .def("demodulate", &demodulate, "s"_a, "Samples (..., prefix + n) to cells (..., n).");
+
+    py::class_<Afdm, Waveform, std::shared_ptr<Afdm>>(
+        module, "Afdm",
+        "s[t] = sum_m x[m] exp(j 2 pi (c1 t^2 + c2 m^2 + t m / n)) / sqrt(n),\n"
+        "with a chirp-periodic prefix.")
+        .def(py::init<int, int, double, double>(), "n"_a, "prefix"_a, "c1"_a, "c2"_a)
+        .def_static("ocdm", &Afdm::ocdm, "n"_a, "prefix"_a, "The preset c1 = c2 = 1 / (2 n).")
+        .def_property_readonly("c1", &Afdm::c1)
+        .def_property_readonly("c2", &Afdm::c2);
+
+    py::class_<Ofdm, Afdm, std::shared_ptr<Ofdm>>(module, "Ofdm",
+                                                  "OFDM with a cyclic prefix, cells in FFT order.")
+        .def(py::init<int, int>(), "n"_a, "prefix"_a);
+
+    py::class_<Otfs, Waveform, std::shared_ptr<Otfs>>(
+        module, "Otfs", "OTFS with the delay index fastest, and one cyclic prefix for the grid.")
+        .def(py::init<int, int, int>(), "delay_bins"_a, "doppler_bins"_a, "prefix"_a)
+        .def_property_readonly("delay_bins", &Otfs::delay_bins)
+        .def_property_readonly("doppler_bins", &Otfs::doppler_bins);
+
+    py::class_<WaveformPlan>(module, "WaveformPlan", "What plan_waveform picks.")
+        .def_readonly("c1", &WaveformPlan::c1)
+        .def_readonly("c2", &WaveformPlan::c2)
+        .def_readonly("prefix", &WaveformPlan::prefix)
+        .def_readonly("guard", &WaveformPlan::guard, "Empty cells on each side of an AFDM pilot.")
+        .def_readonly("channel_taps", &WaveformPlan::channel_taps)
+        .def_readonly("doppler_bins", &WaveformPlan::doppler_bins)
+        .def("__repr__", [](const WaveformPlan& plan) {
+            return text("WaveformPlan(c1=", plan.c1, ", c2=", plan.c2, ", prefix=", plan.prefix,
+                        ", guard=", plan.guard, ", channel_taps=", plan.channel_taps,
+                        ", doppler_bins=", plan.doppler_bins, ")");
+        });
+
+    module.def("plan_waveform", &plan_waveform, "n"_a, "symbol_rate_hz"_a, "max_delay_s"_a,
+               "max_doppler_hz"_a, "pulse_taps"_a = 5,
+               "Picks c1, prefix and guard for a channel's delay spread and Doppler.\n\n"
+               "pulse_taps are the taps that the pulse shape adds: 0 for delays on the grid.");
+}
+
+} // namespace gr::ngma::bindings
