@@ -114,7 +114,8 @@ private:
             return;
         }
         Samples taps(d_channel.tap_count());
-        for (auto at = round_up(start, d_taps_interval); at < start + count; at += d_taps_interval) {
+        for (auto at = round_up(start, d_taps_interval); at < start + count;
+             at += d_taps_interval) {
             d_channel.taps(static_cast<double>(at - start), taps);
             message_port_pub(d_taps_port,
                              pmt::cons(with_entry(pmt::make_dict(), "offset", pmt::from_uint64(at)),

@@ -82,7 +82,9 @@ private:
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
-        const auto packets = format.unpack(input<std::uint8_t>(), number_of(entry_in(description, "snr_db")).value_or(unmeasured), number_of(entry_in(description, "cfo_hz")).value_or(unmeasured));
+        const auto packets = format.unpack(
+            input<std::uint8_t>(), number_of(entry_in(description, "snr_db")).value_or(unmeasured),
+            number_of(entry_in(description, "cfo_hz")).value_or(unmeasured));
         for (const ReceivedPacket& packet : packets) {
             if (packet.ok) {
                 const pmt::pmt_t pdu = pdu_of(packet);

@@ -82,7 +82,10 @@ private:
 
 } // namespace
 
-gr::fec::generic_encoder::sptr ldpc_encoder(int k, int n) { return std::make_shared<Encoder>(k, n); }
+gr::fec::generic_encoder::sptr ldpc_encoder(int k, int n)
+{
+    return std::make_shared<Encoder>(k, n);
+}
 
 gr::fec::generic_decoder::sptr ldpc_decoder(int k, int n, int iterations,
                                             const std::string& algorithm)

@@ -28,8 +28,10 @@ void stage::report_fault(const std::string& cause)
 {
     // A flood of faults must not become a flood of lines.
     constexpr std::uint64_t always_logged = 8;
-    if (const std::uint64_t count = ++d_faults; count <= always_logged || std::has_single_bit(count)) {
-        d_logger->warn("{} (fault {})", cause, count);
+    if (const std::uint64_t count = ++d_faults;
+        count <= always_logged || std::has_single_bit(count)) {
+        // The wrapper in GNU Radio 3.10.5 cannot format under C++20.
+        d_logger->d_logger->warn("{} (fault {})", cause, count);
     }
 }
 

@@ -40,7 +40,8 @@ equalizer::sptr equalizer::make(const std::shared_ptr<const Waveform>& waveform,
 {
     auto kernel = std::make_shared<StreamEqualizer>(waveform, Equalizer::method_named(method));
     const int tap_vector_size = kernel->checked_tap_count(taps) * sample_size;
-    const auto work = [kernel, taps, noise = std::vector<float>()](const SymbolPorts& ports) mutable {
+    const auto work = [kernel, taps,
+                       noise = std::vector<float>()](const SymbolPorts& ports) mutable {
         const std::size_t length = ports.items_in / std::max<std::size_t>(ports.symbols, 1);
         noise.resize(ports.symbols);
         for (std::size_t symbol = 0; symbol < ports.symbols; ++symbol) {
@@ -57,9 +58,11 @@ equalizer::sptr equalizer::make(const std::shared_ptr<const Waveform>& waveform,
 qam_mapper::sptr qam_mapper::make(const std::string& modulation)
 {
     const Qam qam(modulation);
-    return make_symbol_stage<qam_mapper>(
-        "ngma_qam_mapper", {{bit_size}, qam.bits_per_symbol()}, {{sample_size}, 1},
-        [qam](const SymbolPorts& ports) { qam.map(ports.in<std::uint8_t>(0), ports.out<Sample>(0)); });
+    return make_symbol_stage<qam_mapper>("ngma_qam_mapper", {{bit_size}, qam.bits_per_symbol()},
+                                         {{sample_size}, 1}, [qam](const SymbolPorts& ports) {
+                                             qam.map(ports.in<std::uint8_t>(0),
+                                                     ports.out<Sample>(0));
+                                         });
 }
 
 qam_demapper::sptr qam_demapper::make(const std::string& modulation)

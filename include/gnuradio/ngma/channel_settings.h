@@ -23,7 +23,7 @@ struct ChannelSettings {
     static constexpr double infinity = std::numeric_limits<double>::infinity();
 
     std::string model = "awgn";
-    std::vector<Path> paths; //!< Replaces the model's paths. Scaled to a total power of 1.
+    std::vector<Path> paths;        //!< Replaces the model's paths. Scaled to a total power of 1.
     double delay_spread_s = 300e-9; //!< Scales the TDL models.
     double doppler_hz = 0;
 

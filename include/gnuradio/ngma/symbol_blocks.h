@@ -67,7 +67,8 @@ protected:
     using stage::stage;
 };
 
-//! Every user's bits in, or only those of `user`; the sum of their codewords out, n cells at a time.
+//! Every user's bits in, or only those of `user`; the sum of their codewords out, n cells at a
+//! time.
 class scma_encoder : public stage
 {
 public:

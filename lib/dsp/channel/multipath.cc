@@ -31,7 +31,8 @@ void filter_kernel(const float* real, const float* imag, const std::vector<int>&
             const Floats tap_im = hn::MulAdd(hn::MulAdd(curve.im, time, slope.im), time, value.im);
             const Floats re = load(real + i - delays[k]);
             const Floats im = load(imag + i - delays[k]);
-            from_real = {hn::MulAdd(tap_re, re, from_real.re), hn::MulAdd(tap_im, re, from_real.im)};
+            from_real = {hn::MulAdd(tap_re, re, from_real.re),
+                         hn::MulAdd(tap_im, re, from_real.im)};
             from_imag = {hn::NegMulAdd(tap_im, im, from_imag.re),
                          hn::MulAdd(tap_re, im, from_imag.im)};
         }

@@ -66,14 +66,17 @@ private:
 
     void split_planes()
     {
-        const std::size_t end = std::size_t{BandProblems::count} * (d_problems.taps + 1) *
-                                d_problems.rows();
+        const std::size_t end =
+            std::size_t{BandProblems::count} * (d_problems.taps + 1) * d_problems.rows();
         for (std::size_t at = d_first; at < end; at += BandProblems::count) {
             store_split(load(&d_problems.planes[at]), as_floats(&d_problems.planes[at]));
         }
     }
 
-    static void accumulate(Complexes value, float* to) { store_split(add(load_split(to), value), to); }
+    static void accumulate(Complexes value, float* to)
+    {
+        store_split(add(load_split(to), value), to);
+    }
 
     void form_normal_equations()
     {
@@ -99,7 +102,8 @@ private:
                 Complexes sum = splat(Sample());
                 const float* tap = rows;
                 for (int l = 0; l + back < taps; ++l, tap += plane + row) {
-                    sum = add_conjugate_product(sum, load_split(tap), load_split(tap + back * plane));
+                    sum =
+                        add_conjugate_product(sum, load_split(tap), load_split(tap + back * plane));
                 }
                 const int j = place(unknown >= back ? unknown - back : unknown - back + d_size);
                 if (i > j) {

@@ -18,7 +18,8 @@ public:
     //! \param taps  `width` for each sample
     //! \param noise one variance for each symbol
     void equalize(std::span<const Sample> samples, std::span<const Sample> taps, int width,
-                  std::span<const float> noise, std::span<Sample> cells, std::span<float> variances);
+                  std::span<const float> noise, std::span<Sample> cells,
+                  std::span<float> variances);
 
 private:
     Equalizer d_equalizer;

@@ -41,7 +41,10 @@ void multiply_rows(std::span<const Sample> rows, int count, const std::vector<fl
                       as_floats(out.data()));
 }
 
-double energy_of(std::span<const Sample> samples) { return mean_power(samples) * count_of(samples); }
+double energy_of(std::span<const Sample> samples)
+{
+    return mean_power(samples) * count_of(samples);
+}
 
 // A fit with some parameters absorbs as many dimensions of the noise.
 float unbiased_noise(double energy, double observations, double parameters, double signal_power)
@@ -178,8 +181,8 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
         observations += count_of(known ? residual : echoes);
     }
     const double share = observations / count_of(d_residuals);
-    fit.noise = unbiased_noise(energy, observations, fit.parameters * std::max(share, 0.5),
-                               fit.power());
+    fit.noise =
+        unbiased_noise(energy, observations, fit.parameters * std::max(share, 0.5), fit.power());
 }
 
 // Mixes the whole symbol's gradient into the step, as far as its data can be trusted.
@@ -196,7 +199,8 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
         const auto body = nth(sent, symbol, waveform.symbol_length()).last(n);
         const float trust = fit.noise / (fit.noise + uncertainty[symbol] * power);
-        const float data_energy = std::max(static_cast<float>(energy_of(body)) - pilot_energy, 0.0F);
+        const float data_energy =
+            std::max(static_cast<float>(energy_of(body)) - pilot_energy, 0.0F);
         const float energy = pilot_energy + trust * data_energy;
         for (int tap = 0; tap < layout().taps(); ++tap) {
             project_product(d_basis.values(), d_basis.length(), &d_residuals[symbol * n],

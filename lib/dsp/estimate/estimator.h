@@ -16,8 +16,8 @@ struct ChannelFit {
     std::vector<float> tap_power; //!< Averaged over the window.
     int first_tap = 0;            //!< Taps outside [first_tap, end_tap) are empty.
     int end_tap = 1;
-    float noise = 0; //!< The variance of the noise on a sample.
-    float error = 0; //!< The variance of the taps' own error, summed over them.
+    float noise = 0;      //!< The variance of the noise on a sample.
+    float error = 0;      //!< The variance of the taps' own error, summed over them.
     float parameters = 0; //!< How many free parameters the weights hold in effect.
     int doppler_class = 0;
 

@@ -14,7 +14,7 @@ FrameEstimator::FrameEstimator(const LinkConfig& config)
 }
 
 double FrameEstimator::estimate(std::span<const Sample> samples, const SoftData& data,
-                              const Output& output)
+                                const Output& output)
 {
     const Waveform& waveform = *layout().waveform();
     const std::size_t length = waveform.symbol_length();

@@ -23,8 +23,9 @@ PilotLayout::PilotLayout(std::string_view waveform, int n, int taps, int doppler
       d_data_cells(n)
 {
     if (const int needed = pilot_energy() + std::max(n / 8, data_multiple); n < needed) {
-        refuse("n is ", n, ", of which pilot and guard take 2 x channel_taps x doppler_bins = ",
-               pilot_energy(), "; at least ", needed - pilot_energy(), " must be left for data");
+        refuse("n is ", n,
+               ", of which pilot and guard take 2 x channel_taps x doppler_bins = ", pilot_energy(),
+               "; at least ", needed - pilot_energy(), " must be left for data");
     }
     std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
     constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,

@@ -109,8 +109,9 @@ void TapSmoother::evaluate(std::span<const Sample> noisy, float variance, const 
     multiply_matrices({modes.shapes.data(), count, size, size, 1}, as_floats(noisy.data()),
                       2 * d_taps, as_floats(candidate.amplitudes.data()));
     d_energies.resize(candidate.amplitudes.size());
-    std::transform(candidate.amplitudes.begin(), candidate.amplitudes.end(), d_energies.begin(),
-                   [scale = 1 / variance](Sample amplitude) { return std::norm(amplitude) * scale; });
+    std::transform(
+        candidate.amplitudes.begin(), candidate.amplitudes.end(), d_energies.begin(),
+        [scale = 1 / variance](Sample amplitude) { return std::norm(amplitude) * scale; });
     learn_powers(candidate);
 
     PerTap unexplained{};

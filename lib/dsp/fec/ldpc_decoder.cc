@@ -96,7 +96,7 @@ void LdpcDecoder::load_channel(const LdpcCode& code, std::span<const float> llr)
         FixedLlr* stored = &d_state.posteriors[column * stride];
         const float* values = &d_word[column * z];
         std::transform(values, values + z, stored,
- [scale = d_scale](float value) { return to_fixed(value * scale); });
+                       [scale = d_scale](float value) { return to_fixed(value * scale); });
         if (column < code.info_columns()) {
             const int data_bits = std::clamp(code.k() - column * code.lifting(), 0, code.lifting());
             std::fill(stored + data_bits, stored + z, filler_llr);
@@ -113,7 +113,9 @@ void LdpcDecoder::read_posteriors(const LdpcCode& code)
         const FixedLlr* stored =
             &d_state.posteriors[column * stride + z - d_state.rotations[column]];
         std::transform(stored, stored + z, &d_word[column * z],
-                       [unit = 1 / (d_scale * fixed_llr_one)](FixedLlr value) { return static_cast<float>(value) * unit; });
+                       [unit = 1 / (d_scale * fixed_llr_one)](FixedLlr value) {
+                           return static_cast<float>(value) * unit;
+                       });
     }
 }
 

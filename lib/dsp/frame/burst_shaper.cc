@@ -56,8 +56,8 @@ BurstShaper::BurstShaper(const LinkConfig& config)
 
 std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
 {
-    return d_oversampling *
-           (pulse_half_span + preamble::length + std::max(frame_samples + tail, min_after_preamble));
+    return d_oversampling * (pulse_half_span + preamble::length +
+                             std::max(frame_samples + tail, min_after_preamble));
 }
 
 void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)

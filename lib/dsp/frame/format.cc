@@ -156,7 +156,8 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
     return body;
 }
 
-std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body, double snr_db, double cfo_hz) const
+std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body, double snr_db,
+                                                double cfo_hz) const
 {
     check_size("the frame's body", body.size(), d_payload.total_bytes());
     std::vector<ReceivedPacket> packets;
@@ -173,7 +174,9 @@ std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> bo
                            .length = entry.length,
                            .more = entry.more,
                            .ok = ok,
-                           .data = ok ? Bytes(data.begin(), data.end()) : Bytes(), .snr_db = snr_db, .cfo_hz = cfo_hz});
+                           .data = ok ? Bytes(data.begin(), data.end()) : Bytes(),
+                           .snr_db = snr_db,
+                           .cfo_hz = cfo_hz});
         body = body.subspan(d_payload.stream_bytes[user]);
     }
     return packets;

@@ -57,7 +57,9 @@ public:
     Bytes pack(std::span<const Packet> packets) const;
 
     //! The packets that the header announces, each checked against its CRC.
-    std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body, double snr_db = unmeasured, double cfo_hz = unmeasured) const;
+    std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body,
+                                       double snr_db = unmeasured,
+                                       double cfo_hz = unmeasured) const;
 
 private:
     FrameFormat(const LinkConfig& config, FrameHeader header);

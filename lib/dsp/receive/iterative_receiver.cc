@@ -98,7 +98,8 @@ void IterativeReceiver::iterate(const Section& section, const FrameHeader* heade
         for (std::size_t i = 0; i < d_windows.size(); ++i) {
             ChannelFit& fit = d_fits[i];
             if (pass == 0) {
-                d_estimator->fit_pilots(d_windows[i].of(std::span(d_samples), d_symbol_length), fit);
+                d_estimator->fit_pilots(d_windows[i].of(std::span(d_samples), d_symbol_length),
+                                        fit);
             } else {
                 refit(i);
             }
@@ -135,7 +136,8 @@ void IterativeReceiver::refit(std::size_t window)
                        symbols.of(std::span(d_uncertainty), 1), d_fits[window]);
 }
 
-void IterativeReceiver::equalise(const Window& symbols, std::span<const Sample> samples, float noise)
+void IterativeReceiver::equalise(const Window& symbols, std::span<const Sample> samples,
+                                 float noise)
 {
     const auto received = symbols.of(samples, d_symbol_length);
     d_without_pilots.assign(received.begin(), received.end());

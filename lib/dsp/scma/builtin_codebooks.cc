@@ -36,8 +36,9 @@ Codebook io_inspired(Complex z1, Complex z2, Complex z3)
         return Alphabet{z * Complex(1, 1), z * Complex(1, -1), z * Complex(-1, 1),
                         z * Complex(-1, -1)};
     };
-    return place({qpsk(z1), qpsk(z2), qpsk(z3)},
-                 {{{0, 1, 2, 0, 3, 0}, {1, 0, 2, 0, 0, 3}, {0, 3, 0, 2, 0, 1}, {3, 0, 0, 2, 1, 0}}});
+    return place(
+        {qpsk(z1), qpsk(z2), qpsk(z3)},
+        {{{0, 1, 2, 0, 3, 0}, {1, 0, 2, 0, 0, 3}, {0, 3, 0, 2, 0, 1}, {3, 0, 0, 2, 1, 0}}});
 }
 
 // As printed in the appendix of the GFDM-SCMA paper.

@@ -18,7 +18,8 @@ Acquisition::Acquisition(int channel_taps) : d_channel_taps(channel_taps)
 {
     for (int alias = -1; alias <= 1; ++alias) {
         Samples& reference = d_references[alias + 1] = preamble::segment();
-        rotate(reference.data(), 0, static_cast<double>(alias) / segment, reference.data(), segment);
+        rotate(reference.data(), 0, static_cast<double>(alias) / segment, reference.data(),
+               segment);
     }
 }
 

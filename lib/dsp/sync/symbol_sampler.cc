@@ -49,7 +49,8 @@ void SymbolSampler::append(std::span<const Sample> samples)
 
 std::int64_t SymbolSampler::needed_for(const Lock& lock, std::size_t count) const
 {
-    return whole(lock.position + static_cast<double>(count) * lock.step) + d_filter.half_width() + 1;
+    return whole(lock.position + static_cast<double>(count) * lock.step) + d_filter.half_width() +
+           1;
 }
 
 void SymbolSampler::read(const Lock& lock, std::span<Sample> symbols, std::int64_t limit)

@@ -35,7 +35,8 @@ void Synchronizer::push(std::span<const Sample> samples)
     const FlushDenormals flush;
     d_sampler.append(samples);
     const Lock lock = lock_at(d_detector.symbols_seen());
-    const std::int64_t spare = std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
+    const std::int64_t spare =
+        std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
     const std::int64_t symbols = spare / d_config.settings().samples_per_symbol;
     d_search_symbols.resize(symbols - symbols % PreambleDetector::stride);
     d_sampler.read(lock, d_search_symbols);

@@ -16,8 +16,10 @@ Shape leading_axes(std::string_view name, const py::array& array, const Shape& l
 {
     Shape shape = shape_of(array);
     const auto fits = [](auto wanted, auto size) { return wanted == any_size || wanted == size; };
-    if (shape.size() < last.size() || !std::equal(last.rbegin(), last.rend(), shape.rbegin(), fits)) {
-        refuse(name, " has shape (", shape_text(shape), "); it must be (..., ", shape_text(last), ")");
+    if (shape.size() < last.size() ||
+        !std::equal(last.rbegin(), last.rend(), shape.rbegin(), fits)) {
+        refuse(name, " has shape (", shape_text(shape), "); it must be (..., ", shape_text(last),
+               ")");
     }
     shape.resize(shape.size() - last.size());
     return shape;
@@ -59,7 +61,8 @@ Array<float> as_variances(std::string_view name, const Array<float>& values, con
     }
     const Shape given = shape_of(values);
     const auto fits = [](auto size, auto wanted) { return size == 1 || size == wanted; };
-    if (given.size() > shape.size() || !std::equal(given.rbegin(), given.rend(), shape.rbegin(), fits)) {
+    if (given.size() > shape.size() ||
+        !std::equal(given.rbegin(), given.rend(), shape.rbegin(), fits)) {
         refuse(name, " has shape (", shape_text(given), "); it must broadcast to (",
                shape_text(shape), ")");
     }

@@ -27,7 +27,10 @@ inline constexpr py::ssize_t any_size = -1;
 
 std::string shape_text(const Shape& shape);
 
-inline Shape shape_of(const py::array& array) { return {array.shape(), array.shape() + array.ndim()}; }
+inline Shape shape_of(const py::array& array)
+{
+    return {array.shape(), array.shape() + array.ndim()};
+}
 
 //! The axes before `last`, which the array must end in.
 Shape leading_axes(std::string_view name, const py::array& array, const Shape& last);

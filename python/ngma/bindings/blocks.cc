@@ -47,31 +47,39 @@ void bind_symbol_blocks(py::module_& module)
 {
     const LinkSettings defaults;
     BlockClass<modulator>(module, "modulator", "n cells in, prefix + n samples out.")
-        .def(py::init([](const std::shared_ptr<Waveform>& waveform) { return modulator::make(waveform); }),
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform) {
+                 return modulator::make(waveform);
+             }),
              "waveform"_a);
     BlockClass<demodulator>(module, "demodulator", "prefix + n samples in, n cells out.")
-        .def(py::init([](const std::shared_ptr<Waveform>& waveform) { return demodulator::make(waveform); }),
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform) {
+                 return demodulator::make(waveform);
+             }),
              "waveform"_a);
     BlockClass<equalizer>(module, "equalizer",
                           "Samples, their taps and their noise in; cells and variances out.")
-        .def(py::init([](const std::shared_ptr<Waveform>& waveform, int taps, const std::string& method) {
-                 return equalizer::make(waveform, taps, method);
-             }),
+        .def(py::init(
+                 [](const std::shared_ptr<Waveform>& waveform, int taps,
+                    const std::string& method) { return equalizer::make(waveform, taps, method); }),
              "waveform"_a, "taps"_a, "method"_a = "exact");
     BlockClass<qam_mapper>(module, "qam_mapper", "Bits in, symbols out.")
         .def(py::init(&qam_mapper::make), "modulation"_a = defaults.modulation);
     BlockClass<qam_demapper>(module, "qam_demapper", "Symbols and variances in, LLRs out.")
         .def(py::init(&qam_demapper::make), "modulation"_a = defaults.modulation);
-    BlockClass<scma_encoder>(module, "scma_encoder", "Bits of every user, or of one, in; cells out.")
+    BlockClass<scma_encoder>(module, "scma_encoder",
+                             "Bits of every user, or of one, in; cells out.")
         .def(py::init(&scma_encoder::make), "codebook"_a, "n"_a,
              "allocation"_a = defaults.allocation, "user"_a = py::none());
-    BlockClass<mpa_detector>(module, "mpa_detector", "Cells and variances in, each user's LLRs out.")
-        .def(py::init(&mpa_detector::make), "codebook"_a, "n"_a, "allocation"_a = defaults.allocation,
-             "iterations"_a = defaults.mpa_iterations, "algorithm"_a = defaults.mpa_algorithm);
+    BlockClass<mpa_detector>(module, "mpa_detector",
+                             "Cells and variances in, each user's LLRs out.")
+        .def(py::init(&mpa_detector::make), "codebook"_a, "n"_a,
+             "allocation"_a = defaults.allocation, "iterations"_a = defaults.mpa_iterations,
+             "algorithm"_a = defaults.mpa_algorithm);
 
-    module.def("ldpc_encoder", &ldpc_encoder, "k"_a, "n"_a, "5G NR LDPC for GNU Radio's FEC blocks.");
-    module.def("ldpc_decoder", &ldpc_decoder, "k"_a, "n"_a, "iterations"_a = defaults.ldpc_iterations,
-               "algorithm"_a = "min-sum",
+    module.def("ldpc_encoder", &ldpc_encoder, "k"_a, "n"_a,
+               "5G NR LDPC for GNU Radio's FEC blocks.");
+    module.def("ldpc_decoder", &ldpc_decoder, "k"_a, "n"_a,
+               "iterations"_a = defaults.ldpc_iterations, "algorithm"_a = "min-sum",
                "5G NR LDPC for GNU Radio's FEC blocks, where a positive soft bit means 1.");
 }
 
@@ -120,10 +128,12 @@ void bind_blocks(py::module_& module)
     bind_frame_stage<frame_encoder>(module, "frame_encoder", "A frame's bytes in, coded bits out.");
     bind_frame_stage<frame_mapper>(module, "frame_mapper", "A frame's coded bits in, cells out.");
     bind_frame_stage<burst_shaper>(module, "burst_shaper", "A frame's symbols in, a burst out.");
-    bind_frame_stage<iterative_receiver>(module, "iterative_receiver", "A frame's samples in, bytes out.");
+    bind_frame_stage<iterative_receiver>(module, "iterative_receiver",
+                                         "A frame's samples in, bytes out.");
     bind_frame_stage<channel_estimator>(module, "channel_estimator",
                                         "A frame's samples in, the equalizer's inputs out.");
-    bind_frame_stage<frame_demapper>(module, "frame_demapper", "A frame's cells and variances in, LLRs out.");
+    bind_frame_stage<frame_demapper>(module, "frame_demapper",
+                                     "A frame's cells and variances in, LLRs out.");
     bind_frame_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
 
     BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
@@ -131,13 +141,16 @@ void bind_blocks(py::module_& module)
              "false_alarm_probability"_a = default_false_alarm_probability)
         .def("counts", &synchronizer::counts);
 
-    BlockClass<channel_emulator>(module, "channel_emulator", "The block around Channel, with its settings.")
+    BlockClass<channel_emulator>(module, "channel_emulator",
+                                 "The block around Channel, with its settings.")
         .def(py::init([](const std::string& model, const LinkConfig* link, int taps_interval,
                          const py::kwargs& settings) {
-                 return channel_emulator::make(make_channel_settings(model, link, settings), taps_interval);
+                 return channel_emulator::make(make_channel_settings(model, link, settings),
+                                               taps_interval);
              }),
              "model"_a = ChannelSettings().model, "link"_a = py::none(), "taps_interval"_a = 0)
-        .def_property_readonly("settings", [](const channel_emulator& self) { return to_dict(self.settings()); })
+        .def_property_readonly(
+            "settings", [](const channel_emulator& self) { return to_dict(self.settings()); })
         .def(
             "update",
             [](channel_emulator& self, const py::kwargs& changes) {

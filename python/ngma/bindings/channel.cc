@@ -39,7 +39,8 @@ std::function<void(ChannelSettings&)> one_change(const std::string& name, py::ha
         return [paths = paths_from(value)](ChannelSettings& settings) { settings.paths = paths; };
     }
     if (name == "seed") {
-        const auto seed = setting_as<std::uint64_t>(name, value, "a whole number from 0 to 2^64 - 1");
+        const auto seed =
+            setting_as<std::uint64_t>(name, value, "a whole number from 0 to 2^64 - 1");
         return [seed](ChannelSettings& settings) { settings.seed = seed; };
     }
     return [name, number = setting_as<double>(name, value, "a number")](ChannelSettings& settings) {
@@ -115,7 +116,8 @@ void bind_channel(py::module_& module)
                          "The channel emulator. Channel().settings lists the keywords with their\n"
                          "defaults, and docs/channel.md explains them. A link sets sample_rate,\n"
                          "samples_per_symbol and signal_power to its own.")
-        .def(py::init([](const std::string& model, const LinkConfig* link, const py::kwargs& settings) {
+        .def(py::init([](const std::string& model, const LinkConfig* link,
+                         const py::kwargs& settings) {
                  return std::make_unique<Emulator>(make_channel_settings(model, link, settings));
              }),
              "model"_a = ChannelSettings().model, "link"_a = py::none())

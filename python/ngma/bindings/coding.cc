@@ -80,7 +80,8 @@ void bind_ldpc(py::module_& module)
             "decode_soft",
             [](const LdpcCode& code, const Array<float>& llr, int iterations,
                std::string_view algorithm, bool early_stop) {
-                return decode(code, llr, {iterations, check_rule_named(algorithm), early_stop}, true);
+                return decode(code, llr, {iterations, check_rule_named(algorithm), early_stop},
+                              true);
             },
             "llr"_a, "iterations"_a = default_ldpc_iterations, "algorithm"_a = "sum-product",
             "early_stop"_a = true, "Like decode, but gives posterior LLRs and convergence too.");
@@ -88,7 +89,8 @@ void bind_ldpc(py::module_& module)
 
 void bind_qam(py::module_& module)
 {
-    py::class_<Qam>(module, "Qam", "Gray-labelled 'bpsk', 'qpsk', '16qam' or '64qam' of unit energy.")
+    py::class_<Qam>(module, "Qam",
+                    "Gray-labelled 'bpsk', 'qpsk', '16qam' or '64qam' of unit energy.")
         .def(py::init<std::string_view>(), "modulation"_a)
         .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol)
         .def(

@@ -56,11 +56,12 @@ py::tuple estimate(Guarded<FrameEstimator>& estimator, const Array<Sample>& samp
     Array<float> noise(batch);
     estimator.use([&](FrameEstimator& kernel) {
         for (py::ssize_t run = 0; run * symbols < noise.size(); ++run) {
-            kernel.estimate(nth(items(samples), run, symbols * length),
-                            {nth(means, run, symbols * data_cells), nth(items(variances), run, symbols)},
-                            {nth(writable(cleaned), run, symbols * length),
-                             nth(writable(taps), run, symbols * length * layout.taps()),
-                             nth(writable(noise), run, symbols)});
+            kernel.estimate(
+                nth(items(samples), run, symbols * length),
+                {nth(means, run, symbols * data_cells), nth(items(variances), run, symbols)},
+                {nth(writable(cleaned), run, symbols * length),
+                 nth(writable(taps), run, symbols * length * layout.taps()),
+                 nth(writable(noise), run, symbols)});
         }
     });
     return py::make_tuple(cleaned, taps, noise);
@@ -88,11 +89,12 @@ void bind_equalisation(py::module_& module)
         .def(py::init<const LinkConfig&>(), "config"_a)
         .def("insert_pilots", &insert_pilots, "data"_a,
              "Data (..., len(config.data_cells)) to cells (..., n) with pilot and guard.")
-        .def("estimate", &estimate, "samples"_a, "data"_a = py::none(), "data_variance"_a = 0.0,
-             "Returns the samples without the pilot, the taps and the noise for Equalizer.\n\n"
-             "samples are (..., symbols, prefix + n), where the symbols follow each other in time.\n"
-             "data, the means of their data cells, refines the estimate; data_variance\n"
-             "(..., symbols) says how far it can be trusted. The noise includes the taps' error.");
+        .def(
+            "estimate", &estimate, "samples"_a, "data"_a = py::none(), "data_variance"_a = 0.0,
+            "Returns the samples without the pilot, the taps and the noise for Equalizer.\n\n"
+            "samples are (..., symbols, prefix + n), where the symbols follow each other in time.\n"
+            "data, the means of their data cells, refines the estimate; data_variance\n"
+            "(..., symbols) says how far it can be trusted. The noise includes the taps' error.");
 }
 
 } // namespace gr::ngma::bindings

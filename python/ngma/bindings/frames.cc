@@ -24,10 +24,12 @@ Bytes to_bytes(py::handle data)
         return {};
     }
     if (!py::isinstance<py::buffer>(data)) {
-        refuse("a packet is of type ", std::string(py::str(py::type::handle_of(data).attr("__name__"))),
+        refuse("a packet is of type ",
+               std::string(py::str(py::type::handle_of(data).attr("__name__"))),
                "; it must be bytes, an array or None");
     }
-    const py::bytes copy = py::memoryview(py::reinterpret_borrow<py::object>(data)).attr("tobytes")();
+    const py::bytes copy =
+        py::memoryview(py::reinterpret_borrow<py::object>(data)).attr("tobytes")();
     const std::string_view view = copy;
     return {view.begin(), view.end()};
 }
@@ -61,18 +63,21 @@ py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<
                  const OneOrEach<bool>& more)
 {
     const auto packets = to_packets(data, more);
-    const auto format = FrameFormat::for_packets(modem.fixed().config, packets,
-                                                 for_each_user("sequence", sequence, packets.size()));
+    const auto format = FrameFormat::for_packets(
+        modem.fixed().config, packets, for_each_user("sequence", sequence, packets.size()));
     Bits bits;
-    modem.use([&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });
-    return py::make_tuple(format, to_array(bits, {format.payload().streams(), format.payload().stream_bits}));
+    modem.use(
+        [&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });
+    return py::make_tuple(
+        format, to_array(bits, {format.payload().streams(), format.payload().stream_bits}));
 }
 
 Array<Sample> map(Guarded<Modem>& modem, const FrameFormat& format, const Array<double>& values)
 {
     const auto bits = as_bits(values);
     Samples cells;
-    modem.use([&](Modem& kernel) { kernel.codec.map_frame(kernel.own(format), items(bits), cells); });
+    modem.use(
+        [&](Modem& kernel) { kernel.codec.map_frame(kernel.own(format), items(bits), cells); });
     const int n = modem.fixed().config.waveform()->size();
     return to_array(cells, {std::ssize(cells) / n, n});
 }
@@ -85,8 +90,8 @@ Array<Sample> shape(Guarded<Modem>& modem, const Array<Sample>& symbols)
     return to_array(burst);
 }
 
-Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
-                       const OneOrEach<bool>& more)
+Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data,
+                       const OneOrEach<int>& sequence, const OneOrEach<bool>& more)
 {
     const py::tuple coded = encode(modem, data, sequence, more);
     const auto cells = map(modem, coded[0].cast<FrameFormat>(), coded[1].cast<Array<double>>());
@@ -102,11 +107,13 @@ Array<float> demap(Guarded<Modem>& modem, const FrameFormat& format, const Array
     const Section payload = modem.fixed().own(format).payload();
     const auto variances = as_variances("variance", variance, shape_of(cells));
     std::vector<float> llr;
-    modem.use([&](Modem& kernel) { kernel.codec.demap(payload, items(cells), items(variances), llr); });
+    modem.use(
+        [&](Modem& kernel) { kernel.codec.demap(payload, items(cells), items(variances), llr); });
     return to_array(llr, {payload.streams(), payload.stream_bits});
 }
 
-std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format, std::span<const float> llr)
+std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
+                                   std::span<const float> llr)
 {
     FrameCodec::Decoded decoded;
     decoded.start(format.payload());
@@ -121,7 +128,8 @@ std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame
     return format.unpack(payload.body, payload.snr_db, frame.cfo_hz + payload.cfo_hz);
 }
 
-std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer, std::span<const Sample> samples, bool last)
+std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer,
+                                           std::span<const Sample> samples, bool last)
 {
     // In pieces, so that a whole recording is never copied at once.
     constexpr std::size_t piece = 1 << 14;
@@ -157,20 +165,24 @@ void bind_records(py::module_& module)
                         packet.ok ? " bytes>" : " bytes, failed>");
         });
 
-    py::class_<FrameFormat>(module, "FrameFormat", "A frame's header, and the sizes that follow from it.")
+    py::class_<FrameFormat>(module, "FrameFormat",
+                            "A frame's header, and the sizes that follow from it.")
         .def_property_readonly(
-            "header", [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
+            "header",
+            [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
         .def_property_readonly("symbols", &FrameFormat::symbols, "The header's included.")
         .def_property_readonly(
             "code_rate",
             [](const FrameFormat& format) {
-                return 8.0 * std::ranges::max(format.payload().stream_bytes) / format.payload().stream_bits;
+                return 8.0 * std::ranges::max(format.payload().stream_bytes) /
+                       format.payload().stream_bits;
             },
             "The rate of the longest packet, once parity has filled the last symbol.");
 
     py::class_<SynchronizedFrame>(module, "Frame", "A frame that the synchroniser found.")
         .def_readonly("format", &SynchronizedFrame::format)
-        .def_readonly("position", &SynchronizedFrame::position, "The header's first sample in the input.")
+        .def_readonly("position", &SynchronizedFrame::position,
+                      "The header's first sample in the input.")
         .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz)
         .def_property_readonly(
             "samples",
@@ -204,28 +216,34 @@ void bind_frames(py::module_& module)
 {
     bind_records(module);
 
-    py::class_<Guarded<Synchronizer>>(module, "Synchronizer", "Finds the frames in a stream of samples.")
+    py::class_<Guarded<Synchronizer>>(module, "Synchronizer",
+                                      "Finds the frames in a stream of samples.")
         .def(py::init<const LinkConfig&, double>(), "config"_a,
              "false_alarm_probability"_a = default_false_alarm_probability)
         .def(
             "process",
             [](Guarded<Synchronizer>& self, const Array<Sample>& samples, bool last) {
                 const auto in = stream_items("samples", samples);
-                return self.use([&](Synchronizer& kernel) { return synchronize(kernel, in, last); });
+                return self.use(
+                    [&](Synchronizer& kernel) { return synchronize(kernel, in, last); });
             },
             "samples"_a, "last"_a = false,
             "The frames that these next samples complete; with `last`, an unfinished one too.")
-        .def("counts", [](Guarded<Synchronizer>& self) { return self.use(std::mem_fn(&Synchronizer::counts)); });
+        .def("counts", [](Guarded<Synchronizer>& self) {
+            return self.use(std::mem_fn(&Synchronizer::counts));
+        });
 
-    py::class_<Guarded<Modem>>(module, "Modem",
-                               "Frames of one link, whole or stage by stage. `packets` is one bytes-like\n"
-                               "object, or a list of one for each user with None for a silent one.")
+    py::class_<Guarded<Modem>>(
+        module, "Modem",
+        "Frames of one link, whole or stage by stage. `packets` is one bytes-like\n"
+        "object, or a list of one for each user with None for a silent one.")
         .def(py::init<const LinkConfig&>(), "config"_a)
         .def("transmit", &transmit, "packets"_a, "sequence"_a = 0, "more"_a = false,
              "One burst: encode, map, modulate and shape.")
         .def("encode", &encode, "packets"_a, "sequence"_a = 0, "more"_a = false,
              "Returns the format, and the coded and scrambled bits (users, b).")
-        .def("map", &map, "format"_a, "bits"_a, "Coded bits to cells (symbols, n), with header and pilots.")
+        .def("map", &map, "format"_a, "bits"_a,
+             "Coded bits to cells (symbols, n), with header and pilots.")
         .def("shape", &shape, "symbols"_a, "Modulated symbols (symbols, prefix + n) to a burst.")
         .def(
             "receive",
@@ -239,7 +257,8 @@ void bind_frames(py::module_& module)
                const Array<Sample>& taps, float noise) {
                 return self.use([&](Modem& modem) {
                     const FrameFormat own = modem.own(format);
-                    return own.unpack(modem.receiver.receive_with_known_channel(own, items(samples), items(taps), noise));
+                    return own.unpack(modem.receiver.receive_with_known_channel(
+                        own, items(samples), items(taps), noise));
                 });
             },
             "format"_a, "samples"_a, "taps"_a, "noise"_a,
@@ -250,7 +269,8 @@ void bind_frames(py::module_& module)
         .def(
             "decode",
             [](Guarded<Modem>& self, const FrameFormat& format, const Array<float>& llr) {
-                return self.use([&](Modem& modem) { return decode(modem, modem.own(format), items(llr)); });
+                return self.use(
+                    [&](Modem& modem) { return decode(modem, modem.own(format), items(llr)); });
             },
             "format"_a, "llr"_a, "LLRs (users, b) to packets.");
 }

@@ -11,8 +11,8 @@
 namespace gr::ngma::bindings {
 namespace {
 
-using Member = std::variant<std::string LinkSettings::*, int LinkSettings::*, double LinkSettings::*,
-                            Codebook LinkSettings::*>;
+using Member = std::variant<std::string LinkSettings::*, int LinkSettings::*,
+                            double LinkSettings::*, Codebook LinkSettings::*>;
 
 const std::map<std::string, Member>& members()
 {
@@ -101,8 +101,8 @@ void bind_link_config(py::module_& module)
             "A copy with some settings changed.")
         .def_property_readonly("settings", &settings_of)
         .def_property_readonly("users", &LinkConfig::users)
-        .def_property_readonly("sample_rate",
-                               [](const LinkConfig& config) { return config.settings().sample_rate; })
+        .def_property_readonly(
+            "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; })
         .def_property_readonly("symbol_rate", &LinkConfig::symbol_rate)
         .def_property_readonly(
             "channel_taps", [](const LinkConfig& config) { return config.settings().channel_taps; })

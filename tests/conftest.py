@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+from pathlib import Path
+
+import hypothesis
+import numpy as np
+import pytest
+from gnuradio.ngma import _native
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(params=_native.instruction_sets())
+def each_instruction_set(request):
+    _native.use_instruction_set(request.param)
+    assert _native.instruction_set() == request.param
+    yield
+    _native.use_instruction_set(_native.instruction_sets()[0])
+
+
+@pytest.fixture
+def reference_file():
+    """Finds others' data, which the project may not carry, or skips the test."""
+    folder = Path(os.environ.get("NGMA_REFERENCE_DIR", Path(__file__).parents[2] / "shared"))
+
+    def find(name):
+        if not (folder / name).exists():
+            pytest.skip(f"{name} is not in {folder}; set NGMA_REFERENCE_DIR to a folder with it")
+        return folder / name
+
+    return find

@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import ngma
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+TABLES = Path(__file__).parents[2] / "lib/dsp/fec"
+LIFTINGS = {
+    first << power: index
+    for index, first in enumerate([2, 3, 5, 7, 9, 11, 13, 15])
+    for power in range(8)
+    if first << power <= 384
+}
+
+
+def table(graph):
+    lines = (TABLES / f"base_graph_{graph}.inc").read_text().splitlines()
+    return np.array([re.findall(r"\d+", line) for line in lines if line.startswith("{")], int)
+
+
+def awgn_llr(rng, code, bits, ebn0_db):
+    mean = 4 * code.k / code.n * 10 ** (ebn0_db / 10)
+    words = code.encode(bits)
+    return mean * (1 - 2.0 * words) + np.sqrt(2 * mean) * rng.standard_normal(words.shape)
+
+
+def test_reference_vectors(reference_file):
+    vectors = np.load(reference_file("ldpc/vectors.npz"))
+    sizes = {tuple(map(int, re.findall(r"\d+", name))) for name in vectors}
+    assert sizes
+    for k, n in sizes:
+        assert_array_equal(
+            ngma.Ldpc(k, n).encode(vectors[f"k{k}_n{n}_info"]), vectors[f"k{k}_n{n}_code"]
+        )
+
+
+@pytest.mark.parametrize(("graph", "info_columns", "rows"), [(1, 22, 46), (2, 10, 42)])
+def test_every_lifting_size_meets_its_parity_checks(graph, info_columns, rows, rng):
+    longest = 8448 if graph == 1 else 3840
+    k_of = {ngma.Ldpc(k, k + 1, graph).lifting: k for k in range(1, longest + 1)}
+    assert set(k_of) == set(LIFTINGS)
+    for z, k in k_of.items():
+        info = rng.integers(0, 2, k)
+        code = ngma.Ldpc(k, k - 2 * z + rows * z, graph)
+        sent = code.encode(info)
+        assert_array_equal(sent[: k - 2 * z], info[2 * z :])
+        fillers = np.zeros(info_columns * z - k, int)
+        word = np.concatenate([info, fillers, sent[k - 2 * z :]]).reshape(-1, z)
+        checks = np.zeros((rows, z), int)
+        for row, column, *shifts in table(graph):
+            checks[row] ^= np.roll(word[column], -shifts[LIFTINGS[z]])
+        assert not checks.any(), z
+        assert_array_equal(code.decode(awgn_llr(rng, code, info, 10)), info)
+
+
+@given(st.integers(8, 8448), st.floats(0.05, 0.85), st.sampled_from(["sum-product", "min-sum"]))
+def test_any_size_decodes_at_high_snr(k, rate, algorithm):
+    rng = np.random.default_rng(k)
+    code = ngma.Ldpc(k, int(k / rate) + 12)
+    bits = rng.integers(0, 2, (2, k))
+    assert_array_equal(code.decode(awgn_llr(rng, code, bits, 13), algorithm=algorithm), bits)
+
+
+def test_block_error_rate_is_within_a_fifth_of_a_decibel_of_sionna(rng, each_instruction_set):
+    code = ngma.Ldpc(1365, 2048)
+    bits = rng.integers(0, 2, (300, code.k))
+    # Sionna loses 0.146 of the blocks at 2 dB.
+    assert (code.decode(awgn_llr(rng, code, bits, 2.2)) != bits).any(axis=1).mean() < 0.146
+
+
+def test_soft_output_predicts_its_own_errors(rng):
+    code = ngma.Ldpc(1365, 2048)
+    bits = rng.integers(0, 2, (60, code.k))
+    result = code.decode_soft(awgn_llr(rng, code, bits, 0.5), iterations=8)
+    wrong = (result.llr < 0) != code.encode(bits)
+    assert np.mean(1 / (1 + np.exp(abs(result.llr)))) == pytest.approx(wrong.mean(), rel=0.1)
+    assert not result.converged.any()
+
+
+def test_early_stop(rng):
+    code = ngma.Ldpc(500, 1000)
+    llr = awgn_llr(rng, code, rng.integers(0, 2, code.k), 6)
+    assert code.decode_soft(llr).converged
+    assert code.decode_soft(llr).iterations < 5
+    assert code.decode_soft(llr, iterations=9, early_stop=False).iterations == 9
+
+
+def test_infinity_is_certainty_and_nan_an_erasure(rng):
+    code = ngma.Ldpc(200, 600)
+    bits = rng.integers(0, 2, code.k)
+    llr = np.where(code.encode(bits), -np.inf, np.inf)
+    llr[::5] = np.nan
+    assert_array_equal(code.decode(llr), bits)
+    assert not code.decode_soft(np.full(code.n, np.nan)).converged
+
+
+def test_mistakes_are_named():
+    with pytest.raises(ValueError, match="k is 9000; it must be from 1 to 8448"):
+        ngma.Ldpc(9000, 20000)
+    with pytest.raises(ValueError, match="n is 50; it must be from 101"):
+        ngma.Ldpc(100, 50)
