@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+find_package(UHD QUIET)
+if(UHD_FOUND)
+    add_library(virtual_usrp MODULE virtual_usrp/device.cc)
+    target_include_directories(virtual_usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
+    target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARIES})
+endif()
+
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py qa_*.py)
 foreach(test_file IN LISTS test_files)
     string(REGEX REPLACE "\\.py$" "" name ${test_file})

@@ -2,6 +2,7 @@
 #include <gnuradio/ngma/deframer.h>
 
 #include "blocks/frame_stage.h"
+#include "blocks/radio_clock.h"
 
 #include <gnuradio/thread/thread.h>
 
@@ -16,6 +17,9 @@ pmt::pmt_t pdu_of(const ReceivedPacket& packet)
     metadata = with_entry(metadata, "more", pmt::from_bool(packet.more));
     metadata = with_entry(metadata, "snr_db", pmt::from_double(packet.snr_db));
     metadata = with_entry(metadata, "cfo_hz", pmt::from_double(packet.cfo_hz));
+    if (packet.rx_time) {
+        metadata = with_entry(metadata, "rx_time", to_pmt(*packet.rx_time));
+    }
     return pmt::cons(metadata, pmt::init_u8vector(packet.data.size(), packet.data));
 }
 
@@ -82,10 +86,14 @@ private:
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
-        const auto packets = format.unpack(
+        auto packets = format.unpack(
             input<std::uint8_t>(), number_of(entry_in(description, "snr_db")).value_or(unmeasured),
             number_of(entry_in(description, "cfo_hz")).value_or(unmeasured));
-        for (const ReceivedPacket& packet : packets) {
+        const pmt::pmt_t time = entry_in(description, "rx_time");
+        for (ReceivedPacket& packet : packets) {
+            if (!pmt::is_null(time)) {
+                packet.rx_time = radio_time_of("its rx_time", time);
+            }
             if (packet.ok) {
                 const pmt::pmt_t pdu = pdu_of(packet);
                 message_port_pub(d_all_users_port, pdu);

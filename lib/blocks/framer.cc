@@ -4,6 +4,7 @@
 #include "blocks/frame_tag.h"
 #include "blocks/outbox.h"
 #include "blocks/packet_queue.h"
+#include "blocks/radio_clock.h"
 #include "dsp/support/checks.h"
 
 #include <condition_variable>
@@ -107,8 +108,12 @@ private:
         const pmt::pmt_t metadata = pmt::car(message);
         FrameFormat::check_packet_size(d_config, pmt::length(pmt::cdr(message)));
         const int user = port_user ? *port_user : user_in(metadata);
-        if (!d_pdus.push(user, {pmt::u8vector_elements(pmt::cdr(message)),
-                                pmt::eq(entry_in(metadata, "more"), pmt::PMT_T)})) {
+        Packet packet{pmt::u8vector_elements(pmt::cdr(message)),
+                      pmt::eq(entry_in(metadata, "more"), pmt::PMT_T)};
+        if (const pmt::pmt_t time = entry_in(metadata, "tx_time"); !pmt::is_null(time)) {
+            packet.tx_time = radio_time_of("its tx_time", time);
+        }
+        if (!d_pdus.push(user, std::move(packet))) {
             refuse("packets come faster than they are sent, and the queue holds its ",
                    PacketQueue::max_bytes >> 20, " MiB");
         }
@@ -150,7 +155,11 @@ private:
     void post_frame(const std::vector<Packet>& packets)
     {
         const auto format = FrameFormat::for_packets(d_config, packets, d_sequences);
+        std::optional<RadioTime> start;
         for (std::size_t user = 0; user < packets.size(); ++user) {
+            if (const auto& time = packets[user].tx_time) {
+                start = std::min(*time, start.value_or(*time));
+            }
             if (!packets[user].data.empty()) {
                 d_sequences[user] = (d_sequences[user] + 1) % FrameHeader::sequence_modulus;
             }
@@ -158,6 +167,9 @@ private:
         d_body = format.pack(packets);
         post_items(0, d_body);
         post_tag(0, frame_key(), describe_frame(format));
+        if (start) {
+            post_tag(0, pmt::mp("tx_time"), to_pmt(*start));
+        }
     }
 
     LinkConfig d_config;

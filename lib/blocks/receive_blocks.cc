@@ -3,7 +3,7 @@
 
 #include "blocks/frame_stage.h"
 #include "dsp/estimate/frame_estimator.h"
-#include "dsp/receive/iterative_receiver.h"
+#include "dsp/frame/frame_codec.h"
 #include "dsp/support/numeric.h"
 
 namespace gr::ngma {
@@ -11,34 +11,6 @@ namespace {
 
 constexpr int float_size = sizeof(float);
 constexpr int sample_size = sizeof(Sample);
-
-class iterative_receiver_impl final : public FrameStage<iterative_receiver>
-{
-public:
-    explicit iterative_receiver_impl(const LinkConfig& config)
-        : FrameStage("ngma_iterative_receiver", config, {sample_size}, {1}),
-          d_receiver(config, config.settings().estimator)
-    {
-    }
-
-private:
-    std::size_t input_items(const FrameFormat& format) const override
-    {
-        return frame_samples(format);
-    }
-
-    void process(const FrameFormat& format, pmt::pmt_t& description) override
-    {
-        d_payload = d_receiver.receive_payload(format, input<Sample>());
-        const double removed_hz = number_of(entry_in(description, "cfo_hz")).value_or(0);
-        description = with_entry(description, "cfo_hz", pmt::mp(removed_hz + d_payload.cfo_hz));
-        description = with_entry(description, "snr_db", pmt::mp(d_payload.snr_db));
-        post_items(0, d_payload.body);
-    }
-
-    IterativeReceiver d_receiver;
-    IterativeReceiver::Payload d_payload{};
-};
 
 class channel_estimator_impl final : public FrameStage<channel_estimator>
 {
@@ -132,11 +104,6 @@ private:
 };
 
 } // namespace
-
-iterative_receiver::sptr iterative_receiver::make(const LinkConfig& config)
-{
-    return gnuradio::make_block_sptr<iterative_receiver_impl>(config);
-}
 
 channel_estimator::sptr channel_estimator::make(const LinkConfig& config)
 {

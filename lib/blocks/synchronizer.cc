@@ -3,6 +3,8 @@
 
 #include "blocks/frame_tag.h"
 #include "blocks/outbox.h"
+#include "blocks/radio_clock.h"
+#include "dsp/support/checks.h"
 #include "dsp/sync/synchronizer.h"
 
 #include <gnuradio/block_detail.h>
@@ -18,10 +20,11 @@ class synchronizer_impl final : public WithOutbox<synchronizer>
 public:
     synchronizer_impl(const LinkConfig& config, double false_alarm_probability)
         : WithOutbox("ngma_synchronizer", {sizeof(Sample)}, {sizeof(Sample)}),
-          d_kernel(config, false_alarm_probability)
+          d_kernel(config, false_alarm_probability),
+          d_clock(config.settings().sample_rate)
     {
         // Room for several frames lets the next stage work while this one does.
-        set_min_output_buffer(1 << 15);
+        set_min_output_buffer(0, 1 << 15);
     }
 
     SyncCounts counts() const override
@@ -47,6 +50,7 @@ public:
     {
         if (!has_output()) {
             if (!d_may_have_frame) {
+                read_times(available[0]);
                 d_kernel.push({static_cast<const Sample*>(inputs[0]),
                                static_cast<std::size_t>(available[0])});
                 consume_each(available[0]);
@@ -64,6 +68,22 @@ private:
         return input->done() && input->items_available() == 0;
     }
 
+    void read_times(int count)
+    {
+        get_tags_in_window(d_tags, 0, 0, count, d_time_key);
+        for (const gr::tag_t& tag : d_tags) {
+            try {
+                const auto ahead = static_cast<std::int64_t>(tag.offset - nitems_read(0));
+                const std::uint64_t missing =
+                    d_clock.stamp(d_kernel.position() + ahead, radio_time_of("rx_time", tag.value));
+                d_overflows += missing > 0 ? 1 : 0;
+                d_missing_samples += missing;
+            } catch (const std::invalid_argument& error) {
+                report_fault(text("ignored a tag: ", error.what()));
+            }
+        }
+    }
+
     void post_next_frame()
     {
         const bool ended = input_has_ended();
@@ -73,16 +93,27 @@ private:
         {
             const std::scoped_lock lock(d_counts_mutex);
             d_counts = d_kernel.counts();
+            d_counts.overflows = d_overflows;
+            d_counts.missing_samples = d_missing_samples;
         }
         if (frame) {
             d_samples = std::move(frame->samples);
             post_items(0, d_samples);
-            post_tag(0, frame_key(),
-                     with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz)));
+            pmt::pmt_t description =
+                with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz));
+            if (const auto time = d_clock.time_at(frame->position)) {
+                description = with_entry(description, "rx_time", to_pmt(*time));
+            }
+            post_tag(0, frame_key(), description);
         }
     }
 
     Synchronizer d_kernel;
+    RadioClock d_clock;
+    pmt::pmt_t d_time_key = pmt::mp("rx_time");
+    std::vector<gr::tag_t> d_tags;
+    std::uint64_t d_overflows = 0;
+    std::uint64_t d_missing_samples = 0;
     Samples d_samples;
     bool d_may_have_frame = false;
     bool d_flushed = false;

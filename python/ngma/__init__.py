@@ -5,6 +5,7 @@ Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain
 """
 
 from ._links import receiver, transmitter
+from ._loss_meter import loss_meter
 from ._native import (
     Afdm,
     Channel,
@@ -48,3 +49,50 @@ from ._native import (
     synchronizer,
 )
 from .codebook import Codebook
+
+__all__ = [
+    "Afdm",
+    "Channel",
+    "ChannelEstimator",
+    "Codebook",
+    "Equalizer",
+    "Frame",
+    "FrameFormat",
+    "Ldpc",
+    "LinkConfig",
+    "Modem",
+    "Mpa",
+    "Ofdm",
+    "Otfs",
+    "Packet",
+    "Qam",
+    "ScmaEncoder",
+    "Synchronizer",
+    "Waveform",
+    "__version__",
+    "burst_shaper",
+    "channel_emulator",
+    "channel_estimator",
+    "deframer",
+    "demodulator",
+    "equalizer",
+    "frame_decoder",
+    "frame_demapper",
+    "frame_encoder",
+    "frame_mapper",
+    "framer",
+    "instruction_set",
+    "iterative_receiver",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "loss_meter",
+    "modulator",
+    "mpa_detector",
+    "plan_waveform",
+    "qam_demapper",
+    "qam_mapper",
+    "receiver",
+    "scma_encoder",
+    "synchronizer",
+    "transmitter",
+]

@@ -21,7 +21,9 @@ class transmitter(gr.hier_block2):
 
     def __init__(self, config: LinkConfig) -> None:
         super().__init__(
-            "ngma_transmitter", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
+            "ngma_transmitter",
+            gr.io_signature(0, 0, 0),
+            gr.io_signature(1, 1, gr.sizeof_gr_complex),
         )
         self._framer = _native.framer(config)
         self._stages = (
@@ -41,12 +43,14 @@ class transmitter(gr.hier_block2):
         packets: bytes | Sequence[bytes | None],
         more: bool | Sequence[bool] = False,
         timeout: float | None = None,
+        tx_time: float | tuple[int, float] | None = None,
     ) -> bool:
         """Queue one frame: a packet, or a list of one for each user with None for silence.
 
         Unlike a message, this waits for room. It returns False after `timeout` seconds without.
+        `tx_time` is when the burst starts, on the radio's clock.
         """
-        return self._framer.send(packets, more, timeout)
+        return self._framer.send(packets, more, timeout, tx_time)
 
     def close(self) -> None:
         """End the stream after what is queued, so that the flowgraph can finish."""
@@ -61,6 +65,7 @@ class receiver(gr.hier_block2):
     """Samples in, PDUs out: every user's on "out", and each one's on "out0", "out1", ...
 
     With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
+    The ports "cells" and "delay_doppler" feed displays.
     """
 
     def __init__(self, config: LinkConfig, collect: bool = False) -> None:
@@ -69,11 +74,15 @@ class receiver(gr.hier_block2):
         )
         self._synchronizer = _native.synchronizer(config)
         self._deframer = _native.deframer(config, collect)
-        self._stages = (self._synchronizer, _native.iterative_receiver(config), self._deframer)
+        loop = _native.iterative_receiver(config)
+        self._stages = (self._synchronizer, loop, self._deframer)
         self.connect(self, *self._stages)
         for port in _packet_ports("out", config):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._deframer, port, self, port)
+        for port in ("cells", "delay_doppler"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(loop, port, self, port)
 
     def receive(self, timeout: float | None = None) -> list[Packet] | None:
         """The next packets, failed ones too; [] after `timeout` seconds; None at the end."""
@@ -85,7 +94,7 @@ class receiver(gr.hier_block2):
             yield from packets
 
     def counts(self) -> _native.SyncCounts:
-        """Detections, preambles and frames so far."""
+        """Detections, preambles, frames and overflows so far."""
         return self._synchronizer.counts()
 
     def packets_ok(self) -> list[int]:

@@ -4,7 +4,6 @@ import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import j0
-
 from support import dense
 
 RATE = 1e6
@@ -33,7 +32,9 @@ def test_paths_off_the_grid_follow_the_equation(each_instruction_set):
     t = np.arange(20_000)
     late = t - channel.latency
     expected = sum(
-        gain * np.exp(2j * np.pi * shift * (t - channel.latency / 2) / RATE) * tones(late - d * RATE)
+        gain
+        * np.exp(2j * np.pi * shift * (t - channel.latency / 2) / RATE)
+        * tones(late - d * RATE)
         for d, gain, shift in paths
     )
     assert dense.nmse_db(channel.process(tones(t))[100:], expected[100:]) < -70
@@ -85,7 +86,9 @@ def test_power_and_delay_spread(model, spread_ns):
     profile = np.mean(abs(channel.taps(np.arange(3000) * 977)) ** 2, axis=0)
     delays_ns = np.arange(len(profile)) * 2.5
     assert profile.sum() == pytest.approx(1, abs=0.06)
-    assert np.sqrt(np.cov(delays_ns, aweights=profile, ddof=0)) == pytest.approx(spread_ns, rel=0.05)
+    assert np.sqrt(np.cov(delays_ns, aweights=profile, ddof=0)) == pytest.approx(
+        spread_ns, rel=0.05
+    )
 
 
 def test_noise_is_white_gaussian_and_counted_in_the_symbol_rate(each_instruction_set):
@@ -121,7 +124,9 @@ def test_phase_noise_has_its_linewidth():
 def test_leo_starts_at_48_khz_and_drifts():
     out = emulate(np.ones(1_000_000), "leo")[100:]
     frequency = np.angle(out[1:] * out[:-1].conj()).astype(float) * RATE / (2 * np.pi)
-    assert_allclose(np.polyfit(np.arange(len(frequency)) / RATE, frequency, 1), [-544, 48e3], atol=1)
+    assert_allclose(
+        np.polyfit(np.arange(len(frequency)) / RATE, frequency, 1), [-544, 48e3], atol=1
+    )
 
 
 def test_a_change_of_settings_keeps_every_phase():

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
-
 from support import dense
 
 CASES = {
@@ -54,10 +53,11 @@ def test_each_ofdm_subcarrier_gets_its_own_variance(rng):
 @pytest.mark.parametrize("noise", [0.1, 1e-2, 1e-3])
 @pytest.mark.parametrize("name", ["afdm", "otfs"])
 def test_windowed_method_loses_under_a_tenth_of_a_decibel(name, noise, rng, each_instruction_set):
-    sent, received, taps, expected, _ = cross(rng, name, 30, noise)
+    sent, received, taps, expected, expected_variances = cross(rng, name, 30, noise)
     cells, variances = ngma.Equalizer(CASES[name][0], "windowed").equalize(received, taps, noise)
     assert dense.nmse_db(cells, sent) < dense.nmse_db(expected, sent) + 0.1
-    assert np.mean(abs(cells - sent) ** 2 / variances) == pytest.approx(1, abs=0.1)
+    excess_db = 10 * np.log10(variances.mean(axis=1) / expected_variances.mean(axis=1))
+    assert abs(excess_db).mean() < 0.1
 
 
 @pytest.mark.parametrize("method", ["exact", "windowed"])

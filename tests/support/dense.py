@@ -70,7 +70,9 @@ def mpa(codewords, cells, variances, iterations, max_log=False):
         for k in range(resources):
             present = np.flatnonzero(graph[k])
             sums = sum(np.ix_(*codewords[k].T[present]))
-            joint = sum(np.ix_(*to_resources[k, present])) - abs(cells[k] - sums) ** 2 / variances[k]
+            joint = (
+                sum(np.ix_(*to_resources[k, present])) - abs(cells[k] - sums) ** 2 / variances[k]
+            )
             for axis, user in enumerate(present):
                 rows = np.moveaxis(joint, axis, 0).reshape(size, -1)
                 to_users[k, user] = total(rows, axis=1) - to_resources[k, user]

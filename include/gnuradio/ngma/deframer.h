@@ -10,7 +10,8 @@
 namespace gr::ngma {
 
 //! Tagged frames of bytes in; each packet whose CRC holds out, as a PDU on "out" and on its user's
-//! "out0", "out1", ... The metadata holds user, sequence, more, snr_db and cfo_hz.
+//! "out0", "out1", ... The metadata holds user, sequence, more, snr_db, cfo_hz and, from a radio,
+//! rx_time.
 class deframer : public stage
 {
 public:

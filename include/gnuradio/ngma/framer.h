@@ -11,6 +11,7 @@ namespace gr::ngma {
 //!
 //! PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
 //! A frame leaves when every user has a packet, or 10 ms after its first one came.
+//! A tx_time in the metadata becomes a tag on the burst.
 class framer : public stage
 {
 public:

@@ -22,7 +22,7 @@ struct LinkSettings {
     Codebook codebook = Codebook::named(default_codebook);
     std::string allocation = "interleaved";
     double sample_rate = default_sample_rate;
-    int samples_per_symbol = 2;
+    double samples_per_symbol = 2; //!< Need not be whole, so a link fits any radio's rate.
     double rolloff = 0.25;
     int n = 512;
     int channel_taps = 16;

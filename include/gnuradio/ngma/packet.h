@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ngma/radio_time.h>
 #include <gnuradio/ngma/types.h>
+
+#include <optional>
 
 namespace gr::ngma {
 
 struct Packet {
     Bytes data;        //!< Empty for a user who has nothing to send in this frame.
     bool more = false; //!< Tells the receiver that this packet is not the last of its message.
+    std::optional<RadioTime> tx_time{}; //!< When its burst starts; a frame takes its earliest.
 };
 
 //! A packet that a frame's header announced.
@@ -20,6 +24,7 @@ struct ReceivedPacket {
     Bytes data;
     double snr_db = 0;
     double cfo_hz = 0;
+    std::optional<RadioTime> rx_time{}; //!< When its burst started, if the samples had a time.
 };
 
 } // namespace gr::ngma

@@ -9,6 +9,7 @@
 namespace gr::ngma {
 
 //! A synchronised frame in, its packets' bytes out. Soft symbols refine the channel estimate.
+//! Up to ten times a second, the ports "cells" and "delay_doppler" give a PDU for a display.
 class iterative_receiver : public stage
 {
 public:

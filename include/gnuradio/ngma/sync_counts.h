@@ -9,9 +9,11 @@ inline constexpr double default_false_alarm_probability = 1e-4;
 
 //! How far the synchroniser got, how often.
 struct SyncCounts {
-    std::uint64_t detections = 0; //!< False alarms included.
-    std::uint64_t preambles = 0;  //!< Detections that matched the known preamble.
-    std::uint64_t frames = 0;     //!< Preambles that a valid header followed.
+    std::uint64_t detections = 0;      //!< False alarms included.
+    std::uint64_t preambles = 0;       //!< Detections that matched the known preamble.
+    std::uint64_t frames = 0;          //!< Preambles that a valid header followed.
+    std::uint64_t overflows = 0;       //!< Gaps in the input, as its rx_time tags show them.
+    std::uint64_t missing_samples = 0; //!< Their total length.
 };
 
 } // namespace gr::ngma

@@ -12,6 +12,29 @@ namespace {
 
 constexpr int lanes = BandProblems::count;
 
+struct DelayProfile {
+    float power;
+    float delay_variance;
+};
+
+DelayProfile profile_of(const Taps& taps, int symbol, int n)
+{
+    constexpr int instants = 4;
+    std::array<float, 3> moments{};
+    for (int delay = taps.first(); delay < taps.end(); ++delay) {
+        float moment = 0;
+        for (int instant = 0; instant < instants; ++instant) {
+            moment += std::norm(taps.row(symbol, delay)[part_start(n, instants, instant)]);
+        }
+        for (float& sum : moments) {
+            sum += moment / instants;
+            moment *= static_cast<float>(delay);
+        }
+    }
+    const float mean = moments[1] / moments[0];
+    return {moments[0], moments[2] / moments[0] - mean * mean};
+}
+
 void remove_bias(std::span<Sample> cells, std::span<float> errors)
 {
     constexpr float min_gain = 1e-6F;
@@ -112,37 +135,30 @@ const Taps& Equalizer::with_prefix_phases(const Taps& taps)
     return d_cyclic_taps;
 }
 
-// Single precision cannot factor the matrix at much over 50 dB. Returns the best SNR that is left.
+// Single precision cannot factor the matrix at much over 50 dB, so the noise has a floor. Returns
+// the longest memory, in samples: near a spectral null, the delay spread times the root of the SNR.
 float Equalizer::floor_noise(const Taps& taps, std::span<const float> noise)
 {
     constexpr float max_snr = 1e5F;
     constexpr float min_noise = 1e-30F;
-    constexpr int instants = 4;
-    float best_snr = 0;
+    float memory = 0;
     d_noise.resize(noise.size());
     for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
-        float power = 0;
-        for (int delay = taps.first(); delay < taps.end(); ++delay) {
-            for (int instant = 0; instant < instants; ++instant) {
-                const int t = part_start(d_waveform->size(), instants, instant);
-                power += std::norm(taps.row(symbol, delay)[t]) / instants;
-            }
-        }
+        const auto [power, delay_variance] = profile_of(taps, symbol, d_waveform->size());
         // std::max keeps its first argument against NaN.
         d_noise[symbol] = std::max({min_noise, noise[symbol], power / max_snr});
-        best_snr = std::max(best_snr, power / d_noise[symbol]);
+        memory = std::max(memory, std::sqrt(delay_variance * power / d_noise[symbol]));
     }
-    return best_snr;
+    return memory;
 }
 
-Equalizer::Partition Equalizer::partition(const Taps& taps, float best_snr) const
+Equalizer::Partition Equalizer::partition(const Taps& taps, float memory) const
 {
     if (d_method == Method::exact) {
         return {1, 0};
     }
-    // Near a spectral null the equaliser's response lasts for about sqrt(SNR) samples.
-    const int memory = static_cast<int>(std::clamp(std::sqrt(best_snr), 8.0F, 96.0F));
-    const int overlap = taps.count() == 1 ? 0 : taps.count() + memory;
+    const int settling = static_cast<int>(std::clamp(2.5F * memory, 6.0F, 128.0F));
+    const int overlap = taps.count() == 1 ? 0 : taps.count() + settling;
     const int n = d_waveform->size();
     const auto cost = [&](int parts) {
         return std::int64_t{divide_up(taps.symbols() * parts, lanes)} *

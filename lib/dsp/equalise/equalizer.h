@@ -48,7 +48,7 @@ private:
 
     const Taps& with_prefix_phases(const Taps& taps);
     float floor_noise(const Taps& taps, std::span<const float> noise);
-    Partition partition(const Taps& taps, float best_snr) const;
+    Partition partition(const Taps& taps, float memory) const;
     void load_stretches(std::span<const Stretch> stretches, int overlap,
                         std::span<const Sample> samples, const Taps& taps);
     void store_stretches(std::span<const Stretch> stretches, int overlap, int first_delay,

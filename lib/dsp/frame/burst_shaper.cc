@@ -15,6 +15,8 @@ constexpr std::size_t tail = 48;
 // The detector waits a preamble's length for a better peak, however short the frame is.
 constexpr std::size_t min_after_preamble = preamble::length + 2 * tail;
 
+constexpr int pulse_phases = 4096;
+
 void limit_to_full_scale(Samples& burst)
 {
     // Just below 1, so that rounding cannot carry a sample over.
@@ -45,7 +47,7 @@ BurstShaper::BurstShaper(const LinkConfig& config)
               return std::sqrt(config.signal_power()) *
                      root_raised_cosine(time, config.settings().rolloff);
           },
-          pulse_half_span, d_oversampling)
+          pulse_half_span, pulse_phases)
 {
     for (const int sign : preamble::signs) {
         for (const Sample sample : preamble::segment()) {
@@ -56,8 +58,9 @@ BurstShaper::BurstShaper(const LinkConfig& config)
 
 std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
 {
-    return d_oversampling * (pulse_half_span + preamble::length +
-                             std::max(frame_samples + tail, min_after_preamble));
+    const std::size_t symbols =
+        pulse_half_span + preamble::length + std::max(frame_samples + tail, min_after_preamble);
+    return std::llround(d_oversampling * static_cast<double>(symbols));
 }
 
 void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)
@@ -66,7 +69,7 @@ void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)
     d_symbols.insert(d_symbols.end(), frame.begin(), frame.end());
     burst.resize(burst_length(frame.size()));
     d_pulse.run(d_symbols, -pulse_half_span * Interpolator::one,
-                divide_up(Interpolator::one, d_oversampling), burst);
+                Interpolator::to_position(1 / d_oversampling), burst);
     limit_to_full_scale(burst);
 }
 

@@ -20,7 +20,7 @@ public:
     void shape(std::span<const Sample> frame, Samples& burst);
 
 private:
-    int d_oversampling;
+    double d_oversampling;
     Interpolator d_pulse;
     Samples d_symbols;
 };

@@ -23,8 +23,8 @@ const LinkSettings& validated(const LinkSettings& settings)
     choose("estimator", settings.estimator, estimator_names);
     choose("mpa_algorithm", settings.mpa_algorithm, mpa_algorithm_names);
     checked("sample_rate", settings.sample_rate, 1.0, 1e10);
-    checked("samples_per_symbol", settings.samples_per_symbol, 2, 16);
     checked("rolloff", settings.rolloff, 0.15, 0.9);
+    checked("samples_per_symbol", settings.samples_per_symbol, 1 + settings.rolloff, 128.0);
     checked("code_rate", settings.code_rate, min_code_rate, max_code_rate);
     checked("backoff_db", settings.backoff_db, 0.0, 100.0);
     checked("refinements", settings.refinements, 0, 20);

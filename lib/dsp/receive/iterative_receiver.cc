@@ -78,6 +78,13 @@ Bytes IterativeReceiver::receive_with_known_channel(const FrameFormat& format,
     return d_decoded.bytes;
 }
 
+Samples IterativeReceiver::data_cells(const FrameFormat& format) const
+{
+    Samples data;
+    d_estimator->layout().extract(format.payload().window().of(std::span(d_cells), d_n), data);
+    return data;
+}
+
 void IterativeReceiver::start(const Section& section)
 {
     d_windows = d_estimator->windows(section.end_symbol());

@@ -30,6 +30,8 @@ public:
     Bytes receive_with_known_channel(const FrameFormat& format, std::span<const Sample> samples,
                                      std::span<const Sample> taps, float noise);
 
+    //! The equalised data cells of the payload that was last received.
+    Samples data_cells(const FrameFormat& format) const;
     Estimator& estimator() { return *d_estimator; }
 
     //! The estimate for the first symbols of what was last received.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/acquisition.h"
 
+#include "dsp/frame/pulse.h"
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
@@ -23,7 +24,8 @@ Acquisition::Acquisition(int channel_taps) : d_channel_taps(channel_taps)
     }
 }
 
-std::optional<Lock> Acquisition::acquire(SymbolSampler& sampler, const Lock& detection)
+std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
+                                                       const Lock& detection)
 {
     // Noise passes this at one of the 192 lags and frequencies once in 2000 detections.
     constexpr double min_peak_over_mean = 6;
@@ -40,7 +42,8 @@ std::optional<Lock> Acquisition::acquire(SymbolSampler& sampler, const Lock& det
     fold(sampler, lock, echo_reach);
     correlate_parts(0);
     lock.frequency += residual_frequency() / lock.step;
-    return lock.after(preamble::length - tap_of_centre_lag());
+    return Found{lock.after(preamble::length - tap_of_centre_lag()),
+                 lock.after(-pulse_half_span).position};
 }
 
 // Adds up the segments of each part with their signs, which leaves one segment to correlate.

@@ -23,8 +23,12 @@ public:
 
     explicit Acquisition(int channel_taps);
 
-    //! A lock on the sample after the preamble, early enough for the taps to hold the echoes.
-    std::optional<Lock> acquire(SymbolSampler& sampler, const Lock& detection);
+    struct Found {
+        Lock header; //!< On the sample after the preamble, early enough for the taps to hold the
+                     //!< echoes.
+        double burst_position; //!< Where the burst's first sample arrived over the strongest path.
+    };
+    std::optional<Found> acquire(SymbolSampler& sampler, const Lock& detection);
 
 private:
     // The preamble is correlated in thirds, over which even a fast channel holds still.

@@ -19,8 +19,9 @@ int piece_count(const LinkConfig& config, int symbols)
 
 } // namespace
 
-FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock, float gain)
-    : d_frame{std::move(format), {}, lock.position, 0},
+FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
+                         double burst_position, float gain)
+    : d_frame{std::move(format), {}, burst_position, 0},
       d_lock(lock),
       d_gain(gain),
       d_nominal_step(lock.step),

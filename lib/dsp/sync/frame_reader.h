@@ -11,7 +11,7 @@ namespace gr::ngma {
 struct SynchronizedFrame {
     FrameFormat format;
     Samples samples;
-    double position; //!< Where the header starts in the input, in samples.
+    double position; //!< Where the burst starts in the input, in samples.
     double cfo_hz;
 };
 
@@ -24,7 +24,8 @@ class FrameReader
 {
 public:
     //! \param gain brings the samples to about unit power
-    FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock, float gain);
+    FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
+                double burst_position, float gain);
 
     const Lock& lock() const { return d_lock; }
 

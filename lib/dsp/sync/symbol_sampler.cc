@@ -13,11 +13,12 @@ constexpr int phases_per_symbol = 512;
 
 Interpolator matched_filter(const LinkSettings& settings)
 {
-    const int oversampling = settings.samples_per_symbol;
+    const double oversampling = settings.samples_per_symbol;
     return {[&](double samples) {
                 return root_raised_cosine(samples / oversampling, settings.rolloff) / oversampling;
             },
-            pulse_half_span * oversampling, phases_per_symbol / oversampling};
+            round_up(static_cast<int>(std::ceil(pulse_half_span * oversampling)), 4),
+            static_cast<int>(phases_per_symbol / oversampling)};
 }
 
 std::int64_t whole(double position) { return static_cast<std::int64_t>(std::floor(position)); }

@@ -26,7 +26,8 @@ Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probabil
 
 Lock Synchronizer::lock_at(std::int64_t symbol) const
 {
-    const double step = d_config.settings().samples_per_symbol;
+    // With few binary places, a position is the same whichever call reaches it.
+    const double step = std::round(d_config.settings().samples_per_symbol * 0x1p22) * 0x1p-22;
     return {.position = static_cast<double>(symbol) * step, .step = step};
 }
 
@@ -37,7 +38,7 @@ void Synchronizer::push(std::span<const Sample> samples)
     const Lock lock = lock_at(d_detector.symbols_seen());
     const std::int64_t spare =
         std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
-    const std::int64_t symbols = spare / d_config.settings().samples_per_symbol;
+    const auto symbols = static_cast<std::int64_t>(static_cast<double>(spare) / lock.step);
     d_search_symbols.resize(symbols - symbols % PreambleDetector::stride);
     d_sampler.read(lock, d_search_symbols);
     d_detector.push(d_search_symbols, d_detections);
@@ -93,21 +94,23 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     ++d_counts.detections;
     Lock coarse = lock_at(detection.start);
     coarse.frequency = detection.frequency / coarse.step;
-    auto lock = d_acquisition.acquire(d_sampler, coarse);
-    if (!lock) {
+    const auto found = d_acquisition.acquire(d_sampler, coarse);
+    if (!found) {
         return std::nullopt;
     }
+    Lock lock = found->header;
     ++d_counts.preambles;
-    d_sampler.read(*lock, d_header_samples);
+    d_sampler.read(lock, d_header_samples);
     auto format = d_header_receiver.receive_header(d_header_samples);
     if (!format) {
         return std::nullopt;
     }
     ++d_counts.frames;
-    lock->frequency +=
-        d_header_receiver.estimator().mean_doppler(d_header_receiver.first_fit()) / lock->step;
+    lock.frequency +=
+        d_header_receiver.estimator().mean_doppler(d_header_receiver.first_fit()) / lock.step;
     const double gain = 1 / std::sqrt(mean_power(d_header_samples));
-    return FrameReader(d_config, std::move(*format), *lock, static_cast<float>(gain));
+    return FrameReader(d_config, std::move(*format), lock, found->burst_position,
+                       static_cast<float>(gain));
 }
 
 void Synchronizer::release_input()

@@ -3,6 +3,8 @@
 #include "packets.h"
 #include "settings.h"
 
+#include "blocks/radio_clock.h"
+
 #include <gnuradio/ngma/channel_emulator.h>
 #include <gnuradio/ngma/deframer.h>
 #include <gnuradio/ngma/framer.h>
@@ -90,11 +92,15 @@ void bind_packet_blocks(py::module_& module)
         .def(
             "send",
             [](framer& self, const py::object& data, const OneOrEach<bool>& more,
-               std::optional<double> timeout) {
-                const auto packets = to_packets(data, more);
+               std::optional<double> timeout, const py::object& tx_time) {
+                auto packets = to_packets(data, more);
+                if (!tx_time.is_none() && !packets.empty()) {
+                    const py::object value = py::module_::import("pmt").attr("to_pmt")(tx_time);
+                    packets[0].tx_time = radio_time_of("tx_time", value.cast<pmt::pmt_t>());
+                }
                 return wait_for(timeout, [&](double wait_s) { return self.send(packets, wait_s); });
             },
-            "packets"_a, "more"_a = false, "timeout"_a = py::none(),
+            "packets"_a, "more"_a = false, "timeout"_a = py::none(), "tx_time"_a = py::none(),
             "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
         .def("close", &framer::close, "Ends the stream after what is queued.");
 

@@ -154,6 +154,8 @@ void bind_records(py::module_& module)
         .def_readonly("more", &ReceivedPacket::more, "Whether the sender said that more follow.")
         .def_readonly("snr_db", &ReceivedPacket::snr_db)
         .def_readonly("cfo_hz", &ReceivedPacket::cfo_hz)
+        .def_readonly("rx_time", &ReceivedPacket::rx_time,
+                      "(seconds, fraction) on the radio's clock, or None.")
         .def_property_readonly(
             "data",
             [](const ReceivedPacket& packet) {
@@ -182,7 +184,7 @@ void bind_records(py::module_& module)
     py::class_<SynchronizedFrame>(module, "Frame", "A frame that the synchroniser found.")
         .def_readonly("format", &SynchronizedFrame::format)
         .def_readonly("position", &SynchronizedFrame::position,
-                      "The header's first sample in the input.")
+                      "Where the burst starts in the input, over the strongest path, in samples.")
         .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz)
         .def_property_readonly(
             "samples",
@@ -195,7 +197,11 @@ void bind_records(py::module_& module)
     py::class_<SyncCounts>(module, "SyncCounts", "How far the synchroniser got, how often.")
         .def_readonly("detections", &SyncCounts::detections, "False alarms included.")
         .def_readonly("preambles", &SyncCounts::preambles, "Detections that matched the preamble.")
-        .def_readonly("frames", &SyncCounts::frames, "Preambles that a valid header followed.");
+        .def_readonly("frames", &SyncCounts::frames, "Preambles that a valid header followed.")
+        .def_readonly("overflows", &SyncCounts::overflows,
+                      "Gaps that rx_time tags show in a block's input.")
+        .def_readonly("missing_samples", &SyncCounts::missing_samples,
+                      "The total length of those gaps.");
 }
 
 } // namespace

@@ -14,7 +14,8 @@ def minimum_euclidean_distance(codewords: NDArray[np.complex128]) -> float:
     resources, size, users = codewords.shape
     if size**users > MAX_SUMS:
         raise ValueError(
-            f"the codebook has {size}^{users} sums of codewords; the MED is found for at most {MAX_SUMS}"
+            f"the codebook has {size}^{users} sums of codewords; "
+            f"the MED is found for at most {MAX_SUMS}"
         )
     sums = np.zeros((1, resources), complex)
     for user in range(users):

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `ngma` command."""
+
+import json
+from collections.abc import Sequence
+
+from .. import __version__
+from . import _link, _rx, _tx
+from ._arguments import Parser
+from ._terminal import note, stdout_to_stderr
+
+__all__ = ["main"]
+
+DONE, DATA_LOST, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="ngma",
+        description="Multi-user, high-mobility links in GNU Radio.",
+        epilog="Exit status: 0 done, 1 data was lost, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True)
+    for name, module in {"link": _link, "tx": _tx, "rx": _rx}.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        arguments = _parser().parse_args(argv)
+        with stdout_to_stderr():
+            report = arguments.run(arguments)
+    except (ValueError, OSError) as error:
+        note(" ".join(_cause(error).splitlines()))
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    print(json.dumps(report.fields, allow_nan=False) if arguments.json else report.text)
+    return DATA_LOST if report.data_lost else DONE

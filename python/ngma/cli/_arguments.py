@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The parser, and the types of its arguments."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a longer flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        # argparse alone takes -10e3 for a flag.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def number(low: float = -math.inf, high: float = math.inf) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            bounds = f" from {low:g} to {high:g}" if math.isfinite(high) else ""
+            raise argparse.ArgumentTypeError(f"it is {text!r}; it must be a number{bounds}")
+        return value
+
+    return parse
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        try:
+            value = int(text) if text.isdecimal() else float(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high or value % 1:
+            raise argparse.ArgumentTypeError(
+                f"it is {text!r}; it must be a whole number from {low} to {high}"
+            )
+        return int(value)
+
+    return parse
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=whole_number(0, 2**63 - 1), default=0, help="of all random numbers (0)"
+    )

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send data through transmitter, channel emulator and receiver in one flowgraph."""
+
+import argparse
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from .. import LinkConfig, Modem, channel_emulator, instruction_set, receiver, transmitter
+from ._arguments import add_seed, whole_number
+from ._channel_options import add_channel_options, channel_settings
+from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
+from ._receiving import Reassembler, reassemblers, user_path, user_rows
+from ._running import Run
+from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
+from ._terminal import Report, table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="one for each user")
+    parser.add_argument(
+        "--packets",
+        type=whole_number(1, 10**12),
+        default=1000,
+        metavar="N",
+        help="random packets for each user, where no files are given (%(default)s)",
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="write what arrives, as rx does")
+    add_seed(parser)
+    add_channel_options(parser)
+    add_link_options(parser, SENDING, RECEIVING)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    config = link_config(arguments)
+    size = packet_bytes(arguments, config)
+    channel = channel_emulator(link=config, **channel_settings(arguments))
+    users = range(config.users)
+    with ExitStack() as stack:
+        if arguments.files:
+            messages = file_messages(arguments.files, config, size, stack)
+        else:
+            messages = [random_message(arguments.seed, u, arguments.packets, size) for u in users]
+        if arguments.out:
+            refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
+        arrivals = reassemblers(users, arguments.out, size, stack)
+        fields = _carry(config, channel, messages, arrivals)
+        first_frame = [message.packet(0) if message.packets else None for message in messages]
+    fields["code_rate"] = Modem(config).encode(first_frame)[0].code_rate
+    lost = fields["interrupted"] or fields["packets_ok"] < fields["packets_sent"]
+    return Report(fields, _describe(config, channel.settings, fields), lost)
+
+
+def _carry(
+    config: LinkConfig,
+    channel: channel_emulator,
+    messages: list[Message],
+    arrivals: dict[int, Reassembler],
+) -> dict[str, Any]:
+    source, sink, sender = transmitter(config), receiver(config, collect=True), Sender(messages)
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, channel, sink)
+
+    def status() -> str:
+        return f"frame {sender.frames_sent} of {sender.frames}, {sum(sink.packets_ok())} packets ok"
+
+    wrong = 0
+    with Run(flowgraph, status) as running:
+        running.feed(source, lambda: sender.send(source, running.stopping))
+        for packet in running.packets(sink):
+            arrival = arrivals[packet.user]
+            arrival.add(packet)
+            wrong += packet.data not in (None, messages[packet.user].packet(arrival.packets - 1))
+
+    if not running.interrupted:
+        for message, arrival in zip(messages, arrivals.values(), strict=True):
+            _skip_lost_end(message, arrival)
+    signal_s = channel.nitems_read(0) / config.sample_rate
+    return {
+        "packets_sent": sum(arrival.packets for arrival in arrivals.values()),
+        "packets_ok": sum(arrival.packets_ok for arrival in arrivals.values()) - wrong,
+        "frames": sink.counts().frames,
+        "signal_s": signal_s,
+        "elapsed_s": running.elapsed_s,
+        "realtime_factor": signal_s / running.elapsed_s,
+        "instruction_set": instruction_set(),
+        "interrupted": running.interrupted,
+        "users": [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()],
+    }
+
+
+def _skip_lost_end(message: Message, arrival: Reassembler) -> None:
+    """No later packet shows that the last ones are lost, but here the sender is at hand."""
+    if arrival.packets < message.packets:
+        lost = range(arrival.packets, message.packets)
+        arrival.skip(len(lost), sum(len(message.packet(index)) for index in lost))
+        arrival.end_missing = False
+
+
+def _describe(config: LinkConfig, channel: dict[str, Any], fields: dict[str, Any]) -> str:
+    sent, arrived = fields["packets_sent"], fields["packets_ok"]
+    model = "the given paths" if channel["paths"] else channel["model"].upper()
+    return "\n".join(
+        [
+            f"{config.settings['waveform'].upper()}, {config.settings['access']} access, "
+            f"code rate {fields['code_rate']:.2f}, over {model} at {channel['doppler_hz']:g} Hz "
+            f"Doppler and {channel['snr_db']:g} dB SNR",
+            table(user_rows(fields["users"])),
+            f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%})"
+            + (" before the interruption." if fields["interrupted"] else "."),
+            f"Real-time factor {fields['realtime_factor']:.2f}: {fields['signal_s']:.2f} s at "
+            f"{config.sample_rate / 1e6:g} MS/s took {fields['elapsed_s']:.2f} s "
+            f"on {fields['instruction_set']}.",
+        ]
+    )

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph to its end, or to a clean stop on Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from types import TracebackType
+from typing import Self
+
+from gnuradio import gr
+
+from .. import Packet, receiver, transmitter
+from ._terminal import StatusLine
+
+POLL_S = 0.05
+
+
+class Run:
+    """A running flowgraph, as a context. `stopping` is set on Ctrl-C and when the context ends."""
+
+    def __init__(self, flowgraph: gr.top_block, status: Callable[[], str]) -> None:
+        self.stopping = threading.Event()
+        self.interrupted = False
+        self.elapsed_s = 0.0
+        self._flowgraph, self._status, self._line = flowgraph, status, StatusLine()
+        self._threads = ThreadPoolExecutor()
+        self._tasks: list[Future[None]] = []
+
+    def __enter__(self) -> Self:
+        self._handlers = {
+            number: signal.signal(number, self._interrupt)
+            for number in (signal.SIGINT, signal.SIGTERM)
+        }
+        self._started = time.monotonic()
+        self._flowgraph.start()
+        self._finished = self._threads.submit(self._flowgraph.wait)
+        return self
+
+    def __exit__(self, kind: type | None, error: object, trace: TracebackType | None) -> None:
+        self.elapsed_s = time.monotonic() - self._started
+        self.stopping.set()
+        self._flowgraph.stop()
+        self._threads.shutdown()
+        self._line.clear()
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        for task in self._tasks:
+            task.result()
+
+    def feed(self, source: transmitter, send: Callable[[], None]) -> None:
+        """Calls `send`, which must heed `stopping`, in a thread; then ends the stream."""
+        task = self._threads.submit(send)
+        task.add_done_callback(lambda _: source.close())
+        self._tasks.append(task)
+
+    def wait(self) -> None:
+        while not self._finished.done():
+            self._attend()
+            time.sleep(POLL_S)
+
+    def packets(self, source: receiver) -> Iterator[Packet]:
+        while (packets := source.receive(POLL_S)) is not None:
+            yield from packets
+            self._attend()
+
+    def _interrupt(self, *_signal: object) -> None:
+        self.interrupted = True
+
+    def _attend(self) -> None:
+        if self.interrupted and not self.stopping.is_set():
+            self.stopping.set()
+            self._flowgraph.stop()
+        if self._line.is_due():
+            self._line.show(self._status())

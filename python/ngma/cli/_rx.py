@@ -1,0 +1,200 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receive from a recording or a USRP, and write each user's data to a file."""
+
+import argparse
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import LinkConfig, receiver
+from ._arguments import number, whole_number
+from ._link_options import (
+    DEFAULT_PACKET_BYTES,
+    RECEIVING,
+    add_link_options,
+    link_config,
+    sampled_at,
+)
+from ._receiving import reassemblers, user_path, user_rows
+from ._recordings import RecordingSink, RecordingSource, open_recording
+from ._running import Run
+from ._sending import refuse_to_overwrite
+from ._terminal import Report, table
+from ._usrp import SCHEME, add_radio_options, open_radio, refuse_radio_options
+
+SHOWN_GAPS = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="source",
+        required=True,
+        metavar="SOURCE",
+        help="NAME.cf32, NAME.ci16, NAME.sigmf-data or uhd:ARGS",
+    )
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="DIR", help="for user0.bin, user1.bin, ..."
+    )
+    parser.add_argument("--user", type=whole_number(0, 10**9), help="write this user alone")
+    parser.add_argument(
+        "--duration", type=number(1e-6, 1e9), metavar="S", help="stop after this much signal"
+    )
+    raw = parser.add_argument_group("for raw recordings")
+    raw.add_argument("--format", metavar="NAME", help="as SigMF names it: cf32_le, ci16_le, ...")
+    raw.add_argument(
+        "--recording-rate", type=number(1, 1e10), metavar="N", help="if not the link's sample rate"
+    )
+    radio = add_radio_options(parser)
+    radio.add_argument("--record", metavar="FILE", help="also write NAME.sigmf-data or NAME.cf32")
+    add_link_options(parser, RECEIVING)
+
+
+@dataclass
+class Source:
+    block: Any
+    config: LinkConfig
+    packet_bytes: int | None = None
+    files: list[Path] = field(default_factory=list)
+    radio: dict[str, Any] | None = None
+    make_recorder: Callable[[], RecordingSink] | None = None
+
+
+def _recording(arguments: argparse.Namespace, stack: ExitStack) -> Source:
+    refuse_radio_options(arguments, "record")
+    recording = open_recording(Path(arguments.source), arguments.format)
+    config = link_config(arguments, recording.link)
+    rate = arguments.recording_rate or recording.sample_rate or config.sample_rate
+    too_slow = rate < config.symbol_rate * (1 + config.settings["rolloff"])
+    if too_slow and not (arguments.sample_rate or recording.link):
+        # It cannot hold the default link, so it must be of a link at its own rate.
+        config = config.replace(sample_rate=rate)
+    config = sampled_at(config, rate, "the recording's")
+    return Source(
+        RecordingSource(recording, stack), config, recording.packet_bytes, [recording.path]
+    )
+
+
+def _radio(arguments: argparse.Namespace, stack: ExitStack) -> Source:
+    config = link_config(arguments)
+    path = arguments.record and RecordingSink.checked_path("--record", arguments.record)
+    radio = open_radio(arguments.source, arguments, config.sample_rate, transmit=False)
+    config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
+    # Half a second of room rides out a busy computer.
+    radio.block.set_min_output_buffer(0, min(round(config.sample_rate / 2), 1 << 23))
+
+    def make_recorder() -> RecordingSink:
+        capture = {"core:frequency": radio.settings["frequency_hz"]}
+        return RecordingSink(path, config, stack, capture, {"ngma:radio": radio.settings})
+
+    return Source(radio.block, config, radio=radio.settings, make_recorder=path and make_recorder)
+
+
+def _users(arguments: argparse.Namespace, config: LinkConfig) -> list[int]:
+    if arguments.user is None:
+        return list(range(config.users))
+    if arguments.user >= config.users:
+        raise ValueError(f"--user is {arguments.user}; it must be from 0 to {config.users - 1}")
+    return [arguments.user]
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    with ExitStack() as stack:
+        source = (_radio if arguments.source.startswith(SCHEME) else _recording)(arguments, stack)
+        users = _users(arguments, source.config)
+        refuse_to_overwrite([user_path(arguments.out, user) for user in users], source.files)
+        fields = _receive(arguments, source, users, stack)
+    lost = (
+        not fields["packets_ok"]
+        or fields["overflows"]
+        or any(user["packets_lost"] or user["end_missing"] for user in fields["users"])
+        # Ctrl-C is how listening to a radio ends, but it leaves a recording unread.
+        or (fields["interrupted"] and not source.radio)
+    )
+    return Report(fields, _describe(arguments.out, fields), bool(lost))
+
+
+def _receive(
+    arguments: argparse.Namespace, source: Source, users: list[int], stack: ExitStack
+) -> dict[str, Any]:
+    sink, flowgraph, samples = receiver(source.config, collect=True), gr.top_block(), source.block
+    if arguments.duration:
+        count = max(round(arguments.duration * source.config.sample_rate), 1)
+        samples = blocks.head(gr.sizeof_gr_complex, count)
+        samples.set_min_output_buffer(0, source.block.min_output_buffer(0))
+        flowgraph.connect(source.block, samples)
+    flowgraph.connect(samples, sink)
+    recorder = source.make_recorder() if source.make_recorder else None
+    if recorder:
+        flowgraph.connect(samples, recorder)
+    size = arguments.packet_bytes or source.packet_bytes or DEFAULT_PACKET_BYTES
+    arrivals = reassemblers(users, arguments.out, min(size, source.config.max_packet_bytes), stack)
+    latest, first_time = "", None
+
+    def status() -> str:
+        counts = sink.counts()
+        return (
+            f"{counts.frames} frames, {sum(a.packets_ok for a in arrivals.values())} packets ok, "
+            f"{sum(a.packets_lost for a in arrivals.values())} lost, "
+            f"{counts.overflows} overflows{latest}"
+        )
+
+    with Run(flowgraph, status) as running:
+        for packet in running.packets(sink):
+            if packet.user in arrivals:
+                arrivals[packet.user].add(packet)
+                latest = f", SNR {packet.snr_db:.1f} dB, offset {packet.cfo_hz:.0f} Hz"
+                first_time = first_time or packet.rx_time
+
+    counts = sink.counts()
+    return {
+        "frames": counts.frames,
+        "packets_ok": sum(arrival.packets_ok for arrival in arrivals.values()),
+        "preambles": counts.preambles,
+        "overflows": counts.overflows,
+        "missing_samples": counts.missing_samples,
+        "first_rx_time_s": first_time and sum(first_time),
+        "sample_rate": source.config.sample_rate,
+        "radio": source.radio,
+        "interrupted": running.interrupted,
+        "users": [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()],
+    }
+
+
+def _describe(folder: Path, fields: dict[str, Any]) -> str:
+    lines = [f"{fields['packets_ok']} packets arrived in {fields['frames']} frames."]
+    if fields["frames"]:
+        lines.append(table(user_rows(fields["users"])))
+    elif fields["preambles"]:
+        lines.append(
+            f"{fields['preambles']} preambles had no readable header: check that --waveform, "
+            "--access and the other link options are the transmitter's."
+        )
+    else:
+        lines.append("No preamble was found: check the signal, its format and --sample-rate.")
+    for user in fields["users"]:
+        lines += _describe_losses(user_path(folder, user["user"]), user)
+    if fields["overflows"]:
+        lines.append(f"{fields['overflows']} overflows lost {fields['missing_samples']} samples.")
+    return "\n".join(lines)
+
+
+def _describe_losses(path: Path, user: dict[str, Any]) -> list[str]:
+    lines = []
+    if gaps := user["gaps"]:
+        places = ", ".join(f"{gap['bytes']} at {gap['offset']}" for gap in gaps[:SHOWN_GAPS])
+        rest = ", ... (--json lists more)" if len(gaps) > SHOWN_GAPS else ""
+        lines.append(
+            f"{path}: zeros fill a gap for {user['bytes_lost']} lost bytes: {places}{rest}"
+        )
+    if user["end_missing"]:
+        lines.append(f"{path}: the end is missing after byte {user['bytes']}")
+    if user["restarts"]:
+        lines.append(
+            f"{path}: the transmitter began again {user['restarts']} times; all is appended"
+        )
+    return lines

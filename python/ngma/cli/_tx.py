@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send files, one for each user, to a recording or a USRP."""
+
+import argparse
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from .. import LinkConfig, Modem, transmitter
+from ._arguments import number
+from ._link_options import SENDING, add_link_options, link_config, packet_bytes, sampled_at
+from ._recordings import RecordingSink
+from ._running import POLL_S, Run
+from ._sending import Sender, file_messages, refuse_to_overwrite
+from ._sigmf import metadata_path
+from ._terminal import Report
+from ._usrp import SCHEME, TransmitEvents, add_radio_options, open_radio, refuse_radio_options
+
+LEAD_S = 0.5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="one for each user")
+    parser.add_argument(
+        "--to", required=True, metavar="DEST", help="NAME.cf32, NAME.sigmf-data or uhd:ARGS"
+    )
+    radio = add_radio_options(parser)
+    radio.add_argument(
+        "--start-time",
+        type=number(0, 1e10),
+        metavar="S",
+        help="time the bursts, from this time on the radio's clock",
+    )
+    radio.add_argument(
+        "--interval", type=number(0, 3600), metavar="S", help="time the bursts, this far apart"
+    )
+    add_link_options(parser, SENDING)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    config = link_config(arguments)
+    size = packet_bytes(arguments, config)
+    with ExitStack() as stack:
+        sender = Sender(file_messages(arguments.files, config, size, stack))
+        if arguments.to.startswith(SCHEME):
+            fields = _to_radio(arguments, config, size, sender)
+        else:
+            fields = _to_recording(arguments, config, size, sender, stack)
+
+    fields = {"packets_sent": sum(sender.packets_sent()), "frames": sender.frames_sent, **fields}
+    faults = {k: fields[k] for k in ("underruns", "late_bursts", "sequence_errors") if k in fields}
+    lines = [
+        f"Sent {fields['packets_sent']} packets in {fields['frames']} frames to {arguments.to}."
+    ]
+    if faults:
+        lines.append(f"The radio reported {_listed(faults)}.")
+    if fields["interrupted"]:
+        lines.append("Interrupted: the last of those frames may not have left.")
+    return Report(fields, "\n".join(lines), fields["interrupted"] or any(faults.values()))
+
+
+def _listed(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
+
+
+def _to_recording(
+    arguments: argparse.Namespace, config: LinkConfig, size: int, sender: Sender, stack: ExitStack
+) -> dict[str, Any]:
+    path = RecordingSink.checked_path("--to", arguments.to, "uhd:ARGS, ")
+    refuse_radio_options(arguments, "start_time", "interval")
+    refuse_to_overwrite([path, metadata_path(path)], arguments.files)
+    source = transmitter(config)
+    sink = RecordingSink(path, config, stack, capture={}, extras={"ngma:packet_bytes": size})
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, sink)
+    with Run(flowgraph, lambda: f"frame {sender.frames_sent} of {sender.frames}") as running:
+        running.feed(source, lambda: sender.send(source, running.stopping))
+        running.wait()
+    return {"samples": sink.samples, "interrupted": running.interrupted}
+
+
+def _to_radio(
+    arguments: argparse.Namespace, config: LinkConfig, size: int, sender: Sender
+) -> dict[str, Any]:
+    radio = open_radio(arguments.to, arguments, config.sample_rate, transmit=True)
+    config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
+    burst_s = len(Modem(config).transmit([bytes(size)] * config.users)) / config.sample_rate
+    source, events = transmitter(config), TransmitEvents()
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, radio.block)
+    flowgraph.msg_connect(radio.block, "async_msgs", events, "in")
+    time_of_frame = _schedule(arguments, burst_s, radio.now_s())
+
+    def send() -> None:
+        sender.send(source, running.stopping, time_of_frame)
+        # The radio still holds bursts, and its reports on them would be lost with the flowgraph.
+        last_start_s = time_of_frame(sender.frames - 1) or 0
+        queued_s = max(last_start_s - radio.now_s(), min(sender.frames, 200) * burst_s)
+        deadline = time.monotonic() + queued_s + 1
+        while time.monotonic() < deadline and not running.stopping.wait(POLL_S):
+            counts = events.fields()
+            if counts["bursts_acknowledged"] + counts["late_bursts"] >= sender.frames:
+                break
+
+    def status() -> str:
+        return f"frame {sender.frames_sent} of {sender.frames}, {_listed(events.fields())}"
+
+    with Run(flowgraph, status) as running:
+        running.feed(source, send)
+        running.wait()
+    return {"radio": radio.settings, **events.fields(), "interrupted": running.interrupted}
+
+
+def _schedule(
+    arguments: argparse.Namespace, burst_s: float, now_s: float
+) -> Callable[[int], float | None]:
+    """A radio's time is sticky, so every burst is timed or none."""
+    if arguments.start_time is None and arguments.interval is None:
+        return lambda _: None
+    start_s = now_s + LEAD_S if arguments.start_time is None else arguments.start_time
+    # A radio needs a moment between the end of one timed burst and the next.
+    interval_s = burst_s + 1e-4 if arguments.interval is None else arguments.interval
+    if start_s <= now_s:
+        raise ValueError(f"--start-time is {start_s:g}; it must be after the radio's {now_s:.3f} s")
+    if interval_s < burst_s:
+        raise ValueError(
+            f"--interval is {interval_s:g}; it must be at least a burst's {burst_s:g} s"
+        )
+    return lambda frame: float(start_s + frame * interval_s)

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <complex>
+#include <deque>
+#include <mutex>
+#include <numbers>
+#include <span>
+#include <vector>
+
+namespace virtual_usrp {
+
+using Sample = std::complex<float>;
+
+inline double now_s()
+{
+    static const auto start = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+//! What a 16-bit converter leaves of a sample.
+inline std::complex<std::int16_t> convert(Sample sample)
+{
+    const auto part = [](float value) {
+        return static_cast<std::int16_t>(
+            std::clamp(std::round(value * 32767), -32767.0F, 32767.0F));
+    };
+    return {part(sample.real()), part(sample.imag())};
+}
+
+inline Sample restore(std::complex<std::int16_t> sample)
+{
+    return Sample(sample.real(), sample.imag()) / 32767.0F;
+}
+
+struct Burst {
+    double start_s = 0;
+    double rate = 0;
+    double frequency = 0;
+    std::vector<Sample> samples;
+
+    double end_s() const { return start_s + samples.size() / rate; }
+};
+
+//! Carries bursts between all virtual radios of a process that have the same sample rate.
+class Air
+{
+public:
+    static Air& shared()
+    {
+        static Air air;
+        return air;
+    }
+
+    void send(Burst burst)
+    {
+        const std::scoped_lock lock(d_mutex);
+        // A receiver that is this far behind has stopped listening.
+        constexpr double memory_s = 30;
+        while (!d_bursts.empty() && d_bursts.front().end_s() < now_s() - memory_s) {
+            d_bursts.pop_front();
+        }
+        d_bursts.push_back(std::move(burst));
+    }
+
+    void add_to(std::span<Sample> out, double start_s, double rate, double frequency)
+    {
+        const std::scoped_lock lock(d_mutex);
+        for (const Burst& burst : d_bursts) {
+            const double turn = (burst.frequency - frequency) / rate;
+            const auto skipped = std::llround((start_s - burst.start_s) * rate);
+            if (burst.rate != rate || std::abs(turn) > 0.5) {
+                continue;
+            }
+            const auto end =
+                std::min<long long>(std::ssize(out), std::ssize(burst.samples) - skipped);
+            for (auto i = std::max(-skipped, 0LL); i < end; ++i) {
+                out[i] += burst.samples[skipped + i] *
+                          Sample(std::polar(1.0, 2 * std::numbers::pi * turn * (skipped + i)));
+            }
+        }
+    }
+
+private:
+    std::mutex d_mutex;
+    std::deque<Burst> d_bursts;
+};
+
+} // namespace virtual_usrp
