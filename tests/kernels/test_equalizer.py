@@ -57,7 +57,7 @@ def test_windowed_method_loses_under_a_tenth_of_a_decibel(name, noise, rng, each
     cells, variances = ngma.Equalizer(CASES[name][0], "windowed").equalize(received, taps, noise)
     assert dense.nmse_db(cells, sent) < dense.nmse_db(expected, sent) + 0.1
     excess_db = 10 * np.log10(variances.mean(axis=1) / expected_variances.mean(axis=1))
-    assert abs(excess_db).mean() < 0.1
+    assert abs(excess_db.mean()) < 0.1
 
 
 @pytest.mark.parametrize("method", ["exact", "windowed"])

@@ -157,7 +157,7 @@ Equalizer::Partition Equalizer::partition(const Taps& taps, float memory) const
     if (d_method == Method::exact) {
         return {1, 0};
     }
-    const int settling = static_cast<int>(std::clamp(2.5F * memory, 6.0F, 128.0F));
+    const int settling = static_cast<int>(std::clamp(2 * memory, 6.0F, 128.0F));
     const int overlap = taps.count() == 1 ? 0 : taps.count() + settling;
     const int n = d_waveform->size();
     const auto cost = [&](int parts) {

@@ -11,16 +11,16 @@ std::vector<float> delay_doppler_map(const Taps& taps, const PilotLayout& layout
 {
     constexpr std::size_t columns = delay_doppler_columns;
     const Waveform& waveform = *layout.waveform();
-    const int per_symbol = 2 * layout.doppler_bins();
-    const int instants = taps.symbols() * per_symbol;
+    const int instants = taps.symbols() * 2 * layout.doppler_bins();
     const double span = static_cast<double>(layout.doppler_bins()) / waveform.size();
 
     Samples spectra(layout.taps() * columns);
     for (int instant = 0; instant < instants; ++instant) {
-        const int symbol = instant / per_symbol;
-        const int t = part_start(waveform.size(), per_symbol, instant % per_symbol);
-        const double cycles = span * (symbol * waveform.symbol_length() + t);
-        const double window = std::sin(pi * (instant + 0.5) / instants);
+        const int time = part_start(taps.symbols() * waveform.symbol_length(), instants, instant);
+        const int symbol = time / waveform.symbol_length();
+        const int t = std::max(time % waveform.symbol_length() - waveform.prefix(), 0);
+        const double cycles = span * time;
+        const double window = 1 - std::cos(2 * pi * (instant + 0.5) / instants);
         for (std::size_t column = 0; column < columns; ++column) {
             const Sample tone(window *
                               phasor(cycles * (0.5 - static_cast<double>(column) / columns)));

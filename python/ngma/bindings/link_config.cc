@@ -99,6 +99,10 @@ void bind_link_config(py::module_& module)
                 return changed(config.settings(), changes);
             },
             "A copy with some settings changed.")
+        .def("__repr__",
+             [](const LinkConfig& config) {
+                 return text("<", config.settings().waveform, ", ", config.settings().access, ">");
+             })
         .def_property_readonly("settings", &settings_of)
         .def_property_readonly("users", &LinkConfig::users)
         .def_property_readonly(

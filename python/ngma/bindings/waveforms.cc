@@ -29,6 +29,10 @@ void bind_waveforms(py::module_& module)
         module, "Waveform", "A unitary transform from n cells to time samples, with a prefix.")
         .def_property_readonly("n", &Waveform::size)
         .def_property_readonly("prefix", &Waveform::prefix)
+        .def("__repr__",
+             [](const py::object& self) {
+                 return py::str("<{0.__class__.__name__} {0.prefix}+{0.n}>").format(self);
+             })
         .def("modulate", &modulate, "x"_a, "Cells (..., n) to samples (..., prefix + n).")
         .def("demodulate", &demodulate, "s"_a, "Samples (..., prefix + n) to cells (..., n).");
 

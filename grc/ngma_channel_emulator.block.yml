@@ -1,0 +1,187 @@
+id: ngma_channel_emulator
+label: NGMA Channel Emulator
+category: '[NGMA]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: link
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: 3.84e6
+    hide: ${ 'none' if link is None else 'all' }
+-   id: samples_per_symbol
+    label: Samples per Symbol
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if link is None else 'all' }
+-   id: signal_power
+    label: Signal Power
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if link is None else 'all' }
+-   id: model
+    label: Model
+    dtype: string
+    default: awgn
+    options: [awgn, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, leo]
+    option_labels: [AWGN, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, LEO satellite]
+-   id: paths
+    label: Own Paths
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if paths else 'part' }
+-   id: delay_spread_s
+    label: Delay Spread (s)
+    dtype: real
+    default: 300e-9
+    hide: ${ 'none' if model.startswith('tdl') else 'all' }
+-   id: doppler_hz
+    label: Doppler (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if model == 'awgn' and not paths else 'none' }
+-   id: snr_db
+    label: SNR (dB)
+    dtype: real
+    default: float('inf')
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+-   id: taps_interval
+    label: Taps Interval
+    dtype: int
+    default: '0'
+    hide: part
+-   id: cfo_hz
+    label: Carrier Offset (Hz)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if cfo_hz else 'part' }
+-   id: clock_ppm
+    label: Clock Offset (ppm)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if clock_ppm else 'part' }
+-   id: phase_noise_hz
+    label: Phase Noise (Hz)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if phase_noise_hz else 'part' }
+-   id: iq_gain_db
+    label: IQ Gain (dB)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if iq_gain_db else 'part' }
+-   id: iq_phase_deg
+    label: IQ Phase (deg)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if iq_phase_deg else 'part' }
+-   id: dc_dbc
+    label: DC (dBc)
+    dtype: real
+    default: float('-inf')
+    category: Front End
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+-   domain: message
+    id: settings
+    optional: true
+
+outputs:
+-   label: out
+    dtype: complex
+-   domain: message
+    id: taps
+    optional: true
+    hide: ${ taps_interval == 0 }
+
+asserts:
+- ${ doppler_hz >= 0 }
+- ${ phase_noise_hz >= 0 }
+- ${ taps_interval >= 0 }
+- ${ seed >= 0 }
+
+# Keywords are quoted, or Companion would take them for variables of the same name.
+templates:
+    imports: from gnuradio import ngma
+    make: |-
+        ngma.channel_emulator(
+            link=${link},
+            model=${model},
+            paths=${paths},
+            delay_spread_s=${delay_spread_s},
+            doppler_hz=${doppler_hz},
+            snr_db=${snr_db},
+            seed=${seed},
+            taps_interval=${taps_interval},
+            cfo_hz=${cfo_hz},
+            clock_ppm=${clock_ppm},
+            phase_noise_hz=${phase_noise_hz},
+            iq_gain_db=${iq_gain_db},
+            iq_phase_deg=${iq_phase_deg},
+            dc_dbc=${dc_dbc},
+        % if link == 'None':
+            sample_rate=${sample_rate},
+            samples_per_symbol=${samples_per_symbol},
+            signal_power=${signal_power},
+        % endif
+        )
+    callbacks:
+    - 'update(**{''model'': ${model}})'
+    - 'update(**{''paths'': ${paths}})'
+    - 'update(**{''delay_spread_s'': ${delay_spread_s}})'
+    - 'update(**{''doppler_hz'': ${doppler_hz}})'
+    - 'update(**{''snr_db'': ${snr_db}})'
+    - 'update(**{''seed'': ${seed}})'
+    - 'update(**{''cfo_hz'': ${cfo_hz}})'
+    - 'update(**{''clock_ppm'': ${clock_ppm}})'
+    - 'update(**{''phase_noise_hz'': ${phase_noise_hz}})'
+    - 'update(**{''iq_gain_db'': ${iq_gain_db}})'
+    - 'update(**{''iq_phase_deg'': ${iq_phase_deg}})'
+    - 'update(**{''dc_dbc'': ${dc_dbc}})'
+
+documentation: |-
+    Multipath with delay and Doppler off the grid, then a receiver's faults and noise. Settings
+    can change while it runs. A path of no delay comes out 24 samples late.
+
+    settings: a dictionary, or a pair of name and value, such as (snr_db . 12).
+
+    taps: PDUs of the true taps, with the sample that they are for as offset.
+
+    Link: gives the sample rate, samples per symbol and signal power. With None, you set them.
+
+    Signal Power: the input's mean power while it transmits.
+
+    Own Paths: replaces the model's. Each is (delay_s, gain) for Rayleigh fading, or (delay_s,
+    gain, doppler_hz) for one ray. They are scaled to a total power of 1.
+
+    Delay Spread (s): scales the TDL models.
+
+    Doppler (Hz): the largest shift: speed over wavelength.
+
+    SNR (dB): the mean power during a frame over the noise in the symbol-rate bandwidth.
+
+    Seed: the same seed gives the same fading and noise.
+
+    Taps Interval: publishes the true taps once in this many samples; 0 for never.
+
+    Clock Offset (ppm): positive when the receiver samples too fast.
+
+    Phase Noise (Hz): the oscillator's 3 dB linewidth.
+
+file_format: 1

@@ -1,0 +1,48 @@
+id: ngma_deframer
+label: NGMA Deframer
+category: '[NGMA]/Receiver Stages'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link
+    dtype: raw
+    default: link
+-   id: ports
+    label: Packet Ports
+    dtype: enum
+    default: each
+    options: [each, shared]
+    option_labels: [One for each user, One for all]
+    hide: part
+
+inputs:
+-   label: bytes
+    dtype: byte
+
+outputs:
+-   domain: message
+    id: out
+    multiplicity: ${ config.users if ports == 'each' else 1 }
+    optional: true
+
+asserts:
+- ${ config.users >= 1 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.deframer(${config})
+
+documentation: |-
+    Checks each packet of a frame against its CRC.
+
+    bytes: frames from the Iterative Receiver or the Frame Decoder.
+
+    out: each packet whose CRC holds, as a PDU. Its metadata holds user, sequence, more, snr_db,
+    cfo_hz and, from a radio, rx_time.
+
+    Link: the ID of an NGMA Link variable.
+
+    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+file_format: 1

@@ -1,0 +1,51 @@
+id: ngma_framer
+label: NGMA Framer
+category: '[NGMA]/Transmitter Stages'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link
+    dtype: raw
+    default: link
+-   id: ports
+    label: Packet Ports
+    dtype: enum
+    default: each
+    options: [each, shared]
+    option_labels: [One for each user, One for all]
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+    multiplicity: ${ config.users if ports == 'each' else 1 }
+    optional: true
+
+outputs:
+-   label: bytes
+    dtype: byte
+
+asserts:
+- ${ config.users >= 1 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.framer(${config})
+
+documentation: |-
+    Gathers at most one packet from each user into a frame, and adds sequence numbers and CRCs.
+    Frames travel as streams with a "frame" tag on their first item, so a block of your own
+    between two stages must keep the tags and the number of items.
+
+    in: PDUs of 1 to 4096 bytes. A frame leaves when every user has a packet, or 10 ms after its
+    first came. A tx_time in the metadata times the burst. A PDU that cannot be sent is logged
+    and counted.
+
+    bytes: the frame's packets.
+
+    Link: the ID of an NGMA Link variable.
+
+    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+file_format: 1

@@ -1,0 +1,36 @@
+id: ngma_modulator
+label: NGMA Modulator
+category: '[NGMA]/Symbols'
+flags: [python]
+
+parameters:
+-   id: waveform
+    label: Waveform
+    dtype: raw
+    default: link.waveform
+
+inputs:
+-   label: cells
+    dtype: complex
+
+outputs:
+-   label: samples
+    dtype: complex
+
+asserts:
+- ${ waveform.n >= 1 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.modulator(${waveform})
+
+documentation: |-
+    AFDM, OFDM or OTFS modulation, which keeps the power.
+
+    cells: n for each symbol.
+
+    samples: prefix + n for each symbol.
+
+    Waveform: the ID of an NGMA Waveform variable, or a link's own as link.waveform.
+
+file_format: 1

@@ -1,0 +1,60 @@
+id: ngma_receiver
+label: NGMA Receiver
+category: '[NGMA]'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link
+    dtype: raw
+    default: link
+-   id: ports
+    label: Packet Ports
+    dtype: enum
+    default: each
+    options: [each, shared]
+    option_labels: [One for each user, One for all]
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   domain: message
+    id: out
+    multiplicity: ${ config.users if ports == 'each' else 1 }
+    optional: true
+-   domain: message
+    id: cells
+    optional: true
+-   domain: message
+    id: delay_doppler
+    optional: true
+
+asserts:
+- ${ config.users >= 1 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.receiver(${config})
+
+documentation: |-
+    Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
+    Deframer.
+
+    in: samples at the link's sample rate, at any level.
+
+    out: each packet whose CRC holds, as a PDU. Its metadata holds user, sequence, more, snr_db,
+    cfo_hz and, from a radio, rx_time.
+
+    cells: equalised data cells, for a QT GUI Constellation Sink of type Complex Message.
+
+    delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
+    QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+
+    Link: the ID of an NGMA Link variable.
+
+    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+file_format: 1

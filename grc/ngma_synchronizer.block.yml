@@ -1,0 +1,47 @@
+id: ngma_synchronizer
+label: NGMA Synchronizer
+category: '[NGMA]/Receiver Stages'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link
+    dtype: raw
+    default: link
+-   id: false_alarm_probability
+    label: False Alarms
+    dtype: real
+    default: 1e-4
+    hide: part
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: frames
+    dtype: complex
+
+asserts:
+- ${ config.users >= 1 }
+- ${ 0 < false_alarm_probability <= 0.01 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.synchronizer(${config}, ${false_alarm_probability})
+
+documentation: |-
+    Finds frames, reads their headers, and removes DC and the carrier and clock offsets. Frames
+    travel as streams with a "frame" tag on their first item, so a block of your own between two
+    stages must keep the tags and the number of items.
+
+    in: samples at the link's sample rate.
+
+    frames: their symbols at the symbol rate, from the header on.
+
+    Link: the ID of an NGMA Link variable.
+
+    False Alarms: the chance that noise passes one test of the detector, whatever its level. A
+    false alarm costs only time.
+
+file_format: 1

@@ -1,0 +1,51 @@
+id: ngma_transmitter
+label: NGMA Transmitter
+category: '[NGMA]'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link
+    dtype: raw
+    default: link
+-   id: ports
+    label: Packet Ports
+    dtype: enum
+    default: each
+    options: [each, shared]
+    option_labels: [One for each user, One for all]
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+    multiplicity: ${ config.users if ports == 'each' else 1 }
+    optional: true
+
+outputs:
+-   label: out
+    dtype: complex
+
+asserts:
+- ${ config.users >= 1 }
+
+templates:
+    imports: from gnuradio import ngma
+    make: ngma.transmitter(${config})
+
+documentation: |-
+    Turns packets into bursts. It wires Framer, Frame Encoder, Frame Mapper, Modulator and Burst
+    Shaper.
+
+    in: PDUs of 1 to 4096 bytes. A frame leaves when every user has a packet, or 10 ms after its
+    first came. A tx_time in the metadata times the burst. A PDU that cannot be sent is logged
+    and counted.
+
+    out: bursts within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
+    packet_len as its TSB tag name.
+
+    Link: the ID of an NGMA Link variable.
+
+    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+file_format: 1

@@ -1,0 +1,50 @@
+id: variable_ngma_ldpc_decoder
+label: 5G NR LDPC Decoder Definition
+category: '[NGMA]/Symbols'
+flags: [show_id, python]
+
+parameters:
+-   id: k
+    label: Information Bits
+    dtype: int
+    default: '1365'
+-   id: n
+    label: Coded Bits
+    dtype: int
+    default: '2048'
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '20'
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: min-sum
+    options: [min-sum, sum-product]
+    option_labels: [Min-sum, Sum-product]
+
+value: ${ ngma.ldpc_decoder(k, n, iterations, algorithm) }
+
+asserts:
+- ${ 1 <= k <= 8448 }
+- ${ n > k }
+- ${ 1 <= iterations <= 1000 }
+
+templates:
+    imports: from gnuradio import ngma
+    var_make: self.${id} = ${id} = ngma.ldpc_decoder(${k}, ${n}, ${iterations}, ${algorithm})
+
+documentation: |-
+    The LDPC code of 3GPP TS 38.212, for GNU Radio's FEC Extended, Tagged and Async Decoder
+    blocks. There a positive soft bit means 1, so negate the LLRs of the NGMA demappers.
+
+    Information Bits: up to 8448.
+
+    Coded Bits: any number above that; the base graph and the rate matching follow from the two.
+
+    Iterations: at most; decoding stops when every check holds.
+
+    Algorithm: min-sum takes soft bits of any scale. Sum-product is a little better, and needs
+    true LLRs.
+
+file_format: 1

@@ -1,0 +1,68 @@
+id: variable_ngma_waveform
+label: NGMA Waveform
+category: '[NGMA]/Symbols'
+flags: [show_id, python]
+
+parameters:
+-   id: kind
+    label: Kind
+    dtype: enum
+    default: afdm
+    options: [afdm, ofdm, otfs]
+    option_labels: [AFDM, OFDM, OTFS]
+-   id: n
+    label: Cells per Symbol
+    dtype: int
+    default: '512'
+-   id: prefix
+    label: Prefix
+    dtype: int
+    default: '16'
+-   id: c1
+    label: c1
+    dtype: real
+    default: 4 / 1024
+    hide: ${ 'none' if kind == 'afdm' else 'all' }
+-   id: c2
+    label: c2
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if kind == 'afdm' else 'all' }
+-   id: doppler_bins
+    label: Doppler Bins
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if kind == 'otfs' else 'all' }
+
+value: >-
+    ${ ngma.Afdm(n, prefix, c1, c2) if kind == 'afdm' else ngma.Ofdm(n, prefix) if kind ==
+    'ofdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) }
+
+asserts:
+- ${ 0 <= prefix <= n }
+- ${ kind != 'otfs' or n % doppler_bins == 0 }
+
+templates:
+    imports: from gnuradio import ngma
+    var_make: |-
+        self.${id} = ${id} = \
+        % if kind == 'afdm':
+        ngma.Afdm(${n}, ${prefix}, ${c1}, ${c2})
+        % elif kind == 'ofdm':
+        ngma.Ofdm(${n}, ${prefix})
+        % else:
+        ngma.Otfs((${n}) // (${doppler_bins}), ${doppler_bins}, ${prefix})
+        % endif
+
+documentation: |-
+    A waveform for the modulator, demodulator and equalizer, where they are used without a link.
+
+    Prefix: in samples; at least the longest delay.
+
+    c1: the chirp rate in time. ngma.plan_waveform picks it for a channel.
+
+    c2: the chirp rate over the cells.
+
+    Doppler Bins: must divide the cells; the rest are delay bins.
+
+file_format: 1

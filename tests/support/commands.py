@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `ngma` command, as a user runs it."""
+
+import json
+import subprocess
+
+
+def run(*arguments):
+    return subprocess.run(
+        ["ngma", *map(str, arguments)], capture_output=True, text=True, timeout=300, check=False
+    )
+
+
+def result_of(*arguments, status=0):
+    finished = run(*arguments, "--json")
+    assert finished.returncode == status, finished.stderr + finished.stdout
+    return json.loads(finished.stdout)
+
+
+def refusal_of(*arguments):
+    finished = run(*arguments)
+    assert (finished.returncode, finished.stdout) == (2, "")
+    assert "Traceback" not in finished.stderr
+    return finished.stderr
