@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+option(NGMA_SANITIZE "Build the library with AddressSanitizer and UBSan" OFF)
+if(NGMA_SANITIZE)
+    add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
+                        -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
 # The kernels. They borrow GNU Radio's FFTW planner lock and its CRC, and nothing of the scheduler.
 file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
 add_library(ngma-dsp OBJECT ${dsp_sources})

@@ -5,6 +5,7 @@ from pathlib import Path
 import hypothesis
 import numpy as np
 import pytest
+from gnuradio import ngma
 from gnuradio.ngma import _native
 
 hypothesis.settings.register_profile(
@@ -24,6 +25,15 @@ def each_instruction_set(request):
     assert _native.instruction_set() == request.param
     yield
     _native.use_instruction_set(_native.instruction_sets()[0])
+
+
+@pytest.fixture
+def virtual_usrp(monkeypatch):
+    """Lets this process and its children open type=virtual."""
+    plug_in = Path(ngma.__file__).parents[3] / "tests/libvirtual_usrp.so"
+    if not plug_in.exists():
+        pytest.skip("the virtual USRP is not built; it needs UHD's headers")
+    monkeypatch.setenv("UHD_MODULE_PATH", str(plug_in))
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import pmt
 import pytest
 from gnuradio import analog, blocks, gr, ngma
 from numpy.testing import assert_allclose
+
 from support import dense
 from support.flowgraphs import Inbox, post, running, source_of, tag, tagged, through, wait_until
 

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, ngma
+
 from support import dense, links
 from support.flowgraphs import finish, receive, source_of
 
@@ -43,6 +44,7 @@ FAULTS = {
     "dropped samples": lambda long, short: np.delete(long, slice(3000, 3777)),
     "40 dB louder": lambda long, short: np.concatenate([long[:4000], 100 * long[4000:]]),
     "40 dB quieter": lambda long, short: np.concatenate([100 * long[:4000], long[4000:]]),
+    "loud noise": lambda long, short: 25 * dense.gaussian(np.random.default_rng(0), 3000),
     "after a faint frame": lambda long, short: short / 100,
     "restart": lambda long, short: np.concatenate([short, short[:3000], short]),
 }

@@ -6,6 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, ngma
 from numpy.testing import assert_allclose, assert_array_equal
+
 from support import links
 from support.flowgraphs import Inbox, finish, running, source_of, tag, tagged, through, wait_until
 
@@ -48,7 +49,7 @@ def test_transmitter_stages(config, rng):
 
 def test_receiver_stages(config, rng):
     frames = links.random_frames(rng, config, 12, 300)
-    channel = ngma.Channel("eva", config, doppler_hz=1111, snr_db=30, **links.OFFSETS)
+    channel = ngma.Channel("eva", config, doppler_hz=1111, snr_db=22, **links.OFFSETS)
     samples = channel.process(np.concatenate(links.bursts(config, frames)))
 
     flowgraph, synchronizer = gr.top_block(), ngma.synchronizer(config)
@@ -68,7 +69,7 @@ def test_receiver_stages(config, rng):
     for inbox in inboxes:
         assert inbox.data() == [packet for packets in frames for packet in packets]
         assert np.mean([m["cfo_hz"] for m in inbox.metadata()]) == pytest.approx(10e3, abs=300)
-        assert np.mean([m["snr_db"] for m in inbox.metadata()]) == pytest.approx(29, abs=3)
+        assert np.mean([m["snr_db"] for m in inbox.metadata()]) == pytest.approx(21, abs=2)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ngma
+
 from support import links
 from support.flowgraphs import Inbox, pdu, post, receive, running, source_of, tag, wait_until
 

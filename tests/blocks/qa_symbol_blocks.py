@@ -4,6 +4,7 @@ import pmt
 import pytest
 from gnuradio import fec, ngma
 from numpy.testing import assert_allclose, assert_array_equal
+
 from support import dense
 from support.flowgraphs import tag, tagged, through
 

@@ -4,6 +4,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, ngma
 from gnuradio import pdu as pdu_blocks
+
 from support import links
 from support.flowgraphs import Inbox, finish, pdu, post, running, source_of, tagged, wait_until
 
@@ -44,7 +45,7 @@ def test_a_bad_pdu_is_counted_and_the_next_passes(message):
 
 def test_a_flood_of_pdus_is_bounded_and_every_drop_is_counted():
     flowgraph, framer, deframer = gr.top_block(), ngma.framer(SINGLE), ngma.deframer(SINGLE, True)
-    flowgraph.connect(framer, deframer)
+    flowgraph.connect(framer, blocks.copy(1), deframer)
     message, sent, taken = pdu(bytes(4096)), 25_000, 0
     with running(flowgraph):
         # Nobody takes the packets yet, as with a radio that is too slow.

@@ -4,6 +4,7 @@ import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import j0
+
 from support import dense
 
 RATE = 1e6

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
+
 from support import dense
 
 CASES = {

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
+
 from support import dense, links
 
 SEGMENT = np.exp(2j * np.pi / 8 * np.array(list(map(int, "25156152150634160723653270107000"))))

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import known_channel
 import numpy as np
 import pytest
 from gnuradio import ngma
+
+import known_channel
 from support import links
 
 WAVEFORMS = ["afdm", "ofdm", "otfs"]

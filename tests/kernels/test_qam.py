@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose
+
 from support import dense
 
 # 3GPP TS 38.211, section 5.1, with s = 1 - 2 b.

@@ -4,6 +4,7 @@ import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
+
 from support import dense
 
 IRREGULAR = np.array([[1, 1, 1, 1, 0], [1, 0, 0, 1, 0], [1, 1, 0, 0, 1]])

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose
+
 from support import dense, links
 
 CONFIG = ngma.LinkConfig()
@@ -69,6 +70,7 @@ def test_a_link_is_the_same_signal_at_any_sample_rate(samples_per_symbol, rng):
     (burst,), (expected,) = links.bursts(other, frames), links.bursts(CONFIG, frames)
     times = np.arange(0, len(burst), 37)
     ideal = np.sinc(times[:, None] * 2 / samples_per_symbol - np.arange(len(expected))) @ expected
-    assert dense.nmse_db(burst[times], ideal) < -50
+    # The pulse is cut off, so it is band-limited only to about -50 dB.
+    assert dense.nmse_db(burst[times], ideal) < -45
     (packet,) = links.decode(other, burst)
     assert (packet.data, packet.snr_db > 40) == (frames[0][0], True)

@@ -5,6 +5,7 @@ from gnuradio import ngma
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+
 from support import dense
 
 

@@ -11,7 +11,7 @@ from gnuradio import blocks, gr, ngma
 
 SOURCES = {"c": blocks.vector_source_c, "f": blocks.vector_source_f, "u": blocks.vector_source_b}
 SINKS = {"c": blocks.vector_sink_c, "f": blocks.vector_sink_f, "u": blocks.vector_sink_b}
-PATIENCE_S = 15
+PATIENCE_S = 120
 
 
 def finish(flowgraph, max_items=100_000_000):

@@ -12,7 +12,7 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int pilot_rounds = 4;
+constexpr int max_pilot_rounds = 16;
 constexpr int data_rounds = 2;
 
 int functions_for(const PilotLayout& layout) { return layout.doppler_bins() + 3; }
@@ -107,7 +107,7 @@ void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit
     const auto echoes = begin_fit(samples, fit);
     fit.doppler_class = TapSmoother::initial_class;
     d_echo_residuals.assign(echoes.begin(), echoes.end());
-    for (int round = 0; round < pilot_rounds; ++round) {
+    for (int round = 0; round < max_pilot_rounds; ++round) {
         step_from_echoes(fit.symbols);
         if (round == 0) {
             fit.noise = guess_noise(echoes, fit.symbols);
@@ -116,8 +116,13 @@ void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit
         multiply_rows(fit.weights, fit.symbols, d_to_echoes, d_echo_residuals);
         std::transform(echoes.begin(), echoes.end(), d_echo_residuals.begin(),
                        d_echo_residuals.begin(), std::minus());
+        const float before = fit.noise;
         fit.noise = unbiased_noise(energy_of(d_echo_residuals), count_of(echoes), fit.parameters,
                                    fit.power());
+        // What the fit has yet to explain passes for noise, so it is done when that stops falling.
+        if (round >= 2 && fit.noise > 0.95F * before) {
+            break;
+        }
     }
 }
 

@@ -58,7 +58,9 @@ void FrameEstimator::refit(const Window& window, const SoftData& data)
     d_sent.resize(d_samples.size());
     layout().insert(window.of(data.means, layout().data_cells().size()), d_cells);
     waveform.modulate(d_cells, d_sent);
-    d_estimator->refit(d_samples, d_sent, window.of(data.variances, 1), d_fit);
+    for (int pass = 0; pass < 2; ++pass) {
+        d_estimator->refit(d_samples, d_sent, window.of(data.variances, 1), d_fit);
+    }
 }
 
 } // namespace gr::ngma

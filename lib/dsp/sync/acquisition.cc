@@ -13,6 +13,20 @@ namespace {
 constexpr int segment = preamble::segment_length;
 constexpr int echo_reach = 16;
 
+// Something far louder may end just before a burst, and must not outweigh its preamble.
+void limit_margins(std::span<Sample> symbols, std::size_t margin)
+{
+    const auto ceiling =
+        static_cast<float>(9 * mean_power(symbols.subspan(margin, symbols.size() - 2 * margin)));
+    for (const auto end : {symbols.first(margin), symbols.last(margin)}) {
+        for (Sample& symbol : end) {
+            if (std::norm(symbol) > ceiling) {
+                symbol *= std::sqrt(ceiling / std::norm(symbol));
+            }
+        }
+    }
+}
+
 } // namespace
 
 Acquisition::Acquisition(int channel_taps) : d_channel_taps(channel_taps)
@@ -51,6 +65,7 @@ void Acquisition::fold(SymbolSampler& sampler, const Lock& lock, int lags_each_s
 {
     d_symbols.resize(preamble::length + 2 * lags_each_side);
     sampler.read(lock.after(-lags_each_side), d_symbols);
+    limit_margins(d_symbols, lags_each_side + segment);
     for (Samples& folded : d_folded) {
         folded.assign(segment + 2 * lags_each_side, Sample());
     }

@@ -1,0 +1,286 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+_Bits: TypeAlias = NDArray[np.uint8]
+_Floats: TypeAlias = NDArray[np.float32]
+_Samples: TypeAlias = NDArray[np.complex64]
+_Packets: TypeAlias = bytes | Sequence[bytes | None]
+
+__version__: str
+DEFAULT_CODEBOOK: str
+
+def instruction_set() -> str: ...
+def instruction_sets() -> list[str]: ...
+def use_instruction_set(name: str) -> None: ...
+
+class Waveform:
+    n: int
+    prefix: int
+    def modulate(self, x: ArrayLike) -> _Samples: ...
+    def demodulate(self, s: ArrayLike) -> _Samples: ...
+
+class Afdm(Waveform):
+    c1: float
+    c2: float
+    def __init__(self, n: int, prefix: int, c1: float, c2: float) -> None: ...
+    @staticmethod
+    def ocdm(n: int, prefix: int) -> Afdm: ...
+
+class Ofdm(Afdm):
+    def __init__(self, n: int, prefix: int) -> None: ...
+
+class Otfs(Waveform):
+    delay_bins: int
+    doppler_bins: int
+    def __init__(self, delay_bins: int, doppler_bins: int, prefix: int) -> None: ...
+
+class WaveformPlan:
+    c1: float
+    c2: float
+    prefix: int
+    guard: int
+    channel_taps: int
+    doppler_bins: int
+
+def plan_waveform(
+    n: int, symbol_rate_hz: float, max_delay_s: float, max_doppler_hz: float, pulse_taps: int = ...
+) -> WaveformPlan: ...
+
+class LdpcResult:
+    bits: _Bits
+    llr: _Floats
+    converged: NDArray[np.bool_]
+    iterations: NDArray[np.int32]
+
+class Ldpc:
+    k: int
+    n: int
+    base_graph: int
+    lifting: int
+    def __init__(self, k: int, n: int, base_graph: int | None = ...) -> None: ...
+    def encode(self, bits: ArrayLike) -> _Bits: ...
+    def decode(self, llr: ArrayLike, iterations: int = ..., algorithm: str = ...) -> _Bits: ...
+    def decode_soft(
+        self, llr: ArrayLike, iterations: int = ..., algorithm: str = ..., early_stop: bool = ...
+    ) -> LdpcResult: ...
+
+class Qam:
+    bits_per_symbol: int
+    def __init__(self, modulation: str) -> None: ...
+    def map(self, bits: ArrayLike) -> _Samples: ...
+    def demap(self, symbols: ArrayLike, variance: ArrayLike) -> _Floats: ...
+
+class Codebook:
+    resources: int
+    size: int
+    users: int
+    codewords: NDArray[np.complex128]
+    def __init__(self, codewords: ArrayLike) -> None: ...
+    @staticmethod
+    def _builtin(name: str) -> Codebook: ...
+    @staticmethod
+    def names() -> list[str]: ...
+
+class ScmaEncoder:
+    def __init__(self, codebook: Codebook, n: int | None = ..., allocation: str = ...) -> None: ...
+    def encode(self, bits: ArrayLike, user: int | None = ...) -> _Samples: ...
+
+class Mpa:
+    def __init__(
+        self,
+        codebook: Codebook,
+        n: int | None = ...,
+        allocation: str = ...,
+        iterations: int = ...,
+        algorithm: str = ...,
+    ) -> None: ...
+    def detect(self, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
+
+class LinkConfig:
+    settings: dict[str, Any]
+    users: int
+    sample_rate: float
+    symbol_rate: float
+    channel_taps: int
+    waveform: Waveform
+    signal_power: float
+    max_packet_bytes: int
+    data_cells: NDArray[np.int32]
+    def __init__(self, **settings: Any) -> None: ...
+    def replace(self, **changes: Any) -> LinkConfig: ...
+
+class Channel:
+    latency: int
+    noise_power: float
+    settings: dict[str, Any]
+    def __init__(
+        self, model: str = ..., link: LinkConfig | None = ..., **settings: Any
+    ) -> None: ...
+    @staticmethod
+    def models() -> list[str]: ...
+    def update(self, **changes: Any) -> None: ...
+    def process(self, samples: ArrayLike) -> _Samples: ...
+    def taps(self, ahead: ArrayLike) -> _Samples: ...
+
+class Equalizer:
+    def __init__(self, waveform: Waveform, method: str = ...) -> None: ...
+    def equalize(
+        self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike
+    ) -> tuple[_Samples, _Floats]: ...
+
+class ChannelEstimator:
+    def __init__(self, config: LinkConfig) -> None: ...
+    def insert_pilots(self, data: ArrayLike) -> _Samples: ...
+    def estimate(
+        self, samples: ArrayLike, data: ArrayLike | None = ..., data_variance: ArrayLike = ...
+    ) -> tuple[_Samples, _Samples, _Floats]: ...
+
+class Packet:
+    user: int
+    sequence: int
+    length: int
+    more: bool
+    snr_db: float
+    cfo_hz: float
+    rx_time: tuple[int, float] | None
+    data: bytes | None
+
+class FrameFormat:
+    header: bytes
+    symbols: int
+    code_rate: float
+
+class Frame:
+    format: FrameFormat
+    position: float
+    cfo_hz: float
+    samples: _Samples
+
+class SyncCounts:
+    detections: int
+    preambles: int
+    frames: int
+    overflows: int
+    missing_samples: int
+
+class Synchronizer:
+    def __init__(self, config: LinkConfig, false_alarm_probability: float = ...) -> None: ...
+    def process(self, samples: ArrayLike, last: bool = ...) -> list[Frame]: ...
+    def counts(self) -> SyncCounts: ...
+
+class Modem:
+    def __init__(self, config: LinkConfig) -> None: ...
+    def transmit(
+        self,
+        packets: _Packets,
+        sequence: int | Sequence[int] = ...,
+        more: bool | Sequence[bool] = ...,
+    ) -> _Samples: ...
+    def encode(
+        self,
+        packets: _Packets,
+        sequence: int | Sequence[int] = ...,
+        more: bool | Sequence[bool] = ...,
+    ) -> tuple[FrameFormat, _Bits]: ...
+    def map(self, format: FrameFormat, bits: ArrayLike) -> _Samples: ...
+    def shape(self, symbols: ArrayLike) -> _Samples: ...
+    def receive(self, frame: Frame) -> list[Packet]: ...
+    def receive_with_known_channel(
+        self, format: FrameFormat, samples: ArrayLike, taps: ArrayLike, noise: float
+    ) -> list[Packet]: ...
+    def demap(self, format: FrameFormat, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
+    def decode(self, format: FrameFormat, llr: ArrayLike) -> list[Packet]: ...
+
+def ldpc_encoder(k: int, n: int) -> Any: ...
+def ldpc_decoder(k: int, n: int, iterations: int = ..., algorithm: str = ...) -> Any: ...
+
+class stage(gr.block):
+    def faults(self) -> int: ...
+
+class modulator(stage):
+    def __init__(self, waveform: Waveform) -> None: ...
+
+class demodulator(stage):
+    def __init__(self, waveform: Waveform) -> None: ...
+
+class equalizer(stage):
+    def __init__(self, waveform: Waveform, taps: int, method: str = ...) -> None: ...
+
+class qam_mapper(stage):
+    def __init__(self, modulation: str = ...) -> None: ...
+
+class qam_demapper(stage):
+    def __init__(self, modulation: str = ...) -> None: ...
+
+class scma_encoder(stage):
+    def __init__(
+        self, codebook: Codebook, n: int, allocation: str = ..., user: int | None = ...
+    ) -> None: ...
+
+class mpa_detector(stage):
+    def __init__(
+        self,
+        codebook: Codebook,
+        n: int,
+        allocation: str = ...,
+        iterations: int = ...,
+        algorithm: str = ...,
+    ) -> None: ...
+
+class channel_emulator(stage):
+    settings: dict[str, Any]
+    def __init__(
+        self,
+        model: str = ...,
+        link: LinkConfig | None = ...,
+        taps_interval: int = ...,
+        **settings: Any,
+    ) -> None: ...
+    def update(self, **changes: Any) -> None: ...
+
+class framer(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+    def send(
+        self,
+        packets: _Packets,
+        more: bool | Sequence[bool] = ...,
+        timeout: float | None = ...,
+        tx_time: float | tuple[int, float] | None = ...,
+    ) -> bool: ...
+    def close(self) -> None: ...
+
+class frame_encoder(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class frame_mapper(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class burst_shaper(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class synchronizer(stage):
+    def __init__(self, config: LinkConfig, false_alarm_probability: float = ...) -> None: ...
+    def counts(self) -> SyncCounts: ...
+
+class iterative_receiver(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class channel_estimator(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class frame_demapper(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class frame_decoder(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class deframer(stage):
+    def __init__(self, config: LinkConfig, collect: bool = ...) -> None: ...
+    def receive(self, timeout: float | None = ...) -> list[Packet] | None: ...
+    def packets_ok(self) -> list[int]: ...
+    def packets_failed(self) -> list[int]: ...

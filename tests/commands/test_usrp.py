@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The commands, through the real gr-uhd blocks, on the virtual USRP."""
+
+import json
+import signal
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support.commands import refusal_of, result_of
+
+pytestmark = pytest.mark.usefixtures("virtual_usrp")
+
+TUNED = ["--frequency", 2.4e9]
+EXACT = "uhd:type=virtual,master_clock_rate=30.72e6"
+
+
+def send(address, *arguments, status=0):
+    to = f"{address},capture=air.ci16,log=bursts.json"
+    result = result_of("tx", "data.bin", "--to", to, *TUNED, *arguments, status=status)
+    return result, [json.loads(line) for line in Path("bursts.json").read_text().splitlines()]
+
+
+def listen(address, *arguments, status=0):
+    source = ["--from", f"{address},replay=air.ci16", *TUNED, "--duration", 0.1]
+    return result_of("rx", *source, "--out", "out", *arguments, status=status)
+
+
+def test_a_file_crosses_two_radios_of_different_rates(data):
+    result, bursts = send("uhd:type=virtual", "--gain", 20.2, "--lo-offset", 4e6)
+    assert result["packets_sent"] == result["bursts_acknowledged"] == len(bursts) == 31
+    assert (result["radio"]["sample_rate"], result["radio"]["gain_db"]) == (200e6 / 52, 20)
+    assert all(burst["framed"] and not burst["timed"] and burst["peak"] <= 1 for burst in bursts)
+    assert (bursts[0]["lo_hz"], bursts[0]["frequency_hz"]) == (2.404e9, 2.4e9)
+    assert bursts[0]["samples"] / result["radio"]["sample_rate"] == pytest.approx(
+        4912 / 3.84e6, 2e-4
+    )
+    listen("uhd:type=virtual", "--antenna", "TX/RX", "--clock-source", "external")
+    assert Path("out/user0.bin").read_bytes() == data
+
+
+def test_timed_bursts_and_their_times_of_arrival(data):
+    _, bursts = send(EXACT, "--time-source", "external", "--start-time", 3, "--interval", 0.004)
+    assert [burst["start_s"] for burst in bursts] == pytest.approx(3 + 0.004 * np.arange(31))
+    Path("air.ci16").write_bytes(bytes(4 * 38400) + Path("air.ci16").read_bytes())
+    result = listen(EXACT, "--record", "kept.sigmf-data")
+    (capture,) = json.loads(Path("kept.sigmf-meta").read_text())["captures"]
+    assert result["first_rx_time_s"] - sum(capture["ngma:rx_time"]) == pytest.approx(0.01, abs=1e-7)
+
+
+def test_an_underrun_is_counted(data):
+    result, _ = send(f"{EXACT},underrun_at=3", status=1)
+    assert result["underruns"] == 1
+
+
+def test_an_overflow_is_counted_and_the_recording_shows_it(data):
+    send(EXACT)
+    overflowing = f"{EXACT},overflow_at=50000,overflow_samples=6000"
+    live = listen(overflowing, "--record", "kept.sigmf-data", status=1)
+    assert (live["overflows"], live["missing_samples"], live["packets_ok"]) == (1, 6000, 29)
+    captures = json.loads(Path("kept.sigmf-meta").read_text())["captures"]
+    assert [(c["core:sample_start"], c["core:frequency"]) for c in captures] == [
+        (0, 2.4e9),
+        (50_000, 2.4e9),
+    ]
+    later = result_of("rx", "--from", "kept.sigmf-data", "--out", "later", status=1)
+    assert later["users"] == live["users"]
+
+
+def test_a_saturated_converter_spoils_packets_and_nothing_else(data):
+    send(EXACT, "--modulation", "64qam", "--code-rate", 0.9, "--packet-bytes", 1000)
+    assert listen(EXACT, "--gain", 20)["packets_ok"] == 4
+    clipped = listen(EXACT, "--gain", 60, status=1)
+    assert (clipped["frames"], clipped["users"][0]["gaps"]) == (4, [{"offset": 0, "bytes": 3000}])
+
+
+def interrupted(*arguments):
+    command = ["ngma", *map(str, arguments), "--json"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as run:
+        try:
+            status_line = next(line for line in run.stderr if "frame" in line)
+            run.send_signal(signal.SIGINT)
+            output, errors = run.communicate(timeout=60)
+        finally:
+            run.kill()
+    assert "Traceback" not in errors
+    return run.returncode, json.loads(output), status_line
+
+
+def test_ctrl_c_ends_listening_cleanly(data):
+    send(EXACT)
+    source = f"{EXACT},replay=air.ci16"
+    status, result, line = interrupted("rx", "--from", source, *TUNED, "--out", "out")
+    assert (status, result["packets_ok"]) == (0, 31)
+    assert "0 overflows, SNR" in line
+    assert Path("out/user0.bin").read_bytes() == data
+
+
+def test_ctrl_c_ends_sending_and_says_that_data_is_unsent():
+    Path("data.bin").write_bytes(bytes(10**8))
+    status, result, line = interrupted("tx", "data.bin", "--to", EXACT, *TUNED)
+    assert (status, result["interrupted"]) == (1, True)
+    assert "0 underruns" in line
+
+
+def test_no_device_gets_one_line(data):
+    (line,) = refusal_of("tx", "data.bin", "--to", "uhd:type=absent").splitlines()
+    assert "none was found; check its power" in line
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "--frequency is missing"),
+        ("--frequency 9e9", "this radio tunes from"),
+        ("--frequency 1e9 --antenna RX9", "'RX9'; this radio has TX/RX"),
+        ("--frequency 1e9 --clock-source sun", "'sun'; this radio has internal, external"),
+        ("--frequency 1e9 --interval 1e-5", "it must be at least a burst's"),
+        ("--frequency 1e9 --start-time 0", "it must be after the radio's"),
+    ],
+)
+def test_bad_settings_are_named(arguments, message, data):
+    assert message in refusal_of("tx", "data.bin", "--to", EXACT, *arguments.split())

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import importlib.util
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def compile_flowgraph(tmp_path, monkeypatch):
+    """Runs grcc on a .grc file, and returns the class that it makes."""
+    monkeypatch.setenv("HOME", str(tmp_path))
+
+    def compile_and_load(path):
+        subprocess.run(["grcc", "-o", tmp_path, path], check=True, timeout=120)
+        spec = importlib.util.spec_from_file_location(path.stem, tmp_path / f"{path.stem}.py")
+        module = sys.modules[path.stem] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return getattr(module, path.stem)
+
+    return compile_and_load

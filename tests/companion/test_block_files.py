@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import gr, ngma
+from gnuradio.grc.core.platform import Platform
+from gnuradio.ngma import _native
+
+FILES = {
+    path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    for path in sorted((Path(__file__).parents[2] / "grc").glob("*.block.yml"))
+}
+
+
+@pytest.fixture(scope="module")
+def platform():
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
+    return platform
+
+
+def place(platform, key, **parameters):
+    """A flowgraph with a link, a codebook and this block."""
+    flowgraph = platform.make_flow_graph()
+    names = {"link": "variable_ngma_link", "codebook": "variable_ngma_codebook", "tested": key}
+    for name, block_key in names.items():
+        block = flowgraph.new_block(block_key)
+        block.params["id"].set_value(name)
+    for name, value in parameters.items():
+        block.params[name].set_value(value)
+    flowgraph.rewrite()
+    flowgraph.validate()
+    return block
+
+
+def build(block):
+    """Runs the code that Companion writes for the block."""
+    code = block.templates.render("var_make" if block.is_variable else "make")
+    return eval(code.removeprefix("self.tested = tested = "), dict(block.parent.namespace))
+
+
+def complaints(block):
+    errors = [*block.get_error_messages()]
+    return [message for message in errors if "not connected" not in message]
+
+
+def test_every_block_has_a_file():
+    blocks = {
+        name for name in ngma.__all__ if isinstance(getattr(ngma, name), type) and name.islower()
+    }
+    assert {f"ngma_{name}" for name in blocks} == {key for key in FILES if key.startswith("ngma_")}
+
+
+@pytest.mark.parametrize("key", FILES)
+def test_the_defaults_make_a_block_with_the_ports_that_are_drawn(key, platform):
+    assert FILES[key]["documentation"]
+    assert FILES[key]["asserts"]
+    block = place(platform, key)
+    assert not complaints(block)
+    built = build(block)
+    if not block.is_variable:
+        for ports, sizes in [
+            (block.sinks, built.input_signature()),
+            (block.sources, built.output_signature()),
+        ]:
+            drawn = [
+                {"complex": 8, "float": 4, "byte": 1}[port.dtype] * port.vlen
+                for port in ports
+                if port.domain == "stream"
+            ]
+            assert drawn == [sizes.sizeof_stream_item(i) for i in range(sizes.max_streams())]
+
+
+@pytest.mark.parametrize("key", FILES)
+def test_every_choice_of_a_drop_down_works(key, platform):
+    for parameter in FILES[key]["parameters"]:
+        # Each receiver suits only some kinds of access.
+        for option in parameter.get("options", []) if parameter["id"] != "receiver" else []:
+            block = place(platform, key, **{parameter["id"]: option})
+            assert not complaints(block), option
+            assert build(block) is not None
+
+
+def test_the_defaults_are_those_of_python(platform):
+    settings = build(place(platform, "variable_ngma_link")).settings
+    expected = ngma.LinkConfig().settings
+    assert (settings.pop("codebook").codewords == expected.pop("codebook").codewords).all()
+    assert settings == expected
+    assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {*expected, "codebook"}
+    emulator = build(place(platform, "ngma_channel_emulator", link="None"))
+    assert emulator.settings == ngma.Channel().settings
+
+    compared = 0
+    for key, description in FILES.items():
+        target = getattr(_native, key.split("ngma_")[1], None)
+        signature = (target.__init__ if isinstance(target, type) else target).__doc__ or ""
+        block = place(platform, key)
+        for parameter in description["parameters"]:
+            if default := re.search(rf"\b{parameter['id']}: [^=:]+ = ([^,)]+)", signature):
+                if parameter["id"] != "link":
+                    assert block.params[parameter["id"]].get_evaluated() == eval(default[1]), key
+                compared += 1
+    assert compared > 10
+
+
+@pytest.mark.parametrize(
+    ("key", "parameters"),
+    [
+        ("variable_ngma_link", {"code_rate": "2"}),
+        ("ngma_transmitter", {"config": "5"}),
+        ("ngma_equalizer", {"taps": "99"}),
+        ("ngma_mpa_detector", {"n": "7"}),
+        ("ngma_channel_emulator", {"model": "eva", "doppler_hz": "-1"}),
+    ],
+)
+def test_companion_catches_mistakes(key, parameters, platform):
+    assert complaints(place(platform, key, **parameters))
