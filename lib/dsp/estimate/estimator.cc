@@ -42,7 +42,7 @@ void ChannelFit::trim()
 }
 
 std::unique_ptr<Estimator> Estimator::make(std::string_view name,
-                                           std::shared_ptr<const PilotLayout> layout)
+                                           const std::shared_ptr<const PilotLayout>& layout)
 {
     if (choose("estimator", name, estimator_names) == 0) {
         return std::make_unique<BasisEstimator>(layout);

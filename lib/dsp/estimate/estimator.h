@@ -31,7 +31,7 @@ class Estimator
 {
 public:
     static std::unique_ptr<Estimator> make(std::string_view name,
-                                           std::shared_ptr<const PilotLayout> layout);
+                                           const std::shared_ptr<const PilotLayout>& layout);
 
     virtual ~Estimator() = default;
     Estimator(const Estimator&) = delete;

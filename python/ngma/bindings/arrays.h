@@ -81,7 +81,7 @@ Array<T> to_array(const std::vector<T>& values)
 
 //! Runs work that touches no Python object while other Python threads run.
 template <typename Work>
-auto without_gil(Work work)
+auto without_gil(const Work& work)
 {
     const py::gil_scoped_release release;
     return work();
@@ -101,7 +101,7 @@ public:
     const Kernel& fixed() const { return d_kernel; }
 
     template <typename Work>
-    auto use(Work work)
+    auto use(const Work& work)
     {
         const py::gil_scoped_release release;
         const std::scoped_lock lock(d_mutex);

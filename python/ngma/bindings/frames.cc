@@ -49,8 +49,11 @@ struct Modem {
     //! A header means another frame on another link, so read it again for this one.
     FrameFormat own(const FrameFormat& format) const
     {
-        return *present("a header that suits this link",
-                        FrameFormat::parse(config, format.header().to_bytes()));
+        const auto parsed = FrameFormat::parse(config, format.header().to_bytes());
+        if (!parsed) {
+            refuse("the format is of another link; it must come from one with these settings");
+        }
+        return *parsed;
     }
 
     LinkConfig config;

@@ -91,7 +91,9 @@ def _radio(arguments: argparse.Namespace, stack: ExitStack) -> Source:
         capture = {"core:frequency": radio.settings["frequency_hz"]}
         return RecordingSink(path, config, stack, capture, {"ngma:radio": radio.settings})
 
-    return Source(radio.block, config, radio=radio.settings, make_recorder=path and make_recorder)
+    return Source(
+        radio.block, config, radio=radio.settings, make_recorder=make_recorder if path else None
+    )
 
 
 def _users(arguments: argparse.Namespace, config: LinkConfig) -> list[int]:

@@ -77,7 +77,7 @@ def _entry(section: object, key: str, kind: type, default: Any = None) -> Any:
     elif isinstance(value, kind):
         return value
     else:
-        allowed = {dict: "an object", list: "a list", str: "text"}[kind]
+        allowed = {"dict": "an object", "list": "a list", "str": "text"}[kind.__name__]
     raise ValueError(f"{key} is {value!r:.60}; it must be {allowed}")
 
 

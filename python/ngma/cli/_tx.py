@@ -21,6 +21,7 @@ from ._terminal import Report
 from ._usrp import SCHEME, TransmitEvents, add_radio_options, open_radio, refuse_radio_options
 
 LEAD_S = 0.5
+RADIO_FAULTS = ["underruns", "late_bursts", "sequence_errors"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +53,7 @@ def run(arguments: argparse.Namespace) -> Report:
             fields = _to_recording(arguments, config, size, sender, stack)
 
     fields = {"packets_sent": sum(sender.packets_sent()), "frames": sender.frames_sent, **fields}
-    faults = {k: fields[k] for k in ("underruns", "late_bursts", "sequence_errors") if k in fields}
+    faults = {k: fields[k] for k in RADIO_FAULTS if k in fields}
     lines = [
         f"Sent {fields['packets_sent']} packets in {fields['frames']} frames to {arguments.to}."
     ]
