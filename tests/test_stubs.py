@@ -23,7 +23,9 @@ def compare(stub, actual):
         elif isinstance(node, ast.FunctionDef) and name != "_builtin":
             signature = getattr(actual, name).__doc__.splitlines()[0]
             arguments = re.findall(r"[(,] ?(\w+): ", signature)
-            assert [argument.arg for argument in node.args.args] == arguments, signature
+            assert [
+                argument.arg for argument in node.args.args + node.args.kwonlyargs
+            ] == arguments, signature
 
 
 def test_the_stubs_have_the_names_and_arguments_of_the_bindings():

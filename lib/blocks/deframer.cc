@@ -86,9 +86,7 @@ private:
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
-        auto packets = format.unpack(
-            input<std::uint8_t>(), number_of(entry_in(description, "snr_db")).value_or(unmeasured),
-            number_of(entry_in(description, "cfo_hz")).value_or(unmeasured));
+        auto packets = format.unpack(input<std::uint8_t>(), measurements_in(description));
         const pmt::pmt_t time = entry_in(description, "rx_time");
         for (ReceivedPacket& packet : packets) {
             if (!pmt::is_null(time)) {

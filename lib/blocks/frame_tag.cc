@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_tag.h"
 
+#include <algorithm>
+
 namespace gr::ngma {
 
 const pmt::pmt_t& frame_key()
@@ -22,6 +24,34 @@ std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkCo
         return std::nullopt;
     }
     return FrameFormat::parse(config, pmt::u8vector_elements(header));
+}
+
+pmt::pmt_t with_measurements(const pmt::pmt_t& description, std::span<const Measurement> measured)
+{
+    const auto entry = [&](double Measurement::* field) {
+        std::vector<double> values(measured.size());
+        std::ranges::transform(measured, values.begin(), field);
+        return values.size() == 1 ? pmt::from_double(values[0])
+                                  : pmt::init_f64vector(values.size(), values);
+    };
+    return with_entry(with_entry(description, "snr_db", entry(&Measurement::snr_db)), "cfo_hz",
+                      entry(&Measurement::cfo_hz));
+}
+
+std::vector<Measurement> measurements_in(const pmt::pmt_t& description)
+{
+    const auto values = [&](const char* key) {
+        const pmt::pmt_t entry = entry_in(description, key);
+        return pmt::is_f64vector(entry) ? pmt::f64vector_elements(entry)
+                                        : std::vector{number_of(entry).value_or(unmeasured)};
+    };
+    const auto snr_db = values("snr_db");
+    const auto cfo_hz = values("cfo_hz");
+    std::vector<Measurement> measured(std::min(snr_db.size(), cfo_hz.size()));
+    for (std::size_t i = 0; i < measured.size(); ++i) {
+        measured[i] = {snr_db[i], cfo_hz[i]};
+    }
+    return measured;
 }
 
 // pmt::dict_ref throws on some pairs that pmt::is_dict accepts, so walk the list here.

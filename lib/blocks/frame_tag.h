@@ -16,6 +16,10 @@ pmt::pmt_t describe_frame(const FrameFormat& format);
 //! Nothing if the value is not such a dictionary, or the header does not suit the link.
 std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkConfig& config);
 
+//! "snr_db" and "cfo_hz": numbers, or vectors of one for each of several transmitters.
+pmt::pmt_t with_measurements(const pmt::pmt_t& description, std::span<const Measurement> measured);
+std::vector<Measurement> measurements_in(const pmt::pmt_t& description);
+
 //! A dictionary's entry, or PMT_NIL if it has none or is no dictionary.
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);
 

@@ -23,11 +23,11 @@ public:
     explicit framer_impl(const LinkConfig& config)
         : WithOutbox("ngma_framer", {}, {1}),
           d_config(config),
-          d_pdus(config.users()),
-          d_sequences(config.users())
+          d_pdus(config.users_per_transmitter()),
+          d_sequences(config.users_per_transmitter())
     {
         add_port("in", std::nullopt);
-        for (int user = 0; user < config.users(); ++user) {
+        for (int user = 0; user < config.users_per_transmitter(); ++user) {
             add_port(text("in", user), user);
         }
         // GNU Radio's own handler would end this block with the first of several PDU sources.
@@ -122,14 +122,15 @@ private:
     int user_in(const pmt::pmt_t& metadata) const
     {
         const pmt::pmt_t user = entry_in(metadata, "user");
-        if (d_config.users() == 1 || pmt::is_null(user)) {
+        if (d_config.users_per_transmitter() == 1 || pmt::is_null(user)) {
             return 0;
         }
         const auto number = number_of(user);
         if (!number) {
             refuse("its user is ", user, "; it must be a number");
         }
-        return static_cast<int>(checked("its user", *number, 0, d_config.users() - 1));
+        return static_cast<int>(
+            checked("its user", *number, 0, d_config.users_per_transmitter() - 1));
     }
 
     // A block cannot see how many sources feed it. With fewer ends than users, one may be slow

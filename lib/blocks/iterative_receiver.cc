@@ -33,8 +33,10 @@ private:
     {
         d_payload = d_receiver.receive_payload(format, input<Sample>());
         const double removed_hz = number_of(entry_in(description, "cfo_hz")).value_or(0);
-        description = with_entry(description, "cfo_hz", pmt::mp(removed_hz + d_payload.cfo_hz));
-        description = with_entry(description, "snr_db", pmt::mp(d_payload.snr_db));
+        for (Measurement& measured : d_payload.measured) {
+            measured.cfo_hz += removed_hz;
+        }
+        description = with_measurements(description, d_payload.measured);
         post_items(0, d_payload.body);
         if (Clock::now() >= d_next_display) {
             d_next_display = Clock::now() + std::chrono::milliseconds(100);
@@ -46,15 +48,15 @@ private:
     {
         if (!pmt::is_null(message_subscribers(d_cells_port))) {
             constexpr std::size_t max_cells = 2048;
-            const Samples cells = d_receiver.data_cells(format);
+            const auto cells = d_receiver.estimates(format);
             message_port_pub(
                 d_cells_port,
                 pmt::cons(pmt::make_dict(),
-                          pmt::init_c32vector(std::min(cells.size(), max_cells), cells)));
+                          pmt::init_c32vector(std::min(cells.size(), max_cells), cells.data())));
         }
         if (!pmt::is_null(message_subscribers(d_map_port))) {
             Taps taps;
-            d_receiver.estimator().expand(d_receiver.first_fit(), 0, taps);
+            d_receiver.channel().estimator(0).expand(d_receiver.channel().fit(0, 0), 0, taps);
             const auto map = delay_doppler_map(taps, *config().pilot_layout());
             message_port_pub(d_map_port,
                              pmt::cons(pmt::make_dict(), pmt::init_f32vector(map.size(), map)));

@@ -39,7 +39,7 @@ equalizer::sptr equalizer::make(const std::shared_ptr<const Waveform>& waveform,
                                 const std::string& method)
 {
     auto kernel = std::make_shared<StreamEqualizer>(waveform, Equalizer::method_named(method));
-    const int tap_vector_size = kernel->checked_tap_count(taps) * sample_size;
+    const int tap_vector_size = checked_tap_count(*waveform, taps) * sample_size;
     const auto work = [kernel, taps,
                        noise = std::vector<float>()](const SymbolPorts& ports) mutable {
         const std::size_t length = ports.items_in / std::max<std::size_t>(ports.symbols, 1);

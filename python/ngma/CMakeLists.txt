@@ -17,7 +17,7 @@ set_target_properties(_native PROPERTIES
 install(TARGETS _native DESTINATION ${install_dir})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
-     *.py *.pyi py.typed)
+     *.py *.pyi *.toml py.typed)
 foreach(source IN LISTS sources)
     get_filename_component(folder ${source} DIRECTORY)
     file(MAKE_DIRECTORY ${package_dir}/${folder})

@@ -9,17 +9,19 @@ from . import _native
 from ._native import LinkConfig, Packet
 
 
-def _packet_ports(stem: str, config: LinkConfig) -> list[str]:
-    return [stem, *(f"{stem}{user}" for user in range(config.users))]
+def _packet_ports(stem: str, users: int) -> list[str]:
+    return [stem, *(f"{stem}{user}" for user in range(users))]
 
 
 class transmitter(gr.hier_block2):
     """PDUs in, bursts out.
 
     PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
+    In an uplink each `user` has a transmitter of its own.
     """
 
-    def __init__(self, config: LinkConfig) -> None:
+    def __init__(self, config: LinkConfig, user: int | None = None) -> None:
+        config = config.replace(user=user)
         super().__init__(
             "ngma_transmitter",
             gr.io_signature(0, 0, 0),
@@ -34,7 +36,7 @@ class transmitter(gr.hier_block2):
             _native.burst_shaper(config),
         )
         self.connect(*self._stages, self)
-        for port in _packet_ports("in", config):
+        for port in _packet_ports("in", config.users // config.transmitters):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, self._framer, port)
 
@@ -77,7 +79,7 @@ class receiver(gr.hier_block2):
         loop = _native.iterative_receiver(config)
         self._stages = (self._synchronizer, loop, self._deframer)
         self.connect(self, *self._stages)
-        for port in _packet_ports("out", config):
+        for port in _packet_ports("out", config.users):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._deframer, port, self, port)
         for port in ("cells", "delay_doppler"):

@@ -12,7 +12,6 @@ _Samples: TypeAlias = NDArray[np.complex64]
 _Packets: TypeAlias = bytes | Sequence[bytes | None]
 
 __version__: str
-DEFAULT_CODEBOOK: str
 
 def instruction_set() -> str: ...
 def instruction_sets() -> list[str]: ...
@@ -100,10 +99,12 @@ class Mpa:
         algorithm: str = ...,
     ) -> None: ...
     def detect(self, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
+    def estimate(self, cells: ArrayLike, variance: ArrayLike) -> tuple[_Samples, _Floats]: ...
 
 class LinkConfig:
     settings: dict[str, Any]
     users: int
+    transmitters: int
     sample_rate: float
     symbol_rate: float
     channel_taps: int
@@ -116,6 +117,7 @@ class LinkConfig:
 
 class Channel:
     latency: int
+    paths: list[tuple[float, complex, float | None]]
     noise_power: float
     settings: dict[str, Any]
     def __init__(
@@ -139,6 +141,30 @@ class ChannelEstimator:
     def estimate(
         self, samples: ArrayLike, data: ArrayLike | None = ..., data_variance: ArrayLike = ...
     ) -> tuple[_Samples, _Samples, _Floats]: ...
+
+class Detection:
+    bits: _Bits
+    llr: _Floats
+    iterations: NDArray[np.int32]
+
+class Detector:
+    def __init__(
+        self,
+        waveform: Waveform,
+        alphabet: Qam | Codebook,
+        receiver: str = ...,
+        *,
+        allocation: str = ...,
+        uplink: bool = ...,
+        code: Ldpc | None = ...,
+        interleaver: ArrayLike | None = ...,
+        iterations: int = ...,
+        damping: float = ...,
+        ldpc_iterations: int = ...,
+        mpa_iterations: int = ...,
+        mpa_algorithm: str = ...,
+    ) -> None: ...
+    def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
 
 class Packet:
     user: int

@@ -12,29 +12,6 @@ namespace {
 
 constexpr int lanes = BandProblems::count;
 
-struct DelayProfile {
-    float power;
-    float delay_variance;
-};
-
-DelayProfile profile_of(const Taps& taps, int symbol, int n)
-{
-    constexpr int instants = 4;
-    std::array<float, 3> moments{};
-    for (int delay = taps.first(); delay < taps.end(); ++delay) {
-        float moment = 0;
-        for (int instant = 0; instant < instants; ++instant) {
-            moment += std::norm(taps.row(symbol, delay)[part_start(n, instants, instant)]);
-        }
-        for (float& sum : moments) {
-            sum += moment / instants;
-            moment *= static_cast<float>(delay);
-        }
-    }
-    const float mean = moments[1] / moments[0];
-    return {moments[0], moments[2] / moments[0] - mean * mean};
-}
-
 void remove_bias(std::span<Sample> cells, std::span<float> errors)
 {
     constexpr float min_gain = 1e-6F;
@@ -64,10 +41,10 @@ Equalizer::Equalizer(std::shared_ptr<const Waveform> waveform, Method method)
 {
 }
 
-int Equalizer::checked_tap_count(int taps) const
+int checked_tap_count(const Waveform& waveform, int taps)
 {
-    const int n = d_waveform->size();
-    const int most = std::min({d_waveform->prefix() + 1, n, 256, (1 << 21) / n});
+    const int n = waveform.size();
+    const int most = std::min({waveform.prefix() + 1, n, 256, (1 << 21) / n});
     return checked("the number of taps, which the prefix must cover,", taps, 1, most);
 }
 
@@ -77,32 +54,26 @@ void Equalizer::equalize(std::span<const Sample> samples, const Taps& taps,
 {
     const int n = d_waveform->size();
     const std::size_t symbols = taps.symbols();
-    checked_tap_count(taps.end());
+    checked_tap_count(*d_waveform, taps.end());
     check_size("samples", samples.size(), symbols * d_waveform->symbol_length());
     check_size("noise", noise.size(), symbols);
     check_size("cells", cells.size(), symbols * n);
     check_size("variances", variances.size(), cells.size());
 
     const FlushDenormals flush;
-    const Taps& cyclic_taps = with_prefix_phases(taps);
-    const auto [parts, overlap] = partition(taps, floor_noise(taps, noise));
+    const Taps& cyclic_taps = taps.as_cyclic(*d_waveform, d_cyclic_taps);
+    const Partition parts = partition(taps, floor_noise(taps, noise));
     d_problems.taps = taps.count();
     d_problems.cyclic = d_method == Method::exact;
-    d_problems.unknowns = divide_up(n, parts) + 2 * overlap;
-    d_problems.first_wanted = overlap;
+    d_problems.unknowns = parts.length();
+    d_problems.first_wanted = parts.overlap;
 
-    const int total = taps.symbols() * parts;
-    for (int first = 0; first < total; first += lanes) {
-        std::array<Stretch, lanes> stretches{};
-        for (int lane = 0; lane < lanes; ++lane) {
-            const int index = std::min(first + lane, total - 1); // Spare lanes repeat the last.
-            stretches[lane] = {index / parts, part_start(n, parts, index % parts),
-                               part_start(n, parts, index % parts + 1)};
-        }
-        load_stretches(stretches, overlap, samples, cyclic_taps);
+    for (int first = 0; first < parts.count(); first += lanes) {
+        const auto stretches = parts.batch(first);
+        load_stretches(stretches, parts.overlap, samples, cyclic_taps);
         solve_band_problems(d_problems);
-        store_stretches(std::span(stretches).first(std::min(lanes, total - first)), overlap,
-                        taps.first(), cells, variances);
+        store_stretches(std::span(stretches).first(std::min(lanes, parts.count() - first)),
+                        parts.overlap, taps.first(), cells, variances);
     }
 
     for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
@@ -114,27 +85,6 @@ void Equalizer::equalize(std::span<const Sample> samples, const Taps& taps,
     }
 }
 
-// A chirp-periodic prefix is a cyclic one, seen through taps that turn where they reach into it.
-const Taps& Equalizer::with_prefix_phases(const Taps& taps)
-{
-    bool cyclic = true;
-    for (int k = 1; k < taps.end(); ++k) {
-        cyclic = cyclic && std::norm(d_waveform->prefix_phase(k) - 1.0F) < 1e-14F;
-    }
-    if (cyclic) {
-        return taps;
-    }
-    d_cyclic_taps = taps;
-    for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
-        for (int delay = taps.first(); delay < taps.end(); ++delay) {
-            for (int t = 0; t < delay; ++t) {
-                d_cyclic_taps.row(symbol, delay)[t] *= d_waveform->prefix_phase(delay - t);
-            }
-        }
-    }
-    return d_cyclic_taps;
-}
-
 // Single precision cannot factor the matrix at much over 50 dB, so the noise has a floor. Returns
 // the longest memory, in samples: near a spectral null, the delay spread times the root of the SNR.
 float Equalizer::floor_noise(const Taps& taps, std::span<const float> noise)
@@ -144,7 +94,7 @@ float Equalizer::floor_noise(const Taps& taps, std::span<const float> noise)
     float memory = 0;
     d_noise.resize(noise.size());
     for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
-        const auto [power, delay_variance] = profile_of(taps, symbol, d_waveform->size());
+        const auto [power, delay_variance] = taps.profile(symbol);
         // std::max keeps its first argument against NaN.
         d_noise[symbol] = std::max({min_noise, noise[symbol], power / max_snr});
         memory = std::max(memory, std::sqrt(delay_variance * power / d_noise[symbol]));
@@ -152,26 +102,14 @@ float Equalizer::floor_noise(const Taps& taps, std::span<const float> noise)
     return memory;
 }
 
-Equalizer::Partition Equalizer::partition(const Taps& taps, float memory) const
+Partition Equalizer::partition(const Taps& taps, float memory) const
 {
     if (d_method == Method::exact) {
-        return {1, 0};
+        return {taps.symbols(), d_waveform->size(), 1, 0};
     }
     const int settling = static_cast<int>(std::clamp(2 * memory, 6.0F, 128.0F));
     const int overlap = taps.count() == 1 ? 0 : taps.count() + settling;
-    const int n = d_waveform->size();
-    const auto cost = [&](int parts) {
-        return std::int64_t{divide_up(taps.symbols() * parts, lanes)} *
-               (divide_up(n, parts) + 2 * overlap);
-    };
-    // Longer stretches than this would leave the cache.
-    constexpr int max_stretch = 256;
-    const int fewest = divide_up(n, max_stretch);
-    int best = fewest;
-    for (int parts = fewest + 1; parts < std::min(fewest + lanes, n); ++parts) {
-        best = cost(parts) < cost(best) ? parts : best;
-    }
-    return {best, overlap};
+    return Partition::cheapest(taps.symbols(), d_waveform->size(), overlap);
 }
 
 void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,

@@ -3,10 +3,14 @@
 
 #include "dsp/equalise/band_solver.h"
 #include "dsp/equalise/cell_errors.h"
+#include "dsp/equalise/partition.h"
 
 #include <string_view>
 
 namespace gr::ngma {
+
+//! Returns `taps`, if the prefix covers that many and the solver's memory holds them.
+int checked_tap_count(const Waveform& waveform, int taps);
 
 //! The banded LMMSE equaliser, for any waveform. It works in the time domain, where the channel
 //! is a band matrix whatever the Doppler, and takes the cells to have unit power.
@@ -24,9 +28,6 @@ public:
 
     const Waveform& waveform() const { return *d_waveform; }
 
-    //! Returns `taps`, if the prefix covers that many and the solver's memory holds them.
-    int checked_tap_count(int taps) const;
-
     //! \param samples   taps.symbols() whole symbols, prefixes included
     //! \param noise     each symbol's noise variance
     //! \param cells     unbiased estimates; zero where the input was not finite
@@ -35,18 +36,6 @@ public:
                   std::span<Sample> cells, std::span<float> variances);
 
 private:
-    //! Each symbol is solved in `parts` stretches, with `overlap` more unknowns on either side.
-    struct Partition {
-        int parts;
-        int overlap;
-    };
-    struct Stretch {
-        int symbol;
-        int start;
-        int end;
-    };
-
-    const Taps& with_prefix_phases(const Taps& taps);
     float floor_noise(const Taps& taps, std::span<const float> noise);
     Partition partition(const Taps& taps, float memory) const;
     void load_stretches(std::span<const Stretch> stretches, int overlap,

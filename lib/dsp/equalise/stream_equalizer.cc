@@ -21,7 +21,7 @@ void StreamEqualizer::equalize(std::span<const Sample> samples, std::span<const 
     const std::size_t length = waveform().symbol_length();
     const std::size_t n = waveform().size();
     check_size("samples", samples.size(), noise.size() * length);
-    check_size("taps", taps.size(), samples.size() * checked_tap_count(width));
+    check_size("taps", taps.size(), samples.size() * checked_tap_count(waveform(), width));
     for (int first = 0; first < count_of(noise); first += d_batch) {
         const Window batch{first, std::min(d_batch, count_of(noise) - first)};
         d_taps.read_per_sample(batch.of(taps, length * width), width, waveform());

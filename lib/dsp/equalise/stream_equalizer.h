@@ -13,7 +13,6 @@ public:
     StreamEqualizer(std::shared_ptr<const Waveform> waveform, Equalizer::Method method);
 
     const Waveform& waveform() const { return d_equalizer.waveform(); }
-    int checked_tap_count(int taps) const { return d_equalizer.checked_tap_count(taps); }
 
     //! \param taps  `width` for each sample
     //! \param noise one variance for each symbol

@@ -2,6 +2,7 @@
 #include "dsp/equalise/taps.h"
 
 #include "dsp/support/checks.h"
+#include "dsp/support/numeric.h"
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
@@ -63,6 +64,44 @@ void Taps::write_per_sample(std::span<Sample> values, int width, const Waveform&
             }
         }
     }
+}
+
+Taps::Profile Taps::profile(int symbol) const
+{
+    constexpr int instants = 4;
+    std::array<float, 3> moments{};
+    for (int delay = first(); delay < end(); ++delay) {
+        float moment = 0;
+        for (int instant = 0; instant < instants; ++instant) {
+            moment += std::norm(row(symbol, delay)[part_start(d_n, instants, instant)]);
+        }
+        for (float& sum : moments) {
+            sum += moment / instants;
+            moment *= static_cast<float>(delay);
+        }
+    }
+    const float mean = moments[1] / moments[0];
+    return {moments[0], moments[2] / moments[0] - mean * mean};
+}
+
+const Taps& Taps::as_cyclic(const Waveform& waveform, Taps& spare) const
+{
+    bool cyclic = true;
+    for (int k = 1; k < end(); ++k) {
+        cyclic = cyclic && std::norm(waveform.prefix_phase(k) - 1.0F) < 1e-14F;
+    }
+    if (cyclic) {
+        return *this;
+    }
+    spare = *this;
+    for (int symbol = 0; symbol < d_symbols; ++symbol) {
+        for (int delay = first(); delay < end(); ++delay) {
+            for (int t = 0; t < delay; ++t) {
+                spare.row(symbol, delay)[t] *= waveform.prefix_phase(delay - t);
+            }
+        }
+    }
+    return spare;
 }
 
 void Taps::cancel(int symbol, const Sample* sent, Sample* received) const

@@ -7,6 +7,7 @@ namespace gr::ngma {
 
 //! The one channel type: r[t] = sum_l h_l[t] s[t - l], over the bodies of some symbols.
 //! Only the delays from first() to end() are stored; the others are zero.
+//! A transmitter that is not heard has none.
 class Taps
 {
 public:
@@ -24,6 +25,16 @@ public:
     //! Blocks and NumPy exchange taps as `width` values for every sample, prefixes included.
     void read_per_sample(std::span<const Sample> values, int width, const Waveform& waveform);
     void write_per_sample(std::span<Sample> values, int width, const Waveform& waveform) const;
+
+    struct Profile {
+        float power;
+        float delay_variance;
+    };
+    Profile profile(int symbol) const;
+
+    //! A chirp-periodic prefix is a cyclic one, seen through taps that turn where they reach into
+    //! it. Returns these taps if none turns, and else `spare` with the turned ones.
+    const Taps& as_cyclic(const Waveform& waveform, Taps& spare) const;
 
     //! Takes the echoes of a sent symbol out of a received one. Both point past the prefix.
     void cancel(int symbol, const Sample* sent, Sample* received) const;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/estimate/frame_estimator.h"
 
+#include "dsp/frame/format.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/level.h"
 
@@ -11,6 +12,7 @@ namespace gr::ngma {
 FrameEstimator::FrameEstimator(const LinkConfig& config)
     : d_estimator(Estimator::make(config.settings().estimator, config.pilot_layout()))
 {
+    refuse_uplink(config);
 }
 
 double FrameEstimator::estimate(std::span<const Sample> samples, const SoftData& data,

@@ -15,17 +15,20 @@ constexpr int reserved = -1;
 
 } // namespace
 
-PilotLayout::PilotLayout(std::string_view waveform, int n, int taps, int doppler_bins,
+PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
                          int data_multiple)
-    : d_taps(checked("channel_taps", taps, 4, max_taps)),
-      d_doppler_bins(checked("doppler_bins", doppler_bins, 2, std::min(16, max_echo_cells / taps))),
-      d_pilot(checked("n", n, 32, 16384)),
-      d_data_cells(n)
+    : d_taps(checked("channel_taps", grid.taps, 4, max_taps)),
+      d_doppler_bins(
+          checked("doppler_bins", grid.doppler_bins, 2, std::min(16, max_echo_cells / d_taps))),
+      d_transmitters(grid.transmitters),
+      d_transmitter(transmitter),
+      d_pilot(checked("n", grid.n, 32, 16384)),
+      d_data_cells(grid.n)
 {
-    if (const int needed = pilot_energy() + std::max(n / 8, data_multiple); n < needed) {
-        refuse("n is ", n,
-               ", of which pilot and guard take 2 x channel_taps x doppler_bins = ", pilot_energy(),
-               "; at least ", needed - pilot_energy(), " must be left for data");
+    if (const int least = std::max(grid.n / 8, data_multiple); grid.n < reserved_cells() + least) {
+        refuse("n is ", grid.n, ", of which pilot and guard take ", d_transmitters + 1,
+               " x channel_taps x doppler_bins = ", reserved_cells(), "; at least ", least,
+               " must be left for data");
     }
     std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
     constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,
@@ -44,9 +47,9 @@ void PilotLayout::lay_afdm()
     const int n = count_of(d_pilot);
     const WaveformPlan plan = plan_for_grid(n, d_taps, d_doppler_bins);
     d_waveform = std::make_shared<Afdm>(n, plan.prefix, plan.c1, plan.c2);
-    const int pilot = plan.guard + 1;
+    const int pilot = (d_transmitter + 1) * (plan.guard + 1);
     d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
-    reserve(0, pilot_energy());
+    reserve(0, reserved_cells());
     const int spread = d_doppler_bins / 2;
     const int delays = (d_taps - 1) * d_doppler_bins;
     listen(pilot - delays - spread, delays + 2 * spread + 1);
@@ -60,10 +63,12 @@ void PilotLayout::lay_ofdm()
     d_waveform = std::make_shared<Ofdm>(n, d_taps);
     const int spread = d_doppler_bins / 2;
     for (int tone = 0; tone < d_taps; ++tone) {
-        const int cell = part_start(n, 2 * d_taps, 2 * tone + 1);
-        d_pilot[cell] =
-            Sample(std::sqrt(2.0 * d_doppler_bins) * phasor(0.5 * tone * tone / d_taps));
-        reserve(cell - d_doppler_bins, 2 * d_doppler_bins);
+        const int cluster = (d_transmitters + 1) * d_doppler_bins;
+        const int first = part_start(n, 2 * d_taps, 2 * tone + 1) - cluster / 2;
+        const int cell = first + (d_transmitter + 1) * d_doppler_bins;
+        d_pilot[cell] = Sample(std::sqrt(static_cast<double>(pilot_energy()) / d_taps) *
+                               phasor(0.5 * tone * tone / d_taps));
+        reserve(first, cluster);
         listen(cell - spread, 2 * spread + 1);
     }
 }
@@ -78,12 +83,19 @@ void PilotLayout::lay_otfs()
     }
     const int delay_bins = n / d_doppler_bins;
     d_waveform = std::make_shared<Otfs>(delay_bins, d_doppler_bins, d_taps);
-    const int pilot = std::max((delay_bins - d_taps) / 2, d_taps);
+    const int first = std::max((delay_bins - d_transmitters * d_taps) / 2, d_taps);
+    const int pilot = first + d_transmitter * d_taps;
     d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
-    for (int start = pilot; start < n; start += delay_bins) {
-        reserve(start - d_taps, 2 * d_taps);
-        listen(start, d_taps);
+    for (int row = 0; row < n; row += delay_bins) {
+        reserve(row + first - d_taps, (d_transmitters + 1) * d_taps);
+        listen(row + pilot, d_taps);
     }
+}
+
+float PilotLayout::data_power() const
+{
+    const int n = count_of(d_pilot);
+    return static_cast<float>(n - pilot_energy()) / static_cast<float>(n - reserved_cells());
 }
 
 void PilotLayout::reserve(int first, int count)
@@ -98,6 +110,13 @@ void PilotLayout::listen(int first, int count)
     }
 }
 
+void PilotLayout::write_pilots(std::span<Sample> cells) const
+{
+    for (std::size_t start = 0; start < cells.size(); start += d_pilot.size()) {
+        std::ranges::copy(d_pilot, &cells[start]);
+    }
+}
+
 void PilotLayout::insert(std::span<const Sample> data, std::span<Sample> cells) const
 {
     const std::size_t symbols = whole_units("data", data.size(), d_data_cells.size());
@@ -105,7 +124,7 @@ void PilotLayout::insert(std::span<const Sample> data, std::span<Sample> cells) 
     auto in = data.begin();
     for (std::size_t symbol = 0; symbol < symbols; ++symbol) {
         const auto out = nth(cells, symbol, d_pilot.size());
-        std::copy(d_pilot.begin(), d_pilot.end(), out.begin());
+        write_pilots(out);
         for (const int cell : d_data_cells) {
             out[cell] = *in++;
         }

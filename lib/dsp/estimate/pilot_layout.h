@@ -10,20 +10,34 @@ namespace gr::ngma {
 
 inline constexpr std::array waveform_names{"afdm", "ofdm", "otfs"};
 
-//! A waveform with a pilot and its guard in every symbol. For each waveform they take the same
-//! 2 taps doppler_bins cells, and the pilot has the energy that data would have there.
+struct PilotGrid {
+    int n;
+    int taps;
+    int doppler_bins;
+    int transmitters;
+};
+
+//! A waveform with one transmitter's pilot in every symbol. For each waveform, all pilots and their
+//! guard take the same (transmitters + 1) taps doppler_bins cells.
 class PilotLayout
 {
 public:
     static constexpr int max_taps = 128;
 
     //! \param data_multiple the data cells are rounded down to a multiple of this
-    PilotLayout(std::string_view waveform, int n, int taps, int doppler_bins, int data_multiple);
+    PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
+                int data_multiple);
 
     const std::shared_ptr<const Waveform>& waveform() const { return d_waveform; }
     int taps() const { return d_taps; }
     int doppler_bins() const { return d_doppler_bins; }
-    int pilot_energy() const { return 2 * d_taps * d_doppler_bins; }
+    //! A lone pilot has the energy that data would have on its cells. Several have a quarter each.
+    int pilot_energy() const
+    {
+        return d_transmitters == 1 ? reserved_cells() : static_cast<int>(d_pilot.size() / 4);
+    }
+    //! The power of the data cells that makes the symbol's power 1.
+    float data_power() const;
 
     const std::vector<int>& data_cells() const { return d_data_cells; }
 
@@ -33,21 +47,10 @@ public:
     //! The pilot alone as a symbol, prefix included.
     const Samples& pilot_samples() const { return d_pilot_samples; }
 
+    //! Fills whole symbols with the pilot, and zeros elsewhere.
+    void write_pilots(std::span<Sample> cells) const;
     //! Makes whole symbols of cells from their data.
     void insert(std::span<const Sample> data, std::span<Sample> cells) const;
-
-    //! Picks the data's places out of whole symbols.
-    template <typename T>
-    void extract(std::span<const T> cells, std::vector<T>& data) const
-    {
-        data.resize(cells.size() / d_pilot.size() * d_data_cells.size());
-        auto out = data.begin();
-        for (std::size_t start = 0; start < cells.size(); start += d_pilot.size()) {
-            for (const int cell : d_data_cells) {
-                *out++ = cells[start + cell];
-            }
-        }
-    }
 
     //! Transforms a symbol's body in place, and copies out its echo cells.
     void observe(std::span<Sample> body, Sample* echoes) const;
@@ -56,6 +59,7 @@ public:
     Samples echo_of(int delay, std::span<const Sample> course) const;
 
 private:
+    int reserved_cells() const { return (d_transmitters + 1) * d_taps * d_doppler_bins; }
     void lay_afdm();
     void lay_ofdm();
     void lay_otfs();
@@ -64,6 +68,8 @@ private:
 
     int d_taps;
     int d_doppler_bins;
+    int d_transmitters;
+    int d_transmitter;
     std::shared_ptr<const Waveform> d_waveform;
     Samples d_pilot;
     Samples d_pilot_samples;

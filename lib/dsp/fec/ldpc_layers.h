@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/fec/ldpc_code.h"
+#include "dsp/support/soft_bits.h"
 
 // The vectorised inner loops of LdpcDecoder, in 16-bit fixed point.
 namespace gr::ngma {
@@ -15,7 +16,7 @@ using FixedLlr = std::int16_t;
 inline constexpr int fixed_llr_one = 32;
 
 // A check may overrule any channel value, and no posterior can overflow: 30 checks meet at most.
-inline constexpr int max_channel_llr = 20 * fixed_llr_one;
+inline constexpr int max_channel_llr = static_cast<int>(max_input_llr) * fixed_llr_one;
 inline constexpr int max_check_llr = 24 * fixed_llr_one;
 inline constexpr int filler_llr = 250 * fixed_llr_one;
 

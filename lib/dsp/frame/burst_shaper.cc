@@ -65,6 +65,10 @@ std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
 
 void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)
 {
+    if (std::ranges::all_of(frame, [](Sample sample) { return sample == Sample(); })) {
+        burst.assign(burst_length(frame.size()), Sample());
+        return;
+    }
     d_symbols.resize(preamble::length);
     d_symbols.insert(d_symbols.end(), frame.begin(), frame.end());
     burst.resize(burst_length(frame.size()));

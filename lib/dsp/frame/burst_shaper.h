@@ -17,6 +17,7 @@ public:
     std::size_t burst_length(std::size_t frame_samples) const;
 
     //! No sample's magnitude exceeds 1: a rare burst that would is scaled down whole.
+    //! A frame of zeros, an uplink's empty slot, gets no preamble.
     void shape(std::span<const Sample> frame, Samples& burst);
 
 private:

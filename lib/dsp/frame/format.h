@@ -12,9 +12,15 @@
 
 namespace gr::ngma {
 
+inline constexpr int max_packet_bytes = 4096;
 inline constexpr double min_code_rate = 0.2;
 inline constexpr double max_code_rate = 0.9;
 inline constexpr double unmeasured = std::numeric_limits<double>::quiet_NaN();
+
+struct Measurement {
+    double snr_db = unmeasured;
+    double cfo_hz = unmeasured;
+};
 
 //! Consecutive symbols that carry separately coded streams: the header, or one for each user.
 struct Section {
@@ -25,6 +31,7 @@ struct Section {
     int first_scrambler = 0;
     std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
 
+    bool is_header() const { return first_scrambler == 0; }
     int streams() const { return static_cast<int>(stream_bytes.size()); }
     int total_bits() const { return streams() * stream_bits; }
     int total_bytes() const;
@@ -32,7 +39,12 @@ struct Section {
     int end_symbol() const { return first_symbol + symbols; }
 };
 
+//! An uplink's has no symbols.
 Section header_section(const LinkConfig& config);
+//! The header's number for the link's own modulation.
+int modulation_of(const LinkConfig& config);
+//! For the single stages that know of one channel only.
+void refuse_uplink(const LinkConfig& config);
 
 //! A header that suits a link, and the payload that it describes.
 class FrameFormat
@@ -41,7 +53,10 @@ public:
     static void check_packet_size(const LinkConfig& config, std::size_t bytes);
     static void check_packets(const LinkConfig& config, std::span<const Packet> packets);
 
-    //! The header for one packet from each user, at the link's modulation and rate.
+    //! What an uplink's receiver expects of every frame: a full slot from each user.
+    static FrameFormat for_slot(const LinkConfig& config);
+    //! The header for one packet from each of this transmitter's users, at the link's modulation
+    //! and rate.
     static FrameFormat for_packets(const LinkConfig& config, std::span<const Packet> packets,
                                    std::span<const int> sequences);
 
@@ -51,21 +66,26 @@ public:
 
     const FrameHeader& header() const { return d_header; }
     const Section& payload() const { return d_payload; }
+    //! An uplink's transmitter may fill a slot with nothing.
+    bool is_silent() const { return d_payload.total_bytes() == 0; }
     int symbols() const { return d_payload.end_symbol(); }
 
     //! Each user's packet and its CRC, one after another.
     Bytes pack(std::span<const Packet> packets) const;
 
     //! The packets that the header announces, each checked against its CRC.
+    //! In an uplink only a packet itself says that it was sent, so none is listed as failed.
+    //! \param measured for each transmitter, if known
     std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body,
-                                       double snr_db = unmeasured,
-                                       double cfo_hz = unmeasured) const;
+                                       std::span<const Measurement> measured = {}) const;
 
 private:
     FrameFormat(const LinkConfig& config, FrameHeader header);
 
     FrameHeader d_header;
     Section d_payload;
+    int d_first_user;
+    int d_slot_bytes; // 0, but for an uplink.
 };
 
 //! The size that still fits a frame at the link's modulation and rate.

@@ -8,25 +8,41 @@
 #include <algorithm>
 
 namespace gr::ngma {
-namespace {
 
-bool is_scma(const Section& section) { return section.modulation == FrameHeader::scma_modulation; }
+SignalMap signal_map(const LinkConfig& config, int modulation)
+{
+    const PilotLayout& layout = *config.pilot_layout();
+    if (modulation != FrameHeader::scma_modulation) {
+        return {config.waveform(), layout.data_cells(), Qam(modulation_names[modulation])};
+    }
+    // Each transmitter's data cells get the power that the layout leaves for them.
+    const Codebook& codebook = config.settings().codebook;
+    const int sharing = config.users() / config.transmitters();
+    const float amplitude =
+        std::sqrt(layout.data_power() * static_cast<float>(codebook.resources()) /
+                  static_cast<float>(sharing));
+    return {config.waveform(), layout.data_cells(), codebook, config.settings().allocation,
+            amplitude,         config.is_uplink()};
+}
 
-Qam qam_of(const Section& section) { return Qam(modulation_names[section.modulation]); }
-
-} // namespace
+DetectorOptions detector_options(const LinkSettings& settings)
+{
+    return {settings.receiver, settings.mpa_iterations, settings.mpa_algorithm, settings.damping};
+}
 
 FrameCodec::FrameCodec(const LinkConfig& config)
     : d_config(config), d_code(config.settings().ldpc_iterations)
 {
-    if (config.is_scma()) {
-        const LinkSettings& settings = config.settings();
-        const int cells = count_of(config.pilot_layout()->data_cells());
-        d_mpa = std::make_unique<Mpa>(ScmaLayout(settings.codebook, cells, settings.allocation),
-                                      settings.mpa_iterations, settings.mpa_algorithm);
-        d_scma_amplitude = std::sqrt(static_cast<float>(settings.codebook.resources()) /
-                                     static_cast<float>(config.users()));
+}
+
+const SignalMap& FrameCodec::signal_map(const Section& section)
+{
+    auto found = d_maps.find(section.modulation);
+    if (found == d_maps.end()) {
+        found = d_maps.emplace(section.modulation, ngma::signal_map(d_config, section.modulation))
+                    .first;
     }
+    return found->second;
 }
 
 void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits)
@@ -40,32 +56,39 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
     }
 }
 
-void FrameCodec::clear_data(const Section& section)
+template <typename AddUser>
+void FrameCodec::fill_cells(const Section& section, int transmitter, std::span<Sample> cells,
+                            AddUser add_user)
 {
-    d_data.assign(section.symbols * d_config.pilot_layout()->data_cells().size(), Sample());
-}
-
-void FrameCodec::scale_data(float factor)
-{
-    for (Sample& cell : d_data) {
-        cell *= factor;
+    const SignalMap& map = signal_map(section);
+    d_data.assign(static_cast<std::size_t>(section.symbols) * map.cells(), Sample());
+    for (int user = 0; user < section.streams(); ++user) {
+        if (!map.is_uplink() || user == transmitter) {
+            add_user(map, user);
+        }
     }
+    d_config.pilot_layout(transmitter)->write_pilots(cells);
+    map.scatter(d_data, map.amplitude(), cells);
 }
 
 void FrameCodec::map(const Section& section, std::span<const std::uint8_t> bits,
                      std::span<Sample> cells)
 {
     check_size("bits", bits.size(), section.total_bits());
-    clear_data(section);
-    if (is_scma(section)) {
-        for (int user = 0; user < section.streams(); ++user) {
-            d_mpa->layout().add_user(user, nth(bits, user, section.stream_bits), d_data);
-        }
-        scale_data(d_scma_amplitude);
-    } else {
-        qam_of(section).map(bits, d_data);
-    }
-    d_config.pilot_layout()->insert(d_data, cells);
+    fill_cells(section, d_config.settings().user, cells, [&](const SignalMap& map, int user) {
+        map.add_user(user, nth(bits, user, section.stream_bits), d_data);
+    });
+}
+
+float FrameCodec::soft_map(const Section& section, int transmitter, std::span<const float> llr,
+                           std::span<Sample> cells)
+{
+    float variance = 0;
+    fill_cells(section, transmitter, cells, [&](const SignalMap& map, int user) {
+        variance += map.add_soft_user(user, nth(llr, user, section.stream_bits), d_data) *
+                    map.amplitude() * map.amplitude();
+    });
+    return variance;
 }
 
 void FrameCodec::map_header(const FrameHeader& header, std::span<Sample> cells)
@@ -80,28 +103,13 @@ void FrameCodec::map_frame(const FrameFormat& format, std::span<const std::uint8
 {
     const std::size_t n = d_config.waveform()->size();
     const std::size_t header_cells = format.payload().first_symbol * n;
-    cells.resize(format.symbols() * n);
-    map_header(format.header(), std::span(cells).first(header_cells));
-    map(format.payload(), bits, std::span(cells).subspan(header_cells));
-}
-
-float FrameCodec::soft_map(const Section& section, std::span<const float> llr,
-                           std::span<Sample> cells)
-{
-    clear_data(section);
-    float variance = 0;
-    if (is_scma(section)) {
-        for (int user = 0; user < section.streams(); ++user) {
-            variance +=
-                d_mpa->layout().add_soft_user(user, nth(llr, user, section.stream_bits), d_data);
-        }
-        scale_data(d_scma_amplitude);
-        variance *= d_scma_amplitude * d_scma_amplitude;
-    } else {
-        variance = qam_of(section).soft_map(llr, d_data);
+    cells.assign(format.symbols() * n, Sample());
+    if (header_cells > 0) {
+        map_header(format.header(), std::span(cells).first(header_cells));
     }
-    d_config.pilot_layout()->insert(d_data, cells);
-    return variance;
+    if (!format.is_silent()) {
+        map(format.payload(), bits, std::span(cells).subspan(header_cells));
+    }
 }
 
 void FrameCodec::demap(const Section& section, std::span<const Sample> cells,
@@ -110,29 +118,35 @@ void FrameCodec::demap(const Section& section, std::span<const Sample> cells,
     const std::size_t n = d_config.waveform()->size();
     check_size("cells", cells.size(), section.end_symbol() * n);
     check_size("variances", variances.size(), cells.size());
-    d_config.pilot_layout()->extract(section.window().of(cells, n), d_data);
-    d_config.pilot_layout()->extract(section.window().of(variances, n), d_variances);
+    const SignalMap& map = signal_map(section);
+    d_data.resize(static_cast<std::size_t>(section.symbols) * map.cells());
+    d_variances.resize(d_data.size());
+    const float scale = 1 / map.amplitude();
+    map.gather<Sample>(section.window().of(cells, n), scale, d_data);
+    map.gather<float>(section.window().of(variances, n), scale * scale, d_variances);
+
     llr.resize(section.total_bits());
-    if (!is_scma(section)) {
-        qam_of(section).demap(d_data, d_variances, llr);
-        return;
-    }
-    scale_data(1 / d_scma_amplitude);
-    for (float& variance : d_variances) {
-        variance /= d_scma_amplitude * d_scma_amplitude;
-    }
     std::array<float*, Codebook::max_users> outputs{};
     for (int user = 0; user < section.streams(); ++user) {
         outputs[user] = nth(std::span(llr), user, section.stream_bits).data();
     }
-    d_mpa->detect(d_data, d_variances, std::span(outputs).first(section.streams()));
+    const LinkSettings& settings = d_config.settings();
+    d_demappers
+        .try_emplace(section.modulation, map, settings.mpa_iterations, settings.mpa_algorithm)
+        .first->second.demap(d_data, d_variances, std::span(outputs).first(section.streams()));
 }
 
 void FrameCodec::Decoded::start(const Section& section)
 {
-    bytes.resize(section.total_bytes());
+    bytes.assign(section.total_bytes(), 0);
     posterior.resize(section.total_bits());
     converged.assign(section.streams(), false);
+}
+
+void FrameCodec::Decoded::give_up(const Section& section, int stream)
+{
+    std::ranges::fill(nth(std::span(posterior), stream, section.stream_bits), decoded_llr);
+    converged[stream] = true;
 }
 
 bool FrameCodec::Decoded::complete() const

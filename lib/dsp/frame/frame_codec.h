@@ -1,11 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/detect/demapper.h"
+#include "dsp/detect/detector.h"
 #include "dsp/frame/format.h"
 #include "dsp/frame/stream_code.h"
-#include "dsp/scma/mpa.h"
+
+#include <map>
 
 namespace gr::ngma {
+
+//! \param modulation as in FrameHeader
+SignalMap signal_map(const LinkConfig& config, int modulation);
+DetectorOptions detector_options(const LinkSettings& settings);
 
 //! The steps between a section's bytes and its cells, in both directions.
 //! Bits and LLRs lie stream after stream. Cells are whole symbols, pilots included.
@@ -15,6 +22,7 @@ public:
     explicit FrameCodec(const LinkConfig& config);
 
     const LinkConfig& config() const { return d_config; }
+    const SignalMap& signal_map(const Section& section);
 
     void encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits);
 
@@ -35,24 +43,28 @@ public:
         std::vector<bool> converged; //!< By stream.
 
         void start(const Section& section);
+        //! For a user who is not heard: its bytes stay zeros, which fail their CRC.
+        void give_up(const Section& section, int stream);
         bool complete() const;
     };
 
     //! Decodes the streams that have not converged yet.
     void decode(const Section& section, std::span<const float> llr, Decoded& decoded);
 
-    //! The cells' means given their bits' LLRs. Returns the data cells' mean variance.
-    float soft_map(const Section& section, std::span<const float> llr, std::span<Sample> cells);
+    //! One transmitter's cells' means, given the LLRs. Returns the data cells' mean variance.
+    float soft_map(const Section& section, int transmitter, std::span<const float> llr,
+                   std::span<Sample> cells);
 
 private:
     void map(const Section& section, std::span<const std::uint8_t> bits, std::span<Sample> cells);
-    void clear_data(const Section& section);
-    void scale_data(float factor);
+    template <typename AddUser>
+    void fill_cells(const Section& section, int transmitter, std::span<Sample> cells,
+                    AddUser add_user);
 
     LinkConfig d_config;
     StreamCode d_code;
-    std::unique_ptr<Mpa> d_mpa;
-    float d_scma_amplitude = 1; // Brings the users' sum to unit power.
+    std::map<int, SignalMap> d_maps; // By modulation.
+    std::map<int, Demapper> d_demappers;
     Bits d_header_bits;
     Samples d_data;
     std::vector<float> d_variances;

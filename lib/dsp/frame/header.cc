@@ -11,6 +11,7 @@ namespace {
 constexpr int common_bytes = 2;
 constexpr int entry_bytes = 5;
 constexpr int more_flag = 0x8000;
+constexpr int slot_marker = FrameHeader::version << 4 | FrameHeader::scma_modulation;
 
 // The CRC-32 of IEEE 802.3, most significant byte first.
 std::array<std::uint8_t, crc_bytes> crc_of(std::span<const std::uint8_t> bytes)
@@ -44,6 +45,22 @@ int take(std::span<const std::uint8_t>& bytes, int count)
     return value;
 }
 
+FrameHeader::Entry take_entry(std::span<const std::uint8_t>& bytes)
+{
+    const int field = take(bytes, 2);
+    return {field & ~more_flag, (field & more_flag) != 0, take(bytes, 3)};
+}
+
+std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
+                                               std::span<const std::uint8_t> data)
+{
+    Bytes covered;
+    covered.reserve(entry_bytes + data.size());
+    append(covered, entry);
+    covered.insert(covered.end(), data.begin(), data.end());
+    return crc_of(covered);
+}
+
 } // namespace
 
 int FrameHeader::size_in_bytes(int users) { return common_bytes + users * entry_bytes + crc_bytes; }
@@ -72,20 +89,46 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
     header.rate_numerator = take(bytes, 1);
     header.users.resize(users);
     for (Entry& entry : header.users) {
-        const int field = take(bytes, 2);
-        entry = {field & ~more_flag, (field & more_flag) != 0, take(bytes, 3)};
+        entry = take_entry(bytes);
     }
     return header;
 }
 
-std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
-                                               std::span<const std::uint8_t> data)
+void append_packet(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data)
 {
-    Bytes covered;
-    covered.reserve(entry_bytes + data.size());
-    append(covered, entry);
-    covered.insert(covered.end(), data.begin(), data.end());
-    return crc_of(covered);
+    const auto crc = packet_crc(entry, data);
+    body.insert(body.end(), data.begin(), data.end());
+    body.insert(body.end(), crc.begin(), crc.end());
+}
+
+std::optional<Bytes> read_packet(std::span<const std::uint8_t> stream,
+                                 const FrameHeader::Entry& entry)
+{
+    const auto data = stream.first(entry.length);
+    if (!std::ranges::equal(packet_crc(entry, data), stream.subspan(entry.length, crc_bytes))) {
+        return std::nullopt;
+    }
+    return Bytes(data.begin(), data.end());
+}
+
+void append_slot(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data,
+                 int slot_bytes)
+{
+    append(body, slot_marker, 1);
+    append(body, entry);
+    append_packet(body, entry, data);
+    body.resize(body.size() + slot_bytes - data.size());
+}
+
+std::optional<Bytes> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry)
+{
+    const int marker = take(stream, 1);
+    entry = take_entry(stream);
+    if (marker != slot_marker || entry.length == 0 ||
+        entry.length + crc_bytes > std::ssize(stream)) {
+        return std::nullopt;
+    }
+    return read_packet(stream, entry);
 }
 
 } // namespace gr::ngma

@@ -10,6 +10,7 @@
 namespace gr::ngma {
 
 inline constexpr int crc_bytes = 4;
+inline constexpr int slot_overhead_bytes = 6 + crc_bytes;
 
 struct FrameHeader {
     static constexpr int version = 1;
@@ -35,9 +36,17 @@ struct FrameHeader {
     static std::optional<FrameHeader> from_bytes(std::span<const std::uint8_t> bytes, int users);
 };
 
-//! The CRC that follows a packet. It covers the packet's header entry too, so that no payload can
-//! pass under another frame's header.
-std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
-                                               std::span<const std::uint8_t> data);
+//! A packet and its CRC, which covers the header's entry too, so that no payload can pass under
+//! another frame's header.
+void append_packet(Bytes& body, const FrameHeader::Entry& entry,
+                   std::span<const std::uint8_t> data);
+std::optional<Bytes> read_packet(std::span<const std::uint8_t> stream,
+                                 const FrameHeader::Entry& entry);
+
+//! An uplink's packet brings its own version and entry, and is padded to the slot.
+void append_slot(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data,
+                 int slot_bytes);
+//! Sets the entry too.
+std::optional<Bytes> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry);
 
 } // namespace gr::ngma

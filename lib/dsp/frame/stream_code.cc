@@ -98,7 +98,7 @@ bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std
                [&](int sent, int coded) { d_llr[coded] = llr[sent] * sign_of(mask[sent]); });
 
     d_info.resize(8 * bytes.size());
-    d_posterior.assign(llr.size(), certain_llr);
+    d_posterior.assign(llr.size(), decoded_llr);
     bool converged = true;
     for_each_block(count_of(bytes), count_of(llr), [&](const LdpcCode& code, int info, int coded) {
         const auto beliefs = std::span(d_posterior).subspan(coded, code.n());
@@ -106,10 +106,7 @@ bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std
                 .decode(code, std::span(d_llr).subspan(coded, code.n()),
                         std::span(d_info).subspan(info, code.k()), beliefs)
                 .converged) {
-            // The decoder stopped early, but the codeword is known.
-            for (float& belief : beliefs) {
-                belief = std::copysign(certain_llr, belief);
-            }
+            make_certain(beliefs);
         } else {
             converged = false;
         }

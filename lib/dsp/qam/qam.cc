@@ -70,6 +70,19 @@ Qam::Qam(std::string_view modulation)
     }
 }
 
+Samples Qam::points() const
+{
+    Samples result(std::size_t{1} << bits_per_symbol());
+    Bits labels;
+    for (std::size_t label = 0; label < result.size(); ++label) {
+        for (int bit = bits_per_symbol() - 1; bit >= 0; --bit) {
+            labels.push_back(label >> bit & 1);
+        }
+    }
+    map(labels, result);
+    return result;
+}
+
 void Qam::map(std::span<const std::uint8_t> bits, std::span<Sample> symbols) const
 {
     check_size("bits", bits.size(), symbols.size() * bits_per_symbol());

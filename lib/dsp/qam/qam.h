@@ -20,6 +20,9 @@ public:
 
     int bits_per_symbol() const { return d_axes * d_axis_bits; }
 
+    //! By label, the first bit highest.
+    Samples points() const;
+
     void map(std::span<const std::uint8_t> bits, std::span<Sample> symbols) const;
 
     //! Exact LLRs, ln P(0) / P(1), for complex Gaussian noise with each symbol's own variance.

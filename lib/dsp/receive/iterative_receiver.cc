@@ -3,35 +3,45 @@
 
 #include "dsp/support/checks.h"
 #include "dsp/support/flush_denormals.h"
-#include "dsp/support/level.h"
+#include "dsp/support/soft_bits.h"
 
 #include <algorithm>
 
 namespace gr::ngma {
 namespace {
 
-// The part of a window that lies in a section. Its count may be zero or less.
-Window within(const Window& window, const Section& section)
+// How much the decoder has yet to learn: 1 for a bit that it knows nothing of.
+float doubt_in(std::span<const float> posterior)
 {
-    const int first = std::max(window.first, section.first_symbol);
-    return {first, window.first + window.count - first};
+    float doubt = 0;
+    for (const float llr : posterior) {
+        doubt += std::max(1 - std::abs(llr) / 6, 0.0F);
+    }
+    return doubt;
 }
 
 } // namespace
 
 IterativeReceiver::IterativeReceiver(const LinkConfig& config, std::string_view estimator)
-    : d_codec(config),
-      d_estimator(Estimator::make(estimator, config.pilot_layout())),
-      d_equalizer(config.waveform(), Equalizer::Method::windowed),
-      d_n(config.waveform()->size()),
-      d_symbol_length(config.waveform()->symbol_length())
+    : d_codec(config), d_channel(config, estimator), d_sent(config.transmitters())
 {
+}
+
+Detector& IterativeReceiver::detector(const Section& section)
+{
+    auto& made = section.is_header() ? d_header_detector : d_payload_detectors[section.modulation];
+    if (!made) {
+        DetectorOptions options = detector_options(d_codec.config().settings());
+        options.receiver = section.is_header() ? "lmmse" : options.receiver;
+        made = Detector::make(d_codec.signal_map(section), options);
+    }
+    return *made;
 }
 
 std::optional<FrameFormat> IterativeReceiver::receive_header(std::span<const Sample> samples)
 {
     const FlushDenormals flush;
-    copy_at_unit_power(samples, d_samples);
+    d_channel.start(samples);
     iterate(header_section(d_codec.config()), nullptr);
     return FrameFormat::parse(d_codec.config(), d_decoded.bytes);
 }
@@ -39,22 +49,36 @@ std::optional<FrameFormat> IterativeReceiver::receive_header(std::span<const Sam
 IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat& format,
                                                               std::span<const Sample> samples)
 {
-    check_size("samples", samples.size(), format.symbols() * d_symbol_length);
+    check_size("samples", samples.size(),
+               static_cast<std::size_t>(format.symbols()) *
+                   d_codec.config().waveform()->symbol_length());
     const FlushDenormals flush;
-    copy_at_unit_power(samples, d_samples);
+    d_channel.start(samples);
     iterate(format.payload(), &format.header());
 
     // Under Doppler the data leaks into the pilot's guard, so only a fit with the data
     // measures the noise truly. One window is enough for that.
-    predict_sent(format.payload(), &format.header(), d_windows.front().count);
-    refit(0);
+    if (d_channel.can_refit()) {
+        predict_sent(format.payload(), &format.header(), d_channel.windows().front().count);
+        d_channel.refit(0, d_sent);
+    }
+    Payload payload{d_decoded.bytes, {}};
+    for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
+        payload.measured.push_back(measure(transmitter, format.symbols()));
+    }
+    return payload;
+}
+
+Measurement IterativeReceiver::measure(int transmitter, int symbols)
+{
     double power = 1e-20;
     double moment = 0;
-    for (const ChannelFit& fit : d_fits) {
+    for (std::size_t window = 0; window < d_channel.windows().size(); ++window) {
+        const ChannelFit& fit = d_channel.fit(transmitter, window);
         power += fit.power() * fit.symbols;
-        moment += fit.power() * fit.symbols * d_estimator->mean_doppler(fit);
+        moment += fit.power() * fit.symbols * d_channel.estimator(transmitter).mean_doppler(fit);
     }
-    return {d_decoded.bytes, to_db(power / format.symbols() / std::max(first_fit().noise, 1e-20F)),
+    return {to_db(power / symbols / std::max(d_channel.noise(0), 1e-20F)),
             moment / power * d_codec.config().symbol_rate()};
 }
 
@@ -62,102 +86,88 @@ Bytes IterativeReceiver::receive_with_known_channel(const FrameFormat& format,
                                                     std::span<const Sample> samples,
                                                     std::span<const Sample> taps, float noise)
 {
-    const Section& section = format.payload();
-    const int width = d_estimator->layout().taps();
-    check_size("samples", samples.size(), format.symbols() * d_symbol_length);
-    check_size("taps", taps.size(), samples.size() * width);
-    start(section);
-    for (const Window& window : d_windows) {
-        if (const Window symbols = within(window, section); symbols.count > 0) {
-            d_taps.read_per_sample(symbols.of(taps, d_symbol_length * width), width,
-                                   d_equalizer.waveform());
-            equalise(symbols, samples, noise);
-        }
-    }
-    decode(section);
+    check_size("samples", samples.size(),
+               static_cast<std::size_t>(format.symbols()) *
+                   d_codec.config().waveform()->symbol_length());
+    const FlushDenormals flush;
+    d_channel.start_knowing(samples, taps, noise);
+    iterate(format.payload(), &format.header());
     return d_decoded.bytes;
-}
-
-Samples IterativeReceiver::data_cells(const FrameFormat& format) const
-{
-    Samples data;
-    d_estimator->layout().extract(format.payload().window().of(std::span(d_cells), d_n), data);
-    return data;
-}
-
-void IterativeReceiver::start(const Section& section)
-{
-    d_windows = d_estimator->windows(section.end_symbol());
-    d_fits.resize(d_windows.size());
-    d_cells.resize(section.end_symbol() * d_n);
-    d_variances.resize(d_cells.size());
-    d_decoded.start(section);
 }
 
 void IterativeReceiver::iterate(const Section& section, const FrameHeader* header)
 {
-    start(section);
-    const int refinements = d_estimator->uses_data() ? d_codec.config().settings().refinements : 0;
-    for (int pass = 0; pass <= refinements && !d_decoded.complete(); ++pass) {
+    const LinkSettings& settings = d_codec.config().settings();
+    Detector& own = detector(section);
+    const int refinements = d_channel.can_refit() ? settings.refinements : 0;
+    const int passes = own.iterates() ? settings.iterations : refinements + 1;
+    // An iterating detector gets two passes from each estimate.
+    const int spacing = own.iterates() ? 2 : 1;
+    own.start(section.symbols);
+    d_decoded.start(section);
+    std::array<float, 2> earlier_doubts{1e30F, 1e30F};
+    for (int pass = 0; pass < passes; ++pass) {
+        const bool refit =
+            pass > 0 && (pass - 1) % spacing == 0 && (pass - 1) / spacing < refinements;
         if (pass > 0) {
+            own.feed_back(d_decoded.posterior);
+        }
+        if (refit) {
             predict_sent(section, header, section.end_symbol());
         }
-        for (std::size_t i = 0; i < d_windows.size(); ++i) {
-            ChannelFit& fit = d_fits[i];
-            if (pass == 0) {
-                d_estimator->fit_pilots(d_windows[i].of(std::span(d_samples), d_symbol_length),
-                                        fit);
-            } else {
-                refit(i);
-            }
-            if (const Window symbols = within(d_windows[i], section); symbols.count > 0) {
-                d_estimator->expand(fit, symbols.first - d_windows[i].first, d_taps);
-                equalise(symbols, d_samples, fit.noise + fit.error);
-            }
+        pass_over(section, own, pass == 0, refit);
+        d_codec.decode(section, own.llr(), d_decoded);
+        if (d_decoded.complete()) {
+            break;
         }
-        decode(section);
+        // A frame that has stopped improving would only hold up the next.
+        const float doubt = doubt_in(d_decoded.posterior);
+        if (doubt > 0.97F * std::exchange(earlier_doubts[pass % 2], doubt)) {
+            break;
+        }
+    }
+}
+
+void IterativeReceiver::pass_over(const Section& section, Detector& detector, bool first,
+                                  bool refit)
+{
+    const auto& windows = d_channel.windows();
+    for (std::size_t window = 0; window < windows.size(); ++window) {
+        if (first) {
+            d_channel.fit_pilots(window);
+        } else if (refit) {
+            d_channel.refit(window, d_sent);
+        }
+        if (windows[window].first + windows[window].count > section.first_symbol) {
+            detector.detect(d_channel.reception(window, section.first_symbol));
+        }
+    }
+    for (int user = 0; user < count_of(d_sent) && first; ++user) {
+        if (!d_channel.hears(user)) {
+            d_decoded.give_up(section, user);
+        }
     }
 }
 
 // The mean of the first `symbols` that were sent, given the header and the decoder's beliefs.
 void IterativeReceiver::predict_sent(const Section& section, const FrameHeader* header, int symbols)
 {
-    d_sent_cells.resize(d_cells.size());
+    const Waveform& waveform = *d_codec.config().waveform();
+    const std::size_t n = waveform.size();
+    d_sent_cells.resize(section.end_symbol() * n);
     const std::span cells(d_sent_cells);
-    if (header != nullptr) {
-        d_codec.map_header(*header, cells.first(section.first_symbol * d_n));
+    if (section.first_symbol > 0) {
+        d_codec.map_header(*header, cells.first(section.first_symbol * n));
     }
-    const float variance =
-        d_codec.soft_map(section, d_decoded.posterior, section.window().of(cells, d_n));
-    d_uncertainty.assign(section.first_symbol, 0.0F);
-    d_uncertainty.resize(section.end_symbol(), variance);
-    d_sent.resize(symbols * d_symbol_length);
-    d_equalizer.waveform().modulate(cells.first(symbols * d_n), d_sent);
-}
-
-void IterativeReceiver::refit(std::size_t window)
-{
-    const Window& symbols = d_windows[window];
-    d_estimator->refit(symbols.of(std::span(d_samples), d_symbol_length),
-                       symbols.of(std::span(d_sent), d_symbol_length),
-                       symbols.of(std::span(d_uncertainty), 1), d_fits[window]);
-}
-
-void IterativeReceiver::equalise(const Window& symbols, std::span<const Sample> samples,
-                                 float noise)
-{
-    const auto received = symbols.of(samples, d_symbol_length);
-    d_without_pilots.assign(received.begin(), received.end());
-    d_estimator->cancel_pilots(d_taps, d_without_pilots);
-    d_noise.assign(symbols.count, noise);
-    d_equalizer.equalize(d_without_pilots, d_taps, d_noise, symbols.of(std::span(d_cells), d_n),
-                         symbols.of(std::span(d_variances), d_n));
-}
-
-void IterativeReceiver::decode(const Section& section)
-{
-    d_codec.demap(section, d_cells, d_variances, d_llr);
-    d_codec.decode(section, d_llr, d_decoded);
+    for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
+        ChannelTracker::Sent& sent = d_sent[transmitter];
+        const float variance = d_codec.soft_map(section, transmitter, d_decoded.posterior,
+                                                section.window().of(cells, n));
+        sent.uncertainty.assign(section.first_symbol, 0.0F);
+        sent.uncertainty.resize(section.end_symbol(), variance);
+        sent.samples.resize(static_cast<std::size_t>(symbols) * waveform.symbol_length());
+        waveform.modulate(cells.first(symbols * n), sent.samples);
+    }
 }
 
 } // namespace gr::ngma

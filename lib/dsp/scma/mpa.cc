@@ -10,47 +10,47 @@
 namespace gr::ngma {
 namespace {
 
-// Adds one more user to a resource's table of sums, as its fastest index.
-Samples with_user(const Samples& sums, const Codebook& codebook, int resource, int user)
-{
-    Samples extended;
-    for (const Sample sum : sums) {
-        for (int codeword = 0; codeword < codebook.size(); ++codeword) {
-            extended.push_back(sum + codebook.entry(resource, codeword, user));
-        }
-    }
-    return extended;
-}
-
 MpaGraph graph_of(const Codebook& codebook)
 {
-    MpaGraph graph;
-    graph.bits = codebook.bits_per_codeword();
-    graph.user_edges.resize(codebook.users());
+    MpaGraph graph(codebook.users(), codebook.bits_per_codeword());
     for (int resource = 0; resource < codebook.resources(); ++resource) {
-        MpaGraph::Resource node{graph.edges, 0, {0}};
+        std::vector<MpaGraph::Share> shares;
         for (int user = 0; user < codebook.users(); ++user) {
-            const auto& occupied = codebook.resources_of(user);
-            if (!std::binary_search(occupied.begin(), occupied.end(), resource)) {
-                continue;
+            if (std::ranges::binary_search(codebook.resources_of(user), resource)) {
+                shares.push_back({user, {}});
+                for (int codeword = 0; codeword < codebook.size(); ++codeword) {
+                    shares.back().values.push_back(codebook.entry(resource, codeword, user));
+                }
             }
-            if (graph.combinations + count_of(node.sums) * codebook.size() >
-                Mpa::max_combinations) {
-                refuse("resource ", resource, " carries more than ", node.degree, " users of ",
-                       codebook.size(), " codewords; the MPA weighs at most ",
-                       Mpa::max_combinations, " combinations over all resources");
-            }
-            node.sums = with_user(node.sums, codebook, resource, user);
-            ++node.degree;
-            graph.user_edges[user].push_back(graph.edges++);
         }
-        graph.combinations += count_of(node.sums);
-        graph.resources.push_back(std::move(node));
+        graph.add_resource(shares);
     }
     return graph;
 }
 
 } // namespace
+
+void MpaGraph::add_resource(const std::vector<Share>& shares)
+{
+    if (combinations + std::exp2(bits * count_of(shares)) > max_combinations) {
+        refuse("resource ", resources.size(), " hears ", shares.size(), " codewords of ", 1 << bits,
+               " values each; the MPA weighs at most ", max_combinations,
+               " combinations over all resources");
+    }
+    Resource node{edges, count_of(shares), {0}};
+    for (const Share& share : shares) {
+        Samples extended;
+        for (const Sample sum : node.sums) {
+            for (const Sample value : share.values) {
+                extended.push_back(sum + value);
+            }
+        }
+        node.sums = std::move(extended);
+        user_edges[share.user].push_back(edges++);
+    }
+    combinations += count_of(node.sums);
+    resources.push_back(std::move(node));
+}
 
 void Mpa::check_cost(const Codebook& codebook) { graph_of(codebook); }
 
@@ -61,35 +61,61 @@ Mpa::Mpa(ScmaLayout layout, int iterations, std::string_view algorithm)
     d_graph.max_log = choose("MPA algorithm", algorithm, mpa_algorithm_names) == 1;
 }
 
+template <typename Visit>
+void Mpa::for_each_cell(std::size_t first, std::size_t used, Visit visit) const
+{
+    for (std::size_t i = 0; i < used; ++i) {
+        const std::size_t symbol_start = (first + i) / d_layout.groups() * d_layout.cells();
+        const int group = static_cast<int>((first + i) % d_layout.groups());
+        for (int resource = 0; resource < count_of(d_graph.resources); ++resource) {
+            visit(symbol_start + d_layout.cell(group, resource), resource * MpaBatch::groups + i);
+        }
+    }
+}
+
+template <typename Visit>
+void Mpa::for_each_bit(std::size_t first, std::size_t used, Visit visit) const
+{
+    std::size_t row = 0;
+    for (std::size_t user = 0; user < d_graph.user_edges.size(); ++user) {
+        for (int bit = 0; bit < d_graph.bits; ++bit, row += MpaBatch::groups) {
+            for (std::size_t i = 0; i < used; ++i) {
+                visit(user, (first + i) * d_graph.bits + bit, row + i);
+            }
+        }
+    }
+}
+
 void Mpa::detect(std::span<const Sample> cells, std::span<const float> variances,
-                 std::span<float* const> llr)
+                 std::span<float* const> llr, std::span<const float* const> priors,
+                 const Moments& moments)
 {
     check_size("variances", variances.size(), cells.size());
-    check_size("the list of users", llr.size(), d_graph.user_edges.size());
     const std::size_t groups =
         whole_units("cells", cells.size(), d_layout.cells()) * d_layout.groups();
     const FlushDenormals flush;
-    constexpr std::size_t batch = MpaBatch::groups;
-    for (std::size_t first = 0; first < groups; first += batch) {
-        const std::size_t used = std::min(batch, groups - first);
-        for (std::size_t i = 0; i < used; ++i) {
-            const std::size_t symbol_start = (first + i) / d_layout.groups() * d_layout.cells();
-            const int group = static_cast<int>((first + i) % d_layout.groups());
-            for (int resource = 0; resource < count_of(d_graph.resources); ++resource) {
-                const std::size_t at = symbol_start + d_layout.cell(group, resource);
-                d_batch.cells[resource * batch + i] = cells[at];
-                d_batch.variances[resource * batch + i] = variances[at];
-            }
-        }
+    d_batch.has_priors = !priors.empty();
+    d_batch.wants_moments = !moments.means.empty();
+    for (std::size_t first = 0; first < groups; first += MpaBatch::groups) {
+        const std::size_t used = std::min<std::size_t>(MpaBatch::groups, groups - first);
+        for_each_cell(first, used, [&](std::size_t cell, std::size_t slot) {
+            d_batch.cells[slot] = cells[cell];
+            d_batch.variances[slot] = variances[cell];
+        });
+        for_each_bit(first, priors.empty() ? 0 : used,
+                     [&](std::size_t user, std::size_t bit, std::size_t slot) {
+                         d_batch.priors[slot] = priors[user][bit];
+                     });
         run_mpa(d_graph, d_batch);
-        const float* result = d_batch.llr.data();
-        for (float* const out : llr) {
-            for (int bit = 0; bit < d_graph.bits; ++bit, result += batch) {
-                for (std::size_t i = 0; i < used; ++i) {
-                    out[(first + i) * d_graph.bits + bit] = result[i];
-                }
-            }
-        }
+        for_each_bit(first, llr.empty() ? 0 : used,
+                     [&](std::size_t user, std::size_t bit, std::size_t slot) {
+                         llr[user][bit] = d_batch.llr[slot];
+                     });
+        for_each_cell(first, moments.means.empty() ? 0 : used,
+                      [&](std::size_t cell, std::size_t slot) {
+                          moments.means[cell] = d_batch.cells[slot];
+                          moments.variances[cell] = d_batch.variances[slot];
+                      });
     }
 }
 

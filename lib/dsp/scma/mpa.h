@@ -12,8 +12,6 @@ inline constexpr std::array mpa_algorithm_names{"sum-product", "max-log"};
 class Mpa
 {
 public:
-    //! Each resource weighs every combination of its users' codewords; this bounds their total.
-    static constexpr int max_combinations = 1 << 19;
     static constexpr int max_iterations = 100;
 
     //! Refuses a codebook with too many combinations.
@@ -23,13 +21,28 @@ public:
 
     const ScmaLayout& layout() const { return d_layout; }
 
+    //! Each cell's mean and variance, given its group's observations and priors.
+    struct Moments {
+        std::span<Sample> means;
+        std::span<float> variances;
+    };
+
+    //! Any of the last three arguments may be empty.
     //! \param cells     whole symbols, equalised
     //! \param variances each cell's noise variance
     //! \param llr       for each user, where to write layout().bits() LLRs per symbol
+    //! \param priors    for each user, as many LLRs from elsewhere, which `llr` leaves out
     void detect(std::span<const Sample> cells, std::span<const float> variances,
-                std::span<float* const> llr);
+                std::span<float* const> llr, std::span<const float* const> priors = {},
+                const Moments& moments = {});
 
 private:
+    // Over `used` groups, these pair each place in the caller's arrays with its slot in the batch.
+    template <typename Visit>
+    void for_each_cell(std::size_t first, std::size_t used, Visit visit) const;
+    template <typename Visit>
+    void for_each_bit(std::size_t first, std::size_t used, Visit visit) const;
+
     ScmaLayout d_layout;
     MpaGraph d_graph;
     MpaBatch d_batch;

@@ -42,17 +42,15 @@ struct MaxLog {
 
 // Runs the lanes' groups through the graph. A FixedSize other than 0 unrolls the codeword loops.
 template <typename Rule, int FixedSize>
-class Detector
+class GroupDetector
 {
 public:
-    Detector(const MpaGraph& graph, MpaBatch& batch) : d_graph(graph), d_batch(batch) {}
+    GroupDetector(const MpaGraph& graph, MpaBatch& batch) : d_graph(graph), d_batch(batch) {}
 
     void run(int first_group)
     {
         weigh_combinations(first_group);
-        for (std::ptrdiff_t i = 0; i < d_graph.edges * size(); ++i) {
-            store(Rule::certain(), &d_batch.to_resources[i * lanes]);
-        }
+        start_from_priors(first_group);
         for (int iteration = 0; iteration < d_graph.iterations; ++iteration) {
             if (iteration > 0) {
                 update_users();
@@ -64,6 +62,10 @@ public:
             }
         }
         write_llrs(first_group);
+        if (d_batch.wants_moments) {
+            update_users();
+            write_moments(first_group);
+        }
     }
 
 private:
@@ -72,6 +74,42 @@ private:
     float* message(std::vector<float>& messages, int edge) const
     {
         return &messages[edge * size() * lanes];
+    }
+
+    void start_from_priors(int first_group)
+    {
+        for (int user = 0; user < std::ssize(d_graph.user_edges); ++user) {
+            float* prior = message(d_batch.user_priors, user);
+            for (std::ptrdiff_t m = 0; m < size(); ++m) {
+                store(d_batch.has_priors
+                          ? Rule::floored(Rule::from_log(log_prior(user, m, first_group)))
+                          : Rule::certain(),
+                      prior + m * lanes);
+            }
+            for (const int edge : d_graph.user_edges[user]) {
+                std::copy_n(prior, size() * lanes, message(d_batch.to_resources, edge));
+            }
+        }
+    }
+
+    Floats prior_llr(int user, int bit, int first_group) const
+    {
+        constexpr float limit = 16;
+        return bounded(
+            load(&d_batch.priors[(user * d_graph.bits + bit) * MpaBatch::groups + first_group]),
+            limit);
+    }
+
+    // Zero for the likeliest codeword.
+    Floats log_prior(int user, std::ptrdiff_t codeword, int first_group) const
+    {
+        Floats sum = splat(0.0F);
+        for (int bit = 0; bit < d_graph.bits; ++bit) {
+            const Floats llr = prior_llr(user, bit, first_group);
+            const bool one = (codeword >> (d_graph.bits - 1 - bit) & 1) != 0;
+            sum = sum + hn::Min(one ? hn::Neg(llr) : llr, splat(0.0F));
+        }
+        return sum;
     }
 
     void weigh_combinations(int first_group)
@@ -106,14 +144,14 @@ private:
         }
     }
 
-    // Peels the users off the table from the last to the first. Each is sent the table weighted
-    // by the joint belief of the users before it, and is then summed out of the table.
-    void update_resource(const MpaGraph::Resource& resource, const float* table)
+    // Writes the joint beliefs of a resource's first 0, 1, ... `users` users, one after another.
+    // Returns the last of them, and its length.
+    std::pair<float*, std::ptrdiff_t> join_beliefs(const MpaGraph::Resource& resource, int users)
     {
         float* joint = d_batch.scratch.data();
         store(Rule::certain(), joint);
         std::ptrdiff_t rows = 1;
-        for (int user = 0; user + 1 < resource.degree; ++user, rows *= size()) {
+        for (int user = 0; user < users; ++user, rows *= size()) {
             const float* belief = message(d_batch.to_resources, resource.first_edge + user);
             float* next = joint + rows * lanes;
             for (std::ptrdiff_t row = 0; row < rows; ++row, joint += lanes) {
@@ -122,6 +160,14 @@ private:
                 }
             }
         }
+        return {joint, rows};
+    }
+
+    // Peels the users off the table from the last to the first. Each is sent the table weighted
+    // by the joint belief of the users before it, and is then summed out of the table.
+    void update_resource(const MpaGraph::Resource& resource, const float* table)
+    {
+        auto [joint, rows] = join_beliefs(resource, resource.degree - 1);
         float* reduced = joint + rows * lanes;
         for (int user = resource.degree - 1; user >= 0; --user) {
             const int edge = resource.first_edge + user;
@@ -165,25 +211,30 @@ private:
 
     void update_users()
     {
-        for (const auto& edges : d_graph.user_edges) {
+        for (int user = 0; user < std::ssize(d_graph.user_edges); ++user) {
+            const auto& edges = d_graph.user_edges[user];
             for (const int edge : edges) {
                 float* out = message(d_batch.to_resources, edge);
-                int factors = 0;
+                const float* so_far =
+                    d_batch.has_priors ? message(d_batch.user_priors, user) : nullptr;
                 for (const int other : edges) {
-                    if (other == edge) {
-                        continue;
-                    }
-                    const float* in = message(d_batch.to_users, other);
-                    for (std::ptrdiff_t at = 0; at < size() * lanes; at += lanes) {
-                        store(factors == 0 ? load(in + at)
-                                           : Rule::both(load(out + at), load(in + at)),
-                              out + at);
-                    }
-                    if (++factors > 1) {
-                        normalise(out);
+                    if (other != edge) {
+                        combine(so_far, message(d_batch.to_users, other), out);
+                        so_far = out;
                     }
                 }
             }
+        }
+    }
+
+    void combine(const float* so_far, const float* in, float* out) const
+    {
+        for (std::ptrdiff_t at = 0; at < size() * lanes; at += lanes) {
+            store(so_far == nullptr ? load(in + at) : Rule::both(load(so_far + at), load(in + at)),
+                  out + at);
+        }
+        if (so_far != nullptr) {
+            normalise(out);
         }
     }
 
@@ -191,17 +242,53 @@ private:
     {
         float* metrics = d_batch.scratch.data();
         std::size_t at = first_group;
-        for (const auto& edges : d_graph.user_edges) {
+        for (int user = 0; user < std::ssize(d_graph.user_edges); ++user) {
             for (std::ptrdiff_t m = 0; m < size(); ++m) {
-                Floats sum = splat(0.0F);
-                for (const int edge : edges) {
+                Floats sum = d_batch.has_priors ? log_prior(user, m, first_group) : splat(0.0F);
+                for (const int edge : d_graph.user_edges[user]) {
                     sum = sum + Rule::to_log(load(message(d_batch.to_users, edge) + m * lanes));
                 }
                 store(sum, metrics + m * lanes);
             }
             for (int bit = 0; bit < d_graph.bits; ++bit, at += MpaBatch::groups) {
-                store(bit_llr(metrics, d_graph.bits, bit, Rule::max_log), &d_batch.llr[at]);
+                const Floats llr = bit_llr(metrics, d_graph.bits, bit, Rule::max_log);
+                store(d_batch.has_priors ? llr - prior_llr(user, bit, first_group) : llr,
+                      &d_batch.llr[at]);
             }
+        }
+    }
+
+    // From each resource's joint belief: the users' own variances would not add up to the sum's.
+    void write_moments(int first_group)
+    {
+        const float* table = d_batch.likelihoods.data();
+        std::size_t at = first_group;
+        for (const auto& resource : d_graph.resources) {
+            const auto [weights, count] = join_beliefs(resource, resource.degree);
+            Floats largest = Rule::impossible();
+            for (std::ptrdiff_t i = 0; i < count * lanes; i += lanes, table += lanes) {
+                store(Rule::both(load(weights + i), load(table)), weights + i);
+                largest = hn::Max(largest, load(weights + i));
+            }
+            const Floats factor = Rule::inverse(largest);
+            Floats total = splat(1e-30F);
+            Complexes mean = splat(Sample());
+            for (std::ptrdiff_t i = 0; i < count; ++i) {
+                const Floats share = Rule::both(load(weights + i * lanes), factor);
+                const Floats weight = Rule::max_log ? bounded_exp(share) : share;
+                store(weight, weights + i * lanes);
+                total = total + weight;
+                mean = add(mean, scale(splat(resource.sums[i]), weight));
+            }
+            mean = scale(mean, splat(1.0F) / total);
+            Floats spread = splat(1e-30F);
+            for (std::ptrdiff_t i = 0; i < count; ++i) {
+                spread = hn::MulAdd(load(weights + i * lanes),
+                                    power(add(mean, splat(-resource.sums[i]))), spread);
+            }
+            store(mean, &d_batch.cells[at]);
+            store(spread / total, &d_batch.variances[at]);
+            at += MpaBatch::groups;
         }
     }
 
@@ -214,9 +301,9 @@ void detect_batch(const MpaGraph& graph, MpaBatch& batch)
 {
     for (int group = 0; group < MpaBatch::groups; group += lanes) {
         if (graph.bits == 2) {
-            Detector<Rule, 4>(graph, batch).run(group);
+            GroupDetector<Rule, 4>(graph, batch).run(group);
         } else {
-            Detector<Rule, 0>(graph, batch).run(group);
+            GroupDetector<Rule, 0>(graph, batch).run(group);
         }
     }
 }
@@ -242,10 +329,12 @@ MpaBatch::MpaBatch(const MpaGraph& graph)
     : cells(graph.resources.size() * groups),
       variances(cells.size()),
       llr(graph.user_edges.size() * graph.bits * groups),
+      priors(llr.size()),
+      user_priors((graph.user_edges.size() << graph.bits) * groups),
       likelihoods(static_cast<std::size_t>(graph.combinations) * groups),
       to_resources((static_cast<std::size_t>(graph.edges) << graph.bits) * groups),
       to_users(to_resources.size()),
-      scratch(2 * likelihoods.size())
+      scratch(2 * likelihoods.size() + user_priors.size())
 {
 }
 

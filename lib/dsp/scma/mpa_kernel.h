@@ -15,6 +15,19 @@ struct MpaGraph {
         Samples sums; //!< Every superposition of its users, the last user's codeword fastest.
     };
 
+    //! One user on a resource, and what each of its codewords adds there.
+    struct Share {
+        int user;
+        Samples values;
+    };
+
+    //! Each resource weighs every combination of its users' codewords; this bounds their total.
+    static constexpr int max_combinations = 1 << 19;
+
+    MpaGraph(int users, int codeword_bits) : user_edges(users), bits(codeword_bits) {}
+    //! Refuses a resource that makes too many combinations.
+    void add_resource(const std::vector<Share>& shares);
+
     std::vector<Resource> resources;
     std::vector<std::vector<int>> user_edges;
     int edges = 0;
@@ -33,6 +46,11 @@ struct MpaBatch {
     std::vector<float> variances; //!< [resource][group]
     std::vector<float> llr;       //!< [user][bit][group]
 
+    std::vector<float> priors; //!< Like `llr`, which then leaves them out.
+    bool has_priors = false;
+    bool wants_moments = false; //!< Replaces cells and variances by their posterior ones.
+
+    std::vector<float> user_priors;
     std::vector<float> likelihoods;
     std::vector<float> to_resources;
     std::vector<float> to_users;

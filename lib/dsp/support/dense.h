@@ -4,7 +4,7 @@
 #include <complex>
 #include <vector>
 
-// The dense algebra that set-up code needs. Eigen is slow to compile, so only this file sees it.
+// The dense algebra that set-up code needs. Eigen is slow to compile, so no header includes it.
 namespace gr::ngma {
 
 struct PrincipalAxes {

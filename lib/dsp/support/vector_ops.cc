@@ -26,6 +26,17 @@ void subtract_products_kernel(Sample* total, const Sample* a, const Sample* b, i
     }
 }
 
+void add_conjugate_products_kernel(Sample* total, const Sample* a, const Sample* b, int count)
+{
+    int i = 0;
+    for (; i + lanes <= count; i += lanes) {
+        store(add_conjugate_product(load(total + i), load(a + i), load(b + i)), total + i);
+    }
+    for (; i < count; ++i) {
+        total[i] += std::conj(a[i]) * b[i];
+    }
+}
+
 void rotate_kernel(const Sample* in, double phase, double frequency, Sample* out, int count)
 {
     // A double recurrence steps from run to run, so that float errors never add up.
@@ -186,6 +197,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ngma {
 
 HWY_EXPORT(subtract_products_kernel);
+HWY_EXPORT(add_conjugate_products_kernel);
 HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(combine_basis_kernel);
@@ -195,6 +207,11 @@ HWY_EXPORT(multiply_matrices_kernel);
 void subtract_products(Sample* total, const Sample* a, const Sample* b, int count)
 {
     HWY_DYNAMIC_DISPATCH(subtract_products_kernel)(total, a, b, count);
+}
+
+void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count)
+{
+    HWY_DYNAMIC_DISPATCH(add_conjugate_products_kernel)(total, a, b, count);
 }
 
 void rotate(const Sample* in, double phase, double frequency, Sample* out, int count)

@@ -9,6 +9,9 @@ namespace gr::ngma {
 //! total[i] -= a[i] b[i]
 void subtract_products(Sample* total, const Sample* a, const Sample* b, int count);
 
+//! total[i] += conj(a[i]) b[i]
+void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count);
+
 //! out[i] = in[i] exp(j 2 pi (phase + frequency i)), both in cycles. May work in place.
 void rotate(const Sample* in, double phase, double frequency, Sample* out, int count);
 

@@ -39,7 +39,7 @@ std::size_t FrameReader::piece_length() const
            (part_start(symbols, d_pieces, d_piece + 1) - part_start(symbols, d_pieces, d_piece));
 }
 
-void FrameReader::read_piece(SymbolSampler& sampler, Estimator& estimator, std::int64_t limit)
+void FrameReader::read_piece(SymbolSampler& sampler, Estimator* estimator, std::int64_t limit)
 {
     const std::size_t start =
         part_start(d_frame.format.symbols(), d_pieces, d_piece) * d_symbol_length;
@@ -51,8 +51,8 @@ void FrameReader::read_piece(SymbolSampler& sampler, Estimator& estimator, std::
     d_lock = d_lock.after(static_cast<double>(piece.size()));
     ++d_piece;
     d_frame.cfo_hz += (d_lock.frequency * d_sample_rate - d_frame.cfo_hz) / d_piece;
-    if (!complete()) {
-        steer(piece, estimator);
+    if (!complete() && estimator != nullptr) {
+        steer(piece, *estimator);
     }
 }
 

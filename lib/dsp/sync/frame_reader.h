@@ -32,8 +32,8 @@ public:
     //! The samples that the next piece makes.
     std::size_t piece_length() const;
 
-    //! Input at `limit` or later counts as zeros.
-    void read_piece(SymbolSampler& sampler, Estimator& estimator, std::int64_t limit);
+    //! Input at `limit` or later counts as zeros. Without an estimator nothing is steered.
+    void read_piece(SymbolSampler& sampler, Estimator* estimator, std::int64_t limit);
 
     bool complete() const { return d_piece == d_pieces; }
 

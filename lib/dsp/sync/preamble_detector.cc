@@ -5,9 +5,9 @@
 
 namespace gr::ngma {
 
-PreambleDetector::PreambleDetector(double false_alarm_probability)
-    : d_threshold(
-          -std::log(checked("false_alarm_probability", false_alarm_probability, 1e-30, 0.01)))
+PreambleDetector::PreambleDetector(double false_alarm_probability, double min_statistic)
+    : d_threshold(std::max(min_statistic, -std::log(checked("false_alarm_probability",
+                                                            false_alarm_probability, 1e-30, 0.01))))
 {
 }
 

@@ -27,7 +27,8 @@ public:
     };
 
     //! \param false_alarm_probability for each test
-    explicit PreambleDetector(double false_alarm_probability);
+    //! \param min_statistic raises the threshold that follows from it
+    PreambleDetector(double false_alarm_probability, double min_statistic);
 
     //! \param symbols a multiple of `stride`
     void push(std::span<const Sample> symbols, std::deque<Detection>& detections);

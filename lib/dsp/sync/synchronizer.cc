@@ -10,16 +10,18 @@ namespace gr::ngma {
 namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+// An uplink has no header to expose a false alarm. A preamble reaches this from about -2 dB SNR.
+constexpr double min_uplink_statistic = 40;
 
 } // namespace
 
 Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
     : d_config(config),
       d_sampler(config),
-      d_detector(false_alarm_probability),
+      d_detector(false_alarm_probability, config.is_uplink() ? min_uplink_statistic : 0),
       d_acquisition(config.settings().channel_taps),
       d_header_receiver(config, "basis"),
-      d_header_samples(static_cast<std::size_t>(header_section(config).symbols) *
+      d_header_samples(static_cast<std::size_t>(std::max(header_section(config).symbols, 1)) *
                        config.waveform()->symbol_length())
 {
 }
@@ -69,7 +71,7 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             return std::nullopt;
         }
         if (d_reader && now == piece_arrival()) {
-            d_reader->read_piece(d_sampler, d_header_receiver.estimator(), now);
+            d_reader->read_piece(d_sampler, steering(), now);
             if (d_reader->complete() || now > position()) {
                 SynchronizedFrame frame = d_reader->take();
                 d_reader.reset();
@@ -83,7 +85,7 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             continue;
         }
         if (auto cut_short = std::exchange(d_reader, std::move(opened))) {
-            cut_short->read_piece(d_sampler, d_header_receiver.estimator(), now);
+            cut_short->read_piece(d_sampler, steering(), now);
             return cut_short->take();
         }
     }
@@ -101,16 +103,25 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     Lock lock = found->header;
     ++d_counts.preambles;
     d_sampler.read(lock, d_header_samples);
-    auto format = d_header_receiver.receive_header(d_header_samples);
+    auto format = d_config.is_uplink() ? FrameFormat::for_slot(d_config)
+                                       : d_header_receiver.receive_header(d_header_samples);
     if (!format) {
         return std::nullopt;
     }
     ++d_counts.frames;
-    lock.frequency +=
-        d_header_receiver.estimator().mean_doppler(d_header_receiver.first_fit()) / lock.step;
-    const double gain = 1 / std::sqrt(mean_power(d_header_samples));
+    if (const Estimator* estimator = steering()) {
+        lock.frequency +=
+            estimator->mean_doppler(d_header_receiver.channel().fit(0, 0)) / lock.step;
+    }
+    const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
                        static_cast<float>(gain));
+}
+
+// An uplink's users each have their own clock and carrier, so there is none to follow.
+Estimator* Synchronizer::steering()
+{
+    return d_config.is_uplink() ? nullptr : &d_header_receiver.channel().estimator(0);
 }
 
 void Synchronizer::release_input()

@@ -34,6 +34,7 @@ private:
     std::int64_t header_arrival() const;
     std::int64_t piece_arrival() const;
     std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
+    Estimator* steering();
     void release_input();
 
     LinkConfig d_config;

@@ -3,6 +3,7 @@
 #include "settings.h"
 
 #include "dsp/channel/channel.h"
+#include "dsp/channel/profiles.h"
 
 namespace gr::ngma::bindings {
 namespace {
@@ -46,6 +47,15 @@ std::function<void(ChannelSettings&)> one_change(const std::string& name, py::ha
     return [name, number = setting_as<double>(name, value, "a number")](ChannelSettings& settings) {
         settings.number(name) = number;
     };
+}
+
+py::list to_list(const std::vector<Path>& paths)
+{
+    py::list list;
+    for (const Path& path : paths) {
+        list.append(py::make_tuple(path.delay_s, path.gain, path.doppler_hz));
+    }
+    return list;
 }
 
 Array<Sample> taps(Guarded<Channel>& channel, const Array<double>& ahead)
@@ -98,11 +108,8 @@ ChannelSettings make_channel_settings(const std::string& model, const LinkConfig
 
 py::dict to_dict(ChannelSettings settings)
 {
-    py::list paths;
-    for (const Path& path : settings.paths) {
-        paths.append(py::make_tuple(path.delay_s, path.gain, path.doppler_hz));
-    }
-    py::dict result("model"_a = settings.model, "paths"_a = paths, "seed"_a = settings.seed);
+    py::dict result("model"_a = settings.model, "paths"_a = to_list(settings.paths),
+                    "seed"_a = settings.seed);
     for (const std::string& name : ChannelSettings::number_names()) {
         result[name.c_str()] = settings.number(name);
     }
@@ -121,6 +128,12 @@ void bind_channel(py::module_& module)
                  return std::make_unique<Emulator>(make_channel_settings(model, link, settings));
              }),
              "model"_a = ChannelSettings().model, "link"_a = py::none())
+        .def_property_readonly(
+            "paths",
+            [](Emulator& channel) {
+                return to_list(paths_of(channel.use(std::mem_fn(&Channel::settings))));
+            },
+            "The paths in use, as (delay_s, gain, doppler_hz), with None for one that fades.")
         .def_static("models", &ChannelSettings::model_names)
         .def_property_readonly(
             "latency", [](const Emulator&) { return Channel::latency; },

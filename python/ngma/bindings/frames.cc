@@ -107,6 +107,7 @@ Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data,
 Array<float> demap(Guarded<Modem>& modem, const FrameFormat& format, const Array<Sample>& cells,
                    const Array<float>& variance)
 {
+    refuse_uplink(modem.fixed().config);
     const Section payload = modem.fixed().own(format).payload();
     const auto variances = as_variances("variance", variance, shape_of(cells));
     std::vector<float> llr;
@@ -127,8 +128,11 @@ std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
 std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
 {
     const FrameFormat format = modem.own(frame.format);
-    const auto payload = modem.receiver.receive_payload(format, frame.samples);
-    return format.unpack(payload.body, payload.snr_db, frame.cfo_hz + payload.cfo_hz);
+    auto payload = modem.receiver.receive_payload(format, frame.samples);
+    for (Measurement& measured : payload.measured) {
+        measured.cfo_hz += frame.cfo_hz;
+    }
+    return format.unpack(payload.body, payload.measured);
 }
 
 std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer,
@@ -265,14 +269,17 @@ void bind_frames(py::module_& module)
             [](Guarded<Modem>& self, const FrameFormat& format, const Array<Sample>& samples,
                const Array<Sample>& taps, float noise) {
                 return self.use([&](Modem& modem) {
-                    const FrameFormat own = modem.own(format);
+                    const FrameFormat own = modem.config.is_uplink()
+                                                ? FrameFormat::for_slot(modem.config)
+                                                : modem.own(format);
                     return own.unpack(modem.receiver.receive_with_known_channel(
                         own, items(samples), items(taps), noise));
                 });
             },
             "format"_a, "samples"_a, "taps"_a, "noise"_a,
             "The same receiver given the truth: samples (symbols, prefix + n), their taps\n"
-            "(symbols, prefix + n, config.channel_taps) and the noise variance.")
+            "(symbols, prefix + n, config.channel_taps) and the noise variance.\nAn uplink has "
+            "such taps for each user.")
         .def("demap", &demap, "format"_a, "cells"_a, "variance"_a,
              "Equalised cells (symbols, n) and their variances to LLRs (users, b).")
         .def(

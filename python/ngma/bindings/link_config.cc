@@ -27,6 +27,10 @@ const std::map<std::string, Member>& members()
         {"n", &LinkSettings::n},
         {"channel_taps", &LinkSettings::channel_taps},
         {"doppler_bins", &LinkSettings::doppler_bins},
+        {"slot_bytes", &LinkSettings::slot_bytes},
+        {"user", &LinkSettings::user},
+        {"iterations", &LinkSettings::iterations},
+        {"damping", &LinkSettings::damping},
         {"modulation", &LinkSettings::modulation},
         {"code_rate", &LinkSettings::code_rate},
         {"backoff_db", &LinkSettings::backoff_db},
@@ -67,8 +71,10 @@ LinkConfig changed(LinkSettings settings, const py::kwargs& changes)
     for (const auto& change : changes) {
         const auto name = change.first.cast<std::string>();
         choose("the link setting", name, std::views::keys(members()));
-        std::visit([&](auto member) { assign(settings.*member, name, change.second); },
-                   members().at(name));
+        if (!change.second.is_none()) {
+            std::visit([&](auto member) { assign(settings.*member, name, change.second); },
+                       members().at(name));
+        }
     }
     return LinkConfig(settings);
 }
@@ -87,12 +93,17 @@ py::dict settings_of(const LinkConfig& config)
 
 void bind_link_config(py::module_& module)
 {
-    module.attr("DEFAULT_CODEBOOK") = default_codebook;
-
-    py::class_<LinkConfig>(module, "LinkConfig",
-                           "What transmitter and receiver share. LinkConfig().settings lists the\n"
-                           "keywords with their defaults, and docs/link.md explains them.")
-        .def(py::init([](const py::kwargs& settings) { return changed({}, settings); }))
+    py::class_<LinkConfig>(
+        module, "LinkConfig",
+        "What transmitter and receiver share. LinkConfig().settings lists the\n"
+        "keywords with their defaults, and docs/link.md explains them. None is the default.")
+        .def(py::init([](const py::kwargs& settings) {
+            const py::object access = settings.attr("get")("access");
+            return changed(py::isinstance<py::str>(access)
+                               ? LinkSettings::defaults_for(access.cast<std::string>())
+                               : LinkSettings(),
+                           settings);
+        }))
         .def(
             "replace",
             [](const LinkConfig& config, const py::kwargs& changes) {
@@ -105,6 +116,7 @@ void bind_link_config(py::module_& module)
              })
         .def_property_readonly("settings", &settings_of)
         .def_property_readonly("users", &LinkConfig::users)
+        .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
         .def_property_readonly(
             "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; })
         .def_property_readonly("symbol_rate", &LinkConfig::symbol_rate)

@@ -11,6 +11,7 @@ void bind_scma(pybind11::module_& module);
 void bind_link_config(pybind11::module_& module);
 void bind_channel(pybind11::module_& module);
 void bind_equalisation(pybind11::module_& module);
+void bind_detection(pybind11::module_& module);
 void bind_frames(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);
 

@@ -70,6 +70,18 @@ Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<f
     return llr;
 }
 
+py::tuple estimate(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<float>& variance)
+{
+    rescaled("cells", cells, mpa.fixed().layout().cells(), 1);
+    const auto variances = as_variances("variance", variance, shape_of(cells));
+    Array<Sample> means(shape_of(cells));
+    Array<float> spread(shape_of(cells));
+    mpa.use([&](Mpa& kernel) {
+        kernel.detect(items(cells), items(variances), {}, {}, {writable(means), writable(spread)});
+    });
+    return py::make_tuple(means, spread);
+}
+
 } // namespace
 
 void bind_scma(py::module_& module)
@@ -109,7 +121,9 @@ void bind_scma(py::module_& module)
              "iterations"_a = defaults.mpa_iterations, "algorithm"_a = defaults.mpa_algorithm)
         .def("detect", &detect, "cells"_a, "variance"_a,
              "Cells (..., c), in whole symbols, and their noise variance\n"
-             "to LLRs (..., J, c log2 M / K), ln P(0) / P(1).");
+             "to LLRs (..., J, c log2 M / K), ln P(0) / P(1).")
+        .def("estimate", &estimate, "cells"_a, "variance"_a,
+             "The posterior means and variances of the cells themselves.");
 }
 
 } // namespace gr::ngma::bindings

@@ -9,13 +9,14 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, Modem, channel_emulator, instruction_set, receiver, transmitter
+from .._text import table
 from ._arguments import add_seed, whole_number
 from ._channel_options import add_channel_options, channel_settings
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._receiving import Reassembler, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
-from ._terminal import Report, table
+from ._terminal import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

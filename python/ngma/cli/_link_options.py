@@ -5,7 +5,7 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from .._native import DEFAULT_CODEBOOK, LinkConfig
+from .._native import LinkConfig
 from ._arguments import number, whole_number
 
 DEFAULT_PACKET_BYTES = 100
@@ -40,7 +40,7 @@ RECEIVING = {
 
 def add_link_options(parser: argparse.ArgumentParser, *roles: Mapping[str, str]) -> None:
     group = parser.add_argument_group("link options")
-    defaults = LinkConfig().settings | {"codebook": DEFAULT_CODEBOOK}
+    defaults = LinkConfig().settings | {"codebook": "by access"}
     parsers = {str: str, int: whole_number(0, 10**9), float: number()}
     for settings in (SHARED, *roles):
         for name, meaning in settings.items():

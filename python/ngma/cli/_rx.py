@@ -11,6 +11,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import LinkConfig, receiver
+from .._text import table
 from ._arguments import number, whole_number
 from ._link_options import (
     DEFAULT_PACKET_BYTES,
@@ -23,7 +24,7 @@ from ._receiving import reassemblers, user_path, user_rows
 from ._recordings import RecordingSink, RecordingSource, open_recording
 from ._running import Run
 from ._sending import refuse_to_overwrite
-from ._terminal import Report, table
+from ._terminal import Report
 from ._usrp import SCHEME, add_radio_options, open_radio, refuse_radio_options
 
 SHOWN_GAPS = 5

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import Codebook, LinkConfig, __version__
+from .._text import decode, read_bytes
+from ..codebook._formats import from_pairs, to_pairs
 from ._link_options import SHARED
 
 EXTENSION_VERSION = 1
@@ -53,12 +55,8 @@ def read_metadata(path: Path) -> Recording:
 
 
 def _load_json(path: Path) -> object:
-    if (size := path.stat().st_size) > MAX_METADATA_BYTES:
-        raise ValueError(f"it has {size} bytes; it must have at most {MAX_METADATA_BYTES}")
-    raw = path.read_bytes()
     try:
-        # Only free text can be in another code page, and none of that is used.
-        return json.loads(raw.decode(json.detect_encoding(raw), "replace"), strict=False)
+        return json.loads(decode(read_bytes(path, MAX_METADATA_BYTES)), strict=False)
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not JSON ({error})") from None
 
@@ -111,10 +109,7 @@ def _link_settings(section: dict[str, Any]) -> dict[str, Any]:
         )
     link = dict(_entry(section, "ngma:link", dict, {}))
     if "codebook" in link:
-        try:
-            link["codebook"] = Codebook(np.array(link["codebook"], float) @ [1, 1j])
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError("the codebook is damaged; it must be (K, M, J, 2) numbers") from None
+        link["codebook"] = Codebook(from_pairs(link["codebook"]))
     LinkConfig(**link)
     return link
 
@@ -125,11 +120,11 @@ def write_metadata(
     captures: list[dict[str, Any]],
     extras: dict[str, Any],
 ) -> None:
-    link = {name: config.settings[name] for name in SHARED}
+    link = {name: config.settings[name] for name in [*SHARED, "slot_bytes"]}
     codewords = link.pop("codebook").codewords
     if config.users > 1:
         # Whole, so that the recording opens whatever the built-in codebooks become.
-        link["codebook"] = np.stack([codewords.real, codewords.imag], axis=-1).tolist()
+        link["codebook"] = to_pairs(codewords)
     section = {
         "core:version": "1.0.0",
         "core:datatype": "cf32_le",

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/detect/detector.h"
+
+#include "dsp/detect/detectors.h"
+#include "dsp/scma/mpa.h"
+#include "dsp/support/checks.h"
+#include "dsp/support/flush_denormals.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+struct Kind {
+    const char* name;
+    bool single;
+    bool downlink;
+    bool uplink;
+    std::unique_ptr<Detector> (*make)(const SignalMap&, const DetectorOptions&);
+};
+
+constexpr std::array<Kind, 11> kinds{{
+    {"lmmse", true, false, false, make_one_pass},
+    {"two-stage", false, true, false, make_one_pass},
+    {"two-stage-printed", false, true, false, make_one_pass},
+    {"zf", true, true, false, make_one_pass},
+    {"cross-domain", true, true, false, make_cross_domain},
+    {"oamp", true, true, true, make_oamp},
+    {"oamp-dense", true, true, true, make_oamp},
+    {"turbo", true, true, true, make_oamp},
+    {"turbo-dense", true, true, true, make_oamp},
+    {"mpa", false, false, true, make_general_mpa},
+    {"ml", true, true, true, make_exhaustive},
+}};
+
+} // namespace
+
+std::string Detector::best_receiver(const SignalMap& map)
+{
+    return map.is_uplink() || map.is_plain_qam() ? "oamp" : "cross-domain";
+}
+
+std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOptions& options)
+{
+    checked("damping", options.damping, 0.01, 1.0);
+    checked("mpa_iterations", options.mpa_iterations, 1, Mpa::max_iterations);
+    choose("mpa_algorithm", options.mpa_algorithm, mpa_algorithm_names);
+    const auto downstream = map.is_plain_qam() ? &Kind::single : &Kind::downlink;
+    const auto suits = map.is_uplink() ? &Kind::uplink : downstream;
+    std::vector<std::string> names{"auto"};
+    for (const Kind& kind : kinds) {
+        if (kind.*suits) {
+            names.emplace_back(kind.name);
+        }
+    }
+    DetectorOptions chosen = options;
+    if (choose("the receiver for this access", options.receiver, names) == 0) {
+        chosen.receiver = best_receiver(map);
+    }
+    return std::ranges::find(kinds, chosen.receiver, &Kind::name)->make(map, chosen);
+}
+
+void Detector::start(int symbols)
+{
+    d_symbols = symbols;
+    d_passes = 0;
+    d_llr.assign(static_cast<std::size_t>(d_map.users()) * symbols * d_map.bits(), 0.0F);
+    reset();
+}
+
+void Detector::detect(const Reception& reception)
+{
+    const FlushDenormals flush;
+    const float scale = 1 / d_map.amplitude();
+    d_scaled.resize(reception.samples.size());
+    d_noise.resize(reception.noise.size());
+    std::ranges::transform(reception.samples, d_scaled.begin(),
+                           [scale](Sample x) { return x * scale; });
+    std::ranges::transform(reception.noise, d_noise.begin(),
+                           [scale](float x) { return std::max(1e-30F, x * scale * scale); });
+    run({reception.symbols, d_scaled, reception.taps, d_noise});
+}
+
+void Detector::feed_back(std::span<const float> posterior)
+{
+    const FlushDenormals flush;
+    learn(posterior);
+    ++d_passes;
+}
+
+std::span<float* const> Detector::llr_rows(int symbol)
+{
+    d_rows.resize(d_map.users());
+    for (int user = 0; user < d_map.users(); ++user) {
+        d_rows[user] = own_llr(user, symbol).data();
+    }
+    return d_rows;
+}
+
+} // namespace gr::ngma

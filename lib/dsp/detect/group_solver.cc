@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/detect/group_solver.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/detect/group_solver.cc"
+#include <hwy/foreach_target.h>
+
+#include "dsp/support/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ngma::HWY_NAMESPACE {
+
+class GroupSolver
+{
+public:
+    GroupSolver(const GroupProblems& problems, int first_group)
+        : d_problems(problems),
+          d_first(first_group),
+          d_used(std::min(lanes, problems.groups - first_group))
+    {
+        form();
+        invert();
+    }
+
+    void write_users(std::span<Sample> estimates, std::span<float> variances)
+    {
+        for (int user = 0; user < d_problems.users; ++user) {
+            const auto [matched, gain] = filter(user);
+            const Floats inverse = splat(1.0F) / hn::Max(gain, splat(1e-12F));
+            write(add(read(d_problems.means, user), scale(matched, inverse)), estimates, user);
+            write(hn::Max(inverse - splat(d_problems.powers[user]), inverse * splat(1e-5F)),
+                  variances, user);
+        }
+    }
+
+    void write_sums(std::span<Sample> means, std::span<float> variances)
+    {
+        Complexes sums[most];
+        Floats shares[most];
+        std::fill_n(sums, d_problems.resources, splat(Sample()));
+        std::fill_n(shares, d_problems.resources, splat(0.0F));
+        for (int user = 0; user < d_problems.users; ++user) {
+            const Floats prior = splat(d_problems.powers[user]);
+            const Complexes mean =
+                add(read(d_problems.means, user), scale(filter(user).matched, prior));
+            for (int k = 0; k < d_problems.resources; ++k) {
+                const Complexes z = splat(signature(user, k));
+                sums[k] = add_product(sums[k], z, mean);
+                shares[k] = hn::MulAdd(
+                    prior, hn::MulAdd(z.re, d_filter[k].re, z.im * d_filter[k].im), shares[k]);
+            }
+        }
+        for (int k = 0; k < d_problems.resources; ++k) {
+            write(sums[k], means, k);
+            write(shares[k] * read(d_problems.noise, k), variances, k);
+        }
+    }
+
+private:
+    static constexpr int most = GroupProblems::max_resources;
+
+    struct Filtered {
+        Complexes matched;
+        Floats gain;
+    };
+
+    Sample signature(int user, int resource) const
+    {
+        return d_problems.signatures[user * d_problems.resources + resource];
+    }
+
+    template <typename T>
+    HWY_INLINE auto read(std::span<const T> rows, int row) const -> decltype(load(rows.data()))
+    {
+        const T* from = &rows[row * d_problems.groups + d_first];
+        if (d_used == lanes) {
+            return load(from);
+        }
+        std::array<T, lanes> padded;
+        padded.fill(*from);
+        std::copy_n(from, d_used, padded.begin());
+        return load(padded.data());
+    }
+
+    template <typename Vector, typename T>
+    HWY_INLINE void write(Vector value, std::span<T> rows, int row) const
+    {
+        T* to = &rows[row * d_problems.groups + d_first];
+        if (d_used == lanes) {
+            store(value, to);
+            return;
+        }
+        std::array<T, lanes> padded;
+        store(value, padded.data());
+        std::copy_n(padded.begin(), d_used, to);
+    }
+
+    // The covariance of the cells, and what the priors leave unexplained in them.
+    void form()
+    {
+        for (int a = 0; a < d_problems.resources; ++a) {
+            d_residual[a] = read(d_problems.cells, a);
+            for (int b = 0; b < d_problems.resources; ++b) {
+                Sample sum = 0;
+                for (int user = 0; user < d_problems.users; ++user) {
+                    sum += d_problems.powers[user] * signature(user, a) *
+                           std::conj(signature(user, b));
+                }
+                d_matrix[a][b] = splat(sum);
+            }
+            // The floor keeps the matrix within reach of single precision.
+            const Floats signal = d_matrix[a][a].re;
+            d_matrix[a][a].re = signal + hn::Max(read(d_problems.noise, a), signal * splat(1e-5F));
+            for (int user = 0; user < d_problems.users; ++user) {
+                if (signature(user, a) != Sample()) {
+                    d_residual[a] = subtract_product(d_residual[a], splat(signature(user, a)),
+                                                     read(d_problems.means, user));
+                }
+            }
+        }
+    }
+
+    // Gauss-Jordan, in place. The matrix is positive definite, so its pivots are real.
+    void invert()
+    {
+        const int size = d_problems.resources;
+        for (int pivot = 0; pivot < size; ++pivot) {
+            const Floats inverse = splat(1.0F) / d_matrix[pivot][pivot].re;
+            d_matrix[pivot][pivot] = splat(Sample(1));
+            for (int b = 0; b < size; ++b) {
+                d_matrix[pivot][b] = scale(d_matrix[pivot][b], inverse);
+            }
+            for (int a = 0; a < size; ++a) {
+                if (a == pivot) {
+                    continue;
+                }
+                const Complexes factor = std::exchange(d_matrix[a][pivot], splat(Sample()));
+                for (int b = 0; b < size; ++b) {
+                    d_matrix[a][b] = subtract_product(d_matrix[a][b], factor, d_matrix[pivot][b]);
+                }
+            }
+        }
+    }
+
+    // Leaves C^-1 z in d_filter.
+    HWY_INLINE Filtered filter(int user)
+    {
+        Filtered result{splat(Sample()), splat(0.0F)};
+        for (int a = 0; a < d_problems.resources; ++a) {
+            Complexes sum = splat(Sample());
+            for (int b = 0; b < d_problems.resources; ++b) {
+                if (signature(user, b) != Sample()) {
+                    sum = add_product(sum, d_matrix[a][b], splat(signature(user, b)));
+                }
+            }
+            const Complexes z = splat(signature(user, a));
+            d_filter[a] = sum;
+            result.matched = add_conjugate_product(result.matched, sum, d_residual[a]);
+            result.gain = hn::MulAdd(z.re, sum.re, hn::MulAdd(z.im, sum.im, result.gain));
+        }
+        return result;
+    }
+
+    const GroupProblems& d_problems;
+    int d_first;
+    int d_used;
+    Complexes d_matrix[most][most];
+    Complexes d_residual[most];
+    Complexes d_filter[most];
+};
+
+void estimate_users_kernel(const GroupProblems& problems, std::span<Sample> estimates,
+                           std::span<float> variances)
+{
+    for (int group = 0; group < problems.groups; group += lanes) {
+        GroupSolver(problems, group).write_users(estimates, variances);
+    }
+}
+
+void estimate_sums_kernel(const GroupProblems& problems, std::span<Sample> means,
+                          std::span<float> variances)
+{
+    for (int group = 0; group < problems.groups; group += lanes) {
+        GroupSolver(problems, group).write_sums(means, variances);
+    }
+}
+
+} // namespace gr::ngma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ngma {
+
+HWY_EXPORT(estimate_users_kernel);
+HWY_EXPORT(estimate_sums_kernel);
+
+void estimate_users(const GroupProblems& problems, std::span<Sample> estimates,
+                    std::span<float> variances)
+{
+    HWY_DYNAMIC_DISPATCH(estimate_users_kernel)(problems, estimates, variances);
+}
+
+void estimate_sums(const GroupProblems& problems, std::span<Sample> means,
+                   std::span<float> variances)
+{
+    HWY_DYNAMIC_DISPATCH(estimate_sums_kernel)(problems, means, variances);
+}
+
+} // namespace gr::ngma
+#endif

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/detect/signal_map.h"
+
+#include "dsp/support/checks.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+namespace {
+
+Codebook as_codebook(const Qam& qam)
+{
+    const Samples points = qam.points();
+    const std::vector<std::complex<double>> entries(points.begin(), points.end());
+    return {1, count_of(points), 1, entries};
+}
+
+} // namespace
+
+SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
+                     const Qam& qam)
+    : d_waveform(std::move(waveform)),
+      d_data_cells(std::move(data_cells)),
+      d_layout(as_codebook(qam), count_of(d_data_cells), "interleaved"),
+      d_plain_qam(true),
+      d_alphabet(qam),
+      d_signatures{1}
+{
+}
+
+SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
+                     const Codebook& codebook, std::string_view allocation, float amplitude,
+                     bool uplink)
+    : d_waveform(std::move(waveform)),
+      d_layout(codebook, count_of(data_cells), "interleaved"),
+      d_amplitude(amplitude),
+      d_uplink(uplink)
+{
+    const ScmaLayout allocated(codebook, count_of(data_cells), allocation);
+    for (int resource = 0; resource < codebook.resources(); ++resource) {
+        for (int group = 0; group < groups(); ++group) {
+            d_data_cells.push_back(data_cells[allocated.cell(group, resource)]);
+        }
+    }
+    factorise();
+}
+
+void SignalMap::factorise()
+{
+    for (const char* name : modulation_names) {
+        const Samples points = Qam(name).points();
+        if (count_of(points) != codebook().size()) {
+            continue;
+        }
+        float misfit = 0;
+        for (int user = 0; user < users(); ++user) {
+            for (int resource = 0; resource < codebook().resources(); ++resource) {
+                d_signatures.push_back(codebook().entry(resource, 0, user) / points[0]);
+                for (int m = 0; m < count_of(points); ++m) {
+                    misfit = std::max(misfit, std::abs(codebook().entry(resource, m, user) -
+                                                       d_signatures.back() * points[m]));
+                }
+            }
+        }
+        // Published codebooks are rounded to about four places.
+        if (misfit < 1e-3F) {
+            d_alphabet.emplace(name);
+        }
+    }
+}
+
+void SignalMap::add_user(int user, std::span<const std::uint8_t> bits, std::span<Sample> data) const
+{
+    if (d_plain_qam) {
+        alphabet().map(bits, data);
+    } else {
+        d_layout.add_user(user, bits, data);
+    }
+}
+
+float SignalMap::add_soft_user(int user, std::span<const float> llr, std::span<Sample> data) const
+{
+    return d_plain_qam ? alphabet().soft_map(llr, data) : d_layout.add_soft_user(user, llr, data);
+}
+
+const Qam& SignalMap::alphabet() const
+{
+    if (!d_alphabet) {
+        refuse("the codebook is not one QAM alphabet times a signature for each user; this "
+               "receiver needs such a linear one, and cross-domain does not");
+    }
+    return *d_alphabet;
+}
+
+void SignalMap::add_spread(int user, std::span<const Sample> values, std::span<Sample> data) const
+{
+    for (const int resource : codebook().resources_of(user)) {
+        const Sample signature = d_signatures[user * codebook().resources() + resource];
+        const auto row = nth(data, resource, groups());
+        for (std::size_t group = 0; group < row.size(); ++group) {
+            row[group] += signature * values[group];
+        }
+    }
+}
+
+void SignalMap::scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const
+{
+    auto in = data.begin();
+    for (std::size_t start = 0; start < cells.size(); start += d_waveform->size()) {
+        for (const int cell : d_data_cells) {
+            cells[start + cell] = *in++ * scale;
+        }
+    }
+}
+
+void SignalMap::cancel(std::span<const Sample> data, const Taps& taps, int symbol,
+                       std::span<Sample> received, Samples& scratch) const
+{
+    const int n = d_waveform->size();
+    scratch.assign(n + d_waveform->symbol_length(), Sample());
+    const auto cells = std::span(scratch).first(n);
+    const auto sent = std::span(scratch).subspan(n);
+    scatter(data, 1, cells);
+    d_waveform->modulate(cells, sent);
+    taps.cancel(symbol, sent.last(n).data(), received.last(n).data());
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/equalise/taps.h"
+#include "dsp/qam/qam.h"
+#include "dsp/scma/scma_layout.h"
+#include "dsp/support/numeric.h"
+
+#include <gnuradio/ngma/waveform.h>
+
+#include <optional>
+
+namespace gr::ngma {
+
+//! How users' bits become the cells of a waveform. QAM is a codebook of one user on one resource.
+//!
+//! "Data" are a symbol's data cells in the order [resource][group], whatever the allocation, and
+//! at the codebook's own scale. On the air they are amplitude() times as large.
+class SignalMap
+{
+public:
+    SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
+              const Qam& qam);
+    SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
+              const Codebook& codebook, std::string_view allocation, float amplitude, bool uplink);
+
+    const std::shared_ptr<const Waveform>& waveform() const { return d_waveform; }
+    const ScmaLayout& layout() const { return d_layout; }
+    const Codebook& codebook() const { return d_layout.codebook(); }
+    int users() const { return codebook().users(); }
+    int groups() const { return d_layout.groups(); }
+    int cells() const { return d_layout.cells(); }
+    //! Of one user in one symbol.
+    int bits() const { return d_layout.bits(); }
+    float amplitude() const { return d_amplitude; }
+    //! Of the sum of all users, on a data cell.
+    float power() const
+    {
+        return static_cast<float>(users()) / static_cast<float>(codebook().resources());
+    }
+    bool is_uplink() const { return d_uplink; }
+    int transmitters() const { return d_uplink ? users() : 1; }
+    bool is_plain_qam() const { return d_plain_qam; }
+
+    //! A linear codebook is one QAM alphabet times a signature for each user.
+    bool is_linear() const { return d_alphabet.has_value(); }
+    //! Refuses a codebook that is not linear.
+    const Qam& alphabet() const;
+    //! [user][resource]
+    const Samples& signatures() const { return d_signatures; }
+
+    void add_user(int user, std::span<const std::uint8_t> bits, std::span<Sample> data) const;
+    //! Adds the means that these LLRs give. Returns the variance left, per cell.
+    float add_soft_user(int user, std::span<const float> llr, std::span<Sample> data) const;
+    //! Adds a user's signature times one value for each group, to one symbol.
+    void add_spread(int user, std::span<const Sample> values, std::span<Sample> data) const;
+
+    //! Writes the data cells of whole symbols, and leaves the others as they are.
+    void scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const;
+
+    template <typename T>
+    void gather(std::span<const T> cells, float scale, std::span<T> data) const
+    {
+        auto out = data.begin();
+        for (std::size_t start = 0; start < cells.size(); start += d_waveform->size()) {
+            for (const int cell : d_data_cells) {
+                *out++ = cells[start + cell] * scale;
+            }
+        }
+    }
+
+    //! Modulates data with zeros on the other cells, and takes their echoes out of one symbol.
+    void cancel(std::span<const Sample> data, const Taps& taps, int symbol,
+                std::span<Sample> received, Samples& scratch) const;
+
+private:
+    void factorise();
+
+    std::shared_ptr<const Waveform> d_waveform;
+    std::vector<int> d_data_cells;
+    ScmaLayout d_layout;
+    float d_amplitude = 1;
+    bool d_uplink = false;
+    bool d_plain_qam = false;
+    std::optional<Qam> d_alphabet;
+    Samples d_signatures;
+};
+
+} // namespace gr::ngma

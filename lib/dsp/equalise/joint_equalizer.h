@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/equalise/covariance_solver.h"
+#include "dsp/equalise/partition.h"
+#include "dsp/equalise/taps.h"
+#include "dsp/support/fft.h"
+
+#include <memory>
+
+namespace gr::ngma {
+
+//! The banded LMMSE equaliser for several transmitters, each with its own channel.
+//! Each transmitter's cells count as white, at its own power.
+class JointEqualizer
+{
+public:
+    explicit JointEqualizer(std::shared_ptr<const Waveform> waveform);
+
+    //! \param powers [symbol][transmitter]
+    void solve(std::span<const Sample> samples, std::span<const Taps> taps,
+               std::span<const float> powers, std::span<const float> noise);
+    //! After solve(), one transmitter's unbiased cells of one symbol, and their error variances.
+    void separate(int transmitter, int symbol, std::span<Sample> cells, std::span<float> variances);
+
+private:
+    void load(std::span<const Stretch> stretches, std::span<const Sample> samples);
+    void store(std::span<const Stretch> stretches);
+    void shape_gains(int transmitter, int symbol, std::span<float> gains);
+    void share_out_spectrum(int symbol);
+
+    std::shared_ptr<const Waveform> d_waveform;
+    std::unique_ptr<const Fft> d_subcarrier_fft;
+    CovarianceProblems d_problems;
+    std::vector<Taps> d_spare_taps;
+    std::vector<const Taps*> d_taps;
+    std::vector<float> d_powers;
+    std::vector<float> d_noise;
+    Samples d_whitened;         // [symbol][sample]
+    std::vector<float> d_gains; // [symbol][transmitter]
+    std::vector<std::ptrdiff_t> d_places;
+    int d_shared_symbol = -1;
+    std::vector<float> d_spectra; // [transmitter][subcarrier]
+    std::vector<float> d_shares;
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text files as editors and spreadsheets save them, and text for people."""
+
+import codecs
+from collections.abc import Sequence
+from pathlib import Path
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    if path.exists() and not path.is_file():
+        raise ValueError("it is a folder or a device; it must be a plain file")
+    if (size := path.stat().st_size) > max_bytes:
+        raise ValueError(f"it has {size} bytes; it must have at most {max_bytes}")
+    return path.read_bytes()
+
+
+def decode(raw: bytes) -> str:
+    """Any Unicode encoding, or else Windows' own, with lines that end in a line feed."""
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif 0 in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)

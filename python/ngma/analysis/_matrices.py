@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario's dense matrices."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..sim import Scenario
+from ..sim._channels import Samples, convolve
+from ..sim._system import System, codebook_of
+
+Matrix = NDArray[np.complex128]
+
+
+def system_of(scenario: str | Path | Scenario, keys: dict[str, Any]) -> System:
+    chosen = (scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)).replace(
+        **keys
+    )
+    return System(chosen, codebook_of(chosen))
+
+
+def responses(system: System, taps: Samples, cells: NDArray[Any]) -> Matrix:
+    """What each row of cells (rows, n) becomes after one symbol's taps: (n, rows)."""
+    received = convolve(taps, system.waveform.modulate(cells))
+    return received[:, system.waveform.prefix :].T.astype(complex)
+
+
+def placed(system: System, values: NDArray[Any]) -> Matrix:
+    """Vectors (..., K) on each group's cells: (groups, ..., n)."""
+    groups = np.eye(system.waveform.n // system.codebook.resources)
+    order = "kh" if system.scenario.allocation == "interleaved" else "hk"
+    cells = np.einsum(f"gh,...k->g...{order}", groups, values)
+    return np.asarray(cells.reshape(*cells.shape[:-2], -1))

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulate error rates, with the channel known."""
+
+import argparse
+import os
+from pathlib import Path
+
+from .. import sim
+from .._plotting import PLOT_SUFFIXES, new_figure
+from ..sim._result import check_suffix
+from ._arguments import add_seed, number, whole_number
+from ._terminal import Report
+
+
+def _setting(text: str) -> tuple[str, object]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise argparse.ArgumentTypeError(f"it is {text!r}; it must be KEY=VALUE")
+    return key, value.strip("[]").split(",") if key == "ebn0_db" else value.strip("'\"")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help=f"a TOML file, or {', '.join(sim.Scenario.names())}"
+    )
+    parser.add_argument(
+        "--set",
+        type=_setting,
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key",
+    )
+    parser.add_argument(
+        "--ebn0",
+        type=lambda text: list(map(number(), text.split(","))),
+        metavar="A,B,C",
+        help="in dB (the scenario's)",
+    )
+    parser.add_argument(
+        "--frames",
+        type=whole_number(1, 10**12),
+        metavar="N",
+        help="for each point, at most (100000)",
+    )
+    parser.add_argument(
+        "--errors",
+        type=whole_number(1, 10**12),
+        metavar="N",
+        help="end a point once this many frames have failed (100, unless --frames is given)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=".json, .csv, .png, .pdf or .svg; repeat for more",
+    )
+    parser.add_argument("--workers", type=whole_number(1, 4096), metavar="N", help="(all cores)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    add_seed(parser)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    keys = dict(arguments.set) | ({"ebn0_db": arguments.ebn0} if arguments.ebn0 else {})
+    scenario = sim.Scenario.load(arguments.scenario).replace(**keys)
+    # Before the sweep, which may take hours.
+    for path in arguments.out:
+        check_suffix(path)
+        if path.is_dir() or not os.access(path.parent, os.W_OK):
+            raise ValueError(f"--out is {path}; it must be a file in a folder that can be written")
+        if path.suffix.lower() in PLOT_SUFFIXES:
+            new_figure()
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    result = sim.run(
+        scenario,
+        frames=arguments.frames,
+        errors=arguments.errors,
+        seed=arguments.seed,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+        checkpoints=cache / "ngma",
+        progress=True,
+    )
+    for path in arguments.out:
+        result.save(path)
+    ending = "" if result.complete else "\nInterrupted. The same command goes on from here."
+    return Report(result.to_dict(), f"{result}{ending}", not result.complete)

@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads every numeric array in a file, and writes a codebook. Nothing in a file is ever run."""
+
+import io
+import json
+import math
+import warnings
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._text import decode, read_bytes
+from ._csv import read_matrix, write_matrix
+
+Arrays = dict[str, NDArray[Any]]
+
+JSON_FORMAT, JSON_VERSION = "gr-ngma codebook", 1
+MAX_FILE_BYTES = 64 << 20
+MAX_TEXT_BYTES = 8 << 20
+MAX_ENTRIES = 1 << 20  # Of the largest codebook.
+MAX_ARRAYS = 1000
+
+
+def _members(name: str, value: NDArray[Any]) -> Arrays:
+    """MATLAB's cells are numbered, and its structs' fields are named."""
+    if value.dtype.names and value.size == 1:
+        parts = {f"{name}.{field}": value[field].item() for field in value.dtype.names}
+    elif value.dtype == object:
+        parts = {
+            f"{name}{number}": cell for number, cell in enumerate(value.ravel()[:MAX_ARRAYS], 1)
+        }
+    else:
+        return {name: value}
+    return {k: v for key, part in parts.items() for k, v in _members(key, np.asarray(part)).items()}
+
+
+def _read_matlab(raw: bytes) -> Arrays:
+    from scipy.io import loadmat, whosmat
+
+    small = [name for name, shape, _ in whosmat(io.BytesIO(raw)) if math.prod(shape) <= MAX_ENTRIES]
+    variables = loadmat(io.BytesIO(raw), variable_names=small[:MAX_ARRAYS]) if small else {}
+    arrays: Arrays = {}
+    for name, value in variables.items():
+        if isinstance(value, np.ndarray):
+            arrays |= _members(name, value)
+    return arrays
+
+
+def _read_hdf5(raw: bytes) -> Arrays:
+    try:
+        import h5py
+    except ImportError:
+        raise ValueError(
+            "it is a MATLAB v7.3 file, which needs h5py: install python3-h5py"
+        ) from None
+
+    arrays: Arrays = {}
+
+    def add(name: str, node: Any) -> None:
+        # External and virtual data would be read from other files.
+        if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
+            return
+        if node.size is None or node.nbytes > 16 * MAX_ENTRIES or len(arrays) >= MAX_ARRAYS:
+            return
+        value = np.asarray(node[()]).T  # MATLAB's first axis is the fastest.
+        if h5py.check_dtype(ref=node.dtype) is h5py.Reference:
+            for number, reference in enumerate(value.ravel()[:MAX_ARRAYS], 1):
+                if (
+                    reference
+                    and file[reference].name.startswith("/#")
+                    and h5py.check_dtype(ref=getattr(file[reference], "dtype", node.dtype)) is None
+                ):
+                    add(f"{name}{number}", file[reference])
+        else:
+            arrays[name] = (
+                value["real"] + 1j * value["imag"]
+                if value.dtype.names == ("real", "imag")
+                else value
+            )
+
+    with h5py.File(io.BytesIO(raw), "r") as file:
+        file.visititems(
+            lambda name, node: None if name.startswith("#") else add(name.replace("/", "."), node)
+        )
+    return arrays
+
+
+def _read_npy(raw: bytes) -> Arrays:
+    stream = io.BytesIO(raw)
+    formats: Any = np.lib.format
+    read_header = (
+        formats.read_array_header_1_0
+        if formats.read_magic(stream) == (1, 0)
+        else formats.read_array_header_2_0
+    )
+    shape, _, kind = read_header(stream)
+    if kind.hasobject or math.prod(shape) * kind.itemsize > 32 * MAX_ENTRIES:
+        return {}
+    return {"array": np.load(io.BytesIO(raw), allow_pickle=False)}
+
+
+def _read_npz(raw: bytes) -> Arrays:
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        members = [
+            m
+            for m in archive.infolist()
+            if m.filename.endswith(".npy") and m.file_size <= 32 * MAX_ENTRIES
+        ]
+        if (size := sum(member.file_size for member in members)) > MAX_FILE_BYTES:
+            raise ValueError(
+                f"it unpacks to {size} bytes; it must unpack to at most {MAX_FILE_BYTES}"
+            )
+        return {
+            member.filename.removesuffix(".npy"): array
+            for member in members[:MAX_ARRAYS]
+            for array in _read_npy(archive.read(member)).values()
+        }
+
+
+def from_pairs(pairs: object) -> NDArray[np.complex128]:
+    try:
+        array = np.array(pairs, float)
+    except (TypeError, ValueError, OverflowError):
+        array = np.zeros(0)
+    if array.ndim != 4 or array.shape[-1] != 2:
+        raise ValueError("the codewords are damaged; they must be (K, M, J, 2) numbers")
+    return np.asarray(array @ [1, 1j])
+
+
+def to_pairs(codewords: NDArray[np.complex128]) -> Any:
+    return np.stack([codewords.real, codewords.imag], axis=-1).tolist()
+
+
+def _read_json(text: str) -> Arrays:
+    document = json.loads(text)
+    if not isinstance(document, dict) or document.get("format") != JSON_FORMAT:
+        raise ValueError(f'its "format" must be "{JSON_FORMAT}"')
+    if (version := document.get("version")) != JSON_VERSION:
+        raise ValueError(f"its version is {version!r}; this release reads version {JSON_VERSION}")
+    return {"codewords": from_pairs(document.get("codewords"))}
+
+
+def _binary_reader(path: Path, raw: bytes) -> Callable[[bytes], Arrays] | None:
+    if b"\x89HDF" in (raw[:4], raw[512:516]):
+        return _read_hdf5
+    if raw.startswith(b"\x93NUMPY"):
+        return _read_npy
+    if raw.startswith(b"PK\3\4"):
+        return _read_npz
+    if raw.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and 0 in raw[:4]):
+        return _read_matlab
+    return None
+
+
+def read_arrays(path: Path) -> tuple[Arrays, bool]:
+    """The file's numeric arrays, and whether the format fixes their axes."""
+    raw = read_bytes(path, MAX_FILE_BYTES)
+    if reader := _binary_reader(path, raw):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                arrays = reader(raw)
+        except Exception as error:  # Each library has its own kinds of error for a damaged file.
+            raise ValueError(f"it cannot be read ({error or type(error).__name__})") from None
+        return {name: array for name, array in arrays.items() if array.dtype.kind in "iufc"}, False
+    if len(raw) > MAX_TEXT_BYTES:
+        raise ValueError(f"it has {len(raw)} bytes; as text it must have at most {MAX_TEXT_BYTES}")
+    text = decode(raw)
+    if not text.lstrip().startswith("{"):
+        return {"table": read_matrix(text)}, False
+    try:
+        return _read_json(text), True
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"it is not JSON ({error})") from None
+
+
+def write(path: Path, codewords: NDArray[np.complex128]) -> None:
+    stream = io.BytesIO()
+    match path.suffix.lower():
+        case ".json":
+            document = {
+                "format": JSON_FORMAT,
+                "version": JSON_VERSION,
+                "codewords": to_pairs(codewords),
+            }
+            stream.write(json.dumps(document).encode() + b"\n")
+        case ".csv":
+            stream.write(
+                write_matrix(codewords.transpose(0, 2, 1).reshape(len(codewords), -1)).encode()
+            )
+        case ".mat":
+            from scipy.io import savemat
+
+            savemat(stream, {"CB": codewords})
+        case ".npy":
+            np.save(stream, codewords)
+        case ".npz":
+            np.savez(stream, CB=codewords)
+        case _:
+            raise ValueError(f"the file is {path}; it must end in .json, .mat, .npy, .npz or .csv")
+    path.write_bytes(stream.getvalue())

@@ -1,0 +1,165 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's error rates, as a table, JSON, CSV or a plot."""
+
+import csv
+import dataclasses
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._native import __version__
+from .._plotting import PLOT_SUFFIXES, new_figure
+from .._text import decode, read_bytes, table
+from ._scenario import Scenario
+from ._tally import METRICS, Tally
+
+FORMAT, FORMAT_VERSION = "gr-ngma result", 1
+SUFFIXES = (".json", ".csv", *PLOT_SUFFIXES)
+
+
+@dataclass(frozen=True)
+class Point:
+    """Rates over all users. A symbol is one codeword, and a block one user's frame."""
+
+    ebn0_db: float
+    frames: int
+    frames_in_error: int
+    ber: float
+    ser: float
+    bler: float
+    intervals: dict[str, list[float]]  # 95%, for each of the three rates.
+    users: dict[str, list[float]]
+
+    @classmethod
+    def _of(cls, ebn0_db: float, tally: Tally) -> "Point":
+        ber, ser, bler = map(tally.rate, METRICS)
+        intervals = {metric: list(tally.interval(metric)) for metric in METRICS}
+        users = {metric: tally.user_rates(metric) for metric in METRICS}
+        return cls(ebn0_db, tally.frames, tally.frames_in_error, ber, ser, bler, intervals, users)
+
+    def _shown(self, metric: str) -> str:
+        low, high = self.intervals[metric]
+        rate = getattr(self, metric)
+        return f"{rate:.2e} ({low:.1e} to {high:.1e})" if rate else f"below {high:.1e}"
+
+
+@dataclass(frozen=True)
+class Result:
+    scenario: Scenario
+    seed: int
+    points: list[Point]
+    complete: bool  # False after Ctrl-C.
+    codewords: Any  # As real and imaginary parts, since a file may change.
+    version: str = __version__
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Result":
+        """Reads what `save` wrote as JSON."""
+        try:
+            stored = json.loads(decode(read_bytes(Path(path), 64 << 20)))
+            if (stored.pop("format"), stored.pop("format_version")) != (FORMAT, FORMAT_VERSION):
+                raise ValueError(f"this release reads version {FORMAT_VERSION} of '{FORMAT}'")
+            stored["scenario"] = Scenario().replace(**stored["scenario"])
+            return cls(**stored | {"points": [Point(**point) for point in stored["points"]]})
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+            raise ValueError(f"{path} is not a result that can be read: {error}") from None
+
+    def __str__(self) -> str:
+        rows = [["Eb/N0 dB", "frames", "BER", "SER", "BLER", "worst user's BER"]]
+        for point in self.points:
+            worst = max(point.users["ber"])
+            rows.append(
+                [
+                    f"{point.ebn0_db:g}",
+                    str(point.frames),
+                    *map(point._shown, METRICS),
+                    f"{worst:.2e}" if worst else point._shown("ber"),
+                ]
+            )
+        return table(rows)
+
+    def save(self, path: str | Path) -> None:
+        """The file's ending picks JSON, CSV or a plot."""
+        path = Path(path)
+        check_suffix(path)
+        if path.suffix.lower() == ".json":
+            path.write_text(json.dumps(self.to_dict()) + "\n")
+        elif path.suffix.lower() == ".csv":
+            path.write_text(self._csv(), "utf-8")
+        else:
+            self._plot().savefig(path)
+
+    def _csv(self) -> str:
+        origin = {"seed": self.seed, "version": self.version, **dataclasses.asdict(self.scenario)}
+        del origin["ebn0_db"]
+        stream = io.StringIO()
+        writer = csv.writer(stream, lineterminator="\n")
+        for index, point in enumerate(self.points):
+            row: dict[str, Any] = {"ebn0_db": point.ebn0_db, "frames": point.frames}
+            for metric in METRICS:
+                low, high = point.intervals[metric]
+                row |= {
+                    metric: getattr(point, metric),
+                    f"{metric}_low": low,
+                    f"{metric}_high": high,
+                }
+            for metric in METRICS:
+                row |= {
+                    f"{metric}_user{user}": rate for user, rate in enumerate(point.users[metric])
+                }
+            row |= origin
+            if index == 0:
+                writer.writerow(row)
+            writer.writerow(map(_as_cell, row.values()))
+        return stream.getvalue()
+
+    def _plot(self) -> Any:
+        figure = new_figure()
+        axes = figure.subplots()
+        for index, metric in enumerate(METRICS):
+            draw_rates(axes, self.points, metric, metric.upper(), f"C{index}")
+        axes.set(xlabel="Eb/N0 (dB)", ylabel="Error rate, with 95% interval")
+        axes.set_title(
+            f"{self.scenario.name}: {self.scenario.waveform}, {self.scenario.receiver}",
+            parse_math=False,
+        )
+        axes.legend()
+        return figure
+
+
+def draw_rates(axes: Any, points: list[Point], metric: str, label: str, colour: str) -> None:
+    """A point without errors is drawn as an arrow at its upper bound."""
+    seen = [point for point in points if getattr(point, metric)]
+    axes.semilogy(
+        [p.ebn0_db for p in seen],
+        [getattr(p, metric) for p in seen],
+        "o-",
+        color=colour,
+        label=label,
+        markersize=4,
+    )
+    for point in points:
+        low, high = point.intervals[metric]
+        if point in seen:
+            axes.plot(
+                [point.ebn0_db] * 2, [max(low, high / 1000), high], color=colour, linewidth=0.8
+            )
+        else:
+            axes.plot(point.ebn0_db, high, "v", color=colour, fillstyle="none")
+    axes.grid(True, which="both", alpha=0.3)
+
+
+def check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"the output is {path}; it must end in one of {', '.join(SUFFIXES)}")
+
+
+def _as_cell(value: object) -> object:
+    """Keeps a spreadsheet from taking text for a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_formula else value

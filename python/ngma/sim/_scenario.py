@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is simulated. docs/simulator.md explains each key."""
+
+import dataclasses
+import difflib
+import math
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .._text import decode, read_bytes
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 1 << 20
+BUILT_IN = Path(__file__).parent / "scenarios"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str = "custom"
+    ebn0_db: tuple[float, ...] = (0.0, 5.0, 10.0)
+
+    waveform: str = "afdm"
+    n: int = 128
+    prefix: int = 24
+    c1: float = 3 / 256
+    c2: float = 0.001
+    doppler_bins: int = 16
+
+    access: str = "scma"
+    codebook: str = "io-downlink"
+    modulation: str = "qpsk"
+    allocation: str = "interleaved"
+    code_k: int = 0
+    code_n: int = 0
+
+    channel: str = "eva"
+    paths: int = 4
+    sample_rate: float = 1.92e6
+    doppler_hz: float = 1111.0
+    doppler_spectrum: str = "classical"
+
+    receiver: str = "two-stage"
+    iterations: int = 10
+    damping: float = 0.75
+    mpa_iterations: int = 5
+    mpa_algorithm: str = "sum-product"
+    ldpc_iterations: int = 8
+
+    @staticmethod
+    def names() -> list[str]:
+        """The built-in scenarios."""
+        return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+    @classmethod
+    def load(cls, source: str | Path) -> "Scenario":
+        """A built-in scenario, or a TOML file. Its key `base` may name a built-in one to start from."""
+        path = BUILT_IN / f"{source}.toml" if source in cls.names() else Path(source)
+        if not path.exists() and not path.suffix:
+            raise ValueError(f"the scenario is {source!r}; {_suggestion(str(source), cls.names())}")
+        try:
+            return cls._from_file(path)
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"{path}: {error}") from None
+
+    @classmethod
+    def _from_file(cls, path: Path) -> "Scenario":
+        try:
+            keys = tomllib.loads(decode(read_bytes(path, MAX_FILE_BYTES)))
+        except tomllib.TOMLDecodeError as error:
+            raise ValueError(
+                f"it is not TOML: {error}. Text needs straight quotes, and a path with backslashes 'single' ones"
+            ) from None
+        if (version := keys.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise ValueError(
+                f"its version is {version!r}; this release reads version {FORMAT_VERSION}"
+            )
+        base = keys.pop("base", None)
+        if base is not None and base not in cls.names():
+            raise ValueError(f"base is {base!r}; {_suggestion(str(base), cls.names())}")
+        # A codebook's file is named from where the scenario lies.
+        if isinstance(codebook := keys.get("codebook"), str) and "." in codebook:
+            keys["codebook"] = str(path.parent / codebook.replace("\\", "/"))
+        return (cls.load(base) if base else cls()).replace(**{"name": path.stem, **keys})
+
+    def replace(self, /, **changes: Any) -> "Scenario":
+        """A copy with some keys changed."""
+        defaults = dataclasses.asdict(Scenario())
+        for key in changes:
+            if key not in defaults:
+                raise ValueError(
+                    f"{key!r} is no key of a scenario; {_suggestion(key, list(defaults))}"
+                )
+        return dataclasses.replace(
+            self, **{key: _like(defaults[key], key, value) for key, value in changes.items()}
+        )
+
+
+def _suggestion(word: str, known: list[str]) -> str:
+    nearest = difflib.get_close_matches(word.lower().replace("-", "_"), known, 1, 0.5)
+    guess = f"did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{guess}It must be one of {', '.join(known)}"
+
+
+def _like(default: object, key: str, value: Any) -> object:
+    if isinstance(default, tuple):
+        values = (
+            list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
+        )
+        if not 0 < len(values) <= 1000:
+            raise ValueError(f"{key} has {len(values)} values; it must have from 1 to 1000")
+        return tuple(_like(0.0, key, item) for item in values)
+    if isinstance(default, str):
+        if isinstance(value, str | Path):
+            return str(value)
+        raise ValueError(f"{key} is {value!r}; it must be a name in quotes")
+    whole = isinstance(default, int)
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not abs(number) < (2**31 if whole else 1e12) or (whole and number % 1):
+        raise ValueError(
+            f"{key} is {value!r}; it must be a {'whole ' * whole}number of moderate size"
+        )
+    return int(number) if whole else number
+
+
+def require(name: str, value: Any, allowed: Any) -> None:
+    """`allowed` is a list of names, or a pair of bounds."""
+    if isinstance(allowed, list):
+        if value not in allowed:
+            raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}")
+    elif not allowed[0] <= value <= allowed[1]:
+        raise ValueError(f"{name} is {value:g}; it must be from {allowed[0]:g} to {allowed[1]:g}")

@@ -1,0 +1,200 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs batches of frames on threads or a cluster. Each batch has its own seed, and batches count
+in order, so the numbers do not depend on who ran them."""
+
+import copy
+import dataclasses
+import hashlib
+import json
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from .._native import __version__
+from ..codebook import Codebook
+from ..codebook._formats import to_pairs
+from ._result import Point, Result
+from ._scenario import Scenario, require
+from ._system import Errors, System, codebook_of
+from ._tally import Tally
+
+DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 100_000
+BATCH_SAMPLES = 8192
+
+_built = threading.local()
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs, without any file."""
+
+    scenario: Scenario
+    codewords: NDArray[np.complex128]
+    seed: int
+    max_frames: int
+    max_errors: int | None
+
+    def key(self) -> str:
+        described = [__version__, repr(self.scenario), self.seed, self.max_frames, self.max_errors]
+        return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
+
+    def system(self) -> System:
+        if getattr(_built, "key", None) != self.key():
+            _built.system, _built.key = System(self.scenario, Codebook(self.codewords)), self.key()
+        system: System = _built.system
+        return system
+
+    def batch_frames(self) -> int:
+        return max(BATCH_SAMPLES // (self.system().symbols * self.scenario.n), 1)
+
+    def run_batch(self, ebn0_db: float, batch: int) -> Errors:
+        # Every point and receiver sees the same draws, which makes comparisons sharper.
+        rng = np.random.default_rng([self.seed, batch])
+        frames = min(self.batch_frames(), self.max_frames - batch * self.batch_frames())
+        return self.system().run(rng, ebn0_db, frames)
+
+    def is_done(self, tally: Tally) -> bool:
+        return tally.frames >= self.max_frames or tally.frames_in_error >= (
+            self.max_errors or np.inf
+        )
+
+
+class Checkpoint:
+    def __init__(self, folder: Path | None, job: Job) -> None:
+        self._path = folder and folder / f"{job.key()[:32]}.json"
+        self._saved_s = time.monotonic()
+        self.tallies = [Tally() for _ in job.scenario.ebn0_db]
+        if self._path and self._path.exists():
+            self.tallies = [Tally(**stored) for stored in json.loads(self._path.read_text())]
+
+    def save(self, at_most_every_s: float = 0) -> None:
+        if self._path and time.monotonic() - self._saved_s >= at_most_every_s:
+            self._saved_s = time.monotonic()
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            # A kill must leave either the old file or the new one.
+            unfinished = self._path.with_suffix(f".{os.getpid()}")
+            with unfinished.open("w") as file:
+                json.dump([dataclasses.asdict(tally) for tally in self.tallies], file)
+                file.flush()
+                os.fsync(file.fileno())
+            unfinished.replace(self._path)
+
+    def remove(self) -> None:
+        if self._path:
+            self._path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _workers(count: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+    if scheduler is None:
+        count = count or len(os.sched_getaffinity(0))
+        with ThreadPoolExecutor(count) as threads:
+            yield threads, count
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+    try:
+        client = Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler answers at {scheduler!r} ({error})") from None
+    with client:
+        yield client.get_executor(pure=False), count or max(sum(client.nthreads().values()), 2)
+
+
+def _batches(
+    job: Job, executor: Executor, ahead: int, ebn0_db: float, first: int
+) -> Iterator[Errors]:
+    pending: deque[Future[Errors]] = deque()
+    try:
+        for batch in range(first, -(-job.max_frames // job.batch_frames())):
+            pending.append(executor.submit(job.run_batch, ebn0_db, batch))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def run(
+    scenario: str | Path | Scenario,
+    *,
+    frames: int | None = None,
+    errors: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoints: str | Path | None = None,
+    progress: bool = False,
+    **keys: Any,
+) -> Result:
+    """Error rates at each of the scenario's `ebn0_db`. Further keywords change its keys.
+
+    A point ends after `frames` frames, or once `errors` frames have failed. With neither, that is
+    100000 and 100. With a folder for `checkpoints`, the same call goes on where it was cut off.
+    Ctrl-C returns the points so far. `scheduler` is the address of a Dask cluster.
+    """
+    chosen = (scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)).replace(
+        **keys
+    )
+    for name, value in {"frames": frames, "errors": errors, "workers": workers}.items():
+        require(name, 1 if value is None else value, (1, 4096 if name == "workers" else 1e12))
+    require("seed", seed, (0, 2**63))
+    max_errors = errors if frames or errors else DEFAULT_ERRORS
+    job = Job(chosen, codebook_of(chosen).codewords, seed, frames or DEFAULT_FRAMES, max_errors)
+    for ebn0_db in chosen.ebn0_db:
+        job.system().noise(ebn0_db)
+
+    checkpoint = Checkpoint(Path(checkpoints) if checkpoints else None, job)
+    complete = False
+    try:
+        with _workers(workers, scheduler) as (executor, count):
+            for index in range(len(chosen.ebn0_db)):
+                _run_point(job, index, checkpoint, executor, count, progress)
+        complete = True
+        checkpoint.remove()
+    except KeyboardInterrupt:
+        checkpoint.save()
+    tallies = zip(chosen.ebn0_db, checkpoint.tallies, strict=True)
+    points = [Point._of(ebn0_db, tally) for ebn0_db, tally in tallies if tally.frames]
+    return Result(chosen, seed, points, complete, to_pairs(job.codewords))
+
+
+def _run_point(
+    job: Job, index: int, checkpoint: Checkpoint, executor: Executor, workers: int, progress: bool
+) -> None:
+    ebn0_db, tally = job.scenario.ebn0_db[index], checkpoint.tallies[index]
+    if job.is_done(tally):
+        return
+    with tqdm(
+        desc=f"{ebn0_db:g} dB",
+        total=job.max_frames,
+        initial=tally.frames,
+        unit=" frames",
+        leave=False,
+        disable=None if progress else True,
+    ) as bar:
+        for batch in _batches(job, executor, 2 * workers, ebn0_db, tally.batches):
+            # On a copy, so that Ctrl-C cannot leave half a batch counted.
+            tally = copy.deepcopy(tally)
+            tally.add(batch)
+            checkpoint.tallies[index] = tally
+            checkpoint.save(at_most_every_s=1)
+            bar.set_postfix_str(f"{tally.frames_in_error} failed", refresh=False)
+            bar.update(len(batch.bits))
+            if job.is_done(tally):
+                break

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario's transmitter, channel and receiver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._native import Afdm, Detection, Detector, Ldpc, Ofdm, Otfs, Qam, ScmaEncoder, Waveform
+from ..codebook import Codebook
+from ._channels import BlockChannel, Samples, convolve, gaussian
+from ._scenario import Scenario, require
+
+Bits = NDArray[np.uint8]
+MAX_FRAME_SAMPLES = 1 << 18
+
+
+@dataclass(frozen=True)
+class Errors:
+    """For each frame and user."""
+
+    bits: NDArray[np.int64]
+    symbols: NDArray[np.int64]
+    bits_per_frame: int
+    symbols_per_frame: int
+
+
+def make_waveform(scenario: Scenario) -> Waveform:
+    require("waveform", scenario.waveform, ["afdm", "ofdm", "otfs"])
+    if scenario.waveform == "afdm":
+        return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
+    if scenario.waveform == "ofdm":
+        return Ofdm(scenario.n, scenario.prefix)
+    if scenario.doppler_bins < 1 or scenario.n % scenario.doppler_bins:
+        raise ValueError(
+            f"doppler_bins is {scenario.doppler_bins}; it must divide n = {scenario.n}"
+        )
+    return Otfs(scenario.n // scenario.doppler_bins, scenario.doppler_bins, scenario.prefix)
+
+
+def qam_points(modulation: str) -> Samples:
+    qam = Qam(modulation)
+    labels = np.arange(2**qam.bits_per_symbol)[:, None] >> np.arange(qam.bits_per_symbol)[::-1]
+    return qam.map((labels & 1).ravel())
+
+
+def codebook_of(scenario: Scenario) -> Codebook:
+    """QAM is a codebook too: one user on one resource."""
+    require("access", scenario.access, ["single", "scma", "scma-uplink"])
+    points = qam_points(scenario.modulation)[:, None]
+    if scenario.access == "single":
+        return Codebook(points[None])
+    codebook = Codebook.find(scenario.codebook)
+    if scenario.modulation == "qpsk":
+        return codebook
+    signatures = codebook.codewords[:, :1] / qam_points("qpsk")[0]
+    if codebook.size != 4 or not np.allclose(
+        signatures * qam_points("qpsk")[:, None], codebook.codewords, atol=1e-3
+    ):
+        raise ValueError(
+            f"modulation is {scenario.modulation!r}; it must stay qpsk unless the codebook is linear"
+        )
+    return Codebook(signatures * points)
+
+
+class System:
+    def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
+        self.scenario, self.codebook = scenario, codebook
+        self.waveform, self.channel = make_waveform(scenario), BlockChannel(scenario)
+        self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
+        self.uplink = scenario.access == "scma-uplink"
+        self.codeword_bits = codebook.size.bit_length() - 1
+        symbol_bits = scenario.n // codebook.resources * self.codeword_bits
+        self.code = (
+            Ldpc(scenario.code_k, scenario.code_n) if scenario.code_k or scenario.code_n else None
+        )
+        self.sent_bits = self.code.n if self.code else symbol_bits
+        self.info_bits = self.code.k if self.code else symbol_bits
+        self.symbols, spare = divmod(self.sent_bits, symbol_bits)
+        if spare or self.symbols * scenario.n > MAX_FRAME_SAMPLES:
+            raise ValueError(
+                f"code_n is {scenario.code_n}; it must be a multiple of a user's {symbol_bits} bits "
+                f"in a symbol, and fill at most {MAX_FRAME_SAMPLES // scenario.n} symbols"
+            )
+        self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
+        self._detector = Detector(
+            self.waveform,
+            Qam(scenario.modulation) if scenario.access == "single" else codebook,
+            scenario.receiver,
+            allocation=scenario.allocation,
+            uplink=self.uplink,
+            code=self.code,
+            interleaver=self.interleaver.tolist(),
+            iterations=scenario.iterations,
+            damping=scenario.damping,
+            ldpc_iterations=scenario.ldpc_iterations,
+            mpa_iterations=scenario.mpa_iterations,
+            mpa_algorithm=scenario.mpa_algorithm,
+        )
+
+    def noise(self, ebn0_db: float) -> float:
+        """A codeword has energy 1; the prefix is not counted."""
+        require("ebn0_db", ebn0_db, (-50, 200))
+        return float(self.sent_bits / (self.info_bits * self.codeword_bits) * 10 ** (-ebn0_db / 10))
+
+    def draw_taps(self, rng: np.random.Generator, frames: int) -> Samples:
+        users = [self.codebook.users] if self.uplink else []
+        return self.channel.draw(rng, frames, *users, self.symbols)
+
+    def draw_bits(self, rng: np.random.Generator, frames: int) -> tuple[Bits, Bits]:
+        """Information bits and sent bits, each (frames, users, b)."""
+        info = rng.integers(0, 2, (frames, self.codebook.users, self.info_bits), np.uint8)
+        return info, self.code.encode(info)[..., self.interleaver] if self.code else info
+
+    def carry(self, rng: np.random.Generator, sent: Bits, taps: Samples, noise: float) -> Detection:
+        if self.uplink:
+            users = range(self.codebook.users)
+            cells = np.stack([self.encoder.encode(sent[:, user], user) for user in users], axis=1)
+        else:
+            cells = self.encoder.encode(sent)
+        received = convolve(
+            taps, self.waveform.modulate(cells.reshape(*cells.shape[:-1], self.symbols, -1))
+        )
+        if self.uplink:
+            received = received.sum(axis=1)
+        received += np.float32(np.sqrt(noise)) * gaussian(rng, *received.shape)
+        return self._detector.detect(received, taps, noise)
+
+    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int) -> Errors:
+        taps = self.draw_taps(rng, frames)
+        info, sent = self.draw_bits(rng, frames)
+        found = self.carry(rng, sent, taps, self.noise(ebn0_db))
+        wrong = (
+            ((found.llr < 0) != sent).reshape(*sent.shape[:2], -1, self.codeword_bits).any(axis=-1)
+        )
+        return Errors(
+            (found.bits != info).sum(axis=-1), wrong.sum(axis=-1), self.info_bits, wrong.shape[-1]
+        )

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Counts errors, and bounds their rates."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ._system import Errors
+
+METRICS = ("ber", "ser", "bler")
+TAIL = 0.025
+
+
+@dataclass
+class Tally:
+    """Whole numbers only, so that neither a checkpoint nor the order of adding changes them."""
+
+    batches: int = 0
+    frames: int = 0
+    frames_in_error: int = 0
+    trials: dict[str, int] = field(default_factory=dict)  # For each frame and user.
+    errors: dict[str, list[int]] = field(default_factory=dict)  # By user.
+    squares: dict[str, int] = field(default_factory=dict)  # Of each frame's errors.
+
+    def add(self, batch: Errors) -> None:
+        self.batches += 1
+        self.frames += len(batch.bits)
+        self.frames_in_error += int(batch.bits.any(axis=1).sum())
+        self.trials = dict(
+            zip(METRICS, (batch.bits_per_frame, batch.symbols_per_frame, 1), strict=True)
+        )
+        for metric, counts in zip(
+            METRICS, (batch.bits, batch.symbols, batch.bits > 0), strict=True
+        ):
+            self.errors[metric] = (counts.sum(axis=0) + self.errors.get(metric, 0)).tolist()
+            self.squares[metric] = self.squares.get(metric, 0) + int(
+                (counts.sum(axis=1) ** 2).sum()
+            )
+
+    def user_rates(self, metric: str) -> list[float]:
+        return [errors / (self.frames * self.trials[metric]) for errors in self.errors[metric]]
+
+    def rate(self, metric: str) -> float:
+        return float(np.mean(self.user_rates(metric)))
+
+    def interval(self, metric: str) -> tuple[float, float]:
+        """95%, after Clopper and Pearson, on as many independent trials as the bursts leave."""
+        from scipy.stats import beta, t
+
+        rate, errors = self.rate(metric), sum(self.errors[metric])
+        per_frame = self.trials[metric] * len(self.errors[metric])
+        variance = (self.squares[metric] - errors**2 / self.frames) / max(self.frames - 1, 1)
+        # Without a spread to go by, any frame might have failed whole.
+        trials = float(self.frames)
+        if variance > 0:
+            # A few bursts say little about how large the next one is.
+            bursts = errors**2 / self.squares[metric]
+            widening = (t.isf(TAIL, max(bursts - 1, 1)) / t.isf(TAIL, np.inf)) ** 2
+            independent = rate * (1 - rate) * per_frame**2 / variance / widening
+            trials *= min(max(independent, 1), per_frame)
+        count = rate * trials
+        return (
+            float(beta.ppf(TAIL, count, trials - count + 1)) if rate > 0 else 0.0,
+            float(beta.isf(TAIL, count + 1, trials - count)) if rate < 1 else 1.0,
+        )
