@@ -1,15 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packet loss of the receiver as it runs, and of the same receiver given true taps and timing."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from gnuradio import ngma
+from gnuradio.ngma._uplink import user_settings
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
 PULSE_HALF_SPAN = 8
 PREAMBLE_LENGTH = 288
-# Where a path of no delay lies among the receiver's taps.
-FIRST_PATH_TAP = 5
+Samples = NDArray[np.complex64]
 
 
 def root_raised_cosine(config: ngma.LinkConfig, advance: float = 0) -> NDArray[np.float64]:
@@ -22,70 +25,121 @@ def root_raised_cosine(config: ngma.LinkConfig, advance: float = 0) -> NDArray[n
     return np.asarray(pulse[np.arange(1 - reach, reach)] / np.linalg.norm(pulse))
 
 
-class KnownChannelLink:
-    """Receives with the true taps and noise, at the timing that catches the most energy."""
+class Downlink:
+    """Transmitter and channel over EVA, and what they would do to the next frame."""
 
-    def __init__(self, config: ngma.LinkConfig, channel: ngma.Channel) -> None:
-        self._config, self._channel, self._modem = config, channel, ngma.Modem(config)
-        self._oversampling = round(config.settings["samples_per_symbol"])
-        self._filters = [root_raised_cosine(config, eighth / 8) for eighth in range(-4, 4)]
-        self._paths_to_taps = [self._shaping(matched) for matched in self._filters]
+    def __init__(self, config: ngma.LinkConfig, **settings: Any) -> None:
+        self.config = config
+        self.channel = ngma.Channel("eva", config, **settings)
+        self.first_path_tap = 5
+        self._modem = ngma.Modem(config)
 
-    def _shaping(self, matched: NDArray[np.float64]) -> NDArray[np.float64]:
-        response = np.convolve(root_raised_cosine(self._config), matched)
-        response *= np.sqrt(self._config.signal_power * self._oversampling)
-        lags = self._oversampling * (np.arange(self._config.channel_taps) - FIRST_PATH_TAP)
-        delays = np.arange(self._channel.taps(0).size) - self._channel.latency
+    def send(self, packets: Sequence[bytes | None], sequence: int = 0) -> Samples:
+        return self.channel.process(self._modem.transmit(packets, sequence))
+
+    def latency(self) -> int:
+        return self.channel.latency
+
+    def paths(self, instants: NDArray[Any]) -> list[NDArray[Any]]:
+        """For each transmitter, its taps at these outputs."""
+        return [self.channel.taps(instants)]
+
+
+class Uplink(Downlink):
+    """As ngma.uplink_channel does it."""
+
+    def __init__(self, config: ngma.LinkConfig, **settings: Any) -> None:
+        front_end = {k: v for k, v in settings.items() if k != "doppler_hz"}
+        self.config, self.channel = config, ngma.Channel(link=config, **front_end)
+        self.first_path_tap = 3
+        self._elapsed = 0
+        self._users = [
+            (ngma.Modem(config.replace(user=user)), amplitude, ngma.Channel(link=config, **own))
+            for user, (amplitude, own) in enumerate(
+                user_settings(config, {"model": "eva", **settings})
+            )
+        ]
+
+    def send(self, packets: Sequence[bytes | None], sequence: int = 0) -> Samples:
+        echoes = [
+            amplitude * channel.process(modem.transmit([packet], sequence))
+            for (modem, amplitude, channel), packet in zip(self._users, packets, strict=True)
+        ]
+        self._elapsed += len(echoes[0])
+        return self.channel.process(np.sum(echoes, axis=0))
+
+    def latency(self) -> int:
+        return 2 * self.channel.latency
+
+    def paths(self, instants: NDArray[Any]) -> list[NDArray[Any]]:
+        ahead, result = instants - self.channel.latency, []
+        for _, amplitude, channel in self._users:
+            cycles = channel.settings["cfo_hz"] / self.config.sample_rate * (self._elapsed + ahead)
+            taps = amplitude * np.exp(2j * np.pi * cycles)[:, None] * channel.taps(ahead)
+            result.append(np.pad(taps, [(0, 0), (self.channel.latency, 0)]))
+        return result
+
+
+def receive_knowing(link: Downlink, modem: ngma.Modem, packets: list[bytes]) -> list[ngma.Packet]:
+    """With the true taps and noise, at the timing that catches the most energy."""
+    config = link.config
+    oversampling = round(config.settings["samples_per_symbol"])
+    frame_format, _ = modem.encode(packets[: config.users // config.transmitters])
+    shape = frame_format.symbols, config.waveform.prefix + config.waveform.n
+    first = PULSE_HALF_SPAN + PREAMBLE_LENGTH - link.first_path_tap
+    instants = link.latency() + oversampling * (first + np.arange(np.prod(shape)))
+    knots = np.linspace(instants[0], instants[-1], 16 * frame_format.symbols)
+    paths = link.paths(knots)
+    lags = link.latency() + oversampling * (np.arange(config.channel_taps) - link.first_path_tap)
+    gain = np.sqrt(config.signal_power * oversampling)
+
+    def taps_through(matched: NDArray[np.float64]) -> NDArray[Any]:
+        response = gain * np.convolve(root_raised_cosine(config), matched)
         times = np.arange(len(response)) - len(matched) + 1
-        return np.asarray(np.interp(lags - delays[:, None], times, response, 0, 0))
-
-    def carry(self, packets: list[bytes]) -> list[ngma.Packet]:
-        frame_format, _ = self._modem.encode(packets)
-        shape = frame_format.symbols, self._config.waveform.prefix + self._config.waveform.n
-        first = PULSE_HALF_SPAN + PREAMBLE_LENGTH - FIRST_PATH_TAP
-        instants = self._channel.latency + self._oversampling * (first + np.arange(np.prod(shape)))
-
-        knots = np.linspace(instants[0], instants[-1], 8 * frame_format.symbols)
-        paths = self._channel.taps(knots)
-        timing = np.argmax([np.linalg.norm(paths @ shaping) for shaping in self._paths_to_taps])
-        taps = CubicSpline(knots, paths @ self._paths_to_taps[timing])(instants)
-
-        received = self._channel.process(self._modem.transmit(packets))
-        samples = np.convolve(received, self._filters[timing], "same")[instants]
-        return self._modem.receive_with_known_channel(
-            frame_format,
-            samples.reshape(shape),
-            taps.reshape(*shape, -1),
-            self._channel.noise_power,
+        return np.array(
+            [
+                own @ np.interp(lags - np.arange(own.shape[1])[:, None], times, response, 0, 0)
+                for own in paths
+            ]
         )
 
+    filters = [root_raised_cosine(config, eighth / 8) for eighth in range(-4, 4)]
+    matched = max(filters, key=lambda matched: float(np.linalg.norm(taps_through(matched))))
+    taps = CubicSpline(knots, taps_through(matched), axis=1)(instants)
+    samples = np.convolve(link.send(packets), matched, "same")[instants]
+    return modem.receive_with_known_channel(frame_format, samples, taps, link.channel.noise_power)
 
-def loss(config: ngma.LinkConfig, snr_db: float, frames: int, known: bool, seed: int = 0) -> float:
-    """The share of 100-byte packets lost over EVA at 1111 Hz.
+
+def loss(config: ngma.LinkConfig, snr_db: float, frames: int, known: bool) -> float:
+    """The share of 100-byte packets lost at 1111 Hz. An uplink's users move every five frames.
 
     The known-channel receiver has no carrier or clock offset; the other has 10 kHz and 20 ppm.
     """
-    offsets = {} if known else {"cfo_hz": 10e3, "clock_ppm": 20}
-    channel = ngma.Channel("eva", config, doppler_hz=1111, snr_db=snr_db, seed=seed, **offsets)
+    settings = {"doppler_hz": 1111, "snr_db": snr_db} | (
+        {} if known else {"cfo_hz": 10e3, "clock_ppm": 20}
+    )
     modem, synchronizer = ngma.Modem(config), ngma.Synchronizer(config)
-    known_link = KnownChannelLink(config, channel)
-    rng = np.random.default_rng(seed)
-    delivered = 0
-    for _ in range(frames):
+    rng = np.random.default_rng(0)
+    link, delivered = Downlink(config, **settings), 0
+    for frame in range(frames):
+        if config.transmitters > 1 and frame % 5 == 0:
+            link = Uplink(config, seed=frame, **settings)
         sent = [rng.bytes(100) for _ in range(config.users)]
         if known:
-            packets = known_link.carry(sent)
+            packets = receive_knowing(link, modem, sent)
         else:
-            found = synchronizer.process(channel.process(modem.transmit(sent)))
-            packets = [packet for frame in found for packet in modem.receive(frame)]
+            packets = [
+                p for found in synchronizer.process(link.send(sent)) for p in modem.receive(found)
+            ]
         delivered += sum(packet.data == sent[packet.user] for packet in packets)
     return 1 - delivered / (frames * config.users)
 
 
-def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool, frames: int = 1500) -> float:
+def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool) -> float:
     """In dB, interpolated on a logarithmic scale between whole decibels."""
+    frames = 1000 if config.users == 1 else 300
     snr_db = 0
-    while loss(config, snr_db + 1, frames // 10, known) > 0.2:
+    while loss(config, snr_db + 1, frames // 10, known) > 0.3:
         snr_db += 1
     above = loss(config, snr_db, frames, known)
     while (below := loss(config, snr_db + 1, frames, known)) > 0.1:
@@ -93,13 +147,27 @@ def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool, frames: int = 1500) 
     return float(snr_db + np.log(above / 0.1) / np.log(above / below))
 
 
+LINKS: list[dict[str, Any]] = [
+    *(
+        {"access": access, "waveform": waveform}
+        for access in ("single", "scma")
+        for waveform in ("afdm", "otfs", "ofdm")
+    ),
+    *(
+        {"access": "scma", "code_rate": 0.667, "receiver": name}
+        for name in ("two-stage", "oamp", "cross-domain")
+    ),
+    {"access": "scma-uplink"},
+]
+
+
 def main() -> None:
-    print("SNR in dB at 10% packet loss\nwaveform  access  estimated  known  gap")
-    for waveform in ("afdm", "otfs", "ofdm"):
-        for access in ("single", "scma"):
-            config = ngma.LinkConfig(waveform=waveform, access=access)
-            estimated, known = (snr_at_tenth_lost(config, known) for known in (False, True))
-            print(f"{waveform:9} {access:7} {estimated:9.1f} {known:6.1f} {estimated - known:4.1f}")
+    print("SNR in dB at 10% packet loss: estimated, known, and the link")
+    for settings in LINKS:
+        estimated, known = (
+            snr_at_tenth_lost(ngma.LinkConfig(**settings), k) for k in (False, True)
+        )
+        print(f"{estimated:5.1f} {known:5.1f} ", *settings.values(), flush=True)
 
 
 if __name__ == "__main__":

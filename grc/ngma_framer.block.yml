@@ -19,7 +19,7 @@ parameters:
 inputs:
 -   domain: message
     id: in
-    multiplicity: ${ config.users if ports == 'each' else 1 }
+    multiplicity: ${ config.users // config.transmitters if ports == 'each' else 1 }
     optional: true
 
 outputs:

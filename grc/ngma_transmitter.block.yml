@@ -8,6 +8,11 @@ parameters:
     label: Link
     dtype: raw
     default: link
+-   id: user
+    label: User
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if getattr(config, 'transmitters', 1) > 1 else 'all' }
 -   id: ports
     label: Packet Ports
     dtype: enum
@@ -19,7 +24,7 @@ parameters:
 inputs:
 -   domain: message
     id: in
-    multiplicity: ${ config.users if ports == 'each' else 1 }
+    multiplicity: ${ config.users // config.transmitters if ports == 'each' else 1 }
     optional: true
 
 outputs:
@@ -28,10 +33,11 @@ outputs:
 
 asserts:
 - ${ config.users >= 1 }
+- ${ 0 <= user < config.transmitters }
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.transmitter(${config})
+    make: ngma.transmitter(${config}, ${user})
 
 documentation: |-
     Turns packets into bursts. It wires Framer, Frame Encoder, Frame Mapper, Modulator and Burst
@@ -45,6 +51,8 @@ documentation: |-
     packet_len as its TSB tag name.
 
     Link: the ID of an NGMA Link variable.
+
+    User: which of an uplink's transmitters this is.
 
     Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
 

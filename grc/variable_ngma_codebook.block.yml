@@ -10,19 +10,25 @@ parameters:
     default: io-downlink
     options: [io-downlink, io-uplink, huawei]
     option_labels: [I/O-inspired downlink, I/O-inspired uplink, Huawei]
+    hide: ${ 'all' if path else 'none' }
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
 
-value: ${ ngma.Codebook.named(name) }
+value: ${ ngma.Codebook.find(path or name) }
 
 asserts:
-- ${ len(name) > 0 }
+- ${ len(path or name) > 0 }
 
 templates:
     imports: from gnuradio import ngma
-    var_make: self.${id} = ${id} = ngma.Codebook.named(${name})
+    var_make: self.${id} = ${id} = ngma.Codebook.find(${path} or ${name})
 
 documentation: |-
-    A built-in SCMA codebook, for a link or for the SCMA blocks. For your own, put
-    ngma.Codebook(array) in their Codebook field, with an array of K resources, M codewords and
-    J users.
+    An SCMA codebook, for a link or for the SCMA blocks.
+
+    File: MATLAB, NumPy, CSV or JSON, in place of a built-in one. If it is ambiguous, the error
+    says what to add to its name.
 
 file_format: 1

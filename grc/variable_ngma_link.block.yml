@@ -14,13 +14,13 @@ parameters:
     label: Access
     dtype: string
     default: single
-    options: [single, scma]
-    option_labels: [Single user, SCMA downlink]
+    options: [single, scma, scma-uplink]
+    option_labels: [Single user, SCMA downlink, SCMA uplink]
 -   id: codebook
     label: Codebook
     dtype: raw
-    default: '''io-downlink'''
-    hide: ${ 'all' if access == 'single' else 'none' }
+    default: None
+    hide: ${ 'all' if access == 'single' else 'none' if codebook else 'part' }
 -   id: allocation
     label: Allocation
     dtype: string
@@ -43,6 +43,11 @@ parameters:
     label: Code Rate
     dtype: real
     default: '0.5'
+-   id: slot_bytes
+    label: Slot (bytes)
+    dtype: int
+    default: '100'
+    hide: ${ 'none' if access == 'scma-uplink' else 'all' }
 -   id: samples_per_symbol
     label: Samples per Symbol
     dtype: real
@@ -57,14 +62,14 @@ parameters:
     hide: part
 -   id: n
     label: Cells per Symbol
-    dtype: int
-    default: '512'
+    dtype: raw
+    default: None
     category: Frame
     hide: part
 -   id: channel_taps
     label: Channel Taps
-    dtype: int
-    default: '16'
+    dtype: raw
+    default: None
     category: Frame
     hide: part
 -   id: doppler_bins
@@ -83,8 +88,8 @@ parameters:
     label: Receiver
     dtype: string
     default: auto
-    options: [auto, lmmse, two-stage]
-    option_labels: [Automatic, LMMSE (single user), Two-stage (SCMA)]
+    options: [auto, oamp, cross-domain, lmmse, two-stage, two-stage-printed, turbo, zf, oamp-dense, turbo-dense, mpa, ml]
+    option_labels: [Automatic, OAMP, Cross-domain, LMMSE (single user), Two-stage (downlink), Two-stage as printed (downlink), Turbo, Zero forcing, OAMP dense (slow), Turbo dense (slow), Generalised MPA (small uplinks), Exhaustive (tiny symbols)]
     category: Receiver
     hide: part
 -   id: estimator
@@ -93,6 +98,18 @@ parameters:
     default: basis
     options: [basis, threshold]
     option_labels: [Off-grid basis fit, Textbook threshold]
+    category: Receiver
+    hide: part
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '10'
+    category: Receiver
+    hide: part
+-   id: damping
+    label: Damping
+    dtype: real
+    default: '0.75'
     category: Receiver
     hide: part
 -   id: refinements
@@ -121,21 +138,27 @@ parameters:
     option_labels: [Sum-product, Max-log]
     category: Receiver
     hide: ${ 'all' if access == 'single' else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '0'
+    category: Receiver
+    hide: part
 
 value: >-
     ${ ngma.LinkConfig(waveform=waveform, access=access, codebook=codebook,
     allocation=allocation, sample_rate=sample_rate, modulation=modulation,
-    code_rate=code_rate, samples_per_symbol=samples_per_symbol, rolloff=rolloff, n=n,
-    channel_taps=channel_taps, doppler_bins=doppler_bins, backoff_db=backoff_db,
-    receiver=receiver, estimator=estimator, refinements=refinements,
-    ldpc_iterations=ldpc_iterations, mpa_iterations=mpa_iterations,
-    mpa_algorithm=mpa_algorithm) }
+    code_rate=code_rate, slot_bytes=slot_bytes, samples_per_symbol=samples_per_symbol,
+    rolloff=rolloff, n=n, channel_taps=channel_taps, doppler_bins=doppler_bins,
+    backoff_db=backoff_db, receiver=receiver, estimator=estimator, iterations=iterations,
+    damping=damping, refinements=refinements, ldpc_iterations=ldpc_iterations,
+    mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm, threads=threads) }
 
 asserts:
 - ${ sample_rate > 0 }
 - ${ 0.2 <= code_rate <= 0.9 }
 - ${ samples_per_symbol >= 1 + rolloff }
-- ${ 2 * channel_taps * doppler_bins < n }
+- ${ doppler_bins >= 2 }
 
 # Keywords are quoted, or Companion would take them for variables of the same name.
 templates:
@@ -149,6 +172,7 @@ templates:
             'sample_rate': ${sample_rate},
             'modulation': ${modulation},
             'code_rate': ${code_rate},
+            'slot_bytes': ${slot_bytes},
             'samples_per_symbol': ${samples_per_symbol},
             'rolloff': ${rolloff},
             'n': ${n},
@@ -157,17 +181,21 @@ templates:
             'backoff_db': ${backoff_db},
             'receiver': ${receiver},
             'estimator': ${estimator},
+            'iterations': ${iterations},
+            'damping': ${damping},
             'refinements': ${refinements},
             'ldpc_iterations': ${ldpc_iterations},
             'mpa_iterations': ${mpa_iterations},
             'mpa_algorithm': ${mpa_algorithm},
+            'threads': ${threads},
         })
 
 documentation: |-
     The settings that transmitter and receiver share. Give its ID to both, so that they cannot
     disagree. They are fixed while the flowgraph runs.
 
-    Codebook: a built-in name in quotes, or the ID of an NGMA Codebook variable.
+    Codebook: a built-in name in quotes, or the ID of an NGMA Codebook variable. None is the
+    access's own default.
 
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.
@@ -177,22 +205,33 @@ documentation: |-
     Code Rate: from 0.2 to 0.9. It is a ceiling: parity fills a frame's last symbol. The
     receiver reads modulation and rate from each header.
 
+    Slot (bytes): the largest packet of an uplink, whose frames all have one size.
+
     Samples per Symbol: need not be whole. Both ends must have the same symbol rate.
 
     Roll-off: of the root-raised-cosine pulse.
 
-    Cells per Symbol: pilot and guard take 2 x Channel Taps x Doppler Bins of them.
+    Cells per Symbol: None is 512, or 1024 for an uplink. Pilots and guard take (transmitters +
+    1) x Channel Taps x Doppler Bins of them.
 
-    Channel Taps: the symbol periods of delay that prefix and guard cover. The pulse takes about
-    five.
+    Channel Taps: the symbol periods of delay that prefix and guard cover; the pulse takes about
+    five. None is 16, or 20 for an uplink.
 
     Doppler Bins: the subcarrier spacings of Doppler spread that the guard covers.
 
     Back-off (dB): the mean power below full scale. No sample exceeds full scale, whatever this
     is.
 
+    Receiver: automatic is OAMP, or cross-domain for a codebook that is not linear.
+
     Estimator: the threshold has an error floor on real channels, and is there to compare with.
 
-    Refinements: further passes while a packet fails, each with a better channel estimate.
+    Iterations: passes of an iterating receiver, at most.
+
+    Damping: the weight of each new message.
+
+    Refinements: further channel estimates while a packet fails.
+
+    Threads: frames decoded at once; 0 suits the machine.
 
 file_format: 1

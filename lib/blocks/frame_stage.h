@@ -14,11 +14,20 @@ template <typename Interface>
 class FrameStage : public WithOutbox<Interface>
 {
 public:
+    void forecast(int /*noutput_items*/, gr_vector_int& required) final
+    {
+        std::ranges::fill(required, this->has_output() || has_pending() ? 0 : 1);
+    }
+
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) final
     {
-        if (!this->has_output()) {
+        const bool takes = !this->has_output() && !is_full() && std::ranges::min(available) > 0;
+        if (takes) {
             gather(std::ranges::min(available), inputs);
+        }
+        if (!this->has_output() && has_pending()) {
+            survive([&] { finish_pending(!takes); });
         }
         return this->deliver(room, outputs);
     }
@@ -38,6 +47,20 @@ protected:
 
     //! Reads input() and posts the output. May add to the frame tag's `description`.
     virtual void process(const FrameFormat& format, pmt::pmt_t& description) = 0;
+
+    // A stage may post nothing in process(), and finish the frame later with its carried_tags().
+    virtual bool has_pending() const { return false; }
+    virtual bool is_full() const { return false; }
+    //! \param idle there is nothing else to do, so it may wait a moment
+    virtual void finish_pending(bool /*idle*/) {}
+    const std::vector<gr::tag_t>& carried_tags() const { return d_carried_tags; }
+
+    void post_frame_tags(const std::vector<gr::tag_t>& tags, const pmt::pmt_t& description)
+    {
+        for (const gr::tag_t& tag : tags) {
+            this->post_tag(0, tag.key, pmt::eq(tag.key, frame_key()) ? description : tag.value);
+        }
+    }
 
     const LinkConfig& config() const { return d_config; }
 
@@ -106,14 +129,19 @@ private:
 
     void end_frame(const FrameFormat& format)
     {
+        survive([&] { process(format, d_description); });
+        if (this->has_output()) {
+            post_frame_tags(d_carried_tags, d_description);
+        }
+    }
+
+    template <typename Step>
+    void survive(const Step& step)
+    {
         try {
-            process(format, d_description);
+            step();
         } catch (const std::exception& error) {
             this->report_fault(text("dropped a frame: ", error.what()));
-            return;
-        }
-        for (const gr::tag_t& tag : d_carried_tags) {
-            this->post_tag(0, tag.key, pmt::eq(tag.key, frame_key()) ? d_description : tag.value);
         }
     }
 

@@ -49,6 +49,8 @@ from ._native import (
     scma_encoder,
     synchronizer,
 )
+from ._slot_timer import slot_timer
+from ._uplink import uplink_channel
 from .codebook import Codebook
 
 __all__ = [
@@ -95,6 +97,8 @@ __all__ = [
     "qam_mapper",
     "receiver",
     "scma_encoder",
+    "slot_timer",
     "synchronizer",
     "transmitter",
+    "uplink_channel",
 ]

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whatever the samples hold, the next clean frame arrives."""
 
+import os
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, ngma
@@ -8,6 +10,8 @@ from gnuradio import blocks, gr, ngma
 from support import dense, links
 from support.flowgraphs import finish, receive, source_of
 
+# Under the sanitizers, ten seconds are fewer samples.
+SAMPLE_RATE = 384e3 if "libasan" in os.environ.get("LD_PRELOAD", "") else 3.84e6
 HEADER = slice(600, 1640)
 
 
@@ -51,8 +55,9 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("kind", IDLE)
-def test_ten_idle_seconds_yield_nothing(kind):
-    config = ngma.LinkConfig()
+@pytest.mark.parametrize("access", ["single", "scma-uplink"])
+def test_ten_idle_seconds_yield_nothing(kind, access):
+    config = ngma.LinkConfig(access=access, sample_rate=SAMPLE_RATE)
     flowgraph, receiver = gr.top_block(), ngma.receiver(config)
     source = source_of(IDLE[kind](np.arange(1 << 20)))
     source.set_repeat(True)
@@ -80,7 +85,7 @@ def test_any_input_level_decodes_alike(config, rng):
     channel = ngma.Channel("eva", config, doppler_hz=1111, snr_db=snr_db, **links.OFFSETS)
     samples = channel.process(np.concatenate(links.bursts(config, frames)))
     samples /= abs(samples).max()
-    faint, loud = ([p.data for p in receive(config, level * samples)[1]] for level in (1e-4, 1))
+    faint, loud = ([p.data for p in receive(config, level * samples)[1]] for level in (2.0**-14, 1))
     assert faint == loud
     assert 0 < loud.count(None) < len(loud)
 

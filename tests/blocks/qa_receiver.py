@@ -44,8 +44,9 @@ def test_the_scheduler_changes_nothing(rng):
 
     expected = links.decode(SINGLE, samples)
     assert 0.3 < links.share_delivered(frames, expected) < 0.95
-    for max_items in (13, 1000, 10**6):
-        assert summary(receive(SINGLE, samples, max_items=max_items)[1]) == summary(expected)
+    for max_items, threads in [(13, 0), (1000, 1), (10**6, 7)]:
+        _, packets = receive(SINGLE.replace(threads=threads), samples, max_items=max_items)
+        assert summary(packets) == summary(expected)
 
 
 def test_rx_time_reaches_each_packet_and_shows_overflows(rng):

@@ -28,6 +28,8 @@ def place(platform, key, **parameters):
     for name, block_key in names.items():
         block = flowgraph.new_block(block_key)
         block.params["id"].set_value(name)
+        if name == "link" and FILES[key]["category"].endswith("Uplink"):
+            block.params["access"].set_value("scma-uplink")
     for name, value in parameters.items():
         block.params[name].set_value(value)
     flowgraph.rewrite()
@@ -88,7 +90,10 @@ def test_the_defaults_are_those_of_python(platform):
     expected = ngma.LinkConfig().settings
     assert (settings.pop("codebook").codewords == expected.pop("codebook").codewords).all()
     assert settings == expected
-    assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {*expected, "codebook"}
+    assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {
+        *expected,
+        "codebook",
+    } - {"user"}
     emulator = build(place(platform, "ngma_channel_emulator", link="None"))
     assert emulator.settings == ngma.Channel().settings
 

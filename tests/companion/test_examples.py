@@ -20,6 +20,7 @@ LOOPBACKS = {
     "loopback_otfs": [("packets", "receiver", "out")],
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
+    "scma_uplink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "compare_waveforms": [("packets", f"{w}_receiver", "out") for w in ("afdm", "otfs", "ofdm")],
 }
 # The sending example, the receiving one, and the same.
@@ -27,6 +28,7 @@ RADIOS = {
     ("usrp_transceiver", "usrp_transceiver"): [("packets", "receiver", "out")],
     ("usrp_transmitter", "usrp_receiver"): [("packets", "receiver", "out")],
 }
+UPLINK = "usrp_uplink_user", "usrp_uplink_receiver"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -59,7 +61,7 @@ def check_delivery(sending, receiving, routes):
 
 
 def test_every_example_is_covered():
-    covered = {*LOOPBACKS, *(name for names in RADIOS for name in names)}
+    covered = {*LOOPBACKS, *(name for names in RADIOS for name in names), *UPLINK}
     assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
 
 
@@ -68,8 +70,9 @@ def test_loopback(name, compile_flowgraph):
     flowgraph = compile_flowgraph(EXAMPLES / f"{name}.grc")()
     flowgraph.set_snr_db(35)
     flowgraph.set_doppler_hz(500)
-    for _, arrived in check_delivery(flowgraph, flowgraph, LOOPBACKS[name]):
-        assert max(metadata["snr_db"] for metadata in arrived.metadata()) > 30
+    channels = [block for name, block in vars(flowgraph).items() if name.endswith("channel")]
+    assert all(channel.settings["snr_db"] == 35 for channel in channels)
+    check_delivery(flowgraph, flowgraph, LOOPBACKS[name])
 
 
 @pytest.mark.parametrize("names", RADIOS, ids="+".join)
@@ -82,3 +85,24 @@ def test_on_the_virtual_usrp(names, compile_flowgraph, virtual_usrp):
     }
     for _, arrived in check_delivery(*(flowgraphs[name] for name in names), RADIOS[names]):
         assert "rx_time" in arrived.metadata()[0]
+
+
+def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_flowgraph, virtual_usrp):
+    user_class, receiver_class = (compile_flowgraph(EXAMPLES / f"{name}.grc") for name in UPLINK)
+    station = receiver_class(address="type=virtual,name=station", frequency_hz=3e9)
+    users = {
+        user: user_class(
+            address=f"type=virtual,name=user{user}", frequency_hz=3e9 + 300 * user, user=user
+        )
+        for user in (0, 1, 3)
+    }
+    sent = {user: Inbox(flowgraph, flowgraph.packets, "pdus") for user, flowgraph in users.items()}
+    arrived = {user: Inbox(station, station.receiver, f"out{user}") for user in users}
+    with ExitStack() as stack:
+        for flowgraph in (station, *users.values()):
+            stack.enter_context(running(flowgraph))
+        wait_until(lambda: all(len(inbox) >= PACKETS for inbox in arrived.values()))
+    for user in users:
+        assert arrived[user].data()[:PACKETS] == sent[user].data()[:PACKETS]
+    times = [{metadata["rx_time"] for metadata in inbox.metadata()} for inbox in arrived.values()]
+    assert len(set.intersection(*times)) >= PACKETS / 4

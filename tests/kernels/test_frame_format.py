@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Builds frames from docs/frame-format.md alone. Stored recordings depend on every detail."""
 
-import math
 import zlib
 
 import numpy as np
@@ -10,6 +9,7 @@ from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support import dense, links
+from support.streams import stream
 
 SEGMENT = np.exp(2j * np.pi / 8 * np.array(list(map(int, "25156152150634160723653270107000"))))
 PREAMBLE = np.kron([1, 1, -1, 1, -1, -1, -1, 1, 1], SEGMENT)
@@ -17,25 +17,6 @@ PREAMBLE = np.kron([1, 1, -1, 1, -1, -1, -1, 1, 1], SEGMENT)
 
 def crc(data):
     return zlib.crc32(data).to_bytes(4, "big")
-
-
-def gold(seed, length):
-    first, second = [1] + [0] * 30, [seed >> i & 1 for i in range(31)]
-    for i in range(1600 + length):
-        first.append(first[i + 3] ^ first[i])
-        second.append(second[i + 3] ^ second[i + 2] ^ second[i + 1] ^ second[i])
-    return np.array(first[1600:][:length]) ^ second[1600:][:length]
-
-
-def stream(data, length, seed):
-    blocks = math.ceil(len(data) / 1056)
-    coded = [np.zeros(0 if data else length, int)]
-    for block in range(blocks):
-        part = data[len(data) * block // blocks : len(data) * (block + 1) // blocks]
-        n = length * (block + 1) // blocks - length * block // blocks
-        coded.append(ngma.Ldpc(8 * len(part), n).encode(np.unpackbits(np.frombuffer(part, "u1"))))
-    stride = next(s for s in range(length * 618 // 1000, length) if math.gcd(s, length) == 1)
-    return np.concatenate(coded)[np.arange(length) * stride % length] ^ gold(seed, length)
 
 
 def pilots(waveform):

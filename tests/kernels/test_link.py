@@ -26,7 +26,7 @@ def test_six_users_over_eva(waveform, rng):
     assert links.share_delivered(frames, packets) >= 0.98
 
 
-@pytest.mark.parametrize(("access", "snr_db", "frames"), [("single", 3.5, 300), ("scma", 9, 100)])
+@pytest.mark.parametrize(("access", "snr_db", "frames"), [("single", 3.5, 300), ("scma", 7, 100)])
 def test_estimation_costs_under_two_decibels(access, snr_db, frames):
     config = ngma.LinkConfig(access=access)
     given_the_truth = known_channel.loss(config, snr_db, frames, known=True)
@@ -69,6 +69,29 @@ def test_other_settings(settings, rng):
     frames = links.random_frames(rng, config, 10)
     packets = links.carry(config, frames, "epa", doppler_hz=100, snr_db=35, **links.OFFSETS)
     assert links.share_delivered(frames, packets) == 1
+
+
+@pytest.mark.parametrize("waveform", WAVEFORMS)
+@pytest.mark.parametrize(
+    ("access", "receiver"),
+    [
+        *(("single", name) for name in ("lmmse", "zf", "cross-domain", "turbo", "oamp-dense")),
+        *(("scma", name) for name in ("two-stage", "two-stage-printed", "cross-domain", "turbo")),
+    ],
+)
+def test_every_receiver(access, receiver, waveform, rng):
+    config = ngma.LinkConfig(waveform=waveform, access=access, receiver=receiver)
+    frames = links.random_frames(rng, config, 1 if "dense" in receiver else 5)
+    packets = links.carry(config, frames, "eva", doppler_hz=1111, snr_db=30, **links.OFFSETS)
+    assert links.share_delivered(frames, packets) == 1
+
+
+def test_oamp_is_two_decibels_ahead_of_two_stage():
+    config = ngma.LinkConfig(access="scma", code_rate=2 / 3)
+    two_stage = known_channel.loss(config.replace(receiver="two-stage"), 13, 100, known=False)
+    assert (
+        known_channel.loss(config.replace(receiver="oamp"), 11, 100, known=False) < 0.1 < two_stage
+    )
 
 
 def test_refinement_recovers_packets(rng):

@@ -49,6 +49,7 @@ struct LinkSettings {
     int ldpc_iterations = default_ldpc_iterations;
     int mpa_iterations = default_mpa_iterations;
     std::string mpa_algorithm = "sum-product";
+    int threads = 0; //!< Frames that the receiver's block decodes at once; 0 suits the machine.
 };
 
 //! Checked settings, and what follows from them. Immutable, and cheap to copy.

@@ -3,10 +3,11 @@
 
 #include "dsp/detect/detector.h"
 #include "dsp/equalise/equalizer.h"
+#include "dsp/equalise/joint_equalizer.h"
 
 namespace gr::ngma {
 
-//! The banded equaliser for one transmitter's data, with a Gaussian prior on them.
+//! The banded equaliser for each transmitter's data, with a white Gaussian prior on them.
 class DataEqualizer
 {
 public:
@@ -14,15 +15,22 @@ public:
                            Equalizer::Method method = Equalizer::Method::windowed);
 
     //! Gives unbiased data that leave their own priors out, and their error variances.
-    //! \param means  of the data, or none for zeros
-    //! \param powers the variance about them in each symbol, or none for the signal's power
+    //! All are in rows of one transmitter in one symbol, [symbol][transmitter].
+    //! \param means  of the data, or none for zeros at the signal's power
+    //! \param powers the variance about them, one for each row
     void equalize(const Reception& reception, std::span<const Sample> means,
                   std::span<const float> powers, std::span<Sample> data,
                   std::span<float> variances);
 
 private:
+    void equalize_one(const Reception& reception, std::span<Sample> data,
+                      std::span<float> variances);
+    void equalize_several(const Reception& reception, std::span<Sample> data,
+                          std::span<float> variances);
+
     const SignalMap& d_map;
     Equalizer d_equalizer;
+    JointEqualizer d_joint_equalizer;
     Samples d_residual;
     Samples d_scratch;
     Samples d_cells;

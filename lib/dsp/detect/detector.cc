@@ -37,7 +37,7 @@ constexpr std::array<Kind, 11> kinds{{
 
 std::string Detector::best_receiver(const SignalMap& map)
 {
-    return map.is_uplink() || map.is_plain_qam() ? "oamp" : "cross-domain";
+    return map.is_uplink() || map.is_linear() ? "oamp" : "cross-domain";
 }
 
 std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOptions& options)

@@ -22,6 +22,10 @@ public:
           d_first(first_group),
           d_used(std::min(lanes, problems.groups - first_group))
     {
+        if (problems.users == 1) {
+            combine_copies();
+            return;
+        }
         form();
         invert();
     }
@@ -146,9 +150,37 @@ private:
         }
     }
 
+    // For one user the matrix is diagonal but for rank one, and needs no inverse.
+    void combine_copies()
+    {
+        const Complexes mean = read(d_problems.means, 0);
+        for (int k = 0; k < d_problems.resources; ++k) {
+            d_filter[k] = splat(signature(0, k));
+            if (signature(0, k) != Sample()) {
+                d_filter[k] = scale(d_filter[k],
+                                    splat(1.0F) / hn::Max(read(d_problems.noise, k), splat(1e-9F)));
+                const Complexes z = splat(signature(0, k));
+                d_lone.matched =
+                    add_conjugate_product(d_lone.matched, d_filter[k],
+                                          subtract_product(read(d_problems.cells, k), z, mean));
+                d_lone.gain =
+                    hn::MulAdd(z.re, d_filter[k].re, hn::MulAdd(z.im, d_filter[k].im, d_lone.gain));
+            }
+        }
+        const Floats shrink =
+            splat(1.0F) / hn::MulAdd(splat(d_problems.powers[0]), d_lone.gain, splat(1.0F));
+        d_lone = {scale(d_lone.matched, shrink), d_lone.gain * shrink};
+        for (int k = 0; k < d_problems.resources; ++k) {
+            d_filter[k] = scale(d_filter[k], shrink);
+        }
+    }
+
     // Leaves C^-1 z in d_filter.
     HWY_INLINE Filtered filter(int user)
     {
+        if (d_problems.users == 1) {
+            return d_lone;
+        }
         Filtered result{splat(Sample()), splat(0.0F)};
         for (int a = 0; a < d_problems.resources; ++a) {
             Complexes sum = splat(Sample());
@@ -171,6 +203,7 @@ private:
     Complexes d_matrix[most][most];
     Complexes d_residual[most];
     Complexes d_filter[most];
+    Filtered d_lone{splat(Sample()), splat(0.0F)};
 };
 
 void estimate_users_kernel(const GroupProblems& problems, std::span<Sample> estimates,

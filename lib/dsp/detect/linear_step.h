@@ -28,8 +28,7 @@ public:
 };
 
 // The map must outlive the step.
-std::unique_ptr<LinearStep> make_downlink_step(const SignalMap& map);
-std::unique_ptr<LinearStep> make_uplink_step(const SignalMap& map);
+std::unique_ptr<LinearStep> make_banded_step(const SignalMap& map);
 std::unique_ptr<LinearStep> make_dense_step(const SignalMap& map);
 
 } // namespace gr::ngma

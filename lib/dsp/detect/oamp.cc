@@ -16,13 +16,10 @@ public:
         : Detector(signal),
           d_alphabet(map().alphabet()),
           d_turbo(options.receiver.starts_with("turbo")),
-          d_damping(static_cast<float>(options.damping))
+          d_damping(static_cast<float>(options.damping)),
+          d_step(options.receiver.ends_with("dense") ? make_dense_step(map())
+                                                     : make_banded_step(map()))
     {
-        if (options.receiver.ends_with("dense")) {
-            d_step = make_dense_step(map());
-        } else {
-            d_step = map().is_uplink() ? make_uplink_step(map()) : make_downlink_step(map());
-        }
     }
 
     bool iterates() const override { return true; }

@@ -16,7 +16,10 @@ public:
           d_as_printed(options.receiver == "two-stage-printed"),
           d_equalizer(map(),
                       d_zero_forcing ? Equalizer::Method::exact : Equalizer::Method::windowed),
-          d_demapper(map(), options.mpa_iterations, options.mpa_algorithm)
+          // Told too small a noise, sum-product would run into its floors; in logarithms it is
+          // max-log.
+          d_demapper(map(), options.mpa_iterations,
+                     d_as_printed ? "max-log" : options.mpa_algorithm)
     {
     }
 

@@ -80,7 +80,23 @@ void SignalMap::add_user(int user, std::span<const std::uint8_t> bits, std::span
 
 float SignalMap::add_soft_user(int user, std::span<const float> llr, std::span<Sample> data) const
 {
-    return d_plain_qam ? alphabet().soft_map(llr, data) : d_layout.add_soft_user(user, llr, data);
+    if (!is_linear()) {
+        return d_layout.add_soft_user(user, llr, data);
+    }
+    thread_local Samples symbols;
+    symbols.resize(data.size() / codebook().resources());
+    const float variance = alphabet().soft_map(llr, symbols);
+    const auto signature = nth(std::span(d_signatures), user, codebook().resources());
+    for (std::size_t symbol = 0; symbol < data.size() / cells(); ++symbol) {
+        for (const int resource : codebook().resources_of(user)) {
+            const auto row = nth(nth(data, symbol, cells()), resource, groups());
+            std::transform(row.begin(), row.end(), &symbols[symbol * groups()], row.begin(),
+                           [factor = signature[resource]](Sample sum, Sample value) {
+                               return sum + factor * value;
+                           });
+        }
+    }
+    return variance * static_cast<float>(mean_power(signature));
 }
 
 const Qam& SignalMap::alphabet() const
@@ -92,15 +108,18 @@ const Qam& SignalMap::alphabet() const
     return *d_alphabet;
 }
 
-void SignalMap::add_spread(int user, std::span<const Sample> values, std::span<Sample> data) const
+float SignalMap::power(int transmitter) const
 {
-    for (const int resource : codebook().resources_of(user)) {
-        const Sample signature = d_signatures[user * codebook().resources() + resource];
-        const auto row = nth(data, resource, groups());
-        for (std::size_t group = 0; group < row.size(); ++group) {
-            row[group] += signature * values[group];
+    if (!d_uplink) {
+        return static_cast<float>(users()) / static_cast<float>(codebook().resources());
+    }
+    float energy = 0;
+    for (const int resource : codebook().resources_of(transmitter)) {
+        for (int m = 0; m < codebook().size(); ++m) {
+            energy += std::norm(codebook().entry(resource, m, transmitter));
         }
     }
+    return energy / static_cast<float>(codebook().resources() * codebook().size());
 }
 
 void SignalMap::scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const

@@ -33,11 +33,8 @@ public:
     //! Of one user in one symbol.
     int bits() const { return d_layout.bits(); }
     float amplitude() const { return d_amplitude; }
-    //! Of the sum of all users, on a data cell.
-    float power() const
-    {
-        return static_cast<float>(users()) / static_cast<float>(codebook().resources());
-    }
+    //! Of one transmitter, on average over the data cells.
+    float power(int transmitter = 0) const;
     bool is_uplink() const { return d_uplink; }
     int transmitters() const { return d_uplink ? users() : 1; }
     bool is_plain_qam() const { return d_plain_qam; }
@@ -52,8 +49,6 @@ public:
     void add_user(int user, std::span<const std::uint8_t> bits, std::span<Sample> data) const;
     //! Adds the means that these LLRs give. Returns the variance left, per cell.
     float add_soft_user(int user, std::span<const float> llr, std::span<Sample> data) const;
-    //! Adds a user's signature times one value for each group, to one symbol.
-    void add_spread(int user, std::span<const Sample> values, std::span<Sample> data) const;
 
     //! Writes the data cells of whole symbols, and leaves the others as they are.
     void scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const;

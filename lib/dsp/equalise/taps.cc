@@ -106,8 +106,8 @@ const Taps& Taps::as_cyclic(const Waveform& waveform, Taps& spare) const
 
 void Taps::cancel(int symbol, const Sample* sent, Sample* received) const
 {
-    for (int delay = first(); delay < end(); ++delay) {
-        subtract_products(received, row(symbol, delay), sent - delay, d_n);
+    if (d_count > 0) {
+        subtract_convolution(received, row(symbol, d_first), d_count, sent - d_first, d_n);
     }
 }
 

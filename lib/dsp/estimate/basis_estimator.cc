@@ -13,6 +13,7 @@ namespace gr::ngma {
 namespace {
 
 constexpr int max_pilot_rounds = 16;
+// Several transmitters take turns instead.
 constexpr int data_rounds = 2;
 
 int functions_for(const PilotLayout& layout) { return layout.doppler_bins() + 3; }
@@ -63,9 +64,8 @@ BasisEstimator::BasisEstimator(const std::shared_ptr<const PilotLayout>& layout)
       d_smoother(d_basis, layout->waveform()->symbol_length(), layout->taps())
 {
     std::vector<std::complex<double>> responses;
-    for (std::ptrdiff_t q = 0; q < functions(); ++q) {
-        const float* function = d_basis.values() + q * d_basis.length();
-        const Samples course(function, function + d_basis.length());
+    for (int q = 0; q < functions(); ++q) {
+        const Samples course = d_basis.course(q);
         for (int delay = 0; delay < layout->taps(); ++delay) {
             const Samples echo = layout->echo_of(delay, course);
             responses.insert(responses.end(), echo.begin(), echo.end());
@@ -83,9 +83,16 @@ BasisEstimator::BasisEstimator(const std::shared_ptr<const PilotLayout>& layout)
     }
 }
 
-void BasisEstimator::synthesise(std::span<const Sample> weights, Sample* course) const
+void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int symbol)
 {
-    combine_basis(d_basis.values(), d_basis.length(), weights, course);
+    const int width = layout().taps();
+    d_pieces.resize(static_cast<std::size_t>(d_basis.pieces() + 1) * width);
+    multiply_matrices(d_basis.knots(), as_floats(weights.data()), 2 * width,
+                      as_floats(d_pieces.data()));
+    for (int delay = taps.first(); delay < taps.end(); ++delay) {
+        join_knots(&d_pieces[delay], width, d_basis.spacing(), taps.row(symbol, delay),
+                   d_basis.length());
+    }
 }
 
 void BasisEstimator::step_from_echoes(int symbols)
@@ -150,7 +157,7 @@ void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Samp
     check_size("the sent samples", sent.size(), samples.size());
     check_size("the uncertainty", uncertainty.size(), fit.symbols);
     const FlushDenormals flush;
-    for (int round = 0; round < data_rounds; ++round) {
+    for (int round = 0; round < (layout().transmitters() == 1 ? data_rounds : 1); ++round) {
         measure_residuals(samples, sent, uncertainty, fit);
         step_from_echoes(fit.symbols);
         smooth(step_from_data(sent, uncertainty, fit), fit);
@@ -165,18 +172,14 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
     const Waveform& waveform = *layout().waveform();
     const std::size_t n = waveform.size();
     const std::size_t cells = layout().echo_cells().size();
-    expand(fit, 0, d_taps);
-    d_residuals.resize(fit.symbols * n);
+    d_residuals.assign(samples.begin(), samples.end());
+    cancel(fit, sent, d_residuals);
     d_echo_residuals.resize(fit.symbols * cells);
     double energy = 0;
     double observations = 0;
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
-        const auto residual = nth(std::span(d_residuals), symbol, n);
+        const auto residual = nth(std::span(d_residuals), symbol, waveform.symbol_length()).last(n);
         const auto echoes = nth(std::span(d_echo_residuals), symbol, cells);
-        const auto body = nth(samples, symbol, waveform.symbol_length()).last(n);
-        std::copy(body.begin(), body.end(), residual.begin());
-        d_taps.cancel(symbol, nth(sent, symbol, waveform.symbol_length()).last(n).data(),
-                      residual.data());
         d_body.assign(residual.begin(), residual.end());
         layout().observe(d_body, echoes.data());
 
@@ -185,9 +188,26 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
         energy += energy_of(known ? residual : echoes);
         observations += count_of(known ? residual : echoes);
     }
-    const double share = observations / count_of(d_residuals);
+    const double share = observations / static_cast<double>(fit.symbols * n);
     fit.noise =
         unbiased_noise(energy, observations, fit.parameters * std::max(share, 0.5), fit.power());
+}
+
+// Correlates the residual with what was sent, piece by piece, and projects that on the basis.
+// The gradient comes out conjugated, and with its last tap first.
+void BasisEstimator::find_gradient(std::span<const Sample> residual, const Sample* sent)
+{
+    const int taps = layout().taps();
+    d_pieces.resize(static_cast<std::size_t>(d_basis.pieces() + 1) * taps);
+    for (int piece = 0; piece < d_basis.pieces(); ++piece) {
+        const int start = piece * d_basis.spacing();
+        correlate(sent + start - (taps - 1),
+                  residual.subspan(start, std::min(d_basis.spacing(), count_of(residual) - start)),
+                  nth(std::span(d_pieces), piece, taps));
+    }
+    d_gradient.resize(static_cast<std::size_t>(functions()) * taps);
+    multiply_matrices(d_basis.piece_means(), as_floats(d_pieces.data()), 2 * taps,
+                      as_floats(d_gradient.data()));
 }
 
 // Mixes the whole symbol's gradient into the step, as far as its data can be trusted.
@@ -199,7 +219,7 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
     const std::size_t n = waveform.size();
     const auto pilot_energy = static_cast<float>(layout().pilot_energy());
     const auto power = static_cast<float>(fit.power());
-    std::array<Sample, max_functions> gradient;
+    const std::size_t taps = layout().taps();
     float variance = 0;
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
         const auto body = nth(sent, symbol, waveform.symbol_length()).last(n);
@@ -207,12 +227,15 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
         const float data_energy =
             std::max(static_cast<float>(energy_of(body)) - pilot_energy, 0.0F);
         const float energy = pilot_energy + trust * data_energy;
-        for (int tap = 0; tap < layout().taps(); ++tap) {
-            project_product(d_basis.values(), d_basis.length(), &d_residuals[symbol * n],
-                            body.data() - tap, std::span(gradient).first(functions()));
-            for (int q = 0; q < functions(); ++q) {
-                Sample& step = d_step[(symbol * functions() + q) * layout().taps() + tap];
-                step = (trust * gradient[q] + (1 - trust) * pilot_energy * step) / energy;
+        find_gradient(nth(std::span(d_residuals), symbol, waveform.symbol_length()).last(n),
+                      body.data());
+        const auto steps = nth(std::span(d_step), symbol, d_gradient.size());
+        for (std::size_t row = 0; row < steps.size(); row += taps) {
+            for (std::size_t tap = 0; tap < taps; ++tap) {
+                Sample& step = steps[row + tap];
+                step = (trust * std::conj(d_gradient[row + taps - 1 - tap]) +
+                        (1 - trust) * pilot_energy * step) /
+                       energy;
             }
         }
         variance += fit.noise / energy;

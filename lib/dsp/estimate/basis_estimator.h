@@ -20,11 +20,12 @@ public:
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:
-    void synthesise(std::span<const Sample> weights, Sample* course) const override;
+    void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) override;
     void step_from_echoes(int symbols);
     float guess_noise(std::span<const Sample> echoes, int symbols);
     void measure_residuals(std::span<const Sample> samples, std::span<const Sample> sent,
                            std::span<const float> uncertainty, ChannelFit& fit);
+    void find_gradient(std::span<const Sample> residual, const Sample* sent);
     float step_from_data(std::span<const Sample> sent, std::span<const float> uncertainty,
                          const ChannelFit& fit);
     void smooth(float variance, ChannelFit& fit);
@@ -33,7 +34,8 @@ private:
     TapSmoother d_smoother;
     std::vector<float> d_to_echoes;   // Weights to echo cells, as a real matrix.
     std::vector<float> d_from_echoes; // Its regularised inverse.
-    Taps d_taps;
+    Samples d_pieces;                 // [piece or knot][tap]
+    Samples d_gradient;
     Samples d_echo_residuals;
     Samples d_residuals;
     Samples d_body;

@@ -7,16 +7,17 @@
 
 namespace gr::ngma {
 
-std::vector<float> delay_doppler_map(const Taps& taps, const PilotLayout& layout)
+std::vector<float> delay_doppler_map(std::span<const Taps> transmitters, const PilotLayout& layout)
 {
+    const int symbols = transmitters[0].symbols();
     constexpr std::size_t columns = delay_doppler_columns;
     const Waveform& waveform = *layout.waveform();
-    const int instants = taps.symbols() * 2 * layout.doppler_bins();
+    const int instants = symbols * 2 * layout.doppler_bins();
     const double span = static_cast<double>(layout.doppler_bins()) / waveform.size();
 
     Samples spectra(layout.taps() * columns);
     for (int instant = 0; instant < instants; ++instant) {
-        const int time = part_start(taps.symbols() * waveform.symbol_length(), instants, instant);
+        const int time = part_start(symbols * waveform.symbol_length(), instants, instant);
         const int symbol = time / waveform.symbol_length();
         const int t = std::max(time % waveform.symbol_length() - waveform.prefix(), 0);
         const double cycles = span * time;
@@ -24,8 +25,10 @@ std::vector<float> delay_doppler_map(const Taps& taps, const PilotLayout& layout
         for (std::size_t column = 0; column < columns; ++column) {
             const Sample tone(window *
                               phasor(cycles * (0.5 - static_cast<double>(column) / columns)));
-            for (int delay = taps.first(); delay < taps.end(); ++delay) {
-                spectra[delay * columns + column] += tone * taps.row(symbol, delay)[t];
+            for (const Taps& taps : transmitters) {
+                for (int delay = taps.first(); delay < taps.end(); ++delay) {
+                    spectra[delay * columns + column] += tone * taps.row(symbol, delay)[t];
+                }
             }
         }
     }

@@ -8,8 +8,9 @@ namespace gr::ngma {
 
 inline constexpr int delay_doppler_columns = 64;
 
-//! The taps' power in dB below the strongest point, down to -40: a row for each of the layout's
-//! taps, and columns from -doppler_bins / 2 subcarrier spacings up to, not including, as many.
-std::vector<float> delay_doppler_map(const Taps& taps, const PilotLayout& layout);
+//! The power of all transmitters' taps together, in dB below the strongest point, down to -40: a
+//! row for each of the layout's taps, and columns from -doppler_bins / 2 subcarrier spacings up to,
+//! not including, as many.
+std::vector<float> delay_doppler_map(std::span<const Taps> transmitters, const PilotLayout& layout);
 
 } // namespace gr::ngma

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/support/vector_ops.h"
+
 #include <gnuradio/ngma/types.h>
 
 namespace gr::ngma {
@@ -17,8 +19,18 @@ public:
     int functions() const { return d_functions; }
     double max_frequency() const { return d_max_frequency; }
 
-    //! [function][sample]. The functions are orthogonal, and have a mean square of 1.
-    const float* values() const { return d_values.data(); }
+    //! The functions are orthogonal, and have a mean square of 1. They are so smooth that straight
+    //! lines between knots this many samples apart stand for them.
+    int spacing() const { return d_spacing; }
+    int pieces() const { return (d_length + d_spacing - 1) / d_spacing; }
+    //! Their values at the pieces' ends: [knot][function].
+    MatrixView knots() const { return {d_knots.data(), pieces() + 1, d_functions, d_functions, 1}; }
+    //! Their means over the pieces: [function][piece].
+    MatrixView piece_means() const
+    {
+        return {d_means.data(), d_functions, pieces(), 1, d_functions};
+    }
+    Samples course(int function) const;
 
     //! The weights that make exp(j 2 pi frequency t).
     std::vector<std::complex<double>> tone(double frequency) const;
@@ -27,10 +39,15 @@ public:
     double slope(int p, int q) const { return d_slopes[p * d_functions + q]; }
 
 private:
+    void add_orthonormal(int function);
+
     int d_length;
     int d_functions;
     double d_max_frequency;
-    std::vector<float> d_values;
+    int d_spacing;
+    std::vector<float> d_values; // [function][sample]
+    std::vector<float> d_knots;
+    std::vector<float> d_means;
     std::vector<double> d_slopes;
 };
 

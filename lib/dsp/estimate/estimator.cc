@@ -83,18 +83,29 @@ std::span<const Sample> Estimator::begin_fit(std::span<const Sample> samples, Ch
     return d_echoes;
 }
 
-void Estimator::expand(const ChannelFit& fit, int skipped, Taps& taps) const
+void Estimator::expand(const ChannelFit& fit, int skipped, Taps& taps)
 {
     taps.reshape(fit.symbols - skipped, d_layout->waveform()->size(), fit.first_tap,
                  fit.end_tap - fit.first_tap);
-    std::array<Sample, max_functions> weights;
     for (int symbol = skipped; symbol < fit.symbols; ++symbol) {
-        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
-            for (int q = 0; q < d_functions; ++q) {
-                weights[q] = fit.weights[(symbol * d_functions + q) * d_layout->taps() + tap];
-            }
-            synthesise(std::span(weights).first(d_functions), taps.row(symbol - skipped, tap));
-        }
+        synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols), taps,
+                   symbol - skipped);
+    }
+}
+
+// Symbol by symbol, so that the taps stay in the cache.
+void Estimator::cancel(const ChannelFit& fit, std::span<const Sample> sent,
+                       std::span<Sample> samples)
+{
+    const Waveform& waveform = *d_layout->waveform();
+    d_symbol_taps.reshape(1, waveform.size(), fit.first_tap, fit.end_tap - fit.first_tap);
+    for (int symbol = 0; symbol < fit.symbols; ++symbol) {
+        synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols),
+                   d_symbol_taps, 0);
+        const std::size_t body = symbol * waveform.symbol_length() + waveform.prefix();
+        d_symbol_taps.cancel(
+            0, sent.empty() ? &d_layout->pilot_samples()[waveform.prefix()] : &sent[body],
+            &samples[body]);
     }
 }
 

@@ -54,7 +54,9 @@ public:
                        std::span<const float> uncertainty, ChannelFit& fit) = 0;
 
     //! The taps of the window's symbols, leaving out the first `skipped`.
-    void expand(const ChannelFit& fit, int skipped, Taps& taps) const;
+    void expand(const ChannelFit& fit, int skipped, Taps& taps);
+    //! Takes the echoes of what was sent, or of the pilot alone if that is empty, out of a window.
+    void cancel(const ChannelFit& fit, std::span<const Sample> sent, std::span<Sample> samples);
 
     //! Takes the pilot's echoes out of the symbols that the taps belong to.
     void cancel_pilots(const Taps& taps, std::span<Sample> samples) const;
@@ -70,10 +72,8 @@ protected:
     //! Starts a fit to these samples, and returns their echo cells, symbol after symbol.
     std::span<const Sample> begin_fit(std::span<const Sample> samples, ChannelFit& fit);
 
-    //! One tap's course over a symbol, from the weights of its basis functions.
-    virtual void synthesise(std::span<const Sample> weights, Sample* course) const = 0;
-
-    static constexpr int max_functions = 20;
+    //! One symbol's rows of taps, from the weights [function][tap].
+    virtual void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) = 0;
 
 private:
     std::shared_ptr<const PilotLayout> d_layout;
@@ -81,6 +81,7 @@ private:
     int d_max_window;
     Samples d_body;
     Samples d_echoes;
+    Taps d_symbol_taps;
 };
 
 } // namespace gr::ngma

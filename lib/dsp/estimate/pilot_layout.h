@@ -29,6 +29,7 @@ public:
                 int data_multiple);
 
     const std::shared_ptr<const Waveform>& waveform() const { return d_waveform; }
+    int transmitters() const { return d_transmitters; }
     int taps() const { return d_taps; }
     int doppler_bins() const { return d_doppler_bins; }
     //! A lone pilot has the energy that data would have on its cells. Several have a quarter each.

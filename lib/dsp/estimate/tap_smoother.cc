@@ -6,6 +6,7 @@
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
+#include <mutex>
 
 namespace gr::ngma {
 namespace {
@@ -25,28 +26,39 @@ using PerTap = std::array<float, PilotLayout::max_taps>;
 } // namespace
 
 TapSmoother::TapSmoother(const DopplerBasis& basis, int symbol_length, int taps)
-    : d_max_frequency(basis.max_frequency()), d_symbol_length(symbol_length), d_taps(taps)
+    : d_basis(basis), d_symbol_length(symbol_length), d_taps(taps)
 {
-    for (int spread = 0; spread < doppler_classes; ++spread) {
-        for (int tone = 0; tone < tones_per_spread; ++tone) {
-            d_tones[spread].push_back(basis.tone(d_max_frequency * tone_share(spread, tone)));
-        }
-    }
 }
 
+// Finding them takes longer than a frame lasts, so all smoothers of one kind share them.
 const TapSmoother::Modes& TapSmoother::modes_for(int symbols, int doppler_class)
 {
-    Modes& modes = d_modes[{symbols, doppler_class}];
-    if (!modes.variances.empty()) {
-        return modes;
+    auto& own = d_modes[{symbols, doppler_class}];
+    if (!own) {
+        static std::mutex mutex;
+        static std::map<std::array<int, 5>, std::weak_ptr<const Modes>> shared;
+        const std::scoped_lock lock(mutex);
+        auto& known = shared[{d_basis.length(), d_basis.functions(), d_symbol_length, symbols,
+                              doppler_class}];
+        own = known.lock();
+        if (!own) {
+            known = own = std::make_shared<const Modes>(find_modes(symbols, doppler_class));
+        }
     }
-    const int size = symbols * count_of(d_tones[0][0]);
+    return *own;
+}
+
+TapSmoother::Modes TapSmoother::find_modes(int symbols, int doppler_class) const
+{
+    const int size = symbols * d_basis.functions();
     std::vector<double> courses;
     for (int tone = 0; tone < tones_per_spread; ++tone) {
-        const double turn = d_max_frequency * tone_share(doppler_class, tone) * d_symbol_length;
+        const double frequency = d_basis.max_frequency() * tone_share(doppler_class, tone);
+        const double turn = frequency * d_symbol_length;
+        const auto weights = d_basis.tone(frequency);
         for (const double quadrature : {0.0, 0.25}) {
             for (int symbol = 0; symbol < symbols; ++symbol) {
-                for (const auto weight : d_tones[doppler_class][tone]) {
+                for (const auto weight : weights) {
                     courses.push_back((weight * phasor(turn * symbol + quadrature)).real() /
                                       std::sqrt(tones_per_spread));
                 }
@@ -54,6 +66,7 @@ const TapSmoother::Modes& TapSmoother::modes_for(int symbols, int doppler_class)
         }
     }
     const PrincipalAxes principal = principal_axes(courses, size);
+    Modes modes;
     modes.variances.assign(principal.variances.begin(), principal.variances.end());
     modes.shapes.assign(principal.axes.begin(), principal.axes.end());
     return modes;

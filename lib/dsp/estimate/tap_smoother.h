@@ -16,6 +16,7 @@ public:
     static constexpr int doppler_classes = 10;
     static constexpr int initial_class = 3;
 
+    //! The basis must outlive the smoother.
     TapSmoother(const DopplerBasis& basis, int symbol_length, int taps);
 
     //! Sets the fit's weights and Doppler class. Returns how many parameters they hold in effect.
@@ -37,18 +38,16 @@ private:
         std::vector<float> snr; // Each tap's power over the error variance.
     };
 
+    Modes find_modes(int symbols, int doppler_class) const;
     const Modes& modes_for(int symbols, int doppler_class);
     void evaluate(std::span<const Sample> noisy, float variance, const Modes& modes,
                   Candidate& candidate);
     void learn_powers(Candidate& candidate);
 
-    using Tones = std::vector<std::vector<std::complex<double>>>;
-
-    double d_max_frequency;
+    const DopplerBasis& d_basis;
     int d_symbol_length;
     int d_taps;
-    std::array<Tones, doppler_classes> d_tones;
-    std::map<std::pair<int, int>, Modes> d_modes;
+    std::map<std::pair<int, int>, std::shared_ptr<const Modes>> d_modes;
     float d_peak_snr = 0;
     Candidate d_best;
     Candidate d_trial;

@@ -68,13 +68,17 @@ double ThresholdEstimator::mean_doppler(const ChannelFit& fit) const
     return fit.power() > 0 ? moment / (fit.symbols * fit.power()) : 0.0;
 }
 
-void ThresholdEstimator::synthesise(std::span<const Sample> weights, Sample* course) const
+void ThresholdEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int symbol)
 {
     const int n = layout().waveform()->size();
-    std::fill_n(course, n, Sample());
-    for (int bin = 0; bin < functions(); ++bin) {
-        for (int t = 0; t < n && weights[bin] != Sample(); ++t) {
-            course[t] += weights[bin] * d_tones[bin][t];
+    for (int delay = taps.first(); delay < taps.end(); ++delay) {
+        Sample* course = taps.row(symbol, delay);
+        std::fill_n(course, n, Sample());
+        for (int bin = 0; bin < functions(); ++bin) {
+            const Sample weight = weights[bin * layout().taps() + delay];
+            for (int t = 0; t < n && weight != Sample(); ++t) {
+                course[t] += weight * d_tones[bin][t];
+            }
         }
     }
 }

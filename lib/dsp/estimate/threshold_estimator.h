@@ -23,7 +23,7 @@ public:
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:
-    void synthesise(std::span<const Sample> weights, Sample* course) const override;
+    void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) override;
     double frequency(int bin) const;
 
     std::vector<Samples> d_tones;       // By Doppler bin.

@@ -117,7 +117,7 @@ FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header)
     std::vector<int> stream_bytes;
     int longest = 0;
     for (const auto& entry : d_header.users) {
-        stream_bytes.push_back(entry.length > 0 ? size_of(entry.length) : 0);
+        stream_bytes.push_back(entry.length > 0 || d_slot_bytes > 0 ? size_of(entry.length) : 0);
         longest = std::max(longest, size_of(entry.length));
     }
     d_payload = make_section(config, d_header.modulation, d_header.rate_numerator,
@@ -180,12 +180,16 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
 {
     Bytes body;
     body.reserve(d_payload.total_bytes());
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        const FrameHeader::Entry& entry = d_header.users[d_first_user + i];
-        if (entry.length > 0 && d_slot_bytes > 0) {
-            append_slot(body, entry, packets[i].data, d_slot_bytes);
-        } else if (entry.length > 0) {
-            append_packet(body, entry, packets[i].data);
+    if (d_slot_bytes > 0) {
+        // The other users' slots stay zeros, which fail their CRC.
+        body.resize(static_cast<std::size_t>(d_first_user) * d_payload.stream_bytes[0]);
+        append_slot(body, d_header.users[d_first_user], packets[0].data, d_slot_bytes);
+        body.resize(d_payload.total_bytes());
+        return body;
+    }
+    for (std::size_t user = 0; user < packets.size(); ++user) {
+        if (!packets[user].data.empty()) {
+            append_packet(body, d_header.users[user], packets[user].data);
         }
     }
     return body;

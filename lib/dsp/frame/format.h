@@ -67,7 +67,7 @@ public:
     const FrameHeader& header() const { return d_header; }
     const Section& payload() const { return d_payload; }
     //! An uplink's transmitter may fill a slot with nothing.
-    bool is_silent() const { return d_payload.total_bytes() == 0; }
+    bool is_silent() const { return d_slot_bytes > 0 && d_header.users[d_first_user].length == 0; }
     int symbols() const { return d_payload.end_symbol(); }
 
     //! Each user's packet and its CRC, one after another.

@@ -48,10 +48,13 @@ const SignalMap& FrameCodec::signal_map(const Section& section)
 void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits)
 {
     check_size("the frame's body", bytes.size(), section.total_bytes());
-    bits.resize(section.total_bits());
+    bits.assign(section.total_bits(), 0);
     for (int stream = 0; stream < section.streams(); ++stream) {
-        d_code.encode(section.first_scrambler + stream, bytes.first(section.stream_bytes[stream]),
-                      nth(std::span(bits), stream, section.stream_bits));
+        if (!d_config.is_uplink() || stream == d_config.settings().user) {
+            d_code.encode(section.first_scrambler + stream,
+                          bytes.first(section.stream_bytes[stream]),
+                          nth(std::span(bits), stream, section.stream_bits));
+        }
         bytes = bytes.subspan(section.stream_bytes[stream]);
     }
 }

@@ -25,6 +25,7 @@ const LinkSettings& validated(const LinkSettings& settings)
     checked("code_rate", settings.code_rate, min_code_rate, max_code_rate);
     checked("backoff_db", settings.backoff_db, 0.0, 100.0);
     checked("iterations", settings.iterations, 1, max_receiver_iterations);
+    checked("threads", settings.threads, 0, 64);
     checked("refinements", settings.refinements, 0, 20);
     checked("ldpc_iterations", settings.ldpc_iterations, 1, LdpcDecoder::max_iterations);
     return settings;

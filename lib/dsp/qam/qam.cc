@@ -6,6 +6,7 @@
 #include "dsp/support/soft_bits.h"
 
 #include <algorithm>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/qam/qam.cc"
@@ -16,16 +17,33 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ngma::HWY_NAMESPACE {
 
+// Turns LLRs into the means of 1 - 2 b.
+void mean_signs_kernel(float* values, std::size_t count)
+{
+    for (std::size_t i = 0; i < count; i += lanes) {
+        const Floats llr = bounded(load(values + i), 2 * certain_llr);
+        const Floats odds = bounded_exp(hn::Neg(hn::Abs(llr)));
+        store(hn::CopySign((splat(1.0F) - odds) / (splat(1.0F) + odds), llr), values + i);
+    }
+}
+
 // The two axes are independent, so each is demapped as pulse amplitude modulation.
 void demap_kernel(const Sample* symbols, const float* variances, std::size_t count, int axes,
                   int axis_bits, const float* levels, float* llr)
 {
     const int bits = axes * axis_bits;
+    std::size_t first = 0;
+    // QPSK's two LLRs lie as a complex number does.
+    for (; bits == 2 && first + lanes <= count; first += lanes) {
+        const Observation seen = observe(symbols + first, variances + first);
+        store(scale(seen.value, seen.precision * splat(4 * levels[0])),
+              reinterpret_cast<Sample*>(llr) + first);
+    }
     std::array<Sample, lanes> symbol_lanes{};
     std::array<float, lanes> variance_lanes{};
     std::array<float, lanes> llr_lanes{};
     std::array<float, std::size_t{8} * lanes> metrics{};
-    for (std::size_t first = 0; first < count; first += lanes) {
+    for (; first < count; first += lanes) {
         const std::size_t used = std::min<std::size_t>(lanes, count - first);
         std::copy_n(symbols + first, used, symbol_lanes.begin());
         std::copy_n(variances + first, used, variance_lanes.begin());
@@ -52,6 +70,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ngma {
 
+HWY_EXPORT(mean_signs_kernel);
 HWY_EXPORT(demap_kernel);
 
 Qam::Qam(std::string_view modulation)
@@ -111,7 +130,20 @@ void Qam::demap(std::span<const Sample> symbols, std::span<const float> variance
 float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
 {
     check_size("llr", llr.size(), means.size() * bits_per_symbol());
-    const float* next = llr.data();
+    thread_local std::vector<float> signs;
+    signs.resize(round_up(llr.size(), max_float_lanes));
+    std::ranges::copy(llr, signs.begin());
+    HWY_DYNAMIC_DISPATCH(mean_signs_kernel)(signs.data(), signs.size());
+    const auto count = static_cast<float>(std::max<std::size_t>(means.size(), 1));
+    if (bits_per_symbol() == 2) {
+        const auto used = std::span(signs).first(llr.size());
+        std::ranges::transform(used, as_floats(means.data()),
+                               [unit = d_unit](float sign) { return sign * unit; });
+        return std::transform_reduce(used.begin(), used.end(), 0.0F, std::plus(),
+                                     [](float sign) { return 1 - sign * sign; }) /
+               (2 * count);
+    }
+    const float* next = signs.data();
     float variance = 0;
     for (Sample& symbol : means) {
         symbol = 0;
@@ -122,14 +154,14 @@ float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
             float step = d_unit;
             for (int bit = d_axis_bits - 1; bit >= 0; --bit, step *= 2) {
                 square += step * (step - 2 * mean);
-                mean = mean_sign(next[bit * d_axes + axis]) * (step - mean);
+                mean = next[bit * d_axes + axis] * (step - mean);
             }
             as_floats(&symbol)[axis] = mean;
             variance += square - mean * mean;
         }
         next += bits_per_symbol();
     }
-    return std::max(variance, 0.0F) / static_cast<float>(std::max<std::size_t>(means.size(), 1));
+    return std::max(variance, 0.0F) / count;
 }
 
 } // namespace gr::ngma

@@ -52,17 +52,9 @@ void ChannelTracker::restore_echo(int transmitter)
 // No sent samples stand for the pilot alone.
 void ChannelTracker::remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent)
 {
-    Taps& taps = d_taps[transmitter];
     Samples& removed = d_removed[transmitter];
-    d_estimators[transmitter]->expand(fit(transmitter, window), 0, taps);
     removed.assign(d_residual.size(), Sample());
-    const std::size_t prefix = d_estimators[0]->layout().waveform()->prefix();
-    if (sent.empty()) {
-        d_estimators[transmitter]->cancel_pilots(taps, removed);
-    }
-    for (std::size_t at = prefix; at < sent.size(); at += d_symbol_length) {
-        taps.cancel(static_cast<int>(at / d_symbol_length), &sent[at], &removed[at]);
-    }
+    d_estimators[transmitter]->cancel(fit(transmitter, window), sent, removed);
     std::transform(removed.begin(), removed.end(), d_residual.begin(), d_residual.begin(),
                    std::plus());
 }

@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace gr::ngma {
 
@@ -61,10 +62,11 @@ std::span<T> nth(std::span<T> items, std::size_t index, std::size_t size)
 
 inline double mean_power(std::span<const Sample> samples)
 {
-    double energy = 0;
-    for (const Sample sample : samples) {
-        energy += std::norm(std::complex<double>(sample));
-    }
+    // transform_reduce may reorder the sum, and so vectorises.
+    const double energy =
+        std::transform_reduce(samples.begin(), samples.end(), 0.0, std::plus(), [](Sample sample) {
+            return std::norm(std::complex<double>(sample));
+        });
     return samples.empty() ? 0.0 : energy / static_cast<double>(samples.size());
 }
 

@@ -15,14 +15,67 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ngma::HWY_NAMESPACE {
 
-void subtract_products_kernel(Sample* total, const Sample* a, const Sample* b, int count)
+// These loops leave complex numbers interleaved, and so spend nothing on shuffles: a product with
+// a's real part and one with its imaginary part are summed apart, and joined once at the end.
+constexpr int pairs = lanes / 2;
+
+#if HWY_TARGET != HWY_SCALAR
+// x + j y
+HWY_INLINE Floats join(Floats x, Floats y)
 {
-    int i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        store(subtract_product(load(total + i), load(a + i), load(b + i)), total + i);
+    return hn::MulAdd(hn::Reverse2(FloatTag(), y), hn::OddEven(splat(1.0F), splat(-1.0F)), x);
+}
+
+template <int Vectors>
+HWY_INLINE void correlate_lags(const Sample* in, const Sample* reference, int length, Sample* out)
+{
+    Floats by_real[Vectors];
+    Floats by_imag[Vectors];
+    std::fill_n(by_real, Vectors, splat(0.0F));
+    std::fill_n(by_imag, Vectors, splat(0.0F));
+    for (int i = 0; i < length; ++i) {
+        const Complexes factor = splat(reference[i]);
+        for (int v = 0; v < Vectors; ++v) {
+            const Floats values = load(as_floats(in + i + v * pairs));
+            by_real[v] = hn::MulAdd(factor.re, values, by_real[v]);
+            by_imag[v] = hn::NegMulAdd(factor.im, values, by_imag[v]);
+        }
     }
-    for (; i < count; ++i) {
-        total[i] -= a[i] * b[i];
+    for (int v = 0; v < Vectors; ++v) {
+        store(join(by_real[v], by_imag[v]), as_floats(out + v * pairs));
+    }
+}
+#endif
+
+void subtract_convolution_kernel(Sample* total, const Sample* taps, int tap_count, const Sample* in,
+                                 int count)
+{
+    int t = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr int vectors = 4;
+    for (; t + vectors * pairs <= count; t += vectors * pairs) {
+        Floats by_real[vectors];
+        Floats by_imag[vectors];
+        std::fill_n(by_real, vectors, splat(0.0F));
+        std::fill_n(by_imag, vectors, splat(0.0F));
+        for (std::ptrdiff_t l = 0; l < tap_count; ++l) {
+            for (int v = 0; v < vectors; ++v) {
+                const Floats tap = load(as_floats(taps + l * count + t + v * pairs));
+                const Floats values = load(as_floats(in + t - l + v * pairs));
+                by_real[v] = hn::MulAdd(hn::DupEven(tap), values, by_real[v]);
+                by_imag[v] = hn::MulAdd(hn::DupOdd(tap), values, by_imag[v]);
+            }
+        }
+        for (int v = 0; v < vectors; ++v) {
+            float* to = as_floats(total + t + v * pairs);
+            store(load(to) - join(by_real[v], by_imag[v]), to);
+        }
+    }
+#endif
+    for (; t < count; ++t) {
+        for (std::ptrdiff_t l = 0; l < tap_count; ++l) {
+            total[t] -= taps[l * count + t] * in[t - l];
+        }
     }
 }
 
@@ -64,13 +117,14 @@ void rotate_kernel(const Sample* in, double phase, double frequency, Sample* out
 void correlate_kernel(const Sample* in, const Sample* reference, int length, Sample* out, int lags)
 {
     int lag = 0;
-    for (; lag + lanes <= lags; lag += lanes) {
-        Complexes sum = splat(Sample());
-        for (int i = 0; i < length; ++i) {
-            sum = add_conjugate_product(sum, splat(reference[i]), load(in + lag + i));
-        }
-        store(sum, out + lag);
+#if HWY_TARGET != HWY_SCALAR
+    for (; lag + 4 * pairs <= lags; lag += 4 * pairs) {
+        correlate_lags<4>(in + lag, reference, length, out + lag);
     }
+    for (; lag + pairs <= lags; lag += pairs) {
+        correlate_lags<1>(in + lag, reference, length, out + lag);
+    }
+#endif
     for (; lag < lags; ++lag) {
         out[lag] = 0;
         for (int i = 0; i < length; ++i) {
@@ -79,54 +133,25 @@ void correlate_kernel(const Sample* in, const Sample* reference, int length, Sam
     }
 }
 
-void combine_basis_kernel(const float* basis, int length, const Sample* weights, int functions,
-                          Sample* out)
+void join_knots_kernel(const Sample* knots, std::ptrdiff_t stride, int spacing, Sample* out,
+                       int count)
 {
-    int t = 0;
-    for (; t + lanes <= length; t += lanes) {
-        Complexes sum = splat(Sample());
-        const float* function = basis + t;
-        for (int q = 0; q < functions; ++q, function += length) {
-            const Complexes weight = splat(weights[q]);
-            sum.re = hn::MulAdd(weight.re, load(function), sum.re);
-            sum.im = hn::MulAdd(weight.im, load(function), sum.im);
-        }
-        store(sum, out + t);
-    }
-    for (; t < length; ++t) {
-        out[t] = 0;
-        for (int q = 0; q < functions; ++q) {
-            out[t] += weights[q] * basis[q * length + t];
-        }
-    }
-}
-
-void project_product_kernel(const float* basis, int length, const Sample* a, const Sample* b,
-                            Sample* out, int functions)
-{
-    // Four functions at a time share each product and fill the registers.
-    constexpr int group = 4;
-    for (int first = 0; first < functions; first += group) {
-        const int used = std::min(group, functions - first);
-        std::array<const float*, group> rows;
-        Complexes sums[group];
-        for (int q = 0; q < group; ++q) {
-            rows[q] = basis + static_cast<std::ptrdiff_t>(first + std::min(q, used - 1)) * length;
-            sums[q] = splat(Sample());
-        }
+    const float per_sample = 1.0F / static_cast<float>(spacing);
+    for (int start = 0; start < count; start += spacing, knots += stride) {
+        const Sample slope = (knots[stride] - knots[0]) * per_sample;
+        const int length = std::min(spacing, count - start);
         int t = 0;
-        for (; t + lanes <= length; t += lanes) {
-            const Complexes product = multiply(load(a + t), conjugate(load(b + t)));
-            for (int q = 0; q < group; ++q) {
-                sums[q].re = hn::MulAdd(product.re, load(rows[q] + t), sums[q].re);
-                sums[q].im = hn::MulAdd(product.im, load(rows[q] + t), sums[q].im);
-            }
+#if HWY_TARGET != HWY_SCALAR
+        const Floats slopes = hn::OddEven(splat(slope.imag()), splat(slope.real()));
+        Floats values = hn::MulAdd(hn::DupEven(hn::Iota(FloatTag(), 0.0F)) * splat(0.5F), slopes,
+                                   hn::OddEven(splat(knots[0].imag()), splat(knots[0].real())));
+        for (; t + pairs <= length; t += pairs) {
+            store(values, as_floats(out + start + t));
+            values = hn::MulAdd(slopes, splat(static_cast<float>(pairs)), values);
         }
-        for (int q = 0; q < used; ++q) {
-            out[first + q] = {sum_of(sums[q].re), sum_of(sums[q].im)};
-            for (int rest = t; rest < length; ++rest) {
-                out[first + q] += rows[q][rest] * a[rest] * std::conj(b[rest]);
-            }
+#endif
+        for (; t < length; ++t) {
+            out[start + t] = knots[0] + slope * static_cast<float>(t);
         }
     }
 }
@@ -196,17 +221,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ngma {
 
-HWY_EXPORT(subtract_products_kernel);
+HWY_EXPORT(subtract_convolution_kernel);
 HWY_EXPORT(add_conjugate_products_kernel);
 HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(correlate_kernel);
-HWY_EXPORT(combine_basis_kernel);
-HWY_EXPORT(project_product_kernel);
+HWY_EXPORT(join_knots_kernel);
 HWY_EXPORT(multiply_matrices_kernel);
 
-void subtract_products(Sample* total, const Sample* a, const Sample* b, int count)
+void subtract_convolution(Sample* total, const Sample* taps, int tap_count, const Sample* in,
+                          int count)
 {
-    HWY_DYNAMIC_DISPATCH(subtract_products_kernel)(total, a, b, count);
+    HWY_DYNAMIC_DISPATCH(subtract_convolution_kernel)(total, taps, tap_count, in, count);
 }
 
 void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count)
@@ -225,16 +250,9 @@ void correlate(const Sample* in, std::span<const Sample> reference, std::span<Sa
     (in, reference.data(), count_of(reference), out.data(), count_of(out));
 }
 
-void combine_basis(const float* basis, int length, std::span<const Sample> weights, Sample* out)
+void join_knots(const Sample* knots, std::ptrdiff_t stride, int spacing, Sample* out, int count)
 {
-    HWY_DYNAMIC_DISPATCH(combine_basis_kernel)
-    (basis, length, weights.data(), count_of(weights), out);
-}
-
-void project_product(const float* basis, int length, const Sample* a, const Sample* b,
-                     std::span<Sample> out)
-{
-    HWY_DYNAMIC_DISPATCH(project_product_kernel)(basis, length, a, b, out.data(), count_of(out));
+    HWY_DYNAMIC_DISPATCH(join_knots_kernel)(knots, stride, spacing, out, count);
 }
 
 void multiply_matrices(const MatrixView& a, const float* b, int width, float* out)

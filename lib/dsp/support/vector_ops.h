@@ -6,8 +6,9 @@
 // Small vectorised loops that VOLK lacks.
 namespace gr::ngma {
 
-//! total[i] -= a[i] b[i]
-void subtract_products(Sample* total, const Sample* a, const Sample* b, int count);
+//! total[t] -= sum_l taps[l][t] in[t - l], for rows of `count` taps.
+void subtract_convolution(Sample* total, const Sample* taps, int tap_count, const Sample* in,
+                          int count);
 
 //! total[i] += conj(a[i]) b[i]
 void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count);
@@ -18,12 +19,8 @@ void rotate(const Sample* in, double phase, double frequency, Sample* out, int c
 //! out[lag] = sum_i conj(reference[i]) in[lag + i]
 void correlate(const Sample* in, std::span<const Sample> reference, std::span<Sample> out);
 
-//! out[t] = sum_q weights[q] basis[q][t], for a real basis with rows of `length`.
-void combine_basis(const float* basis, int length, std::span<const Sample> weights, Sample* out);
-
-//! out[q] = sum_t basis[q][t] a[t] conj(b[t])
-void project_product(const float* basis, int length, const Sample* a, const Sample* b,
-                     std::span<Sample> out);
+//! Straight lines through out[i spacing] = knots[i stride].
+void join_knots(const Sample* knots, std::ptrdiff_t stride, int spacing, Sample* out, int count);
 
 //! A read-only real matrix with any layout.
 struct MatrixView {

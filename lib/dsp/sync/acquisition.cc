@@ -90,14 +90,25 @@ void Acquisition::correlate_parts(int alias)
     }
 }
 
+// A wrong frequency smears the echoes over all lags. Among many echoes that may well make the
+// highest peak, but not the strongest few together.
 Acquisition::Peak Acquisition::strongest_echo()
 {
+    constexpr int counted = 6;
     Peak best;
+    double most = 0;
     for (int alias = -1; alias <= 1; ++alias) {
         correlate_parts(alias);
-        const auto strongest = std::ranges::max_element(d_profile);
-        if (*strongest > best.power) {
-            best = {*strongest, static_cast<int>(strongest - d_profile.begin()), alias};
+        for (int first = 0; first + echo_reach <= count_of(d_profile); first += echo_reach / 4) {
+            const auto lags = std::span(d_profile).subspan(first, echo_reach);
+            std::array<double, counted> strongest{};
+            std::ranges::partial_sort_copy(lags, strongest, std::greater());
+            if (const double sum = std::reduce(strongest.begin(), strongest.end()); sum > most) {
+                most = sum;
+                best = {strongest[0],
+                        first + static_cast<int>(std::ranges::max_element(lags) - lags.begin()),
+                        alias};
+            }
         }
     }
     return best;

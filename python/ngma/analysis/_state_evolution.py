@@ -49,9 +49,9 @@ def simulated_mse(
 def state_evolution(
     scenario: str | Path | Scenario, ebn0_db: float, *, frames: int = 10, seed: int = 0, **keys: Any
 ) -> Floats:
-    """For oamp and oamp-dense, and for cross-domain without a code; averaged over the frames' channels."""
+    """For coded OAMP and uncoded cross-domain detection, averaged over the frames' channels."""
     system = system_of(scenario, keys)
-    receivers = ["oamp", "oamp-dense", *([] if system.code else ["cross-domain"])]
+    receivers = ["oamp", "oamp-dense"] if system.code else ["cross-domain"]
     require("the receiver, for state evolution,", system.scenario.receiver, receivers)
     require("n, for state evolution,", system.scenario.n, (1, 1024))
     rng = np.random.default_rng(seed)
@@ -93,13 +93,8 @@ def _cross_domain(system: System, taps: Samples, noise: float, rng: np.random.Ge
     return np.array(errors)
 
 
-def _grams(system: System, taps: Samples) -> Matrix:
-    """The covariance that each user adds at unit variance: (symbols, users, n, n)."""
-    signatures = (system.codebook.codewords[:, 0] / qam_points(system.scenario.modulation)[0]).T
-    cells = placed(system, signatures).swapaxes(0, 1)
-    if _treats_cells_as_white(system):
-        power = np.mean(abs(signatures) ** 2, axis=1)
-        cells = np.sqrt(power)[:, None, None] * np.eye(system.scenario.n)
+def _grams(system: System, taps: Samples, cells: Matrix) -> Matrix:
+    """The covariance (symbols, users, n, n) of each user's rows of cells, at unit variance."""
     by_user = taps if system.uplink else [taps] * len(cells)
     columns = np.array(
         [
@@ -110,22 +105,23 @@ def _grams(system: System, taps: Samples) -> Matrix:
     return np.asarray((columns @ columns.conj().swapaxes(-1, -2)).swapaxes(0, 1))
 
 
-def _treats_cells_as_white(system: System) -> bool:
-    return system.uplink and system.scenario.receiver == "oamp"
-
-
 def _oamp(system: System, taps: Samples, noise: float, rng: np.random.Generator) -> Floats:
-    grams, scenario, resources = _grams(system, taps), system.scenario, system.codebook.resources
-    own_share = 1 / resources if _treats_cells_as_white(system) else 1
-    prior, errors = np.ones(grams.shape[:2]), []
+    scenario = system.scenario
+    signatures = (system.codebook.codewords[:, 0] / qam_points(scenario.modulation)[0]).T
+    cells, copies = placed(system, signatures).swapaxes(0, 1), 1
+    if system.uplink and scenario.receiver == "oamp":
+        # The banded form passes messages on all K cells of a group, not on its one symbol.
+        copies = system.codebook.resources
+        cells = np.linalg.norm(signatures, axis=1)[:, None, None] * np.eye(scenario.n)
+    grams = _grams(system, taps, cells)
+    prior, errors = np.full(grams.shape[:2], 1 / copies), []
     for _ in range(scenario.iterations):
         inverse = np.linalg.inv(
             np.einsum("sj,sjab->sab", prior, grams) + noise * np.eye(scenario.n)
         )
-        gains = np.einsum("sab,sjab->sj", inverse.conj(), grams).real * resources / scenario.n
-        told = 1 / gains - own_share * prior
+        told = cells.shape[1] / np.einsum("sab,sjab->sj", inverse.conj(), grams).real - prior
         posterior, error = _decoder_errors(system, told, rng)
-        prior = _extrinsic(posterior, told, 1)
+        prior = _extrinsic(posterior / copies, told, 1 / copies)
         errors.append(error)
     return np.array(errors)
 
@@ -133,17 +129,17 @@ def _oamp(system: System, taps: Samples, noise: float, rng: np.random.Generator)
 def _decoder_errors(
     system: System, variances: Floats, rng: np.random.Generator
 ) -> tuple[Floats, float]:
-    """The soft symbols' error for each (symbol, user) after Gaussian noise, and the soft bits' mean one."""
+    """After Gaussian noise: the soft symbols' error by (symbol, user), and the soft bits' mean."""
     qam = Qam(system.scenario.modulation)
     _, sent = system.draw_bits(rng, TRIALS)
     symbols = qam.map(sent)
     each = np.repeat(variances.T, symbols.shape[-1] // len(variances), axis=1)
     llr = qam.demap(symbols + np.sqrt(each) * gaussian(rng, *symbols.shape), each)
-    if system.code:
-        result = system.code.decode_soft(
-            llr[..., np.argsort(system.interleaver)], system.scenario.ldpc_iterations
-        )
-        llr = (result.llr * np.where(result.converged, 1e3, 1)[..., None])[..., system.interleaver]
+    assert system.code
+    result = system.code.decode_soft(
+        llr[..., np.argsort(system.interleaver)], system.scenario.ldpc_iterations
+    )
+    llr = (result.llr * np.where(result.converged, 1e3, 1)[..., None])[..., system.interleaver]
     zeros = (1 + np.tanh(llr.reshape(*symbols.shape, -1) / 2)) / 2
     chances = np.ones((*symbols.shape, 1))
     for bit in range(qam.bits_per_symbol):

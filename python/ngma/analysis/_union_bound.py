@@ -28,7 +28,7 @@ def rayleigh_pep(eigenvalues: Floats, noise: float) -> Floats:
 
 
 def differences(codewords: Matrix) -> tuple[Matrix, Floats, Floats]:
-    """One user's distinct differences (D, K); for each, its pairs over M and their mean bit errors."""
+    """One user's distinct differences (D, K), their pairs over M, and their mean bit errors."""
     size = codewords.shape[1]
     gaps = (codewords.T[:, None] - codewords.T).reshape(size * size, -1)
     _, first, group = np.unique(
@@ -47,7 +47,7 @@ def union_bound(
     seed: int = 0,
     **keys: Any,
 ) -> Floats:
-    """For a small uncoded scenario, either link. Random Doppler shifts are averaged over `draws`."""
+    """For a small uncoded scenario, either link. It averages `draws` of random Doppler shifts."""
     system = system_of(scenario, keys | {"receiver": "auto"})
     if system.code or not system.channel.fades.all():
         raise ValueError(
@@ -57,7 +57,7 @@ def union_bound(
     groups = system.waveform.n // system.codebook.resources
     if math.prod(len(gaps) for gaps, _, _ in users) ** groups > MAX_PATTERNS:
         raise ValueError(
-            f"n is {system.waveform.n}, which makes over {MAX_PATTERNS} error patterns; it must be smaller"
+            f"n is {system.waveform.n}; it must make at most {MAX_PATTERNS} error patterns"
         )
     rng = np.random.default_rng(seed)
     is_random = system.scenario.doppler_spectrum != "fixed" and system.scenario.doppler_hz > 0

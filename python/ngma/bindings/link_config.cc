@@ -30,6 +30,7 @@ const std::map<std::string, Member>& members()
         {"slot_bytes", &LinkSettings::slot_bytes},
         {"user", &LinkSettings::user},
         {"iterations", &LinkSettings::iterations},
+        {"threads", &LinkSettings::threads},
         {"damping", &LinkSettings::damping},
         {"modulation", &LinkSettings::modulation},
         {"code_rate", &LinkSettings::code_rate},

@@ -4,7 +4,7 @@
 import argparse
 from typing import Any
 
-from .. import Channel
+from .. import Channel, LinkConfig, channel_emulator, uplink_channel
 from ._arguments import number
 
 DEFAULT_SNR_DB = 25.0
@@ -19,6 +19,11 @@ FLAGS = {
     "iq_gain_db": ("--iq-gain", "DB", "IQ imbalance"),
     "iq_phase_deg": ("--iq-phase", "DEG", "IQ imbalance"),
     "dc_dbc": ("--dc", "DBC", "the DC offset"),
+}
+UPLINK_FLAGS = {
+    "max_cfo_hz": ("--user-cfo", "HZ", "each user's own carrier offset, at most (1000)"),
+    "max_delay_s": ("--user-delay", "S", "each user's lateness, at most (what the prefix spares)"),
+    "power_spread_db": ("--user-power", "DB", "the range of the users' powers (6)"),
 }
 
 
@@ -56,8 +61,18 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
             metavar=unit,
             help=f"{meaning} (%(default)g)",
         )
+    uplink = parser.add_argument_group("for an uplink, drawn from the seed")
+    for name, (flag, unit, meaning) in UPLINK_FLAGS.items():
+        uplink.add_argument(flag, dest=name, type=number(), metavar=unit, help=meaning)
 
 
-def channel_settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    numbers = {name: getattr(arguments, name) for name in FLAGS}
-    return {"model": arguments.channel, "paths": arguments.path, "seed": arguments.seed, **numbers}
+def make_channel(arguments: argparse.Namespace, config: LinkConfig) -> Any:
+    settings = {name: getattr(arguments, name) for name in [*FLAGS, "seed"]} | {
+        "paths": arguments.path
+    }
+    spreads = {
+        name: value for name in UPLINK_FLAGS if (value := getattr(arguments, name)) is not None
+    }
+    if spreads or config.settings["access"] == "scma-uplink":
+        return uplink_channel(config, arguments.channel, **spreads, **settings)
+    return channel_emulator(arguments.channel, config, **settings)

@@ -8,10 +8,10 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import LinkConfig, Modem, channel_emulator, instruction_set, receiver, transmitter
+from .. import LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._text import table
 from ._arguments import add_seed, whole_number
-from ._channel_options import add_channel_options, channel_settings
+from ._channel_options import add_channel_options, make_channel
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._receiving import Reassembler, reassemblers, user_path, user_rows
 from ._running import Run
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     config = link_config(arguments)
     size = packet_bytes(arguments, config)
-    channel = channel_emulator(link=config, **channel_settings(arguments))
+    channel = make_channel(arguments, config)
     users = range(config.users)
     with ExitStack() as stack:
         if arguments.files:
@@ -48,28 +48,32 @@ def run(arguments: argparse.Namespace) -> Report:
             refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
         arrivals = reassemblers(users, arguments.out, size, stack)
         fields = _carry(config, channel, messages, arrivals)
-        first_frame = [message.packet(0) if message.packets else None for message in messages]
-    fields["code_rate"] = Modem(config).encode(first_frame)[0].code_rate
+        longest = max(len(message.packet(0)) for message in messages if message.packets)
+    packets = [bytes(longest)] * (config.users // config.transmitters)
+    fields["code_rate"] = Modem(config).encode(packets)[0].code_rate
     lost = fields["interrupted"] or fields["packets_ok"] < fields["packets_sent"]
-    return Report(fields, _describe(config, channel.settings, fields), lost)
+    return Report(fields, _describe(config, arguments, fields), lost)
 
 
 def _carry(
     config: LinkConfig,
-    channel: channel_emulator,
+    channel: Any,
     messages: list[Message],
     arrivals: dict[int, Reassembler],
 ) -> dict[str, Any]:
-    source, sink, sender = transmitter(config), receiver(config, collect=True), Sender(messages)
+    sources = [transmitter(config, user) for user in range(config.transmitters)]
+    sink, sender = receiver(config, collect=True), Sender(messages)
     flowgraph = gr.top_block()
-    flowgraph.connect(source, channel, sink)
+    for port, source in enumerate(sources):
+        flowgraph.connect(source, (channel, port))
+    flowgraph.connect(channel, sink)
 
     def status() -> str:
         return f"frame {sender.frames_sent} of {sender.frames}, {sum(sink.packets_ok())} packets ok"
 
     wrong = 0
     with Run(flowgraph, status) as running:
-        running.feed(source, lambda: sender.send(source, running.stopping))
+        running.feed(sources, lambda: sender.send(sources, running.stopping))
         for packet in running.packets(sink):
             arrival = arrivals[packet.user]
             arrival.add(packet)
@@ -100,14 +104,14 @@ def _skip_lost_end(message: Message, arrival: Reassembler) -> None:
         arrival.end_missing = False
 
 
-def _describe(config: LinkConfig, channel: dict[str, Any], fields: dict[str, Any]) -> str:
+def _describe(config: LinkConfig, arguments: argparse.Namespace, fields: dict[str, Any]) -> str:
     sent, arrived = fields["packets_sent"], fields["packets_ok"]
-    model = "the given paths" if channel["paths"] else channel["model"].upper()
+    model = "the given paths" if arguments.path else arguments.channel.upper()
     return "\n".join(
         [
             f"{config.settings['waveform'].upper()}, {config.settings['access']} access, "
-            f"code rate {fields['code_rate']:.2f}, over {model} at {channel['doppler_hz']:g} Hz "
-            f"Doppler and {channel['snr_db']:g} dB SNR",
+            f"code rate {fields['code_rate']:.2f}, over {model} at {arguments.doppler_hz:g} Hz "
+            f"Doppler and {arguments.snr_db:g} dB SNR",
             table(user_rows(fields["users"])),
             f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%})"
             + (" before the interruption." if fields["interrupted"] else "."),

@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._native import LinkConfig
+from ..codebook import Codebook
 from ._arguments import number, whole_number
 
 DEFAULT_PACKET_BYTES = 100
 
-# Both ends must agree on these, so recordings store them.
+# Both ends must agree on these, so recordings store them. Only an uplink needs the code rate.
 SHARED = {
     "waveform": "afdm, ofdm or otfs",
-    "access": "single or scma",
-    "codebook": "a built-in SCMA codebook",
+    "access": "single, scma or scma-uplink",
+    "codebook": "a built-in name or a file",
     "allocation": "interleaved or localized",
     "sample_rate": "in samples per second",
     "samples_per_symbol": "the sample rate over the symbol rate",
@@ -22,16 +23,20 @@ SHARED = {
     "n": "cells in a symbol",
     "channel_taps": "symbol periods of delay that prefix and guard cover",
     "doppler_bins": "subcarrier spacings of Doppler spread that the guard covers",
+    "code_rate": "the highest rate; parity fills a frame's last symbol",
 }
 SENDING = {
     "modulation": "bpsk, qpsk, 16qam or 64qam, for a single user",
-    "code_rate": "the highest rate; parity fills a frame's last symbol",
     "backoff_db": "mean power below full scale",
 }
 RECEIVING = {
-    "receiver": "auto, lmmse for a single user, or two-stage for SCMA",
+    "receiver": "auto, lmmse, two-stage, two-stage-printed, zf, cross-domain, oamp, "
+    "oamp-dense, turbo, turbo-dense, mpa or ml",
     "estimator": "basis, or the textbook threshold",
-    "refinements": "further passes while a packet fails",
+    "iterations": "passes of an iterating receiver, at most",
+    "damping": "the weight of each new message",
+    "refinements": "further channel estimates while a packet fails",
+    "threads": "frames decoded at once; 0 suits the machine",
     "ldpc_iterations": "at most, for each pass",
     "mpa_iterations": "for each pass",
     "mpa_algorithm": "sum-product or max-log",
@@ -39,8 +44,10 @@ RECEIVING = {
 
 
 def add_link_options(parser: argparse.ArgumentParser, *roles: Mapping[str, str]) -> None:
-    group = parser.add_argument_group("link options")
-    defaults = LinkConfig().settings | {"codebook": "by access"}
+    group = parser.add_argument_group(
+        "link options", "An uplink has other defaults for --codebook, --n and --channel-taps."
+    )
+    defaults = LinkConfig().settings | {"codebook": "io-downlink"}
     parsers = {str: str, int: whole_number(0, 10**9), float: number()}
     for settings in (SHARED, *roles):
         for name, meaning in settings.items():
@@ -63,7 +70,12 @@ def add_link_options(parser: argparse.ArgumentParser, *roles: Mapping[str, str])
 def link_config(arguments: argparse.Namespace, stored: Mapping[str, Any] = {}) -> LinkConfig:
     """Flags come before stored settings, and those before the defaults."""
     flags = {name: getattr(arguments, name, None) for name in SHARED | SENDING | RECEIVING}
-    return LinkConfig(**{**stored, **{name: v for name, v in flags.items() if v is not None}})
+    settings = {**stored, **{name: value for name, value in flags.items() if value is not None}}
+    if flags["codebook"]:
+        settings["codebook"] = Codebook.find(flags["codebook"])
+    if settings.get("access") == "scma-uplink" and arguments.packet_bytes:
+        settings["slot_bytes"] = arguments.packet_bytes
+    return LinkConfig(**settings)
 
 
 def packet_bytes(arguments: argparse.Namespace, config: LinkConfig) -> int:

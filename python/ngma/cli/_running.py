@@ -4,7 +4,7 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from types import TracebackType
 from typing import Self
@@ -49,11 +49,17 @@ class Run:
         for task in self._tasks:
             task.result()
 
-    def feed(self, source: transmitter, send: Callable[[], None]) -> None:
+    def feed(self, sources: Sequence[transmitter], send: Callable[[], None]) -> None:
         """Calls `send`, which must heed `stopping`, in a thread; then ends the stream."""
-        task = self._threads.submit(send)
-        task.add_done_callback(lambda _: source.close())
-        self._tasks.append(task)
+
+        def send_all() -> None:
+            try:
+                send()
+            finally:
+                for source in sources:
+                    source.close()
+
+        self._tasks.append(self._threads.submit(send_all))
 
     def wait(self) -> None:
         while not self._finished.done():

@@ -75,16 +75,20 @@ class Sender:
 
     def send(
         self,
-        sink: transmitter,
+        sinks: Sequence[transmitter],
         stopping: threading.Event,
         time_of_frame: Callable[[int], float | None] = lambda _: None,
     ) -> None:
+        """One transmitter takes every message, or each takes one."""
+        share = len(self._messages) // len(sinks)
         for frame in range(self.frames):
-            packets = [m.packet(frame) if frame < m.packets else None for m in self._messages]
-            more = [frame + 1 < message.packets for message in self._messages]
-            while not stopping.is_set():
-                if sink.send(packets, more, POLL_S, time_of_frame(frame)):
-                    break
-            else:
-                return
+            for index, sink in enumerate(sinks):
+                own = self._messages[index * share : (index + 1) * share]
+                packets = [m.packet(frame) if frame < m.packets else None for m in own]
+                more = [frame + 1 < message.packets for message in own]
+                while stopping.is_set() or not sink.send(
+                    packets, more, POLL_S, time_of_frame(frame)
+                ):
+                    if stopping.is_set():
+                        return
             self.frames_sent += 1

@@ -10,8 +10,9 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import LinkConfig, Modem, transmitter
-from ._arguments import number
+from .. import LinkConfig, transmitter, uplink_channel
+from .._slot_timer import burst_seconds, next_slot_s
+from ._arguments import number, whole_number
 from ._link_options import SENDING, add_link_options, link_config, packet_bytes, sampled_at
 from ._recordings import RecordingSink
 from ._running import POLL_S, Run
@@ -29,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--to", required=True, metavar="DEST", help="NAME.cf32, NAME.sigmf-data or uhd:ARGS"
     )
+    parser.add_argument(
+        "--user", type=whole_number(0, 10**9), help="in an uplink, whose the one file is (0)"
+    )
     radio = add_radio_options(parser)
     radio.add_argument(
         "--start-time",
@@ -37,16 +41,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="time the bursts, from this time on the radio's clock",
     )
     radio.add_argument(
-        "--interval", type=number(0, 3600), metavar="S", help="time the bursts, this far apart"
+        "--interval",
+        type=number(0, 3600),
+        metavar="S",
+        help="time the bursts, at multiples of this",
     )
     add_link_options(parser, SENDING)
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    config = link_config(arguments)
+    config = link_config(arguments).replace(user=arguments.user)
     size = packet_bytes(arguments, config)
     with ExitStack() as stack:
-        sender = Sender(file_messages(arguments.files, config, size, stack))
+        messages = file_messages(arguments.files, config, size, stack)
+        if _is_one_of_several(arguments, config):
+            messages = messages[:1]
+        sender = Sender(messages)
         if arguments.to.startswith(SCHEME):
             fields = _to_radio(arguments, config, size, sender)
         else:
@@ -64,6 +74,15 @@ def run(arguments: argparse.Namespace) -> Report:
     return Report(fields, "\n".join(lines), fields["interrupted"] or any(faults.values()))
 
 
+def _is_one_of_several(arguments: argparse.Namespace, config: LinkConfig) -> bool:
+    """An uplink's transmitter has one user. Only a recording can hold the sum of several."""
+    if config.transmitters == 1:
+        return False
+    if len(arguments.files) > 1 and (arguments.user is not None or arguments.to.startswith(SCHEME)):
+        raise ValueError(f"{len(arguments.files)} files are given; one uplink user sends one file")
+    return len(arguments.files) == 1
+
+
 def _listed(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
 
@@ -74,12 +93,19 @@ def _to_recording(
     path = RecordingSink.checked_path("--to", arguments.to, "uhd:ARGS, ")
     refuse_radio_options(arguments, "start_time", "interval")
     refuse_to_overwrite([path, metadata_path(path)], arguments.files)
-    source = transmitter(config)
     sink = RecordingSink(path, config, stack, capture={}, extras={"ngma:packet_bytes": size})
     flowgraph = gr.top_block()
-    flowgraph.connect(source, sink)
+    if config.transmitters == 1 or _is_one_of_several(arguments, config):
+        sources = [transmitter(config)]
+        flowgraph.connect(sources[0], sink)
+    else:
+        sources = [transmitter(config, user) for user in range(config.users)]
+        together = uplink_channel(config, max_cfo_hz=0, max_delay_s=0, power_spread_db=0)
+        for user, source in enumerate(sources):
+            flowgraph.connect(source, (together, user))
+        flowgraph.connect(together, sink)
     with Run(flowgraph, lambda: f"frame {sender.frames_sent} of {sender.frames}") as running:
-        running.feed(source, lambda: sender.send(source, running.stopping))
+        running.feed(sources, lambda: sender.send(sources, running.stopping))
         running.wait()
     return {"samples": sink.samples, "interrupted": running.interrupted}
 
@@ -89,7 +115,9 @@ def _to_radio(
 ) -> dict[str, Any]:
     radio = open_radio(arguments.to, arguments, config.sample_rate, transmit=True)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
-    burst_s = len(Modem(config).transmit([bytes(size)] * config.users)) / config.sample_rate
+    burst_s = burst_seconds(config, size)
+    if config.transmitters > 1 and arguments.interval is None:
+        raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
     source, events = transmitter(config), TransmitEvents()
     flowgraph = gr.top_block()
     flowgraph.connect(source, radio.block)
@@ -97,7 +125,7 @@ def _to_radio(
     time_of_frame = _schedule(arguments, burst_s, radio.now_s())
 
     def send() -> None:
-        sender.send(source, running.stopping, time_of_frame)
+        sender.send([source], running.stopping, time_of_frame)
         # The radio still holds bursts, and its reports on them would be lost with the flowgraph.
         last_start_s = time_of_frame(sender.frames - 1) or 0
         queued_s = max(last_start_s - radio.now_s(), min(sender.frames, 200) * burst_s)
@@ -111,7 +139,7 @@ def _to_radio(
         return f"frame {sender.frames_sent} of {sender.frames}, {_listed(events.fields())}"
 
     with Run(flowgraph, status) as running:
-        running.feed(source, send)
+        running.feed([source], send)
         running.wait()
     return {"radio": radio.settings, **events.fields(), "interrupted": running.interrupted}
 
@@ -122,13 +150,17 @@ def _schedule(
     """A radio's time is sticky, so every burst is timed or none."""
     if arguments.start_time is None and arguments.interval is None:
         return lambda _: None
-    start_s = now_s + LEAD_S if arguments.start_time is None else arguments.start_time
     # A radio needs a moment between the end of one timed burst and the next.
     interval_s = burst_s + 1e-4 if arguments.interval is None else arguments.interval
-    if start_s <= now_s:
-        raise ValueError(f"--start-time is {start_s:g}; it must be after the radio's {now_s:.3f} s")
     if interval_s < burst_s:
         raise ValueError(
             f"--interval is {interval_s:g}; it must be at least a burst's {burst_s:g} s"
         )
+    start_s = (
+        next_slot_s(now_s + LEAD_S, interval_s)
+        if arguments.start_time is None
+        else arguments.start_time
+    )
+    if start_s <= now_s:
+        raise ValueError(f"--start-time is {start_s:g}; it must be after the radio's {now_s:.3f} s")
     return lambda frame: float(start_s + frame * interval_s)

@@ -117,9 +117,10 @@ def find_codebook(
     }
     if not found:
         listed = ", ".join(f"{name} {array.shape}" for name, array in list(usable.items())[:8])
+        wanted = f"codebook with axes {axes}" if axes else "sparse codebook (K, M, J) or K x MJ"
         raise ValueError(
-            f"it holds no sparse codebook (K, M, J) or K x MJ{f' with axes {axes}' * bool(axes)} among "
-            f"{listed or 'its arrays'}; for a dense one, add :axes=kmj or :axes=kjm4 to the file's name"
+            f"it holds no {wanted} among {listed or 'its arrays'}; "
+            "for a dense one, add :axes=kmj or :axes=kjm4 to the file's name"
         )
     first = next(iter(found.values()))
     if not all(_same(first, codewords) for codewords in found.values()):

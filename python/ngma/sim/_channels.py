@@ -48,7 +48,7 @@ class BlockChannel:
         self._ray_shifts = np.array([shift or 0 for _, _, shift in paths]) / scenario.sample_rate
         if self.delays.max() > scenario.prefix:
             raise ValueError(
-                f"prefix is {scenario.prefix}; it must cover the channel's {self.delays.max()} samples"
+                f"prefix is {scenario.prefix}; it must cover a delay of {self.delays.max()}"
             )
 
     def shifts(self, rng: np.random.Generator, *shape: int) -> NDArray[np.float32]:

@@ -55,7 +55,7 @@ class Scenario:
 
     @classmethod
     def load(cls, source: str | Path) -> "Scenario":
-        """A built-in scenario, or a TOML file. Its key `base` may name a built-in one to start from."""
+        """A built-in scenario, or a TOML file. Its `base` may name a built-in one."""
         path = BUILT_IN / f"{source}.toml" if source in cls.names() else Path(source)
         if not path.exists() and not path.suffix:
             raise ValueError(f"the scenario is {source!r}; {_suggestion(str(source), cls.names())}")
@@ -70,7 +70,8 @@ class Scenario:
             keys = tomllib.loads(decode(read_bytes(path, MAX_FILE_BYTES)))
         except tomllib.TOMLDecodeError as error:
             raise ValueError(
-                f"it is not TOML: {error}. Text needs straight quotes, and a path with backslashes 'single' ones"
+                f"it is not TOML: {error}. "
+                "Text needs straight quotes, and a path with backslashes 'single' ones"
             ) from None
         if (version := keys.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
             raise ValueError(

@@ -58,7 +58,7 @@ def codebook_of(scenario: Scenario) -> Codebook:
         signatures * qam_points("qpsk")[:, None], codebook.codewords, atol=1e-3
     ):
         raise ValueError(
-            f"modulation is {scenario.modulation!r}; it must stay qpsk unless the codebook is linear"
+            f"modulation is {scenario.modulation!r}; only a linear codebook takes another"
         )
     return Codebook(signatures * points)
 
@@ -79,8 +79,9 @@ class System:
         self.symbols, spare = divmod(self.sent_bits, symbol_bits)
         if spare or self.symbols * scenario.n > MAX_FRAME_SAMPLES:
             raise ValueError(
-                f"code_n is {scenario.code_n}; it must be a multiple of a user's {symbol_bits} bits "
-                f"in a symbol, and fill at most {MAX_FRAME_SAMPLES // scenario.n} symbols"
+                f"code_n is {scenario.code_n}; it must be a multiple of a user's "
+                f"{symbol_bits} bits in a symbol, and fill at most "
+                f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
             )
         self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
         self._detector = Detector(

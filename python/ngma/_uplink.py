@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channels of an uplink's users, who each have their own."""
+
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ._native import Channel, LinkConfig, channel_emulator
+
+# The receiver's own: they apply once, to the sum of the users.
+FRONT_END = (
+    "snr_db",
+    "cfo_hz",
+    "clock_ppm",
+    "phase_noise_hz",
+    "iq_gain_db",
+    "iq_phase_deg",
+    "dc_dbc",
+)
+# Of the prefix, the pulse and an EVA channel need this many symbol periods.
+RESPONSE_TAPS = 10
+
+
+def user_settings(
+    config: LinkConfig,
+    settings: dict[str, Any],
+    max_cfo_hz: float = 1000,
+    max_delay_s: float | None = None,
+    power_spread_db: float = 6,
+) -> list[tuple[float, dict[str, Any]]]:
+    """For each user, an amplitude and the settings of a Channel. Their powers add up to 1."""
+    if max_delay_s is None:
+        max_delay_s = max(config.channel_taps - RESPONSE_TAPS, 0) / config.symbol_rate
+    for name, value, most in [
+        ("max_cfo_hz", max_cfo_hz, config.sample_rate / 2),
+        ("max_delay_s", max_delay_s, 1000 / config.sample_rate),
+        ("power_spread_db", power_spread_db, 100),
+    ]:
+        if not 0 <= value <= most:
+            raise ValueError(f"{name} is {value:g}; it must be from 0 to {most:g}")
+    shared = {name: value for name, value in settings.items() if name not in FRONT_END}
+    paths = Channel(link=config, **shared).paths
+    rng = np.random.default_rng(shared.get("seed", 0))
+    powers = 10 ** (rng.uniform(0, power_spread_db, config.users) / 10)
+    users = []
+    for power in powers / powers.sum():
+        late_s, turn = rng.uniform(0, max_delay_s), np.exp(2j * np.pi * rng.uniform())
+        own = {
+            "paths": [(delay + late_s, gain * turn, shift) for delay, gain, shift in paths],
+            "cfo_hz": rng.uniform(-max_cfo_hz, max_cfo_hz),
+            "seed": int(rng.integers(2**63)),
+        }
+        users.append((float(np.sqrt(power)), shared | own))
+    return users
+
+
+class uplink_channel(gr.hier_block2):
+    """Every user's transmitter in, what one receiver hears out; set like a channel_emulator.
+
+    From the seed, each user gets its own fading, a carrier offset of up to `max_cfo_hz`, a delay of
+    up to `max_delay_s` (what the prefix has to spare) and a power within `power_spread_db`.
+    The SNR is that of all users together. Every input must have a burst for every slot.
+    """
+
+    def __init__(
+        self,
+        config: LinkConfig,
+        model: str = "awgn",
+        max_cfo_hz: float = 1000,
+        max_delay_s: float | None = None,
+        power_spread_db: float = 6,
+        **settings: Any,
+    ) -> None:
+        if config.settings["access"] != "scma-uplink":
+            raise ValueError(f"the link is {config}; its access must be scma-uplink")
+        size = gr.sizeof_gr_complex
+        super().__init__(
+            "ngma_uplink_channel",
+            gr.io_signature(config.users, config.users, size),
+            gr.io_signature(1, 1, size),
+        )
+        self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
+        self._settings = {"model": model, **settings}
+        self._front_end = channel_emulator(link=config, **self._front_end_settings(self._settings))
+        self._users = []
+        adder = blocks.add_cc()
+        for user, (amplitude, own) in enumerate(
+            user_settings(config, self._settings, *self._spreads)
+        ):
+            self._users.append(channel_emulator(link=config, **own))
+            self.connect(
+                (self, user), self._users[-1], blocks.multiply_const_cc(amplitude), (adder, user)
+            )
+        self.connect(adder, self._front_end, self)
+
+    @staticmethod
+    def _front_end_settings(settings: dict[str, Any]) -> dict[str, Any]:
+        return {name: settings[name] for name in (*FRONT_END, "seed") if name in settings}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those that were given."""
+        return dict(self._settings)
+
+    def update(self, **changes: Any) -> None:
+        """Changes a channel_emulator's settings while the flowgraph runs. The powers stay."""
+        settings = self._settings | changes
+        users = user_settings(self._config, settings, *self._spreads)
+        self._front_end.update(**self._front_end_settings(settings))
+        for emulator, (_, own) in zip(self._users, users, strict=True):
+            emulator.update(**own)
+        self._settings = settings
+
+    def nitems_read(self, _port: int) -> int:
+        return int(self._front_end.nitems_read(0))
