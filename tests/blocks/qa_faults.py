@@ -10,8 +10,9 @@ from gnuradio import blocks, gr, ngma
 from support import dense, links
 from support.flowgraphs import finish, receive, source_of
 
-# Under the sanitizers, ten seconds are fewer samples.
-SAMPLE_RATE = 384e3 if "libasan" in os.environ.get("LD_PRELOAD", "") else 3.84e6
+# The sanitizers run many times slower, and need the paths rather than the statistics.
+SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
+SAMPLE_RATE, FRAMES = (192e3, 3) if SANITIZED else (3.84e6, 60)
 HEADER = slice(600, 1640)
 
 
@@ -95,7 +96,7 @@ def test_any_input_level_decodes_alike(config, rng):
 @pytest.mark.parametrize("waveform", ["afdm", "ofdm", "otfs"])
 def test_dc_and_iq_imbalance_lose_nothing(waveform, model, cfo_hz, config, rng):
     config = config.replace(waveform=waveform)
-    frames = links.random_frames(rng, config, 60)
+    frames = links.random_frames(rng, config, FRAMES)
     front_end = {"dc_dbc": -10, "iq_gain_db": 0.5, "iq_phase_deg": 3, "cfo_hz": cfo_hz}
     packets = links.carry(config, frames, model, doppler_hz=1111, snr_db=25, **front_end)
     assert links.share_delivered(frames, packets) == 1
@@ -103,7 +104,7 @@ def test_dc_and_iq_imbalance_lose_nothing(waveform, model, cfo_hz, config, rng):
 
 @pytest.mark.parametrize("doppler_hz", [1111, 3700])
 def test_errors_never_rise_with_the_snr(doppler_hz, config, rng):
-    frames = links.random_frames(rng, config, 60)
+    frames = links.random_frames(rng, config, FRAMES)
     channel = {"doppler_hz": doppler_hz, **links.OFFSETS}
     shares = [
         links.share_delivered(frames, links.carry(config, frames, "eva", snr_db=snr_db, **channel))
