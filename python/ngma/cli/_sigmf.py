@@ -107,7 +107,11 @@ def _link_settings(section: dict[str, Any]) -> dict[str, Any]:
         raise ValueError(
             f"ngma:version is {version}; this release reads up to {EXTENSION_VERSION}, so upgrade"
         )
-    link = dict(_entry(section, "ngma:link", dict, {}))
+    # JSON does not tell 512 from 512.0.
+    link = {
+        name: int(value) if isinstance(value, float) and value.is_integer() else value
+        for name, value in _entry(section, "ngma:link", dict, {}).items()
+    }
     if "codebook" in link:
         link["codebook"] = Codebook(from_pairs(link["codebook"]))
     LinkConfig(**link)

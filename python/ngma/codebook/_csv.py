@@ -11,7 +11,7 @@ SPACED_SIGN = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.,e+-]*[ij])", re.IGNORECAS
 
 
 def _number(cell: str) -> complex | None:
-    text = re.sub(r"[\s*']", "", cell).lower().replace(",", ".").replace("+-", "-")
+    text = cell.strip("' ").replace("*", "").lower().replace(",", ".").replace("+-", "-")
     try:
         return complex(re.sub(r"i(?=\)?$)", "j", text))
     except ValueError:
@@ -26,30 +26,21 @@ def _split(text: str, delimiter: str) -> list[list[str]]:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    return rows
-
-
-def _numbers_in(rows: list[list[str]]) -> int:
-    return sum(_number(cell) is not None for row in rows if len(row) > 1 for cell in row)
+    # Spreadsheets pad with empty columns.
+    used = {column for row in rows for column, cell in enumerate(row) if cell}
+    return [[cell for column, cell in enumerate(row) if column in used] for row in rows]
 
 
 def _rows(text: str) -> list[list[str]]:
-    text = SPACED_SIGN.sub(r"\1", text.replace("\N{MINUS SIGN}", "-"))
-    # A comma may be a decimal one, so any other separator that yields a table comes first.
-    for delimiter in ";\t|":
-        if _numbers_in(rows := _split(text, delimiter)) >= 4:
-            return rows
-    by_space, by_comma = _split(text, " "), _split(text, ",")
-    cut_apart = any(
-        cell.endswith(",") for row in by_space for cell in row if _number(cell) is not None
+    """Split at the separator that leaves the most numbers, and the fewest other cells."""
+    text = SPACED_SIGN.sub(
+        r"\1", text.replace("\N{MINUS SIGN}", "-").replace("\N{NO-BREAK SPACE}", " ")
     )
-    return (
-        by_space
-        if _numbers_in(by_space) >= 4
-        and not cut_apart
-        and " " in text.strip().splitlines()[-1].strip()
-        else by_comma
-    )
+
+    def score(rows: list[list[str]]) -> int:
+        return sum(-1 if _number(cell) is None else 1 for row in rows[:100] for cell in row[:100])
+
+    return max((_split(text, delimiter) for delimiter in ";\t|, "), key=score)
 
 
 def _counts(values: list[complex | None]) -> bool:
@@ -75,21 +66,26 @@ def read_matrix(text: str) -> NDArray[np.complex128]:
     }
     if not table:
         raise ValueError("it holds no table of numbers")
-    first_column = [values[0] for values in table.values()]
-    skipped = int(all(value is None for value in first_column) or _counts(first_column))
     width = max(map(len, table.values()))
+    columns = [
+        [values[i] if i < len(values) else None for values in table.values()] for i in range(width)
+    ]
+    # Labels and remarks lie beside the numbers.
+    kept = [
+        i
+        for i, column in enumerate(columns)
+        if set(column) != {None} and not (i == 0 and _counts(column))
+    ]
     for line in range(min(table), max(table) + 1):
-        values = parsed.get(line, [])
-        if line not in table and not any(value is not None for value in values):
+        if set(parsed.get(line, [None])) == {None}:
             continue
-        if None in values[skipped:]:
-            cell = rows[line][values.index(None, skipped)]
-            raise ValueError(f"line {line} holds {cell!r}; it must be a number such as 0.5-0.2i")
-        if len(values) != width:
-            raise ValueError(
-                f"line {line} has {len(values)} cells; it must have {width}, as others do"
-            )
-    return np.array([values[skipped:] for values in table.values()], complex)
+        for i in kept:
+            if i >= len(parsed[line]) or parsed[line][i] is None:
+                cell = rows[line][i] if i < len(rows[line]) else ""
+                raise ValueError(
+                    f"line {line} holds {cell!r}; it must be a number such as 0.5-0.2i"
+                )
+    return np.array([columns[i] for i in kept], complex).T
 
 
 def write_matrix(matrix: NDArray[np.complex128]) -> str:

@@ -84,12 +84,8 @@ def _with_users_stacked(arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[An
     for (stem, _), members in families.items():
         names = [members[number] for number in sorted(members)]
         stacked = np.stack([arrays[name] for name in names], axis=-1)
-        if (
-            len(names) > 1
-            and any(_fit(view) for view in (stacked, stacked.swapaxes(0, 1)))
-            and max(stacked.shape[:2]) in (*SIZES, min(stacked.shape[:2]) + 1)
-            and len(names) >= min(stacked.shape[:2])
-        ):
+        views = stacked, stacked.swapaxes(0, 1)
+        if any((fit := _fit(view)) and fit[0] for view in views):
             if max(members) - min(members) >= len(members):
                 raise ValueError(f"it has {', '.join(names)}; no user between them may be missing")
             result = {name: array for name, array in result.items() if name not in names}
@@ -122,6 +118,8 @@ def find_codebook(
             f"it holds no {wanted} among {listed or 'its arrays'}; "
             "for a dense one, add :axes=kmj or :axes=kjm4 to the file's name"
         )
+    # A factor graph, for one, can pass for a codebook of fewer users than resources.
+    found = {name: c for name, c in found.items() if c.shape[2] >= len(c)} or found
     first = next(iter(found.values()))
     if not all(_same(first, codewords) for codewords in found.values()):
         raise ValueError(

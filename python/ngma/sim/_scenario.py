@@ -73,6 +73,8 @@ class Scenario:
                 f"it is not TOML: {error}. "
                 "Text needs straight quotes, and a path with backslashes 'single' ones"
             ) from None
+        if not keys:
+            raise ValueError("it is empty; it must set at least one key")
         if (version := keys.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
             raise ValueError(
                 f"its version is {version!r}; this release reads version {FORMAT_VERSION}"
