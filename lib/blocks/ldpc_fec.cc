@@ -9,6 +9,12 @@
 namespace gr::ngma {
 namespace {
 
+// The input is `void*` in GNU Radio 3.10.5 and `const void*` in 3.10.12.
+template <typename Coder, typename Input>
+Input input_of(void (Coder::*)(Input, void*));
+using EncoderInput = decltype(input_of(&gr::fec::generic_encoder::generic_work));
+using DecoderInput = decltype(input_of(&gr::fec::generic_decoder::generic_work));
+
 template <typename Interface>
 class Resizable : public Interface
 {
@@ -44,7 +50,7 @@ public:
     int get_input_size() override { return code().k(); }
     int get_output_size() override { return code().n(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(EncoderInput in, void* out) override
     {
         code().encode(std::span(static_cast<const std::uint8_t*>(in), code().k()),
                       std::span(static_cast<std::uint8_t*>(out), code().n()));
@@ -64,7 +70,7 @@ public:
     int get_output_size() override { return code().k(); }
     float get_iterations() override { return static_cast<float>(d_iterations); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(DecoderInput in, void* out) override
     {
         const std::span soft_bits(static_cast<const float*>(in), code().n());
         d_llr.resize(soft_bits.size());
