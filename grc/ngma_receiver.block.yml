@@ -8,6 +8,11 @@ parameters:
     label: Link
     dtype: raw
     default: link
+-   id: user
+    label: User
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if getattr(config, 'plan', None) else 'all' }
 -   id: ports
     label: Packet Ports
     dtype: enum
@@ -34,10 +39,11 @@ outputs:
 
 asserts:
 - ${ config.users >= 1 }
+- ${ 0 <= user < config.users }
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.receiver(${config})
+    make: ngma.receiver(${config}, False, ${user})
 
 documentation: |-
     Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
@@ -54,6 +60,8 @@ documentation: |-
     QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
 
     Link: the ID of an NGMA Link variable.
+
+    User: whose private stream to read, where rate splitting is precoded.
 
     Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
 

@@ -30,6 +30,7 @@ inputs:
 outputs:
 -   label: out
     dtype: complex
+    multiplicity: ${ config.ports }
 
 asserts:
 - ${ config.users >= 1 }

@@ -14,20 +14,20 @@ parameters:
     label: Access
     dtype: string
     default: single
-    options: [single, scma, scma-uplink]
-    option_labels: [Single user, SCMA downlink, SCMA uplink]
+    options: [single, scma, scma-uplink, rsma]
+    option_labels: [Single user, SCMA downlink, SCMA uplink, Rate splitting]
 -   id: codebook
     label: Codebook
     dtype: raw
     default: None
-    hide: ${ 'all' if access == 'single' else 'none' if codebook else 'part' }
+    hide: ${ 'all' if 'scma' not in access else 'none' if codebook else 'part' }
 -   id: allocation
     label: Allocation
     dtype: string
     default: interleaved
     options: [interleaved, localized]
     option_labels: [Interleaved, Localized]
-    hide: ${ 'all' if access == 'single' else 'part' }
+    hide: ${ 'part' if 'scma' in access else 'all' }
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -38,11 +38,11 @@ parameters:
     default: qpsk
     options: [bpsk, qpsk, 16qam, 64qam]
     option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
-    hide: ${ 'none' if access == 'single' else 'all' }
+    hide: ${ 'none' if 'scma' not in access else 'all' }
 -   id: code_rate
     label: Code Rate
-    dtype: real
-    default: '0.5'
+    dtype: raw
+    default: None
 -   id: slot_bytes
     label: Slot (bytes)
     dtype: int
@@ -88,16 +88,16 @@ parameters:
     label: Receiver
     dtype: string
     default: auto
-    options: [auto, oamp, cross-domain, lmmse, two-stage, two-stage-printed, turbo, zf, oamp-dense, turbo-dense, mpa, ml]
-    option_labels: [Automatic, OAMP, Cross-domain, LMMSE (single user), Two-stage (downlink), Two-stage as printed (downlink), Turbo, Zero forcing, OAMP dense (slow), Turbo dense (slow), Generalised MPA (small uplinks), Exhaustive (tiny symbols)]
+    options: [auto, oamp, cross-domain, lmmse, two-stage, two-stage-printed, turbo, zf, oamp-dense, turbo-dense, mpa, ml, sic-free, sic, joint]
+    option_labels: [Automatic, OAMP, Cross-domain, LMMSE (single user), Two-stage (downlink), Two-stage as printed (downlink), Turbo, Zero forcing, OAMP dense (slow), Turbo dense (slow), Generalised MPA (small uplinks), Exhaustive (tiny symbols), SIC-free (rate splitting), SIC (rate splitting), Joint (rate splitting)]
     category: Receiver
     hide: part
 -   id: estimator
     label: Estimator
     dtype: string
     default: basis
-    options: [basis, threshold]
-    option_labels: [Off-grid basis fit, Textbook threshold]
+    options: [basis, threshold, frequency]
+    option_labels: [Off-grid basis fit, Textbook threshold, Frequency domain (rate splitting)]
     category: Receiver
     hide: part
 -   id: iterations
@@ -114,8 +114,8 @@ parameters:
     hide: part
 -   id: refinements
     label: Refinements
-    dtype: int
-    default: '2'
+    dtype: raw
+    default: None
     category: Receiver
     hide: part
 -   id: ldpc_iterations
@@ -129,7 +129,7 @@ parameters:
     dtype: int
     default: '5'
     category: Receiver
-    hide: ${ 'all' if access == 'single' else 'part' }
+    hide: ${ 'part' if 'scma' in access else 'all' }
 -   id: mpa_algorithm
     label: MPA Algorithm
     dtype: string
@@ -137,13 +137,101 @@ parameters:
     options: [sum-product, max-log]
     option_labels: [Sum-product, Max-log]
     category: Receiver
-    hide: ${ 'all' if access == 'single' else 'part' }
+    hide: ${ 'part' if 'scma' in access else 'all' }
 -   id: threads
     label: Threads
     dtype: int
     default: '0'
     category: Receiver
     hide: part
+-   id: users
+    label: Users
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: c1_prime
+    label: c1'
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: guard
+    label: Guard
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: pilot_db
+    label: Pilot (dB)
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: pilot_layout
+    label: Pilot Layout
+    dtype: string
+    default: clean
+    options: [clean, extra-data]
+    option_labels: [Clean pilot, Pilot with extra data]
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: common_modulation
+    label: Common Modulation
+    dtype: string
+    default: qpsk
+    options: [bpsk, qpsk, 16qam, 64qam]
+    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: common_load
+    label: Common Load
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: power_ratio_db
+    label: Power Ratio (dB)
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: common_rate
+    label: Common Rate
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: private_rate
+    label: Private Rate
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: common_share
+    label: Common Share
+    dtype: raw
+    default: None
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: plan_snr_db
+    label: Plan for SNR (dB)
+    dtype: real
+    default: '25'
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: port_channel
+    label: Port Channel
+    dtype: raw
+    default: '[]'
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
+-   id: precoders
+    label: Precoders
+    dtype: raw
+    default: '''zero-forcing'''
+    category: Rate Splitting
+    hide: ${ 'part' if access == 'rsma' else 'all' }
 
 value: >-
     ${ ngma.LinkConfig(waveform=waveform, access=access, codebook=codebook,
@@ -152,11 +240,16 @@ value: >-
     rolloff=rolloff, n=n, channel_taps=channel_taps, doppler_bins=doppler_bins,
     backoff_db=backoff_db, receiver=receiver, estimator=estimator, iterations=iterations,
     damping=damping, refinements=refinements, ldpc_iterations=ldpc_iterations,
-    mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm, threads=threads) }
+    mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm, threads=threads,
+    users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db,
+    pilot_layout=pilot_layout, common_modulation=common_modulation, common_load=common_load,
+    power_ratio_db=power_ratio_db, common_rate=common_rate, private_rate=private_rate,
+    common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel,
+    precoders=precoders) }
 
 asserts:
 - ${ sample_rate > 0 }
-- ${ 0.2 <= code_rate <= 0.9 }
+- ${ code_rate is None or 0.2 <= code_rate <= 0.9 }
 - ${ samples_per_symbol >= 1 + rolloff }
 - ${ doppler_bins >= 2 }
 
@@ -188,6 +281,20 @@ templates:
             'mpa_iterations': ${mpa_iterations},
             'mpa_algorithm': ${mpa_algorithm},
             'threads': ${threads},
+            'users': ${users},
+            'c1_prime': ${c1_prime},
+            'guard': ${guard},
+            'pilot_db': ${pilot_db},
+            'pilot_layout': ${pilot_layout},
+            'common_modulation': ${common_modulation},
+            'common_load': ${common_load},
+            'power_ratio_db': ${power_ratio_db},
+            'common_rate': ${common_rate},
+            'private_rate': ${private_rate},
+            'common_share': ${common_share},
+            'plan_snr_db': ${plan_snr_db},
+            'port_channel': ${port_channel},
+            'precoders': ${precoders},
         })
 
 documentation: |-
@@ -202,8 +309,10 @@ documentation: |-
 
     Sample Rate: the radio's actual rate, in samples per second.
 
-    Code Rate: from 0.2 to 0.9. It is a ceiling: parity fills a frame's last symbol. The
-    receiver reads modulation and rate from each header.
+    Modulation: of a single user, or of the private streams.
+
+    Code Rate: from 0.2 to 0.9; None is 0.5, or 0.9 for rate splitting. It is a ceiling: parity
+    fills a frame's last symbol. The receiver reads modulation and rate from each header.
 
     Slot (bytes): the largest packet of an uplink, whose frames all have one size.
 
@@ -222,7 +331,8 @@ documentation: |-
     Back-off (dB): the mean power below full scale. No sample exceeds full scale, whatever this
     is.
 
-    Receiver: automatic is OAMP, or cross-domain for a codebook that is not linear.
+    Receiver: automatic is OAMP, cross-domain for a codebook that is not linear, or joint for
+    rate splitting, whose planner provides for this receiver.
 
     Estimator: the threshold has an error floor on real channels, and is there to compare with.
 
@@ -230,8 +340,27 @@ documentation: |-
 
     Damping: the weight of each new message.
 
-    Refinements: further channel estimates while a packet fails.
+    Refinements: further channel estimates while a packet fails. None is 2, or 5 for an uplink.
 
     Threads: frames decoded at once; 0 suits the machine.
+
+    Users: None is 2, or the rows of Port Channel.
+
+    c1': the chirp rate times twice the cells. None is Doppler Bins.
+
+    Guard: empty cells on each side of the pilot. None is as far as its echoes reach.
+
+    Pilot (dB): its energy over a cell's mean. None is a fifth of the symbol.
+
+    Common Load: the share of its cells that the common stream fills. The planner chooses this
+    and the next four where they are None.
+
+    Power Ratio (dB): of a common cell over a private subcarrier.
+
+    Common Share: of each packet.
+
+    Port Channel: for several transmit ports: a row of gains for each user.
+
+    Precoders: that, 'matched', or a row of port weights for each stream, the common one first.
 
 file_format: 1

@@ -27,7 +27,10 @@ def test_links_lead_somewhere():
 
 
 def test_the_link_settings_are_listed_with_their_defaults():
-    listed = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", (ROOT / "docs/link.md").read_text(), re.M))
+    text = (ROOT / "docs/rsma.md").read_text() + (ROOT / "docs/link.md").read_text()
+    listed = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", text, re.M))
     for name, default in ngma.LinkConfig().settings.items():
-        if name != "codebook":
+        if default in (None, []):
+            assert listed[name] == "none"
+        elif name != "codebook":
             assert type(default)(listed[name].strip("`")) == default

@@ -60,7 +60,7 @@ public:
         : FrameStage("ngma_frame_demapper", config, {sample_size, float_size}, {float_size}),
           d_codec(config)
     {
-        refuse_uplink(config);
+        refuse_to_demap(config);
     }
 
 private:

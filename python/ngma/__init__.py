@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Next-generation multiple access for GNU Radio: AFDM, OFDM and OTFS links with SCMA.
+"""Next-generation multiple access for GNU Radio: AFDM, OFDM and OTFS links with SCMA and RSMA.
 
 Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain functions.
 """
 
 from ._links import receiver, transmitter
 from ._loss_meter import loss_meter
+from ._message_parts import message_merger, message_splitter
 from ._native import (
     Afdm,
     Channel,
@@ -22,6 +23,8 @@ from ._native import (
     Otfs,
     Packet,
     Qam,
+    Rsma,
+    RsmaDetector,
     ScmaEncoder,
     Synchronizer,
     Waveform,
@@ -46,9 +49,12 @@ from ._native import (
     plan_waveform,
     qam_demapper,
     qam_mapper,
+    rsma_combiner,
+    rsma_splitter,
     scma_encoder,
     synchronizer,
 )
+from ._ports import port_channel
 from ._slot_timer import slot_timer
 from ._uplink import uplink_channel
 from .codebook import Codebook
@@ -70,6 +76,8 @@ __all__ = [
     "Otfs",
     "Packet",
     "Qam",
+    "Rsma",
+    "RsmaDetector",
     "ScmaEncoder",
     "Synchronizer",
     "Waveform",
@@ -90,12 +98,17 @@ __all__ = [
     "ldpc_decoder",
     "ldpc_encoder",
     "loss_meter",
+    "message_merger",
+    "message_splitter",
     "modulator",
     "mpa_detector",
     "plan_waveform",
+    "port_channel",
     "qam_demapper",
     "qam_mapper",
     "receiver",
+    "rsma_combiner",
+    "rsma_splitter",
     "scma_encoder",
     "slot_timer",
     "synchronizer",

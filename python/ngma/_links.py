@@ -17,7 +17,7 @@ class transmitter(gr.hier_block2):
     """PDUs in, bursts out.
 
     PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
-    In an uplink each `user` has a transmitter of its own.
+    In an uplink each `user` has a transmitter of its own. Precoded RSMA has an output for each port.
     """
 
     def __init__(self, config: LinkConfig, user: int | None = None) -> None:
@@ -25,17 +25,21 @@ class transmitter(gr.hier_block2):
         super().__init__(
             "ngma_transmitter",
             gr.io_signature(0, 0, 0),
-            gr.io_signature(1, 1, gr.sizeof_gr_complex),
+            gr.io_signature(config.ports, config.ports, gr.sizeof_gr_complex),
         )
         self._framer = _native.framer(config)
-        self._stages = (
-            self._framer,
-            _native.frame_encoder(config),
-            _native.frame_mapper(config),
-            _native.modulator(config.waveform),
-            _native.burst_shaper(config),
-        )
-        self.connect(*self._stages, self)
+        encoder = _native.frame_encoder(config)
+        self._stages: list[_native.stage] = [self._framer, encoder]
+        self.connect(*self._stages)
+        for output in range(config.ports):
+            own = config.replace(port=output)
+            chain = [
+                _native.frame_mapper(own),
+                _native.modulator(own.waveform),
+                _native.burst_shaper(own),
+            ]
+            self.connect(encoder, *chain, (self, output))
+            self._stages += chain
         for port in _packet_ports("in", config.users // config.transmitters):
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, self._framer, port)
@@ -68,9 +72,11 @@ class receiver(gr.hier_block2):
 
     With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
     The ports "cells" and "delay_doppler" feed displays.
+    Of precoded RSMA it gets only the packets of `user`.
     """
 
-    def __init__(self, config: LinkConfig, collect: bool = False) -> None:
+    def __init__(self, config: LinkConfig, collect: bool = False, user: int | None = None) -> None:
+        config = config.replace(user=user)
         super().__init__(
             "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         )

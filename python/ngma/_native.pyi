@@ -101,7 +101,20 @@ class Mpa:
     def detect(self, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
     def estimate(self, cells: ArrayLike, variance: ArrayLike) -> tuple[_Samples, _Floats]: ...
 
+class RsmaPlan:
+    common_load: float
+    power_ratio_db: float
+    common_rate: float
+    private_rate: float
+    common_share: float
+    bits_per_cell: float
+    received_power: list[float]
+    warning: str
+    precoders: NDArray[np.complex128]
+
 class LinkConfig:
+    ports: int
+    plan: RsmaPlan | None
     settings: dict[str, Any]
     users: int
     transmitters: int
@@ -114,6 +127,23 @@ class LinkConfig:
     data_cells: NDArray[np.int32]
     def __init__(self, **settings: Any) -> None: ...
     def replace(self, **changes: Any) -> LinkConfig: ...
+
+def common_bytes(message_bytes: int, share: float) -> int: ...
+
+class Rsma:
+    common_cells: NDArray[np.int32]
+    private_cells: NDArray[np.int32]
+    def __init__(self, config: LinkConfig) -> None: ...
+    def combine(
+        self,
+        common: ArrayLike,
+        private: ArrayLike,
+        weights: ArrayLike | None = ...,
+        pilot: bool = ...,
+    ) -> _Samples: ...
+    def split(self, cells: ArrayLike) -> tuple[_Samples, _Samples]: ...
+    @staticmethod
+    def precoders(channel: ArrayLike, kind: str = ...) -> NDArray[np.complex128]: ...
 
 class Channel:
     latency: int
@@ -139,7 +169,11 @@ class ChannelEstimator:
     def __init__(self, config: LinkConfig) -> None: ...
     def insert_pilots(self, data: ArrayLike) -> _Samples: ...
     def estimate(
-        self, samples: ArrayLike, data: ArrayLike | None = ..., data_variance: ArrayLike = ...
+        self,
+        samples: ArrayLike,
+        data: ArrayLike | None = ...,
+        data_variance: ArrayLike = ...,
+        noise: float | None = ...,
     ) -> tuple[_Samples, _Samples, _Floats]: ...
 
 class Detection:
@@ -163,6 +197,15 @@ class Detector:
         ldpc_iterations: int = ...,
         mpa_iterations: int = ...,
         mpa_algorithm: str = ...,
+    ) -> None: ...
+    def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
+
+class RsmaDetector:
+    def __init__(
+        self,
+        config: LinkConfig,
+        codes: Sequence[Ldpc] | None = ...,
+        interleavers: Sequence[ArrayLike] | None = ...,
     ) -> None: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
 
@@ -310,3 +353,9 @@ class deframer(stage):
     def receive(self, timeout: float | None = ...) -> list[Packet] | None: ...
     def packets_ok(self) -> list[int]: ...
     def packets_failed(self) -> list[int]: ...
+
+class rsma_combiner(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class rsma_splitter(stage):
+    def __init__(self, config: LinkConfig) -> None: ...

@@ -12,6 +12,10 @@ FILES = {
     path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
     for path in sorted((Path(__file__).parents[2] / "grc").glob("*.block.yml"))
 }
+LINKS = {
+    "[NGMA]/Uplink": {"access": "scma-uplink"},
+    "[NGMA]/Rate Splitting": {"access": "rsma", "port_channel": "[[1, 0.5], [0.5j, 1]]"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -28,8 +32,9 @@ def place(platform, key, **parameters):
     for name, block_key in names.items():
         block = flowgraph.new_block(block_key)
         block.params["id"].set_value(name)
-        if name == "link" and FILES[key]["category"].endswith("Uplink"):
-            block.params["access"].set_value("scma-uplink")
+        if name == "link":
+            for setting, value in LINKS.get(FILES[key]["category"], {}).items():
+                block.params[setting].set_value(value)
     for name, value in parameters.items():
         block.params[name].set_value(value)
     flowgraph.rewrite()
@@ -58,7 +63,7 @@ def test_every_block_has_a_file():
 @pytest.mark.parametrize("key", FILES)
 def test_the_defaults_make_a_block_with_the_ports_that_are_drawn(key, platform):
     assert FILES[key]["documentation"]
-    assert FILES[key]["asserts"]
+    assert "asserts" in FILES[key] or "parameters" not in FILES[key]
     block = place(platform, key)
     assert not complaints(block)
     built = build(block)
@@ -77,10 +82,11 @@ def test_the_defaults_make_a_block_with_the_ports_that_are_drawn(key, platform):
 
 @pytest.mark.parametrize("key", FILES)
 def test_every_choice_of_a_drop_down_works(key, platform):
-    for parameter in FILES[key]["parameters"]:
+    for parameter in FILES[key].get("parameters", []):
         # Each receiver suits only some kinds of access.
         for option in parameter.get("options", []) if parameter["id"] != "receiver" else []:
-            block = place(platform, key, **{parameter["id"]: option})
+            needs = {"access": "rsma"} if option == "frequency" else {}
+            block = place(platform, key, **{parameter["id"]: option}, **needs)
             assert not complaints(block), option
             assert build(block) is not None
 
@@ -93,7 +99,7 @@ def test_the_defaults_are_those_of_python(platform):
     assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {
         *expected,
         "codebook",
-    } - {"user"}
+    } - {"user", "port"}
     emulator = build(place(platform, "ngma_channel_emulator", link="None"))
     assert emulator.settings == ngma.Channel().settings
 
@@ -102,7 +108,7 @@ def test_the_defaults_are_those_of_python(platform):
         target = getattr(_native, key.split("ngma_")[1], None)
         signature = (target.__init__ if isinstance(target, type) else target).__doc__ or ""
         block = place(platform, key)
-        for parameter in description["parameters"]:
+        for parameter in description.get("parameters", []):
             if default := re.search(rf"\b{parameter['id']}: [^=:]+ = ([^,)]+)", signature):
                 if parameter["id"] != "link":
                     assert block.params[parameter["id"]].get_evaluated() == eval(default[1]), key

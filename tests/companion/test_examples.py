@@ -21,12 +21,15 @@ LOOPBACKS = {
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "scma_uplink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
+    "rsma_loopback": [(f"packets{user}", "receiver", f"out{user}") for user in range(2)],
+    "rsma_precoded": [(f"packets{user}", f"receiver{user}", "out") for user in range(2)],
     "compare_waveforms": [("packets", f"{w}_receiver", "out") for w in ("afdm", "otfs", "ofdm")],
 }
 # The sending example, the receiving one, and the same.
 RADIOS = {
     ("usrp_transceiver", "usrp_transceiver"): [("packets", "receiver", "out")],
     ("usrp_transmitter", "usrp_receiver"): [("packets", "receiver", "out")],
+    ("usrp_rsma", "usrp_rsma"): [(f"packets{user}", "receiver", f"out{user}") for user in range(2)],
 }
 UPLINK = "usrp_uplink_user", "usrp_uplink_receiver"
 

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.ngma import sim
-from gnuradio.ngma.sim._system import Errors
-from gnuradio.ngma.sim._tally import Tally
+from gnuradio.ngma.sim._tally import Errors, Tally
 
 from support.commands import refusal_of, result_of, run
 from support.flowgraphs import wait_until
@@ -48,7 +47,7 @@ def test_intervals_hold_the_true_rate_whatever_the_bursts(burst, rng):
     for _ in range(300):
         errors = rng.poisson(burst, (400, 1)) * (rng.random((400, 1)) < 0.6 / burst**0.8)
         tally = Tally()
-        tally.add(Errors(errors, errors, 1000, 1000))
+        tally.add(Errors(errors, errors, *[[1000] * errors.shape[1]] * 2))
         low, high = tally.interval("ber")
         truth = 0.6 * burst**0.2 / 1000
         held, width = held + (low <= truth <= high), width + (high - low) / truth / 300

@@ -4,9 +4,16 @@
 #include <gnuradio/ngma/codebook.h>
 #include <gnuradio/ngma/waveform.h>
 
+#include <optional>
+#include <variant>
+
 namespace gr::ngma {
 
 class PilotLayout;
+class RsmaGrid;
+struct RsmaPlan;
+
+using Matrix = std::vector<std::vector<std::complex<double>>>;
 
 inline constexpr double default_sample_rate = 3.84e6;
 inline constexpr int default_ldpc_iterations = 20;
@@ -17,7 +24,7 @@ inline constexpr int max_receiver_iterations = 100;
 //! Everything that the two ends of a link need, with the defaults of Python, the command line and
 //! Companion. docs/link.md defines each setting.
 struct LinkSettings {
-    //! The uplink has other defaults for codebook, n and channel_taps.
+    //! The uplink has other defaults for codebook, n and channel_taps, and RSMA for code_rate.
     static LinkSettings defaults_for(const std::string& access);
 
     // Both ends must agree on these.
@@ -38,7 +45,7 @@ struct LinkSettings {
     std::string modulation = "qpsk";
     double code_rate = 0.5;
     double backoff_db = 12;
-    int user = 0; //!< Which of an uplink's transmitters this is.
+    int user = 0; //!< Which of an uplink's transmitters, or of precoded RSMA's receivers, this is.
 
     // The receiver's choice.
     std::string receiver = "auto";
@@ -50,6 +57,25 @@ struct LinkSettings {
     int mpa_iterations = default_mpa_iterations;
     std::string mpa_algorithm = "sum-product";
     int threads = 0; //!< Frames that the receiver's block decodes at once; 0 suits the machine.
+
+    // Rate splitting, at both ends. docs/rsma.md says what stands for one that is not given.
+    std::optional<int> users;
+    std::optional<int> c1_prime;
+    std::optional<int> guard;
+    std::optional<double> pilot_db;
+    std::string pilot_layout = "clean";
+
+    // Rate splitting, at the transmitter. The planner chooses those that are not given.
+    std::string common_modulation = "qpsk";
+    std::optional<double> common_load;
+    std::optional<double> power_ratio_db;
+    std::optional<double> common_rate;
+    std::optional<double> private_rate;
+    std::optional<double> common_share;
+    double plan_snr_db = 25;
+    Matrix port_channel;                                          //!< [user][port]
+    std::variant<std::string, Matrix> precoders = "zero-forcing"; //!< A name, or [stream][port].
+    int port = 0;
 };
 
 //! Checked settings, and what follows from them. Immutable, and cheap to copy.
@@ -62,7 +88,10 @@ public:
 
     bool is_scma() const { return d_settings->access.starts_with("scma"); }
     bool is_uplink() const { return d_settings->access == "scma-uplink"; }
-    int users() const { return is_scma() ? d_settings->codebook.users() : 1; }
+    bool is_rsma() const { return d_settings->access == "rsma"; }
+    int users() const { return d_users; }
+    //! The transmitter's antenna ports.
+    int ports() const;
     int transmitters() const { return is_uplink() ? users() : 1; }
     int users_per_transmitter() const { return users() / transmitters(); }
     double symbol_rate() const { return d_settings->sample_rate / d_settings->samples_per_symbol; }
@@ -73,7 +102,14 @@ public:
 
     int max_packet_bytes() const { return d_max_packet_bytes; }
 
-    //! For the library's own use.
+    //! Why the link will not decode, or empty.
+    std::string warning() const;
+
+    // For the library's own use.
+    const std::shared_ptr<const RsmaGrid>& rsma_grid() const { return d_rsma_grid; }
+    const std::shared_ptr<const RsmaPlan>& rsma_plan() const { return d_rsma_plan; }
+    //! What this port multiplies each stream by. The first is for the preamble and header too.
+    Samples port_weights() const;
     const std::shared_ptr<const PilotLayout>& pilot_layout(int transmitter = 0) const
     {
         return d_pilot_layouts[transmitter];
@@ -82,6 +118,9 @@ public:
 private:
     std::shared_ptr<const LinkSettings> d_settings;
     std::vector<std::shared_ptr<const PilotLayout>> d_pilot_layouts;
+    std::shared_ptr<const RsmaGrid> d_rsma_grid;
+    std::shared_ptr<const RsmaPlan> d_rsma_plan;
+    int d_users;
     double d_signal_power = 0;
     int d_max_packet_bytes = 0;
 };

@@ -11,11 +11,11 @@ namespace gr::ngma {
 namespace {
 
 //! The equaliser in the time domain against the MPA on the cells, for any codebook.
-class CrossDomain final : public Detector
+class CrossDomain final : public CodebookDetector
 {
 public:
     CrossDomain(const SignalMap& signal, const DetectorOptions& options)
-        : Detector(signal),
+        : CodebookDetector(signal),
           d_damping(static_cast<float>(options.damping)),
           d_equalizer(map()),
           d_mpa(map().layout(), options.mpa_iterations, options.mpa_algorithm)

@@ -64,14 +64,18 @@ void Detector::start(int symbols)
 {
     d_symbols = symbols;
     d_passes = 0;
-    d_llr.assign(static_cast<std::size_t>(d_map.users()) * symbols * d_map.bits(), 0.0F);
+    d_stream_sizes = d_shape.stream_bits;
+    for (int& size : d_stream_sizes) {
+        size *= symbols;
+    }
+    d_llr.assign(std::reduce(d_stream_sizes.begin(), d_stream_sizes.end()), 0.0F);
     reset();
 }
 
 void Detector::detect(const Reception& reception)
 {
     const FlushDenormals flush;
-    const float scale = 1 / d_map.amplitude();
+    const float scale = 1 / d_amplitude;
     d_scaled.resize(reception.samples.size());
     d_noise.resize(reception.noise.size());
     std::ranges::transform(reception.samples, d_scaled.begin(),
@@ -90,9 +94,9 @@ void Detector::feed_back(std::span<const float> posterior)
 
 std::span<float* const> Detector::llr_rows(int symbol)
 {
-    d_rows.resize(d_map.users());
-    for (int user = 0; user < d_map.users(); ++user) {
-        d_rows[user] = own_llr(user, symbol).data();
+    d_rows.resize(d_stream_sizes.size());
+    for (int stream = 0; stream < count_of(d_rows); ++stream) {
+        d_rows[stream] = own_llr(stream, symbol).data();
     }
     return d_rows;
 }

@@ -37,10 +37,16 @@ public:
     Detector(const Detector&) = delete;
     Detector& operator=(const Detector&) = delete;
 
-    const SignalMap& map() const { return d_map; }
+    struct Shape {
+        std::shared_ptr<const Waveform> waveform;
+        int transmitters;
+        std::vector<int> stream_bits; //!< In one symbol. Mostly, a stream is a user.
+    };
+    const Shape& shape() const { return d_shape; }
+
     void start(int symbols);
     void detect(const Reception& reception);
-    //! [user][symbol][bit]. They leave out what the decoder said of the same bit.
+    //! [stream][symbol][bit]. They leave out what the decoder said of the same bit.
     std::span<const float> llr() const { return d_llr; }
     //! The estimates that the LLRs came from, for a display.
     std::span<const Sample> estimates() const { return d_estimates; }
@@ -49,22 +55,35 @@ public:
     //! \param posterior the decoder's LLRs, like llr(); or none, without a decoder
     void feed_back(std::span<const float> posterior);
 
+    //! Whether a stream's LLRs are worth decoding after this pass.
+    enum class Turn : std::uint8_t { now, later, never };
+    virtual Turn turn_of(int /*stream*/) const { return Turn::now; }
+    //! For RSMA: each stream's gain over the pilot's, as last measured.
+    virtual std::span<const Sample> stream_gains() const { return {}; }
+
+    //! One stream's part of anything laid out like llr().
+    template <typename T>
+    std::span<T> stream_of(std::span<T> all, int stream) const
+    {
+        return nth_of_sizes(all, d_stream_sizes, stream);
+    }
+
 protected:
-    explicit Detector(SignalMap map) : d_map(std::move(map)) {}
+    //! \param amplitude of the data on the air, over the scale that run() works at
+    Detector(Shape shape, float amplitude) : d_shape(std::move(shape)), d_amplitude(amplitude) {}
 
     int symbols() const { return d_symbols; }
     bool first_pass() const { return d_passes == 0; }
-    //! One user's part of one symbol, in anything laid out like llr().
     template <typename T>
-    std::span<T> bits_of(std::span<T> all, int user, int symbol) const
+    std::span<T> bits_of(std::span<T> all, int stream, int symbol) const
     {
-        return nth(all, user * d_symbols + symbol, d_map.bits());
+        return nth(stream_of(all, stream), symbol, d_shape.stream_bits[stream]);
     }
-    std::span<float> own_llr(int user, int symbol)
+    std::span<float> own_llr(int stream, int symbol)
     {
-        return bits_of(std::span(d_llr), user, symbol);
+        return bits_of(std::span(d_llr), stream, symbol);
     }
-    //! Where each user's LLRs from this symbol on go.
+    //! Where each stream's LLRs from this symbol on go.
     std::span<float* const> llr_rows(int symbol);
 
     //! Equalised data or users' symbols, as the detector sizes them, and their error variances.
@@ -77,7 +96,9 @@ private:
     virtual void run(const Reception& reception) = 0;
     virtual void learn(std::span<const float> /*posterior*/) {}
 
-    SignalMap d_map;
+    Shape d_shape;
+    float d_amplitude;
+    std::vector<int> d_stream_sizes;
     int d_symbols = 0;
     int d_passes = 0;
     std::vector<float> d_llr;

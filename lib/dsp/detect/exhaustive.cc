@@ -11,10 +11,10 @@ namespace {
 
 //! Tries every choice of all codewords of a symbol. The LLRs are max-log, so their signs are the
 //! maximum-likelihood decision.
-class Exhaustive final : public Detector
+class Exhaustive final : public CodebookDetector
 {
 public:
-    explicit Exhaustive(const SignalMap& signal) : Detector(signal), d_responses(map())
+    explicit Exhaustive(const SignalMap& signal) : CodebookDetector(signal), d_responses(map())
     {
         constexpr int max_bits = 24;
         if (const int bits = map().users() * map().bits(); bits > max_bits) {

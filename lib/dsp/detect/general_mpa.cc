@@ -9,11 +9,11 @@ namespace {
 
 //! The MPA on the graph of the whole uplink, (26): each received cell hears every codeword that
 //! any path brings to it. The cost is exponential in their number.
-class GeneralMpa final : public Detector
+class GeneralMpa final : public CodebookDetector
 {
 public:
     GeneralMpa(const SignalMap& signal, const DetectorOptions& options)
-        : Detector(signal), d_options(options), d_responses(map())
+        : CodebookDetector(signal), d_options(options), d_responses(map())
     {
         constexpr int max_cells = 256;
         if (map().waveform()->size() > max_cells) {

@@ -9,11 +9,11 @@ namespace {
 
 //! A linear step against the decoder. OAMP takes the decoder's posterior and then subtracts the
 //! Gaussian message that it was given; the turbo receiver takes its extrinsic LLRs.
-class Oamp final : public Detector
+class Oamp final : public CodebookDetector
 {
 public:
     Oamp(const SignalMap& signal, const DetectorOptions& options)
-        : Detector(signal),
+        : CodebookDetector(signal),
           d_alphabet(map().alphabet()),
           d_turbo(options.receiver.starts_with("turbo")),
           d_damping(static_cast<float>(options.damping)),

@@ -7,11 +7,11 @@ namespace gr::ngma {
 namespace {
 
 //! Equalises, then demaps.
-class OnePass final : public Detector
+class OnePass final : public CodebookDetector
 {
 public:
     OnePass(const SignalMap& signal, const DetectorOptions& options)
-        : Detector(signal),
+        : CodebookDetector(signal),
           d_zero_forcing(options.receiver == "zf"),
           d_as_printed(options.receiver == "two-stage-printed"),
           d_equalizer(map(),

@@ -119,7 +119,7 @@ void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit
         if (round == 0) {
             fit.noise = guess_noise(echoes, fit.symbols);
         }
-        smooth(fit.noise / static_cast<float>(layout().pilot_energy()), fit);
+        smooth(fit.noise / layout().pilot_energy(), fit);
         multiply_rows(fit.weights, fit.symbols, d_to_echoes, d_echo_residuals);
         std::transform(echoes.begin(), echoes.end(), d_echo_residuals.begin(),
                        d_echo_residuals.begin(), std::minus());
@@ -175,8 +175,9 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
     d_residuals.assign(samples.begin(), samples.end());
     cancel(fit, sent, d_residuals);
     d_echo_residuals.resize(fit.symbols * cells);
-    double energy = 0;
-    double observations = 0;
+    std::array<double, 2> energy{}; // Of the doubtful symbols, then of the known ones.
+    std::array<double, 2> observations{};
+    d_known.resize(fit.symbols);
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
         const auto residual = nth(std::span(d_residuals), symbol, waveform.symbol_length()).last(n);
         const auto echoes = nth(std::span(d_echo_residuals), symbol, cells);
@@ -185,12 +186,27 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
 
         // Doubtful data would pass for noise anywhere but in the echo cells.
         const bool known = uncertainty[symbol] * fit.power() <= 0.02 * fit.noise;
-        energy += energy_of(known ? residual : echoes);
-        observations += count_of(known ? residual : echoes);
+        d_known[symbol] = known;
+        energy[known ? 1 : 0] += energy_of(known ? residual : echoes);
+        observations[known ? 1 : 0] += count_of(known ? residual : echoes);
     }
-    const double share = observations / static_cast<double>(fit.symbols * n);
-    fit.noise =
-        unbiased_noise(energy, observations, fit.parameters * std::max(share, 0.5), fit.power());
+    if (layout().c1_prime() == 0) {
+        const double all = observations[0] + observations[1];
+        const double share = all / static_cast<double>(fit.symbols * n);
+        d_echo_noise = fit.noise = unbiased_noise(
+            energy[0] + energy[1], all, fit.parameters * std::max(share, 0.5), fit.power());
+        return;
+    }
+    // RSMA's private data reaches the echo cells too, so only known symbols show the noise.
+    const double per_symbol = static_cast<double>(fit.parameters) / fit.symbols;
+    const auto noise_of = [&](int kind, std::size_t size) {
+        return unbiased_noise(energy[kind], observations[kind],
+                              per_symbol * observations[kind] / static_cast<double>(size),
+                              fit.power());
+    };
+    d_echo_noise = observations[0] > 0 ? noise_of(0, cells) : 0;
+    fit.noise = observations[1] > 0 ? noise_of(1, n) : std::min(fit.noise, d_echo_noise);
+    d_echo_noise = std::max(d_echo_noise, fit.noise);
 }
 
 // Correlates the residual with what was sent, piece by piece, and projects that on the basis.
@@ -217,13 +233,14 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
 {
     const Waveform& waveform = *layout().waveform();
     const std::size_t n = waveform.size();
-    const auto pilot_energy = static_cast<float>(layout().pilot_energy());
+    const float pilot_energy = layout().pilot_energy();
     const auto power = static_cast<float>(fit.power());
     const std::size_t taps = layout().taps();
     float variance = 0;
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
         const auto body = nth(sent, symbol, waveform.symbol_length()).last(n);
-        const float trust = fit.noise / (fit.noise + uncertainty[symbol] * power);
+        const float noise = d_known[symbol] ? fit.noise : d_echo_noise;
+        const float trust = std::min(noise / (fit.noise + uncertainty[symbol] * power), 1.0F);
         const float data_energy =
             std::max(static_cast<float>(energy_of(body)) - pilot_energy, 0.0F);
         const float energy = pilot_energy + trust * data_energy;
@@ -238,7 +255,7 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
                        energy;
             }
         }
-        variance += fit.noise / energy;
+        variance += noise / energy;
     }
     return variance / static_cast<float>(fit.symbols);
 }

@@ -41,6 +41,8 @@ private:
     Samples d_body;
     Samples d_step;
     std::vector<float> d_tap_energies;
+    std::vector<bool> d_known; // By symbol.
+    float d_echo_noise = 0;    // In the echo cells of the others.
 };
 
 } // namespace gr::ngma

@@ -2,6 +2,7 @@
 #include "dsp/estimate/estimator.h"
 
 #include "dsp/estimate/basis_estimator.h"
+#include "dsp/estimate/frequency_estimator.h"
 #include "dsp/estimate/threshold_estimator.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
@@ -44,10 +45,14 @@ void ChannelFit::trim()
 std::unique_ptr<Estimator> Estimator::make(std::string_view name,
                                            const std::shared_ptr<const PilotLayout>& layout)
 {
-    if (choose("estimator", name, estimator_names) == 0) {
+    switch (choose("estimator", name, estimator_names)) {
+    case 0:
         return std::make_unique<BasisEstimator>(layout);
+    case 1:
+        return std::make_unique<ThresholdEstimator>(layout);
+    default:
+        return std::make_unique<FrequencyEstimator>(layout);
     }
-    return std::make_unique<ThresholdEstimator>(layout);
 }
 
 Estimator::Estimator(std::shared_ptr<const PilotLayout> layout, int functions, int max_window)

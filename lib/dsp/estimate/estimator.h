@@ -7,7 +7,7 @@
 
 namespace gr::ngma {
 
-inline constexpr std::array estimator_names{"basis", "threshold"};
+inline constexpr std::array estimator_names{"basis", "threshold", "frequency"};
 
 //! What an estimator knows of the channel over one window of consecutive symbols.
 struct ChannelFit {
@@ -45,13 +45,15 @@ public:
     //! Estimates from the pilots of one window. Samples must be finite, and of moderate size.
     virtual void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) = 0;
 
-    virtual bool uses_data() const = 0;
+    virtual bool uses_data() const { return false; }
 
     //! Improves a fit with what is known of the data.
     //! \param sent        the mean of each sent symbol, as samples with pilot and prefix
     //! \param uncertainty for each symbol, the data cells' mean variance about it
-    virtual void refit(std::span<const Sample> samples, std::span<const Sample> sent,
-                       std::span<const float> uncertainty, ChannelFit& fit) = 0;
+    virtual void refit(std::span<const Sample> /*samples*/, std::span<const Sample> /*sent*/,
+                       std::span<const float> /*uncertainty*/, ChannelFit& /*fit*/)
+    {
+    }
 
     //! The taps of the window's symbols, leaving out the first `skipped`.
     void expand(const ChannelFit& fit, int skipped, Taps& taps);

@@ -16,7 +16,7 @@ FrameEstimator::FrameEstimator(const LinkConfig& config)
 }
 
 double FrameEstimator::estimate(std::span<const Sample> samples, const SoftData& data,
-                                const Output& output)
+                                const Output& output, std::optional<float> known_noise)
 {
     const Waveform& waveform = *layout().waveform();
     const std::size_t length = waveform.symbol_length();
@@ -48,7 +48,9 @@ double FrameEstimator::estimate(std::span<const Sample> samples, const SoftData&
         d_estimator->cancel_pilots(d_taps, cleaned);
         d_taps.write_per_sample(window.of(output.taps, length * layout().taps()), layout().taps(),
                                 waveform);
-        std::ranges::fill(window.of(output.noise, 1), (d_fit.noise + d_fit.error) * level * level);
+        std::ranges::fill(window.of(output.noise, 1),
+                          known_noise.value_or(d_fit.noise * level * level) +
+                              d_fit.error * level * level);
     }
     return power / noise;
 }

@@ -28,7 +28,9 @@ public:
     };
 
     //! Without soft data, uses the pilots alone. Returns the SNR, as a ratio.
-    double estimate(std::span<const Sample> samples, const SoftData& data, const Output& output);
+    //! \param known_noise takes the place of the measured one in the output
+    double estimate(std::span<const Sample> samples, const SoftData& data, const Output& output,
+                    std::optional<float> known_noise = {});
 
 private:
     void refit(const Window& window, const SoftData& data);

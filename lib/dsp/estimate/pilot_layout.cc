@@ -17,7 +17,7 @@ constexpr int reserved = -1;
 
 PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
                          int data_multiple)
-    : d_taps(checked("channel_taps", grid.taps, 4, max_taps)),
+    : d_taps(checked("channel_taps", grid.taps, grid.rsma ? 2 : 4, max_taps)),
       d_doppler_bins(
           checked("doppler_bins", grid.doppler_bins, 2, std::min(16, max_echo_cells / d_taps))),
       d_transmitters(grid.transmitters),
@@ -25,15 +25,21 @@ PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int t
       d_pilot(checked("n", grid.n, 32, 16384)),
       d_data_cells(grid.n)
 {
-    if (const int least = std::max(grid.n / 8, data_multiple); grid.n < reserved_cells() + least) {
+    std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
+    const int energy = d_transmitters == 1 ? reserved_cells() : grid.n / 4;
+    d_pilot_energy = grid.rsma ? grid.rsma->energy : static_cast<float>(energy);
+    if (grid.rsma && waveform == "afdm") {
+        lay_rsma(*grid.rsma);
+    } else if (const int least = std::max(grid.n / 8, data_multiple);
+               grid.n < reserved_cells() + least) {
         refuse("n is ", grid.n, ", of which pilot and guard take ", d_transmitters + 1,
                " x channel_taps x doppler_bins = ", reserved_cells(), "; at least ", least,
                " must be left for data");
+    } else {
+        constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,
+                                 &PilotLayout::lay_otfs};
+        (this->*lay[choose("waveform", waveform, waveform_names)])();
     }
-    std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
-    constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,
-                             &PilotLayout::lay_otfs};
-    (this->*lay[choose("waveform", waveform, waveform_names)])();
     std::erase(d_data_cells, reserved);
     d_data_cells.resize(d_data_cells.size() - d_data_cells.size() % data_multiple);
 
@@ -48,11 +54,40 @@ void PilotLayout::lay_afdm()
     const WaveformPlan plan = plan_for_grid(n, d_taps, d_doppler_bins);
     d_waveform = std::make_shared<Afdm>(n, plan.prefix, plan.c1, plan.c2);
     const int pilot = (d_transmitter + 1) * (plan.guard + 1);
-    d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
+    d_pilot[pilot] = std::sqrt(pilot_energy());
     reserve(0, reserved_cells());
     const int spread = d_doppler_bins / 2;
     const int delays = (d_taps - 1) * d_doppler_bins;
     listen(pilot - delays - spread, delays + 2 * spread + 1);
+}
+
+// One chirp on cell 0. Delay l moves it down by l c1' cells, and so keeps it in its residue class.
+void PilotLayout::lay_rsma(const RsmaPilot& pilot)
+{
+    const int n = count_of(d_pilot);
+    d_c1_prime =
+        checked("c1_prime, which times channel_taps must fit in n,", pilot.c1_prime, 2, n / d_taps);
+    if (n % (2 * d_c1_prime) != 0) {
+        refuse("c1_prime is ", d_c1_prime, "; twice that must divide n = ", n);
+    }
+    checked("doppler_bins, which c1_prime must hold,", d_doppler_bins, 2, d_c1_prime);
+    const int guard = checked(
+        "guard", pilot.guard.value_or(std::min(d_c1_prime * d_taps - 1, n / 4)), 0, n / 2 - n / 16);
+    const WaveformPlan plan = plan_for_grid(n, d_taps, d_c1_prime);
+    d_waveform = std::make_shared<Afdm>(n, plan.prefix, plan.c1, plan.c2);
+    d_pilot[0] = std::sqrt(pilot_energy());
+    reserve(0, guard + 1);
+    reserve(n - guard, guard);
+    for (int cell = 0; cell < n && !pilot.extra_data; cell += d_c1_prime) {
+        reserve(cell, 1);
+    }
+    const int spread = d_doppler_bins / 2;
+    for (int cell = 0; cell < n; ++cell) {
+        const int below = wrap(spread - cell, n);
+        if (std::min(below / d_c1_prime, d_taps - 1) * d_c1_prime + 2 * spread >= below) {
+            listen(cell, 1);
+        }
+    }
 }
 
 // As many evenly spaced tones as taps, each alone among empty subcarriers that show its Doppler
@@ -85,7 +120,7 @@ void PilotLayout::lay_otfs()
     d_waveform = std::make_shared<Otfs>(delay_bins, d_doppler_bins, d_taps);
     const int first = std::max((delay_bins - d_transmitters * d_taps) / 2, d_taps);
     const int pilot = first + d_transmitter * d_taps;
-    d_pilot[pilot] = static_cast<float>(std::sqrt(pilot_energy()));
+    d_pilot[pilot] = std::sqrt(pilot_energy());
     for (int row = 0; row < n; row += delay_bins) {
         reserve(row + first - d_taps, (d_transmitters + 1) * d_taps);
         listen(row + pilot, d_taps);
@@ -95,7 +130,8 @@ void PilotLayout::lay_otfs()
 float PilotLayout::data_power() const
 {
     const int n = count_of(d_pilot);
-    return static_cast<float>(n - pilot_energy()) / static_cast<float>(n - reserved_cells());
+    return (static_cast<float>(n) - pilot_energy()) /
+           static_cast<float>(d_c1_prime > 0 ? n : n - reserved_cells());
 }
 
 void PilotLayout::reserve(int first, int count)

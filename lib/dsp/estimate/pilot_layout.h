@@ -4,21 +4,30 @@
 #include <gnuradio/ngma/waveform.h>
 
 #include <array>
+#include <optional>
 #include <string_view>
 
 namespace gr::ngma {
 
 inline constexpr std::array waveform_names{"afdm", "ofdm", "otfs"};
 
+struct RsmaPilot {
+    int c1_prime;
+    std::optional<int> guard; //!< Empty cells on each side; by default, as far as the echoes reach.
+    float energy;
+    bool extra_data; //!< Whether data may lie in the pilot's residue class.
+};
+
 struct PilotGrid {
     int n;
     int taps;
     int doppler_bins;
     int transmitters;
+    std::optional<RsmaPilot> rsma;
 };
 
 //! A waveform with one transmitter's pilot in every symbol. For each waveform, all pilots and their
-//! guard take the same (transmitters + 1) taps doppler_bins cells.
+//! guard take the same (transmitters + 1) taps doppler_bins cells, but for RSMA over AFDM.
 class PilotLayout
 {
 public:
@@ -33,10 +42,9 @@ public:
     int taps() const { return d_taps; }
     int doppler_bins() const { return d_doppler_bins; }
     //! A lone pilot has the energy that data would have on its cells. Several have a quarter each.
-    int pilot_energy() const
-    {
-        return d_transmitters == 1 ? reserved_cells() : static_cast<int>(d_pilot.size() / 4);
-    }
+    float pilot_energy() const { return d_pilot_energy; }
+    //! Not 0 only for RSMA over AFDM, where private data reaches some of the echo cells.
+    int c1_prime() const { return d_c1_prime; }
     //! The power of the data cells that makes the symbol's power 1.
     float data_power() const;
 
@@ -45,6 +53,7 @@ public:
     //! The cells that the pilot's echoes reach, and the data's do not.
     const std::vector<int>& echo_cells() const { return d_echo_cells; }
 
+    const Samples& pilot_cells() const { return d_pilot; }
     //! The pilot alone as a symbol, prefix included.
     const Samples& pilot_samples() const { return d_pilot_samples; }
 
@@ -62,6 +71,7 @@ public:
 private:
     int reserved_cells() const { return (d_transmitters + 1) * d_taps * d_doppler_bins; }
     void lay_afdm();
+    void lay_rsma(const RsmaPilot& pilot);
     void lay_ofdm();
     void lay_otfs();
     void reserve(int first, int count);
@@ -71,6 +81,8 @@ private:
     int d_doppler_bins;
     int d_transmitters;
     int d_transmitter;
+    int d_c1_prime = 0;
+    float d_pilot_energy = 0;
     std::shared_ptr<const Waveform> d_waveform;
     Samples d_pilot;
     Samples d_pilot_samples;

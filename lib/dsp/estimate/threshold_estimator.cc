@@ -32,7 +32,7 @@ double ThresholdEstimator::frequency(int bin) const
 void ThresholdEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
 {
     const auto echoes = begin_fit(samples, fit);
-    const auto energy = static_cast<float>(layout().pilot_energy());
+    const float energy = layout().pilot_energy();
     const std::size_t cells = layout().echo_cells().size();
     d_powers.resize(fit.weights.size());
     for (std::size_t i = 0; i < fit.weights.size(); ++i) {

@@ -13,13 +13,6 @@ public:
     explicit ThresholdEstimator(const std::shared_ptr<const PilotLayout>& layout);
 
     void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) override;
-
-    bool uses_data() const override { return false; }
-    void refit(std::span<const Sample> /*samples*/, std::span<const Sample> /*sent*/,
-               std::span<const float> /*uncertainty*/, ChannelFit& /*fit*/) override
-    {
-    }
-
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:

@@ -49,9 +49,10 @@ BurstShaper::BurstShaper(const LinkConfig& config)
           },
           pulse_half_span, pulse_phases)
 {
+    const Sample weight = config.port_weights()[0];
     for (const int sign : preamble::signs) {
         for (const Sample sample : preamble::segment()) {
-            d_symbols.push_back(static_cast<float>(sign) * sample);
+            d_symbols.push_back(static_cast<float>(sign) * weight * sample);
         }
     }
 }

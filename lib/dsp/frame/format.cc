@@ -2,11 +2,11 @@
 #include "dsp/frame/format.h"
 
 #include "dsp/estimate/pilot_layout.h"
+#include "dsp/rsma/planner.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ngma {
 namespace {
@@ -30,18 +30,26 @@ int bits_per_symbol(const LinkConfig& config, int modulation)
     return cells * Qam(modulation_names[modulation]).bits_per_symbol();
 }
 
-// The rate is a ceiling: the longest stream gets whole symbols, and parity fills them.
-Section make_section(const LinkConfig& config, int modulation, int rate_numerator,
-                     std::vector<int> stream_bytes, int longest)
+Section make_section(const LinkConfig& config, const FrameHeader& header,
+                     const std::vector<int>& message_bytes)
 {
-    const int per_symbol = bits_per_symbol(config, modulation);
-    const int info_bits = 8 * longest;
-    Section section;
-    section.symbols =
-        divide_up(info_bits * FrameHeader::rate_denominator, rate_numerator * per_symbol);
-    section.modulation = modulation;
-    section.stream_bits = section.symbols * per_symbol;
-    section.stream_bytes = std::move(stream_bytes);
+    std::vector<int> bytes = message_bytes;
+    std::vector bits(bytes.size(), bits_per_symbol(config, header.modulation));
+    std::vector rates(bytes.size(), header.rate_numerator);
+    if (header.split) {
+        int common = 0;
+        for (int& own : bytes) {
+            const int part = common_bytes(own, header.split->common_share);
+            common += part;
+            own -= part;
+        }
+        bytes.insert(bytes.begin(), common);
+        rates.insert(rates.begin(), rate_numerator_of(header.split->common_rate));
+        bits = config.rsma_grid()->stream_bits(*header.split);
+    }
+    Section section = Section::holding(std::move(bytes), bits, rates);
+    section.modulation = header.modulation;
+    section.split = header.split;
     return section;
 }
 
@@ -52,8 +60,22 @@ int max_symbols(const LinkConfig& config)
 
 FrameHeader empty_header(const LinkConfig& config)
 {
-    return {modulation_of(config), rate_numerator_of(config.settings().code_rate),
-            std::vector<FrameHeader::Entry>(config.users())};
+    const auto split = config.is_rsma() ? std::optional(config.rsma_plan()->split) : std::nullopt;
+    return {modulation_of(config),
+            rate_numerator_of(split ? split->private_rate : config.settings().code_rate),
+            std::vector<FrameHeader::Entry>(config.users()), split};
+}
+
+bool is_code_rate(int numerator)
+{
+    return numerator >= rate_numerator_of(min_code_rate) &&
+           numerator <= rate_numerator_of(max_code_rate);
+}
+
+bool is_valid(const RateSplit& split)
+{
+    return split.common_modulation < count_of(modulation_names) && split.common_load <= 1 &&
+           split.common_share <= 1 && is_code_rate(rate_numerator_of(split.common_rate));
 }
 
 bool suits(const FrameHeader& header, const LinkConfig& config)
@@ -64,9 +86,8 @@ bool suits(const FrameHeader& header, const LinkConfig& config)
                                      : header.modulation < count_of(modulation_names);
     const bool length_fits = config.is_uplink() ? longest <= config.max_packet_bytes()
                                                 : longest > 0 && longest <= max_packet_bytes;
-    return modulation_fits && length_fits &&
-           header.rate_numerator >= rate_numerator_of(min_code_rate) &&
-           header.rate_numerator <= rate_numerator_of(max_code_rate);
+    return modulation_fits && length_fits && is_code_rate(header.rate_numerator) &&
+           (!header.split || is_valid(*header.split));
 }
 
 } // namespace
@@ -85,25 +106,31 @@ void refuse_uplink(const LinkConfig& config)
     }
 }
 
-int Section::total_bytes() const { return std::reduce(stream_bytes.begin(), stream_bytes.end()); }
-
 Section header_section(const LinkConfig& config)
 {
-    const int bytes = config.is_uplink() ? 0 : FrameHeader::size_in_bytes(config.users());
-    return make_section(config, header_modulation, header_rate_numerator, {bytes}, bytes);
+    const int bytes =
+        config.is_uplink() ? 0 : FrameHeader::size_in_bytes(config.users(), config.is_rsma());
+    return make_section(config, {header_modulation, header_rate_numerator, {}, {}}, {bytes});
 }
 
 int largest_packet(const LinkConfig& config)
 {
-    const std::int64_t symbols = max_symbols(config) - header_section(config).symbols;
-    const std::int64_t bits = symbols * bits_per_symbol(config, modulation_of(config)) *
-                              rate_numerator_of(config.settings().code_rate) /
-                              FrameHeader::rate_denominator;
-    if (config.is_uplink()) {
-        return checked("slot_bytes", config.settings().slot_bytes, 1,
-                       static_cast<int>(bits / 8) - slot_overhead_bytes);
+    const FrameHeader header = empty_header(config);
+    const int room = max_symbols(config) - header_section(config).symbols;
+    const int overhead = config.is_uplink() ? slot_overhead_bytes : crc_bytes;
+    int largest = 0;
+    for (int step = max_packet_bytes; step > 0; step /= 2) {
+        const std::vector sizes(config.users(), largest + step + overhead);
+        if (largest + step <= max_packet_bytes &&
+            make_section(config, header, sizes).symbols <= room) {
+            largest += step;
+        }
     }
-    return static_cast<int>(std::min<std::int64_t>(bits / 8 - crc_bytes, max_packet_bytes));
+    if (largest == 0) {
+        refuse("no packet fits a frame; the streams must have more cells or higher code rates");
+    }
+    return config.is_uplink() ? checked("slot_bytes", config.settings().slot_bytes, 1, largest)
+                              : largest;
 }
 
 FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header)
@@ -111,17 +138,11 @@ FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header)
       d_first_user(config.settings().user),
       d_slot_bytes(config.is_uplink() ? config.settings().slot_bytes : 0)
 {
-    const auto size_of = [this](int length) {
-        return d_slot_bytes > 0 ? d_slot_bytes + slot_overhead_bytes : length + crc_bytes;
-    };
-    std::vector<int> stream_bytes;
-    int longest = 0;
     for (const auto& entry : d_header.users) {
-        stream_bytes.push_back(entry.length > 0 || d_slot_bytes > 0 ? size_of(entry.length) : 0);
-        longest = std::max(longest, size_of(entry.length));
+        const int packet = entry.length > 0 ? entry.length + crc_bytes : 0;
+        d_message_bytes.push_back(d_slot_bytes > 0 ? d_slot_bytes + slot_overhead_bytes : packet);
     }
-    d_payload = make_section(config, d_header.modulation, d_header.rate_numerator,
-                             std::move(stream_bytes), longest);
+    d_payload = make_section(config, d_header, d_message_bytes);
     d_payload.first_symbol = header_section(config).symbols;
     d_payload.first_scrambler = 1;
 }
@@ -155,7 +176,7 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
     check_packets(config, packets);
     FrameHeader header = empty_header(config);
     for (std::size_t i = 0; i < packets.size(); ++i) {
-        header.users[config.settings().user + i] = {
+        header.users[(config.is_uplink() ? config.settings().user : 0) + i] = {
             count_of(packets[i].data), packets[i].more,
             checked("sequence", sequences[i], 0, FrameHeader::sequence_modulus - 1)};
     }
@@ -165,7 +186,7 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
 std::optional<FrameFormat> FrameFormat::parse(const LinkConfig& config,
                                               std::span<const std::uint8_t> header)
 {
-    auto fields = FrameHeader::from_bytes(header, config.users());
+    auto fields = FrameHeader::from_bytes(header, config.users(), config.is_rsma());
     if (!fields || !suits(*fields, config)) {
         return std::nullopt;
     }
@@ -192,18 +213,23 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
             append_packet(body, d_header.users[user], packets[user].data);
         }
     }
-    return body;
+    return d_header.split ? split_messages(body, d_message_bytes, d_header.split->common_share)
+                          : body;
 }
 
 std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body,
                                                 std::span<const Measurement> measured) const
 {
     check_size("the frame's body", body.size(), d_payload.total_bytes());
+    Bytes merged;
+    if (d_header.split) {
+        body = merged = merge_messages(body, d_message_bytes, d_header.split->common_share);
+    }
     std::vector<ReceivedPacket> packets;
-    for (int user = 0; user < d_payload.streams(); ++user) {
-        const auto stream = body.first(d_payload.stream_bytes[user]);
-        body = body.subspan(stream.size());
-        if (stream.empty()) {
+    for (int user = 0; user < count_of(d_message_bytes); ++user) {
+        const auto stream = nth_of_sizes(body, d_message_bytes, user);
+        if (stream.empty() ||
+            (d_header.split && d_header.split->precoded && user != d_first_user)) {
             continue;
         }
         FrameHeader::Entry entry = d_header.users[user];

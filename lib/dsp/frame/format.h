@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/frame/header.h"
+#include "dsp/frame/section.h"
 #include "dsp/qam/qam.h"
-#include "dsp/support/window.h"
 
 #include <gnuradio/ngma/link_config.h>
 #include <gnuradio/ngma/packet.h>
@@ -22,23 +22,6 @@ struct Measurement {
     double cfo_hz = unmeasured;
 };
 
-//! Consecutive symbols that carry separately coded streams: the header, or one for each user.
-struct Section {
-    int first_symbol = 0;
-    int symbols = 0;
-    int modulation = 0;  //!< As in FrameHeader.
-    int stream_bits = 0; //!< Coded bits in each stream.
-    int first_scrambler = 0;
-    std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
-
-    bool is_header() const { return first_scrambler == 0; }
-    int streams() const { return static_cast<int>(stream_bytes.size()); }
-    int total_bits() const { return streams() * stream_bits; }
-    int total_bytes() const;
-    Window window() const { return {first_symbol, symbols}; }
-    int end_symbol() const { return first_symbol + symbols; }
-};
-
 //! An uplink's has no symbols.
 Section header_section(const LinkConfig& config);
 //! The header's number for the link's own modulation.
@@ -53,7 +36,7 @@ public:
     static void check_packet_size(const LinkConfig& config, std::size_t bytes);
     static void check_packets(const LinkConfig& config, std::span<const Packet> packets);
 
-    //! What an uplink's receiver expects of every frame: a full slot from each user.
+    //! The largest packet from each user: what an uplink's receiver expects of every frame.
     static FrameFormat for_slot(const LinkConfig& config);
     //! The header for one packet from each of this transmitter's users, at the link's modulation
     //! and rate.
@@ -70,11 +53,12 @@ public:
     bool is_silent() const { return d_slot_bytes > 0 && d_header.users[d_first_user].length == 0; }
     int symbols() const { return d_payload.end_symbol(); }
 
-    //! Each user's packet and its CRC, one after another.
+    //! Each user's packet and its CRC, one after another; for RSMA, split into its streams.
     Bytes pack(std::span<const Packet> packets) const;
 
     //! The packets that the header announces, each checked against its CRC.
     //! In an uplink only a packet itself says that it was sent, so none is listed as failed.
+    //! Of precoded RSMA, only the link's own user's is listed.
     //! \param measured for each transmitter, if known
     std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body,
                                        std::span<const Measurement> measured = {}) const;
@@ -83,6 +67,7 @@ private:
     FrameFormat(const LinkConfig& config, FrameHeader header);
 
     FrameHeader d_header;
+    std::vector<int> d_message_bytes; // By user.
     Section d_payload;
     int d_first_user;
     int d_slot_bytes; // 0, but for an uplink.

@@ -2,14 +2,17 @@
 #include "dsp/frame/frame_codec.h"
 
 #include "dsp/estimate/pilot_layout.h"
+#include "dsp/rsma/planner.h"
+#include "dsp/rsma/rsma_detector.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
 
 namespace gr::ngma {
+namespace {
 
-SignalMap signal_map(const LinkConfig& config, int modulation)
+SignalMap signal_map_for(const LinkConfig& config, int modulation)
 {
     const PilotLayout& layout = *config.pilot_layout();
     if (modulation != FrameHeader::scma_modulation) {
@@ -23,6 +26,35 @@ SignalMap signal_map(const LinkConfig& config, int modulation)
                   static_cast<float>(sharing));
     return {config.waveform(), layout.data_cells(), codebook, config.settings().allocation,
             amplitude,         config.is_uplink()};
+}
+
+} // namespace
+
+std::unique_ptr<Detector> make_detector(const LinkConfig& config, const Section& section)
+{
+    DetectorOptions options = detector_options(config.settings());
+    if (section.split) {
+        return make_rsma_detector({config.rsma_grid(), *section.split}, options,
+                                  config.settings().user);
+    }
+    options.receiver = section.is_header() ? "lmmse" : options.receiver;
+    return Detector::make(signal_map_for(config, section.modulation), options);
+}
+
+RsmaSignal planned_signal(const LinkConfig& config)
+{
+    if (!config.is_rsma()) {
+        refuse("access is ", config.settings().access, "; it must be rsma");
+    }
+    return {config.rsma_grid(), config.rsma_plan()->split};
+}
+
+void refuse_to_demap(const LinkConfig& config)
+{
+    refuse_uplink(config);
+    if (config.is_rsma()) {
+        refuse("access is rsma; its streams need the iterative receiver, or the RSMA splitter");
+    }
 }
 
 DetectorOptions detector_options(const LinkSettings& settings)
@@ -39,10 +71,18 @@ const SignalMap& FrameCodec::signal_map(const Section& section)
 {
     auto found = d_maps.find(section.modulation);
     if (found == d_maps.end()) {
-        found = d_maps.emplace(section.modulation, ngma::signal_map(d_config, section.modulation))
-                    .first;
+        found =
+            d_maps.emplace(section.modulation, signal_map_for(d_config, section.modulation)).first;
     }
     return found->second;
+}
+
+const RsmaSignal& FrameCodec::rsma_signal(const RateSplit& split)
+{
+    if (!d_rsma || d_rsma->rate_split() != split) {
+        d_rsma.emplace(d_config.rsma_grid(), split);
+    }
+    return *d_rsma;
 }
 
 void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits)
@@ -53,7 +93,7 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
         if (!d_config.is_uplink() || stream == d_config.settings().user) {
             d_code.encode(section.first_scrambler + stream,
                           bytes.first(section.stream_bytes[stream]),
-                          nth(std::span(bits), stream, section.stream_bits));
+                          section.bits_of(std::span(bits), stream));
         }
         bytes = bytes.subspan(section.stream_bytes[stream]);
     }
@@ -78,18 +118,26 @@ void FrameCodec::map(const Section& section, std::span<const std::uint8_t> bits,
                      std::span<Sample> cells)
 {
     check_size("bits", bits.size(), section.total_bits());
-    fill_cells(section, d_config.settings().user, cells, [&](const SignalMap& map, int user) {
-        map.add_user(user, nth(bits, user, section.stream_bits), d_data);
+    if (section.split) {
+        rsma_signal(*section.split).map(bits, d_config.port_weights(), cells);
+        return;
+    }
+    const int transmitter = d_config.is_uplink() ? d_config.settings().user : 0;
+    fill_cells(section, transmitter, cells, [&](const SignalMap& map, int user) {
+        map.add_user(user, section.bits_of(bits, user), d_data);
     });
 }
 
 float FrameCodec::soft_map(const Section& section, int transmitter, std::span<const float> llr,
-                           std::span<Sample> cells)
+                           std::span<const Sample> gains, std::span<Sample> cells)
 {
+    if (section.split) {
+        return rsma_signal(*section.split).soft_map(llr, gains, cells);
+    }
     float variance = 0;
     fill_cells(section, transmitter, cells, [&](const SignalMap& map, int user) {
-        variance += map.add_soft_user(user, nth(llr, user, section.stream_bits), d_data) *
-                    map.amplitude() * map.amplitude();
+        variance += map.add_soft_user(user, section.bits_of(llr, user), d_data) * map.amplitude() *
+                    map.amplitude();
     });
     return variance;
 }
@@ -109,6 +157,11 @@ void FrameCodec::map_frame(const FrameFormat& format, std::span<const std::uint8
     cells.assign(format.symbols() * n, Sample());
     if (header_cells > 0) {
         map_header(format.header(), std::span(cells).first(header_cells));
+    }
+    if (d_config.ports() > 1) {
+        std::ranges::transform(
+            cells, cells.begin(),
+            [weight = d_config.port_weights()[0]](Sample x) { return weight * x; });
     }
     if (!format.is_silent()) {
         map(format.payload(), bits, std::span(cells).subspan(header_cells));
@@ -131,7 +184,7 @@ void FrameCodec::demap(const Section& section, std::span<const Sample> cells,
     llr.resize(section.total_bits());
     std::array<float*, Codebook::max_users> outputs{};
     for (int user = 0; user < section.streams(); ++user) {
-        outputs[user] = nth(std::span(llr), user, section.stream_bits).data();
+        outputs[user] = section.bits_of(std::span(llr), user).data();
     }
     const LinkSettings& settings = d_config.settings();
     d_demappers
@@ -142,13 +195,13 @@ void FrameCodec::demap(const Section& section, std::span<const Sample> cells,
 void FrameCodec::Decoded::start(const Section& section)
 {
     bytes.assign(section.total_bytes(), 0);
-    posterior.resize(section.total_bits());
+    posterior.assign(section.total_bits(), 0.0F);
     converged.assign(section.streams(), false);
 }
 
 void FrameCodec::Decoded::give_up(const Section& section, int stream)
 {
-    std::ranges::fill(nth(std::span(posterior), stream, section.stream_bits), decoded_llr);
+    std::ranges::fill(section.bits_of(std::span(posterior), stream), decoded_llr);
     converged[stream] = true;
 }
 
@@ -160,15 +213,19 @@ bool FrameCodec::Decoded::complete() const
 void FrameCodec::decode(const Section& section, std::span<const float> llr, Decoded& decoded)
 {
     check_size("llr", llr.size(), section.total_bits());
-    std::span<std::uint8_t> bytes = decoded.bytes;
     for (int stream = 0; stream < section.streams(); ++stream) {
-        if (!decoded.converged[stream]) {
-            decoded.converged[stream] = d_code.decode(
-                section.first_scrambler + stream, nth(llr, stream, section.stream_bits),
-                bytes.first(section.stream_bytes[stream]),
-                nth(std::span(decoded.posterior), stream, section.stream_bits));
-        }
-        bytes = bytes.subspan(section.stream_bytes[stream]);
+        decode_stream(section, stream, llr, decoded);
+    }
+}
+
+void FrameCodec::decode_stream(const Section& section, int stream, std::span<const float> llr,
+                               Decoded& decoded)
+{
+    if (!decoded.converged[stream]) {
+        decoded.converged[stream] =
+            d_code.decode(section.first_scrambler + stream, section.bits_of(llr, stream),
+                          nth_of_sizes(std::span(decoded.bytes), section.stream_bytes, stream),
+                          section.bits_of(std::span(decoded.posterior), stream));
     }
 }
 

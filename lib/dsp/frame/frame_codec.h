@@ -5,14 +5,19 @@
 #include "dsp/detect/detector.h"
 #include "dsp/frame/format.h"
 #include "dsp/frame/stream_code.h"
+#include "dsp/rsma/rsma_signal.h"
 
 #include <map>
 
 namespace gr::ngma {
 
-//! \param modulation as in FrameHeader
-SignalMap signal_map(const LinkConfig& config, int modulation);
+//! The link's receiver for a payload, or the plain one for a header.
+std::unique_ptr<Detector> make_detector(const LinkConfig& config, const Section& section);
 DetectorOptions detector_options(const LinkSettings& settings);
+//! Refuses a link that is not RSMA.
+RsmaSignal planned_signal(const LinkConfig& config);
+//! For the single stages that demap.
+void refuse_to_demap(const LinkConfig& config);
 
 //! The steps between a section's bytes and its cells, in both directions.
 //! Bits and LLRs lie stream after stream. Cells are whole symbols, pilots included.
@@ -22,7 +27,6 @@ public:
     explicit FrameCodec(const LinkConfig& config);
 
     const LinkConfig& config() const { return d_config; }
-    const SignalMap& signal_map(const Section& section);
 
     void encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits);
 
@@ -50,12 +54,17 @@ public:
 
     //! Decodes the streams that have not converged yet.
     void decode(const Section& section, std::span<const float> llr, Decoded& decoded);
+    void decode_stream(const Section& section, int stream, std::span<const float> llr,
+                       Decoded& decoded);
 
     //! One transmitter's cells' means, given the LLRs. Returns the data cells' mean variance.
+    //! \param gains of RSMA's streams
     float soft_map(const Section& section, int transmitter, std::span<const float> llr,
-                   std::span<Sample> cells);
+                   std::span<const Sample> gains, std::span<Sample> cells);
 
 private:
+    const SignalMap& signal_map(const Section& section);
+    const RsmaSignal& rsma_signal(const RateSplit& split);
     void map(const Section& section, std::span<const std::uint8_t> bits, std::span<Sample> cells);
     template <typename AddUser>
     void fill_cells(const Section& section, int transmitter, std::span<Sample> cells,
@@ -65,6 +74,7 @@ private:
     StreamCode d_code;
     std::map<int, SignalMap> d_maps; // By modulation.
     std::map<int, Demapper> d_demappers;
+    std::optional<RsmaSignal> d_rsma; // The last one used.
     Bits d_header_bits;
     Samples d_data;
     std::vector<float> d_variances;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ngma/types.h>
+#include "dsp/rsma/rate_split.h"
 
 #include <array>
 #include <optional>
@@ -27,13 +27,15 @@ struct FrameHeader {
     int modulation = 0;
     int rate_numerator = 0;
     std::vector<Entry> users;
+    std::optional<RateSplit> split; //!< For RSMA. The two fields above are the private streams'.
 
-    static int size_in_bytes(int users);
+    static int size_in_bytes(int users, bool rsma);
 
     Bytes to_bytes() const;
 
     //! Nothing if the size, the CRC or the version is wrong.
-    static std::optional<FrameHeader> from_bytes(std::span<const std::uint8_t> bytes, int users);
+    static std::optional<FrameHeader> from_bytes(std::span<const std::uint8_t> bytes, int users,
+                                                 bool rsma);
 };
 
 //! A packet and its CRC, which covers the header's entry too, so that no payload can pass under

@@ -4,6 +4,7 @@
 #include "dsp/estimate/estimator.h"
 #include "dsp/fec/ldpc_decoder.h"
 #include "dsp/frame/frame_codec.h"
+#include "dsp/rsma/planner.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -14,7 +15,7 @@ namespace {
 
 const LinkSettings& validated(const LinkSettings& settings)
 {
-    choose("access", settings.access, std::array{"single", "scma", "scma-uplink"});
+    choose("access", settings.access, std::array{"single", "scma", "scma-uplink", "rsma"});
     choose("allocation", settings.allocation, allocation_names);
     choose("modulation", settings.modulation, modulation_names);
     choose("estimator", settings.estimator, estimator_names);
@@ -29,6 +30,33 @@ const LinkSettings& validated(const LinkSettings& settings)
     checked("refinements", settings.refinements, 0, 20);
     checked("ldpc_iterations", settings.ldpc_iterations, 1, LdpcDecoder::max_iterations);
     return settings;
+}
+
+int users_of(const LinkSettings& settings)
+{
+    if (settings.access == "rsma") {
+        return settings.users.value_or(
+            settings.port_channel.empty() ? 2 : count_of(settings.port_channel));
+    }
+    const int users = settings.access == "single" ? 1 : settings.codebook.users();
+    if (settings.users.value_or(users) != users) {
+        refuse("users is ", settings.users.value_or(0), "; this access and codebook have ", users);
+    }
+    if (!settings.port_channel.empty() || std::holds_alternative<Matrix>(settings.precoders)) {
+        refuse("access is ", settings.access, "; for port_channel or precoders it must be rsma");
+    }
+    return users;
+}
+
+RsmaPilot rsma_pilot(const LinkSettings& settings)
+{
+    choose("the waveform for rsma", settings.waveform, std::array{"afdm", "ofdm"});
+    const double n = std::max(settings.n, 1);
+    const double pilot_db = checked("pilot_db", settings.pilot_db.value_or(to_db(n / 5)), -10.0,
+                                    std::floor(to_db(0.9 * n)));
+    return {settings.c1_prime.value_or(settings.doppler_bins), settings.guard,
+            static_cast<float>(from_db(pilot_db)),
+            choose("pilot_layout", settings.pilot_layout, std::array{"clean", "extra-data"}) == 1};
 }
 
 // The OTFS pilot is a train of impulses, and may need more room than the back-off leaves.
@@ -53,24 +81,52 @@ LinkSettings LinkSettings::defaults_for(const std::string& access)
         settings.codebook = Codebook::named("io-uplink");
         settings.n = 1024;
         settings.channel_taps = 20;
+        settings.refinements = 5;
+    }
+    if (access == "rsma") {
+        // The planner picks the rates below this ceiling.
+        settings.code_rate = max_code_rate;
     }
     return settings;
 }
 
 LinkConfig::LinkConfig(const LinkSettings& settings)
-    : d_settings(std::make_shared<LinkSettings>(validated(settings)))
+    : d_settings(std::make_shared<LinkSettings>(validated(settings))), d_users(users_of(settings))
 {
-    checked("user", settings.user, 0, transmitters() - 1);
-    const PilotGrid grid{settings.n, settings.channel_taps, settings.doppler_bins, transmitters()};
+    const PilotGrid grid{settings.n, settings.channel_taps, settings.doppler_bins, transmitters(),
+                         is_rsma() ? std::optional(rsma_pilot(settings)) : std::nullopt};
     for (int transmitter = 0; transmitter < transmitters(); ++transmitter) {
         d_pilot_layouts.push_back(std::make_shared<PilotLayout>(
             settings.waveform, grid, transmitter, is_scma() ? settings.codebook.resources() : 1));
     }
+    if (settings.estimator == "frequency" && pilot_layout()->c1_prime() == 0) {
+        refuse("estimator is frequency; that needs the comb of pilots of rsma over afdm");
+    }
+    if (is_rsma()) {
+        d_rsma_grid = std::make_shared<RsmaGrid>(pilot_layout(), users());
+        d_rsma_plan = std::make_shared<RsmaPlan>(plan_rate_split(*d_rsma_grid, settings));
+    }
+    checked("user", settings.user, 0, (is_rsma() ? users() : transmitters()) - 1);
+    checked("port", settings.port, 0, ports() - 1);
     d_signal_power = power_within_full_scale(*pilot_layout(), settings.backoff_db);
     d_max_packet_bytes = largest_packet(*this);
     // Building the receiver is the check that it suits the link.
-    Detector::make(signal_map(*this, modulation_of(*this)), detector_options(settings));
+    make_detector(*this, FrameFormat::for_slot(*this).payload());
 }
+
+int LinkConfig::ports() const { return is_rsma() ? count_of(d_rsma_plan->precoders[0]) : 1; }
+
+Samples LinkConfig::port_weights() const
+{
+    // One antenna has nothing to steer.
+    Samples weights(is_rsma() ? 1 + users() : 1, 1.0F);
+    for (std::size_t stream = 0; stream < weights.size() && ports() > 1; ++stream) {
+        weights[stream] = Sample(d_rsma_plan->precoders[stream][d_settings->port]);
+    }
+    return weights;
+}
+
+std::string LinkConfig::warning() const { return is_rsma() ? d_rsma_plan->warning : ""; }
 
 const std::shared_ptr<const Waveform>& LinkConfig::waveform() const
 {

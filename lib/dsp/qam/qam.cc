@@ -127,7 +127,8 @@ void Qam::demap(std::span<const Sample> symbols, std::span<const float> variance
      llr.data());
 }
 
-float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
+float Qam::soft_map(std::span<const float> llr, std::span<Sample> means,
+                    std::span<float> variances) const
 {
     check_size("llr", llr.size(), means.size() * bits_per_symbol());
     thread_local std::vector<float> signs;
@@ -139,6 +140,9 @@ float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
         const auto used = std::span(signs).first(llr.size());
         std::ranges::transform(used, as_floats(means.data()),
                                [unit = d_unit](float sign) { return sign * unit; });
+        for (std::size_t i = 0; i < variances.size(); ++i) {
+            variances[i] = 1 - (used[2 * i] * used[2 * i] + used[2 * i + 1] * used[2 * i + 1]) / 2;
+        }
         return std::transform_reduce(used.begin(), used.end(), 0.0F, std::plus(),
                                      [](float sign) { return 1 - sign * sign; }) /
                (2 * count);
@@ -147,6 +151,7 @@ float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
     float variance = 0;
     for (Sample& symbol : means) {
         symbol = 0;
+        float own = 0;
         for (int axis = 0; axis < d_axes; ++axis) {
             // The recursion of the levels, applied to their first two moments.
             float mean = 0;
@@ -157,11 +162,15 @@ float Qam::soft_map(std::span<const float> llr, std::span<Sample> means) const
                 mean = next[bit * d_axes + axis] * (step - mean);
             }
             as_floats(&symbol)[axis] = mean;
-            variance += square - mean * mean;
+            own += std::max(square - mean * mean, 0.0F);
         }
+        if (!variances.empty()) {
+            variances[&symbol - means.data()] = own;
+        }
+        variance += own;
         next += bits_per_symbol();
     }
-    return std::max(variance, 0.0F) / count;
+    return variance / count;
 }
 
 } // namespace gr::ngma

@@ -30,7 +30,9 @@ public:
                std::span<float> llr) const;
 
     //! Each symbol's mean given its bits' LLRs. Returns the mean variance about those means.
-    float soft_map(std::span<const float> llr, std::span<Sample> means) const;
+    //! \param variances gets each symbol's own, unless it is empty
+    float soft_map(std::span<const float> llr, std::span<Sample> means,
+                   std::span<float> variances = {}) const;
 
 private:
     int d_axes;

@@ -10,7 +10,7 @@ namespace gr::ngma {
 class BlockReceiver
 {
 public:
-    //! Each user's bits are whole codewords. Sent bit i of one is code bit interleaver[i].
+    //! A stream's bits are whole codewords. Sent bit i of one is code bit interleaver[i].
     struct Coding {
         LdpcCode code;
         std::vector<int> interleaver;
@@ -18,15 +18,15 @@ public:
     };
 
     struct Result {
-        Bits bits;              //!< [user][bit]: decisions, on the information bits if coded
-        std::vector<float> llr; //!< [user][bit]: posteriors of the sent bits
+        Bits bits;              //!< [stream][bit]: decisions, on the information bits if coded
+        std::vector<float> llr; //!< [stream][bit]: posteriors of the sent bits
         int iterations = 0;
     };
 
-    BlockReceiver(const SignalMap& map, const DetectorOptions& options, int iterations,
-                  std::optional<Coding> coding);
+    //! \param codings one for each stream, or none
+    BlockReceiver(std::unique_ptr<Detector> detector, int iterations, std::vector<Coding> codings);
 
-    const SignalMap& map() const { return d_detector->map(); }
+    const Detector::Shape& shape() const { return d_detector->shape(); }
 
     //! \param taps  [transmitter][symbol][sample][delay], with `width` delays
     //! \param noise for each symbol
@@ -34,11 +34,13 @@ public:
                  std::span<const float> noise, Result& result);
 
 private:
-    bool decode(const Coding& coding, Result& result);
+    bool decode(Result& result);
+    bool decode_word(const Coding& coding, std::span<const float> llr, std::span<std::uint8_t> bits,
+                     std::span<float> posterior);
 
     std::unique_ptr<Detector> d_detector;
     int d_iterations;
-    std::optional<Coding> d_coding;
+    std::vector<Coding> d_codings;
     LdpcDecoder d_decoder;
     std::vector<Taps> d_taps;
     std::vector<bool> d_converged;

@@ -89,6 +89,10 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
         return symbols.of(std::span(sent[j].samples), d_symbol_length);
     };
     if (transmitters() == 1) {
+        if (d_estimators[0]->layout().c1_prime() > 0) {
+            // Only the first window has a header to measure the noise on.
+            own_fit(0, window).noise = std::min(fit(0, window).noise, fit(0, 0).noise);
+        }
         d_estimators[0]->refit(samples, sent_by(0), symbols.of(std::span(sent[0].uncertainty), 1),
                                own_fit(0, window));
         return;

@@ -8,19 +8,6 @@
 #include <algorithm>
 
 namespace gr::ngma {
-namespace {
-
-// How much the decoder has yet to learn: 1 for a bit that it knows nothing of.
-float doubt_in(std::span<const float> posterior)
-{
-    float doubt = 0;
-    for (const float llr : posterior) {
-        doubt += std::max(1 - std::abs(llr) / 6, 0.0F);
-    }
-    return doubt;
-}
-
-} // namespace
 
 IterativeReceiver::IterativeReceiver(const LinkConfig& config, std::string_view estimator)
     : d_codec(config), d_channel(config, estimator), d_sent(config.transmitters())
@@ -29,11 +16,12 @@ IterativeReceiver::IterativeReceiver(const LinkConfig& config, std::string_view 
 
 Detector& IterativeReceiver::detector(const Section& section)
 {
+    if (!section.is_header() && std::exchange(d_split, section.split) != section.split) {
+        d_payload_detectors.clear();
+    }
     auto& made = section.is_header() ? d_header_detector : d_payload_detectors[section.modulation];
     if (!made) {
-        DetectorOptions options = detector_options(d_codec.config().settings());
-        options.receiver = section.is_header() ? "lmmse" : options.receiver;
-        made = Detector::make(d_codec.signal_map(section), options);
+        made = make_detector(d_codec.config(), section);
     }
     return *made;
 }
@@ -107,8 +95,10 @@ void IterativeReceiver::iterate(const Section& section, const FrameHeader* heade
     d_decoded.start(section);
     std::array<float, 2> earlier_doubts{1e30F, 1e30F};
     for (int pass = 0; pass < passes; ++pass) {
-        const bool refit =
-            pass > 0 && (pass - 1) % spacing == 0 && (pass - 1) / spacing < refinements;
+        // RSMA's private data would pass for noise, which only a fit with the header tells apart.
+        const bool refit = pass == 0
+                               ? section.split && d_channel.can_refit()
+                               : (pass - 1) % spacing == 0 && (pass - 1) / spacing < refinements;
         if (pass > 0) {
             own.feed_back(d_decoded.posterior);
         }
@@ -116,13 +106,13 @@ void IterativeReceiver::iterate(const Section& section, const FrameHeader* heade
             predict_sent(section, header, section.end_symbol());
         }
         pass_over(section, own, pass == 0, refit);
-        d_codec.decode(section, own.llr(), d_decoded);
+        decode(section, own);
         if (d_decoded.complete()) {
             break;
         }
         // A frame that has stopped improving would only hold up the next.
-        const float doubt = doubt_in(d_decoded.posterior);
-        if (doubt > 0.97F * std::exchange(earlier_doubts[pass % 2], doubt)) {
+        const float left = doubt(section);
+        if (left > 0.97F * std::exchange(earlier_doubts[pass % 2], left)) {
             break;
         }
     }
@@ -135,7 +125,8 @@ void IterativeReceiver::pass_over(const Section& section, Detector& detector, bo
     for (std::size_t window = 0; window < windows.size(); ++window) {
         if (first) {
             d_channel.fit_pilots(window);
-        } else if (refit) {
+        }
+        if (refit) {
             d_channel.refit(window, d_sent);
         }
         if (windows[window].first + windows[window].count > section.first_symbol) {
@@ -147,6 +138,37 @@ void IterativeReceiver::pass_over(const Section& section, Detector& detector, bo
             d_decoded.give_up(section, user);
         }
     }
+}
+
+void IterativeReceiver::decode(const Section& section, const Detector& detector)
+{
+    for (int stream = 0; stream < section.streams(); ++stream) {
+        switch (detector.turn_of(stream)) {
+        case Detector::Turn::now:
+            d_codec.decode_stream(section, stream, detector.llr(), d_decoded);
+            break;
+        case Detector::Turn::later:
+            std::ranges::copy(section.bits_of(detector.llr(), stream),
+                              section.bits_of(std::span(d_decoded.posterior), stream).begin());
+            break;
+        case Detector::Turn::never:
+            d_decoded.converged[stream] = true;
+        }
+    }
+}
+
+// How much the decoder has yet to learn: 1 for a bit that it knows nothing of.
+float IterativeReceiver::doubt(const Section& section) const
+{
+    float sum = 0;
+    for (int stream = 0; stream < section.streams(); ++stream) {
+        if (!d_decoded.converged[stream]) {
+            for (const float llr : section.bits_of(std::span(d_decoded.posterior), stream)) {
+                sum += std::max(1 - std::abs(llr) / 6, 0.0F);
+            }
+        }
+    }
+    return sum;
 }
 
 // The mean of the first `symbols` that were sent, given the header and the decoder's beliefs.
@@ -161,8 +183,9 @@ void IterativeReceiver::predict_sent(const Section& section, const FrameHeader* 
     }
     for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
         ChannelTracker::Sent& sent = d_sent[transmitter];
-        const float variance = d_codec.soft_map(section, transmitter, d_decoded.posterior,
-                                                section.window().of(cells, n));
+        const float variance =
+            d_codec.soft_map(section, transmitter, d_decoded.posterior,
+                             detector(section).stream_gains(), section.window().of(cells, n));
         sent.uncertainty.assign(section.first_symbol, 0.0F);
         sent.uncertainty.resize(section.end_symbol(), variance);
         sent.samples.resize(static_cast<std::size_t>(symbols) * waveform.symbol_length());

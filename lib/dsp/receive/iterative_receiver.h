@@ -38,6 +38,8 @@ private:
     Detector& detector(const Section& section);
     void iterate(const Section& section, const FrameHeader* header);
     void pass_over(const Section& section, Detector& detector, bool first, bool refit);
+    void decode(const Section& section, const Detector& detector);
+    float doubt(const Section& section) const;
     void predict_sent(const Section& section, const FrameHeader* header, int symbols);
     Measurement measure(int transmitter, int symbols);
 
@@ -45,6 +47,7 @@ private:
     ChannelTracker d_channel;
     std::unique_ptr<Detector> d_header_detector;
     std::map<int, std::unique_ptr<Detector>> d_payload_detectors; // By modulation.
+    std::optional<RateSplit> d_split;                             // That they were made for.
     FrameCodec::Decoded d_decoded;
     Samples d_sent_cells;
     std::vector<ChannelTracker::Sent> d_sent;

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <numeric>
 #include <span>
+#include <vector>
 
 namespace gr::ngma {
 
@@ -17,5 +19,12 @@ struct Window {
         return items.subspan(first * per_symbol, count * per_symbol);
     }
 };
+
+//! Part `index` of a sequence whose parts have these sizes.
+template <typename T>
+std::span<T> nth_of_sizes(std::span<T> items, const std::vector<int>& sizes, int index)
+{
+    return items.subspan(std::reduce(sizes.begin(), sizes.begin() + index), sizes[index]);
+}
 
 } // namespace gr::ngma

@@ -84,7 +84,8 @@ def _cross_domain(system: System, taps: Samples, noise: float, rng: np.random.Ge
         [np.linalg.svd(responses(system, own, identity), compute_uv=False) ** 2 for own in taps]
     )
     ceiling = codebook.users / codebook.resources
-    prior, errors = np.full(len(taps), ceiling), []
+    prior: Floats = np.full(len(taps), ceiling)
+    errors = []
     for _ in range(scenario.iterations):
         told = 1 / np.mean(gains / (prior[:, None] * gains + noise), axis=1) - prior
         posterior, error = (np.exp(np.interp(np.log(told), np.log(grid), row)) for row in logs)

@@ -10,6 +10,7 @@
 #include <gnuradio/ngma/framer.h>
 #include <gnuradio/ngma/ldpc_fec.h>
 #include <gnuradio/ngma/receive_blocks.h>
+#include <gnuradio/ngma/rsma_blocks.h>
 #include <gnuradio/ngma/symbol_blocks.h>
 #include <gnuradio/ngma/synchronizer.h>
 #include <gnuradio/ngma/transmit_blocks.h>
@@ -21,7 +22,7 @@ template <typename Block>
 using BlockClass = py::class_<Block, stage, std::shared_ptr<Block>>;
 
 template <typename Block>
-void bind_frame_stage(py::module_& module, const char* name, const char* summary)
+void bind_link_stage(py::module_& module, const char* name, const char* summary)
 {
     BlockClass<Block>(module, name, summary).def(py::init(&Block::make), "config"_a);
 }
@@ -131,16 +132,18 @@ void bind_blocks(py::module_& module)
 
     bind_symbol_blocks(module);
     bind_packet_blocks(module);
-    bind_frame_stage<frame_encoder>(module, "frame_encoder", "A frame's bytes in, coded bits out.");
-    bind_frame_stage<frame_mapper>(module, "frame_mapper", "A frame's coded bits in, cells out.");
-    bind_frame_stage<burst_shaper>(module, "burst_shaper", "A frame's symbols in, a burst out.");
-    bind_frame_stage<iterative_receiver>(module, "iterative_receiver",
-                                         "A frame's samples in, bytes out.");
-    bind_frame_stage<channel_estimator>(module, "channel_estimator",
-                                        "A frame's samples in, the equalizer's inputs out.");
-    bind_frame_stage<frame_demapper>(module, "frame_demapper",
-                                     "A frame's cells and variances in, LLRs out.");
-    bind_frame_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
+    bind_link_stage<frame_encoder>(module, "frame_encoder", "A frame's bytes in, coded bits out.");
+    bind_link_stage<frame_mapper>(module, "frame_mapper", "A frame's coded bits in, cells out.");
+    bind_link_stage<burst_shaper>(module, "burst_shaper", "A frame's symbols in, a burst out.");
+    bind_link_stage<iterative_receiver>(module, "iterative_receiver",
+                                        "A frame's samples in, bytes out.");
+    bind_link_stage<channel_estimator>(module, "channel_estimator",
+                                       "A frame's samples in, the equalizer's inputs out.");
+    bind_link_stage<frame_demapper>(module, "frame_demapper",
+                                    "A frame's cells and variances in, LLRs out.");
+    bind_link_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
+    bind_link_stage<rsma_combiner>(module, "rsma_combiner", "Each stream's points in, cells out.");
+    bind_link_stage<rsma_splitter>(module, "rsma_splitter", "Cells in, each stream's points out.");
 
     BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
         .def(py::init(&synchronizer::make), "config"_a,

@@ -2,6 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "dsp/frame/frame_codec.h"
 #include "dsp/receive/block_receiver.h"
 
 #include <numeric>
@@ -30,19 +31,24 @@ SignalMap make_map(const std::shared_ptr<Waveform>& waveform, const py::object& 
     return {waveform, cells, alphabet.cast<Qam>()};
 }
 
-Detection detect(Guarded<BlockReceiver>& receiver, const Array<Sample>& samples,
+struct RsmaReceiver : BlockReceiver {
+    using BlockReceiver::BlockReceiver;
+};
+
+template <typename Receiver>
+Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
                  const Array<Sample>& taps, const Array<float>& noise)
 {
-    const SignalMap& map = receiver.fixed().map();
-    const py::ssize_t length = map.waveform()->symbol_length();
+    const Detector::Shape& signal = receiver.fixed().shape();
+    const py::ssize_t length = signal.waveform->symbol_length();
     const Shape batch = leading_axes("samples", samples, {any_size, length});
     const Shape by_symbol = leading_axes("samples", samples, {length});
     const py::ssize_t symbols = checked("the number of symbols", by_symbol.back(), 1, 1 << 20);
     leading_axes("taps", taps,
-                 joined(map.is_uplink() ? joined(batch, {map.users()}) : batch,
+                 joined(signal.transmitters > 1 ? joined(batch, {signal.transmitters}) : batch,
                         {symbols, length, any_size}));
     const auto width = static_cast<int>(std::min<py::ssize_t>(shape_of(taps).back(), INT_MAX));
-    check_size("taps", taps.size(), samples.size() * map.transmitters() * width);
+    check_size("taps", taps.size(), samples.size() * signal.transmitters * width);
     const auto variances = as_variances("noise", noise, by_symbol);
 
     BlockReceiver::Result all;
@@ -51,17 +57,42 @@ Detection detect(Guarded<BlockReceiver>& receiver, const Array<Sample>& samples,
         BlockReceiver::Result one;
         for (py::ssize_t block = 0; block * symbols < variances.size(); ++block) {
             kernel.receive(nth(items(samples), block, symbols * length),
-                           nth(items(taps), block, map.transmitters() * symbols * length * width),
+                           nth(items(taps), block, signal.transmitters * symbols * length * width),
                            width, nth(items(variances), block, symbols), one);
             all.bits.insert(all.bits.end(), one.bits.begin(), one.bits.end());
             all.llr.insert(all.llr.end(), one.llr.begin(), one.llr.end());
             iterations.push_back(one.iterations);
         }
     });
-    const py::ssize_t rows = std::max<py::ssize_t>(std::ssize(iterations) * map.users(), 1);
-    return {to_array(all.bits, joined(batch, {map.users(), std::ssize(all.bits) / rows})),
-            to_array(all.llr, joined(batch, {map.users(), std::ssize(all.llr) / rows})),
+    // RSMA's streams differ in length, and so share one axis.
+    const py::ssize_t users =
+        std::is_same_v<Receiver, RsmaReceiver> ? 1 : std::ssize(signal.stream_bits);
+    const Shape leading = std::is_same_v<Receiver, RsmaReceiver> ? batch : joined(batch, {users});
+    const py::ssize_t rows = std::max<py::ssize_t>(std::ssize(iterations) * users, 1);
+    return {to_array(all.bits, joined(leading, {std::ssize(all.bits) / rows})),
+            to_array(all.llr, joined(leading, {std::ssize(all.llr) / rows})),
             to_array(iterations, batch)};
+}
+
+std::unique_ptr<Guarded<RsmaReceiver>>
+make_rsma_receiver(const LinkConfig& config, const std::optional<std::vector<LdpcCode>>& codes,
+                   const std::optional<std::vector<std::vector<int>>>& interleavers)
+{
+    planned_signal(config);
+    std::vector<BlockReceiver::Coding> codings;
+    for (const LdpcCode& code : codes.value_or(std::vector<LdpcCode>())) {
+        codings.push_back({code, {}, config.settings().ldpc_iterations});
+    }
+    if (interleavers) {
+        check_size("interleavers", interleavers->size(), codings.size());
+        for (std::size_t i = 0; i < codings.size(); ++i) {
+            codings[i].interleaver = (*interleavers)[i];
+        }
+    }
+    // With one channel estimate, SIC is done after its second pass.
+    const int iterations = config.settings().receiver == "sic" ? 2 : config.settings().iterations;
+    return std::make_unique<Guarded<RsmaReceiver>>(
+        make_detector(config, FrameFormat::for_slot(config).payload()), iterations, codings);
 }
 
 } // namespace
@@ -85,14 +116,16 @@ void bind_detection(py::module_& module)
                          const LdpcCode* code, const std::optional<std::vector<int>>& interleaver,
                          int iterations, double damping, int ldpc_iterations, int mpa_iterations,
                          const std::string& mpa_algorithm) {
-                 std::optional<BlockReceiver::Coding> coding;
+                 auto detector = Detector::make(make_map(waveform, alphabet, allocation, uplink),
+                                                {receiver, mpa_iterations, mpa_algorithm, damping});
+                 std::vector<BlockReceiver::Coding> codings;
                  if (code != nullptr) {
-                     coding = {*code, interleaver.value_or(std::vector<int>()), ldpc_iterations};
+                     codings.assign(
+                         detector->shape().stream_bits.size(),
+                         {*code, interleaver.value_or(std::vector<int>()), ldpc_iterations});
                  }
-                 return std::make_unique<Guarded<BlockReceiver>>(
-                     make_map(waveform, alphabet, allocation, uplink),
-                     DetectorOptions{receiver, mpa_iterations, mpa_algorithm, damping}, iterations,
-                     coding);
+                 return std::make_unique<Guarded<BlockReceiver>>(std::move(detector), iterations,
+                                                                 codings);
              }),
              "waveform"_a, "alphabet"_a, "receiver"_a = defaults.receiver, py::kw_only(),
              "allocation"_a = defaults.allocation, "uplink"_a = false, "code"_a = py::none(),
@@ -100,9 +133,19 @@ void bind_detection(py::module_& module)
              "damping"_a = defaults.damping, "ldpc_iterations"_a = defaults.ldpc_iterations,
              "mpa_iterations"_a = defaults.mpa_iterations,
              "mpa_algorithm"_a = defaults.mpa_algorithm)
-        .def("detect", &detect, "samples"_a, "taps"_a, "noise"_a,
+        .def("detect", &detect<BlockReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "samples are (..., symbols, prefix + n), and noise broadcasts to (..., symbols).\n"
              "taps are (..., symbols, prefix + n, delays); an uplink has users before symbols.");
+
+    py::class_<Guarded<RsmaReceiver>>(
+        module, "RsmaDetector",
+        "An RSMA link's receiver, for a given channel and symbols without the pilot.\n\n"
+        "codes and interleavers are as for Detector, but one for each stream, the common one "
+        "first.")
+        .def(py::init(&make_rsma_receiver), "config"_a, "codes"_a = py::none(),
+             "interleavers"_a = py::none())
+        .def("detect", &detect<RsmaReceiver>, "samples"_a, "taps"_a, "noise"_a,
+             "As Detector.detect, but the streams follow each other on the last axis.");
 }
 
 } // namespace gr::ngma::bindings

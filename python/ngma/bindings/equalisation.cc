@@ -36,7 +36,8 @@ Array<Sample> insert_pilots(const Guarded<FrameEstimator>& estimator, const Arra
 }
 
 py::tuple estimate(Guarded<FrameEstimator>& estimator, const Array<Sample>& samples,
-                   const std::optional<Array<Sample>>& data, const Array<float>& data_variance)
+                   const std::optional<Array<Sample>>& data, const Array<float>& data_variance,
+                   std::optional<float> known_noise)
 {
     const PilotLayout& layout = estimator.fixed().layout();
     const py::ssize_t length = layout.waveform()->symbol_length();
@@ -51,6 +52,8 @@ py::tuple estimate(Guarded<FrameEstimator>& estimator, const Array<Sample>& samp
     const auto means = data ? items(*data) : std::span<const Sample>();
     const auto variances = as_variances("data_variance", data_variance, batch);
 
+    checked("noise", known_noise.value_or(0), 0.0F, 1e30F);
+
     Array<Sample> cleaned(shape_of(samples));
     Array<Sample> taps(joined(shape_of(samples), {layout.taps()}));
     Array<float> noise(batch);
@@ -61,7 +64,8 @@ py::tuple estimate(Guarded<FrameEstimator>& estimator, const Array<Sample>& samp
                 {nth(means, run, symbols * data_cells), nth(items(variances), run, symbols)},
                 {nth(writable(cleaned), run, symbols * length),
                  nth(writable(taps), run, symbols * length * layout.taps()),
-                 nth(writable(noise), run, symbols)});
+                 nth(writable(noise), run, symbols)},
+                known_noise);
         }
     });
     return py::make_tuple(cleaned, taps, noise);
@@ -91,10 +95,12 @@ void bind_equalisation(py::module_& module)
              "Data (..., len(config.data_cells)) to cells (..., n) with pilot and guard.")
         .def(
             "estimate", &estimate, "samples"_a, "data"_a = py::none(), "data_variance"_a = 0.0,
+            "noise"_a = py::none(),
             "Returns the samples without the pilot, the taps and the noise for Equalizer.\n\n"
             "samples are (..., symbols, prefix + n), where the symbols follow each other in time.\n"
             "data, the means of their data cells, refines the estimate; data_variance\n"
-            "(..., symbols) says how far it can be trusted. The noise includes the taps' error.");
+            "(..., symbols) says how far it can be trusted. The noise is the measured one, or\n"
+            "the variance given as `noise`, plus the taps' error.");
 }
 
 } // namespace gr::ngma::bindings

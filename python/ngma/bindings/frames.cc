@@ -62,6 +62,23 @@ struct Modem {
     IterativeReceiver receiver;
 };
 
+// RSMA's streams differ in length, and so share one axis.
+Shape shape_of_bits(const Section& payload)
+{
+    return payload.split ? Shape{payload.total_bits()}
+                         : Shape{payload.streams(), payload.stream_bits[0]};
+}
+
+double highest_rate(const FrameFormat& format)
+{
+    double rate = 0;
+    for (int stream = 0; stream < format.payload().streams(); ++stream) {
+        rate = std::max(rate, 8.0 * format.payload().stream_bytes[stream] /
+                                  format.payload().stream_bits[stream]);
+    }
+    return rate;
+}
+
 py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
                  const OneOrEach<bool>& more)
 {
@@ -71,8 +88,7 @@ py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<
     Bits bits;
     modem.use(
         [&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });
-    return py::make_tuple(
-        format, to_array(bits, {format.payload().streams(), format.payload().stream_bits}));
+    return py::make_tuple(format, to_array(bits, shape_of_bits(format.payload())));
 }
 
 Array<Sample> map(Guarded<Modem>& modem, const FrameFormat& format, const Array<double>& values)
@@ -107,13 +123,13 @@ Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data,
 Array<float> demap(Guarded<Modem>& modem, const FrameFormat& format, const Array<Sample>& cells,
                    const Array<float>& variance)
 {
-    refuse_uplink(modem.fixed().config);
+    refuse_to_demap(modem.fixed().config);
     const Section payload = modem.fixed().own(format).payload();
     const auto variances = as_variances("variance", variance, shape_of(cells));
     std::vector<float> llr;
     modem.use(
         [&](Modem& kernel) { kernel.codec.demap(payload, items(cells), items(variances), llr); });
-    return to_array(llr, {payload.streams(), payload.stream_bits});
+    return to_array(llr, shape_of_bits(payload));
 }
 
 std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
@@ -181,11 +197,7 @@ void bind_records(py::module_& module)
             [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
         .def_property_readonly("symbols", &FrameFormat::symbols, "The header's included.")
         .def_property_readonly(
-            "code_rate",
-            [](const FrameFormat& format) {
-                return 8.0 * std::ranges::max(format.payload().stream_bytes) /
-                       format.payload().stream_bits;
-            },
+            "code_rate", &highest_rate,
             "The rate of the longest packet, once parity has filled the last symbol.");
 
     py::class_<SynchronizedFrame>(module, "Frame", "A frame that the synchroniser found.")
@@ -254,7 +266,7 @@ void bind_frames(py::module_& module)
         .def("transmit", &transmit, "packets"_a, "sequence"_a = 0, "more"_a = false,
              "One burst: encode, map, modulate and shape.")
         .def("encode", &encode, "packets"_a, "sequence"_a = 0, "more"_a = false,
-             "Returns the format, and the coded and scrambled bits (users, b).")
+             "Returns the format, and the coded and scrambled bits: (users, b), or (b,) for RSMA.")
         .def("map", &map, "format"_a, "bits"_a,
              "Coded bits to cells (symbols, n), with header and pilots.")
         .def("shape", &shape, "symbols"_a, "Modulated symbols (symbols, prefix + n) to a burst.")

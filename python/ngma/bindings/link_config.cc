@@ -3,6 +3,7 @@
 #include "settings.h"
 
 #include "dsp/estimate/pilot_layout.h"
+#include "dsp/rsma/planner.h"
 
 #include <map>
 #include <ranges>
@@ -11,8 +12,11 @@
 namespace gr::ngma::bindings {
 namespace {
 
-using Member = std::variant<std::string LinkSettings::*, int LinkSettings::*,
-                            double LinkSettings::*, Codebook LinkSettings::*>;
+using Member =
+    std::variant<std::string LinkSettings::*, int LinkSettings::*, double LinkSettings::*,
+                 Codebook LinkSettings::*, std::optional<int> LinkSettings::*,
+                 std::optional<double> LinkSettings::*, Matrix LinkSettings::*,
+                 std::variant<std::string, Matrix> LinkSettings::*>;
 
 const std::map<std::string, Member>& members()
 {
@@ -41,6 +45,21 @@ const std::map<std::string, Member>& members()
         {"ldpc_iterations", &LinkSettings::ldpc_iterations},
         {"mpa_iterations", &LinkSettings::mpa_iterations},
         {"mpa_algorithm", &LinkSettings::mpa_algorithm},
+        {"users", &LinkSettings::users},
+        {"c1_prime", &LinkSettings::c1_prime},
+        {"guard", &LinkSettings::guard},
+        {"pilot_db", &LinkSettings::pilot_db},
+        {"pilot_layout", &LinkSettings::pilot_layout},
+        {"common_modulation", &LinkSettings::common_modulation},
+        {"common_load", &LinkSettings::common_load},
+        {"power_ratio_db", &LinkSettings::power_ratio_db},
+        {"common_rate", &LinkSettings::common_rate},
+        {"private_rate", &LinkSettings::private_rate},
+        {"common_share", &LinkSettings::common_share},
+        {"plan_snr_db", &LinkSettings::plan_snr_db},
+        {"port_channel", &LinkSettings::port_channel},
+        {"precoders", &LinkSettings::precoders},
+        {"port", &LinkSettings::port},
     };
     return all;
 }
@@ -67,6 +86,23 @@ void assign(Codebook& setting, std::string_view name, py::handle value)
                   : setting_as<Codebook>(name, value, "a Codebook or the name of one");
 }
 
+void assign(Matrix& setting, std::string_view name, py::handle value)
+{
+    setting = setting_as<Matrix>(name, value, "rows of complex numbers");
+}
+
+void assign(std::variant<std::string, Matrix>& setting, std::string_view name, py::handle value)
+{
+    setting = setting_as<std::variant<std::string, Matrix>>(name, value,
+                                                            "a name, or rows of complex numbers");
+}
+
+template <typename T>
+void assign(std::optional<T>& setting, std::string_view name, py::handle value)
+{
+    assign(setting.emplace(), name, value);
+}
+
 LinkConfig changed(LinkSettings settings, const py::kwargs& changes)
 {
     for (const auto& change : changes) {
@@ -77,7 +113,12 @@ LinkConfig changed(LinkSettings settings, const py::kwargs& changes)
                        members().at(name));
         }
     }
-    return LinkConfig(settings);
+    LinkConfig config(settings);
+    if (!config.warning().empty() &&
+        PyErr_WarnEx(PyExc_UserWarning, config.warning().c_str(), 1) != 0) {
+        throw py::error_already_set();
+    }
+    return config;
 }
 
 py::dict settings_of(const LinkConfig& config)
@@ -118,6 +159,13 @@ void bind_link_config(py::module_& module)
         .def_property_readonly("settings", &settings_of)
         .def_property_readonly("users", &LinkConfig::users)
         .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
+        .def_property_readonly("ports", &LinkConfig::ports, "1, but for precoded RSMA.")
+        .def_property_readonly(
+            "plan",
+            [](const LinkConfig& config) {
+                return config.is_rsma() ? std::optional(*config.rsma_plan()) : std::nullopt;
+            },
+            "What the planner chose for an RSMA link; None for others.")
         .def_property_readonly(
             "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; })
         .def_property_readonly("symbol_rate", &LinkConfig::symbol_rate)

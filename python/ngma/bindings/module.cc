@@ -22,6 +22,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_coding(module);
     bindings::bind_scma(module);
     bindings::bind_link_config(module);
+    bindings::bind_rsma(module);
     bindings::bind_channel(module);
     bindings::bind_equalisation(module);
     bindings::bind_detection(module);

@@ -9,6 +9,7 @@ void bind_waveforms(pybind11::module_& module);
 void bind_coding(pybind11::module_& module);
 void bind_scma(pybind11::module_& module);
 void bind_link_config(pybind11::module_& module);
+void bind_rsma(pybind11::module_& module);
 void bind_channel(pybind11::module_& module);
 void bind_equalisation(pybind11::module_& module);
 void bind_detection(pybind11::module_& module);

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The `ngma` command."""
 
+import functools
 import json
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from .. import __version__
 from . import _link, _rx, _sim, _tx
@@ -36,10 +39,18 @@ def _cause(error: Exception) -> str:
     return str(error)
 
 
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    note_once = functools.cache(note)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: note_once(f"warning: {message}")
+        yield
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parser().parse_args(argv)
-        with stdout_to_stderr():
+        with stdout_to_stderr(), _warnings_as_notes():
             report = arguments.run(arguments)
     except (ValueError, OSError) as error:
         note(" ".join(_cause(error).splitlines()))

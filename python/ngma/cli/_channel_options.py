@@ -4,7 +4,7 @@
 import argparse
 from typing import Any
 
-from .. import Channel, LinkConfig, channel_emulator, uplink_channel
+from .. import Channel, LinkConfig, channel_emulator, port_channel, uplink_channel
 from ._arguments import number
 
 DEFAULT_SNR_DB = 25.0
@@ -33,6 +33,18 @@ def _path(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"it is {text!r}; it must be DELAY_S,GAIN_DB[,DOPPLER_HZ]")
     gain_db = number(-200, 200)(parts[1])
     return (number()(parts[0]), 10 ** (gain_db / 20), *map(number(), parts[2:]))
+
+
+def _matrix(text: str) -> list[list[complex]]:
+    try:
+        return [
+            [complex(entry.replace(" ", "").replace("i", "j")) for entry in row.split(",")]
+            for row in text.split(";")
+        ]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"it is {text!r}; it must be rows of complex numbers, as '1,0.5j;0.3,1'"
+        ) from None
 
 
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
@@ -64,9 +76,18 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     uplink = parser.add_argument_group("for an uplink, drawn from the seed")
     for name, (flag, unit, meaning) in UPLINK_FLAGS.items():
         uplink.add_argument(flag, dest=name, type=number(), metavar=unit, help=meaning)
+    ports = parser.add_argument_group("for rsma with several transmit ports")
+    ports.add_argument(
+        "--port-channel",
+        type=_matrix,
+        metavar="ROWS",
+        help="a row for each user, as '1,0.5j;0.3,1'",
+    )
+    ports.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
 
 
-def make_channel(arguments: argparse.Namespace, config: LinkConfig) -> Any:
+def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]:
+    """One for each receiver."""
     settings = {name: getattr(arguments, name) for name in [*FLAGS, "seed"]} | {
         "paths": arguments.path
     }
@@ -74,5 +95,12 @@ def make_channel(arguments: argparse.Namespace, config: LinkConfig) -> Any:
         name: value for name in UPLINK_FLAGS if (value := getattr(arguments, name)) is not None
     }
     if spreads or config.settings["access"] == "scma-uplink":
-        return uplink_channel(config, arguments.channel, **spreads, **settings)
-    return channel_emulator(arguments.channel, config, **settings)
+        return [uplink_channel(config, arguments.channel, **spreads, **settings)]
+    if config.ports > 1:
+        return [
+            port_channel(
+                config, user, arguments.channel, **settings | {"seed": arguments.seed ^ user}
+            )
+            for user in range(config.users)
+        ]
+    return [channel_emulator(arguments.channel, config, **settings)]

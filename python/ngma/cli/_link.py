@@ -11,12 +11,14 @@ from gnuradio import gr
 from .. import LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._text import table
 from ._arguments import add_seed, whole_number
-from ._channel_options import add_channel_options, make_channel
+from ._channel_options import add_channel_options, make_channels
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._receiving import Reassembler, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
 from ._terminal import Report
+
+PLAN_FIELDS = ("common_load", "power_ratio_db", "common_rate", "private_rate", "common_share")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     config = link_config(arguments)
     size = packet_bytes(arguments, config)
-    channel = make_channel(arguments, config)
+    channels = make_channels(arguments, config)
     users = range(config.users)
     with ExitStack() as stack:
         if arguments.files:
@@ -47,34 +49,39 @@ def run(arguments: argparse.Namespace) -> Report:
         if arguments.out:
             refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
         arrivals = reassemblers(users, arguments.out, size, stack)
-        fields = _carry(config, channel, messages, arrivals)
+        fields = _carry(config, channels, messages, arrivals)
         longest = max(len(message.packet(0)) for message in messages if message.packets)
     packets = [bytes(longest)] * (config.users // config.transmitters)
     fields["code_rate"] = Modem(config).encode(packets)[0].code_rate
+    if config.plan:
+        fields["plan"] = {name: getattr(config.plan, name) for name in PLAN_FIELDS}
     lost = fields["interrupted"] or fields["packets_ok"] < fields["packets_sent"]
     return Report(fields, _describe(config, arguments, fields), lost)
 
 
 def _carry(
     config: LinkConfig,
-    channel: Any,
+    channels: list[Any],
     messages: list[Message],
     arrivals: dict[int, Reassembler],
 ) -> dict[str, Any]:
     sources = [transmitter(config, user) for user in range(config.transmitters)]
-    sink, sender = receiver(config, collect=True), Sender(messages)
-    flowgraph = gr.top_block()
-    for port, source in enumerate(sources):
-        flowgraph.connect(source, (channel, port))
-    flowgraph.connect(channel, sink)
+    sinks = [receiver(config, True, user) for user in range(len(channels))]
+    sender, flowgraph = Sender(messages), gr.top_block()
+    outputs = [(source, port) for source in sources for port in range(config.ports)]
+    for channel, sink in zip(channels, sinks, strict=True):
+        for port, output in enumerate(outputs):
+            flowgraph.connect(output, (channel, port))
+        flowgraph.connect(channel, sink)
 
     def status() -> str:
-        return f"frame {sender.frames_sent} of {sender.frames}, {sum(sink.packets_ok())} packets ok"
+        arrived = sum(arrival.packets_ok for arrival in arrivals.values())
+        return f"frame {sender.frames_sent} of {sender.frames}, {arrived} packets ok"
 
     wrong = 0
     with Run(flowgraph, status) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
-        for packet in running.packets(sink):
+        for packet in running.packets(*sinks):
             arrival = arrivals[packet.user]
             arrival.add(packet)
             wrong += packet.data not in (None, messages[packet.user].packet(arrival.packets - 1))
@@ -82,17 +89,20 @@ def _carry(
     if not running.interrupted:
         for message, arrival in zip(messages, arrivals.values(), strict=True):
             _skip_lost_end(message, arrival)
-    signal_s = channel.nitems_read(0) / config.sample_rate
+    signal_s = channels[0].nitems_read(0) / config.sample_rate
+    users = [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
+    delivered = sum(user["bytes"] - user["bytes_lost"] for user in users)
     return {
         "packets_sent": sum(arrival.packets for arrival in arrivals.values()),
         "packets_ok": sum(arrival.packets_ok for arrival in arrivals.values()) - wrong,
-        "frames": sink.counts().frames,
+        "frames": min(sink.counts().frames for sink in sinks),
         "signal_s": signal_s,
+        "throughput_bps": 8 * delivered / signal_s if signal_s else 0.0,
         "elapsed_s": running.elapsed_s,
         "realtime_factor": signal_s / running.elapsed_s,
         "instruction_set": instruction_set(),
         "interrupted": running.interrupted,
-        "users": [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()],
+        "users": users,
     }
 
 
@@ -106,14 +116,17 @@ def _skip_lost_end(message: Message, arrival: Reassembler) -> None:
 
 def _describe(config: LinkConfig, arguments: argparse.Namespace, fields: dict[str, Any]) -> str:
     sent, arrived = fields["packets_sent"], fields["packets_ok"]
+    plan = ", ".join(f"{name} {value:.3g}" for name, value in fields.get("plan", {}).items())
     model = "the given paths" if arguments.path else arguments.channel.upper()
     return "\n".join(
         [
             f"{config.settings['waveform'].upper()}, {config.settings['access']} access, "
             f"code rate {fields['code_rate']:.2f}, over {model} at {arguments.doppler_hz:g} Hz "
             f"Doppler and {arguments.snr_db:g} dB SNR",
+            *([f"Planned: {plan}"] if plan else []),
             table(user_rows(fields["users"])),
-            f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%})"
+            f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%}), "
+            f"{fields['throughput_bps'] / 1e6:.2f} Mbit/s"
             + (" before the interruption." if fields["interrupted"] else "."),
             f"Real-time factor {fields['realtime_factor']:.2f}: {fields['signal_s']:.2f} s at "
             f"{config.sample_rate / 1e6:g} MS/s took {fields['elapsed_s']:.2f} s "

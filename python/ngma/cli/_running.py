@@ -4,6 +4,7 @@
 import signal
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from types import TracebackType
@@ -66,9 +67,13 @@ class Run:
             self._attend()
             time.sleep(POLL_S)
 
-    def packets(self, source: receiver) -> Iterator[Packet]:
-        while (packets := source.receive(POLL_S)) is not None:
-            yield from packets
+    def packets(self, *sources: receiver) -> Iterator[Packet]:
+        unfinished = deque(sources)
+        while unfinished:
+            source = unfinished.popleft()
+            if (packets := source.receive(POLL_S)) is not None:
+                unfinished.append(source)
+                yield from packets
             self._attend()
 
     def _interrupt(self, *_signal: object) -> None:

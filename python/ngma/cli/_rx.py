@@ -124,7 +124,11 @@ def run(arguments: argparse.Namespace) -> Report:
 def _receive(
     arguments: argparse.Namespace, source: Source, users: list[int], stack: ExitStack
 ) -> dict[str, Any]:
-    sink, flowgraph, samples = receiver(source.config, collect=True), gr.top_block(), source.block
+    sink, flowgraph, samples = (
+        receiver(source.config, True, users[0] if source.config.plan else None),
+        gr.top_block(),
+        source.block,
+    )
     if arguments.duration:
         count = max(round(arguments.duration * source.config.sample_rate), 1)
         samples = blocks.head(gr.sizeof_gr_complex, count)

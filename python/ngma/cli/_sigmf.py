@@ -12,7 +12,7 @@ import numpy as np
 from .. import Codebook, LinkConfig, __version__
 from .._text import decode, read_bytes
 from ..codebook._formats import from_pairs, to_pairs
-from ._link_options import SHARED
+from ._link_options import RSMA_SHARED, SHARED
 
 EXTENSION_VERSION = 1
 MAX_METADATA_BYTES = 64 << 20
@@ -126,7 +126,9 @@ def write_metadata(
 ) -> None:
     link = {name: config.settings[name] for name in [*SHARED, "slot_bytes"]}
     codewords = link.pop("codebook").codewords
-    if config.users > 1:
+    if config.plan:
+        link |= {name: config.settings[name] for name in RSMA_SHARED}
+    elif config.users > 1:
         # Whole, so that the recording opens whatever the built-in codebooks become.
         link["codebook"] = to_pairs(codewords)
     section = {

@@ -16,7 +16,7 @@ def _setting(text: str) -> tuple[str, object]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise argparse.ArgumentTypeError(f"it is {text!r}; it must be KEY=VALUE")
-    return key, value.strip("[]").split(",") if key == "ebn0_db" else value.strip("'\"")
+    return key, value.strip("[]").split(",") if key in ("ebn0_db", "snr_db") else value.strip("'\"")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,12 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a key",
     )
-    parser.add_argument(
-        "--ebn0",
-        type=lambda text: list(map(number(), text.split(","))),
-        metavar="A,B,C",
-        help="in dB (the scenario's)",
-    )
+    points = parser.add_mutually_exclusive_group()
+    for flag in ("--ebn0", "--snr"):
+        points.add_argument(
+            flag,
+            type=lambda text: list(map(number(), text.split(","))),
+            metavar="A,B,C",
+            help="in dB (the scenario's)",
+        )
     parser.add_argument(
         "--frames",
         type=whole_number(1, 10**12),
@@ -64,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    keys = dict(arguments.set) | ({"ebn0_db": arguments.ebn0} if arguments.ebn0 else {})
+    points = {"ebn0_db": arguments.ebn0, "snr_db": arguments.snr}
+    keys = dict(arguments.set) | {key: values for key, values in points.items() if values}
     scenario = sim.Scenario.load(arguments.scenario).replace(**keys)
     # Before the sweep, which may take hours.
     for path in arguments.out:

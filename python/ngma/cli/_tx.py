@@ -13,7 +13,14 @@ from gnuradio import gr
 from .. import LinkConfig, transmitter, uplink_channel
 from .._slot_timer import burst_seconds, next_slot_s
 from ._arguments import number, whole_number
-from ._link_options import SENDING, add_link_options, link_config, packet_bytes, sampled_at
+from ._link_options import (
+    RECEIVER,
+    SENDING,
+    add_link_options,
+    link_config,
+    packet_bytes,
+    sampled_at,
+)
 from ._recordings import RecordingSink
 from ._running import POLL_S, Run
 from ._sending import Sender, file_messages, refuse_to_overwrite
@@ -46,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="time the bursts, at multiples of this",
     )
-    add_link_options(parser, SENDING)
+    add_link_options(parser, SENDING, RECEIVER)
 
 
 def run(arguments: argparse.Namespace) -> Report:

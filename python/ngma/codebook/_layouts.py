@@ -35,7 +35,7 @@ def _readings(array: Codewords) -> dict[str, Codewords]:
     if array.ndim == 3:
         orders = map("".join, itertools.permutations("kmj"))
         return {order: np.einsum(f"{order}->kmj", array) for order in orders}
-    readings = {}
+    readings: dict[str, Codewords] = {}
     for matrix, rows_first in ((array, True), (array.T, False)):
         for size in (size for size in SIZES if matrix.shape[1] % size == 0):
             resources = len(matrix)

@@ -12,8 +12,10 @@ from typing import Any
 from .._native import __version__
 from .._plotting import PLOT_SUFFIXES, new_figure
 from .._text import decode, read_bytes, table
+from ._rsma import RsmaSystem
 from ._scenario import Scenario
-from ._tally import METRICS, Tally
+from ._system import System
+from ._tally import METRICS, TAIL, Tally
 
 FORMAT, FORMAT_VERSION = "gr-ngma result", 1
 SUFFIXES = (".json", ".csv", *PLOT_SUFFIXES)
@@ -21,7 +23,10 @@ SUFFIXES = (".json", ".csv", *PLOT_SUFFIXES)
 
 @dataclass(frozen=True)
 class Point:
-    """Rates over all users. A symbol is one codeword, and a block one user's frame."""
+    """Rates over all users. A symbol is one codeword, and a block one user's frame.
+
+    RSMA's "users" are its streams, the common one first.
+    """
 
     ebn0_db: float
     frames: int
@@ -31,13 +36,27 @@ class Point:
     bler: float
     intervals: dict[str, list[float]]  # 95%, for each of the three rates.
     users: dict[str, list[float]]
+    snr_db: float | None = None
+    bits_per_cell: float | None = None  # The spectral efficiency reached, without the prefix.
 
     @classmethod
-    def _of(cls, ebn0_db: float, tally: Tally) -> "Point":
+    def _of(cls, ebn0_db: float, tally: Tally, system: System | RsmaSystem) -> "Point":
         ber, ser, bler = map(tally.rate, METRICS)
         intervals = {metric: list(tally.interval(metric)) for metric in METRICS}
         users = {metric: tally.user_rates(metric) for metric in METRICS}
-        return cls(ebn0_db, tally.frames, tally.frames_in_error, ber, ser, bler, intervals, users)
+        return cls(
+            ebn0_db,
+            tally.frames,
+            tally.frames_in_error,
+            ber,
+            ser,
+            bler,
+            intervals,
+            users,
+            snr_db=round(ebn0_db + system.snr_over_ebn0_db, 9),
+            bits_per_cell=tally.bits_delivered(system.is_coded)
+            / (system.symbols * system.scenario.n),
+        )
 
     def _shown(self, metric: str) -> str:
         low, high = self.intervals[metric]
@@ -69,18 +88,24 @@ class Result:
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
             raise ValueError(f"{path} is not a result that can be read: {error}") from None
 
+    def _axis(self) -> tuple[str, str]:
+        return ("snr_db", "SNR") if self.scenario.snr_db else ("ebn0_db", "Eb/N0")
+
     def __str__(self) -> str:
-        rows = [["Eb/N0 dB", "frames", "BER", "SER", "BLER", "worst user's BER"]]
+        key, label = self._axis()
+        rsma = self.scenario.access == "rsma"
+        last = ["common BER", "private BER", "bit/s/Hz"] if rsma else ["worst user's BER"]
+        rows = [[f"{label} dB", "frames", "BER", "SER", "BLER", *last]]
         for point in self.points:
-            worst = max(point.users["ber"])
+            rates = point.users["ber"]
             rows.append(
-                [
-                    f"{point.ebn0_db:g}",
-                    str(point.frames),
-                    *map(point._shown, METRICS),
-                    f"{worst:.2e}" if worst else point._shown("ber"),
-                ]
+                [f"{getattr(point, key):g}", str(point.frames), *map(point._shown, METRICS)]
             )
+            # Without errors, only whole frames count as trials.
+            bound = f"below {1 - TAIL ** (1 / point.frames):.1e}"
+            for rate in [rates[0], sum(rates[1:]) / (len(rates) - 1)] if rsma else [max(rates)]:
+                rows[-1].append(f"{rate:.2e}" if rate else bound)
+            rows[-1] += [f"{point.bits_per_cell:.2f}"] if rsma else []
         return table(rows)
 
     def save(self, path: str | Path) -> None:
@@ -96,7 +121,7 @@ class Result:
 
     def _csv(self) -> str:
         origin = {"seed": self.seed, "version": self.version, **dataclasses.asdict(self.scenario)}
-        del origin["ebn0_db"]
+        del origin["ebn0_db"], origin["snr_db"]
         stream = io.StringIO()
         writer = csv.writer(stream, lineterminator="\n")
         for index, point in enumerate(self.points):
@@ -112,7 +137,7 @@ class Result:
                 row |= {
                     f"{metric}_user{user}": rate for user, rate in enumerate(point.users[metric])
                 }
-            row |= origin
+            row |= {"snr_db": point.snr_db, "bits_per_cell": point.bits_per_cell} | origin
             if index == 0:
                 writer.writerow(row)
             writer.writerow(map(_as_cell, row.values()))
@@ -121,9 +146,10 @@ class Result:
     def _plot(self) -> Any:
         figure = new_figure()
         axes = figure.subplots()
+        key, label = self._axis()
         for index, metric in enumerate(METRICS):
-            draw_rates(axes, self.points, metric, metric.upper(), f"C{index}")
-        axes.set(xlabel="Eb/N0 (dB)", ylabel="Error rate, with 95% interval")
+            _draw_rates(axes, self.points, key, metric, f"C{index}")
+        axes.set(xlabel=f"{label} (dB)", ylabel="Error rate, with 95% interval")
         axes.set_title(
             f"{self.scenario.name}: {self.scenario.waveform}, {self.scenario.receiver}",
             parse_math=False,
@@ -132,25 +158,28 @@ class Result:
         return figure
 
 
-def draw_rates(axes: Any, points: list[Point], metric: str, label: str, colour: str) -> None:
+def _draw_rates(axes: Any, points: list[Point], key: str, metric: str, colour: str) -> None:
     """A point without errors is drawn as an arrow at its upper bound."""
     seen = [point for point in points if getattr(point, metric)]
     axes.semilogy(
-        [p.ebn0_db for p in seen],
+        [getattr(p, key) for p in seen],
         [getattr(p, metric) for p in seen],
         "o-",
         color=colour,
-        label=label,
+        label=metric.upper(),
         markersize=4,
     )
     for point in points:
         low, high = point.intervals[metric]
         if point in seen:
             axes.plot(
-                [point.ebn0_db] * 2, [max(low, high / 1000), high], color=colour, linewidth=0.8
+                [getattr(point, key)] * 2,
+                [max(low, high / 1000), high],
+                color=colour,
+                linewidth=0.8,
             )
         else:
-            axes.plot(point.ebn0_db, high, "v", color=colour, fillstyle="none")
+            axes.plot(getattr(point, key), high, "v", color=colour, fillstyle="none")
     axes.grid(True, which="both", alpha=0.3)
 
 

@@ -20,6 +20,7 @@ BUILT_IN = Path(__file__).parent / "scenarios"
 class Scenario:
     name: str = "custom"
     ebn0_db: tuple[float, ...] = (0.0, 5.0, 10.0)
+    snr_db: tuple[float, ...] = ()
 
     waveform: str = "afdm"
     n: int = 128
@@ -47,6 +48,21 @@ class Scenario:
     mpa_iterations: int = 5
     mpa_algorithm: str = "sum-product"
     ldpc_iterations: int = 8
+
+    users: int = 2
+    c1_prime: int = 8
+    guard: int = 16
+    pilot_db: float = 15.0
+    pilot_layout: str = "clean"
+    common_modulation: str = "qpsk"
+    common_load: float = 1.0
+    power_ratio_db: float = 10.0
+    common_rate: float = 0.0
+    private_rate: float = 0.0
+    symbols: int = 1
+    ports: int = 1
+    precoders: str = "zero-forcing"
+    estimator: str = "known"
 
     @staticmethod
     def names() -> list[str]:
@@ -95,6 +111,8 @@ class Scenario:
                 raise ValueError(
                     f"{key!r} is no key of a scenario; {_suggestion(key, list(defaults))}"
                 )
+        if "ebn0_db" in changes:
+            changes.setdefault("snr_db", ())
         return dataclasses.replace(
             self, **{key: _like(defaults[key], key, value) for key, value in changes.items()}
         )
@@ -106,12 +124,12 @@ def _suggestion(word: str, known: list[str]) -> str:
     return f"{guess}It must be one of {', '.join(known)}"
 
 
-def _like(default: object, key: str, value: Any) -> object:
+def _like(default: object, key: str, value: Any) -> Any:
     if isinstance(default, tuple):
         values = (
             list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
         )
-        if not 0 < len(values) <= 1000:
+        if not bool(default) <= len(values) <= 1000:
             raise ValueError(f"{key} has {len(values)} values; it must have from 1 to 1000")
         return tuple(_like(0.0, key, item) for item in values)
     if isinstance(default, str):

@@ -25,9 +25,10 @@ from .._native import __version__
 from ..codebook import Codebook
 from ..codebook._formats import to_pairs
 from ._result import Point, Result
+from ._rsma import RsmaSystem
 from ._scenario import Scenario, require
-from ._system import Errors, System, codebook_of
-from ._tally import Tally
+from ._system import System, codebook_of
+from ._tally import Errors, Tally
 
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 100_000
 BATCH_SAMPLES = 8192
@@ -49,10 +50,15 @@ class Job:
         described = [__version__, repr(self.scenario), self.seed, self.max_frames, self.max_errors]
         return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
 
-    def system(self) -> System:
+    def system(self) -> System | RsmaSystem:
         if getattr(_built, "key", None) != self.key():
-            _built.system, _built.key = System(self.scenario, Codebook(self.codewords)), self.key()
-        system: System = _built.system
+            _built.system = (
+                RsmaSystem(self.scenario)
+                if self.scenario.access == "rsma"
+                else System(self.scenario, Codebook(self.codewords))
+            )
+            _built.key = self.key()
+        system: System | RsmaSystem = _built.system
         return system
 
     def batch_frames(self) -> int:
@@ -142,7 +148,7 @@ def run(
     progress: bool = False,
     **keys: Any,
 ) -> Result:
-    """Error rates at each of the scenario's `ebn0_db`. Further keywords change its keys.
+    """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys.
 
     A point ends after `frames` frames, or once `errors` frames have failed. With neither, that is
     100000 and 100. With a folder for `checkpoints`, the same call goes on where it was cut off.
@@ -156,8 +162,13 @@ def run(
     require("seed", seed, (0, 2**63))
     max_errors = errors if frames or errors else DEFAULT_ERRORS
     job = Job(chosen, codebook_of(chosen).codewords, seed, frames or DEFAULT_FRAMES, max_errors)
+    system = job.system()
+    if chosen.snr_db:
+        ebn0s_db = tuple(snr_db - system.snr_over_ebn0_db for snr_db in chosen.snr_db)
+        chosen = dataclasses.replace(chosen, ebn0_db=ebn0s_db)
+        job = dataclasses.replace(job, scenario=chosen)
     for ebn0_db in chosen.ebn0_db:
-        job.system().noise(ebn0_db)
+        system.noise(ebn0_db)
 
     checkpoint = Checkpoint(Path(checkpoints) if checkpoints else None, job)
     complete = False
@@ -170,7 +181,7 @@ def run(
     except KeyboardInterrupt:
         checkpoint.save()
     tallies = zip(chosen.ebn0_db, checkpoint.tallies, strict=True)
-    points = [Point._of(ebn0_db, tally) for ebn0_db, tally in tallies if tally.frames]
+    points = [Point._of(ebn0_db, tally, system) for ebn0_db, tally in tallies if tally.frames]
     return Result(chosen, seed, points, complete, to_pairs(job.codewords))
 
 
@@ -181,7 +192,7 @@ def _run_point(
     if job.is_done(tally):
         return
     with tqdm(
-        desc=f"{ebn0_db:g} dB",
+        desc=f"{(job.scenario.snr_db or job.scenario.ebn0_db)[index]:g} dB",
         total=job.max_frames,
         initial=tally.frames,
         unit=" frames",

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A scenario's transmitter, channel and receiver."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,19 +8,10 @@ from .._native import Afdm, Detection, Detector, Ldpc, Ofdm, Otfs, Qam, ScmaEnco
 from ..codebook import Codebook
 from ._channels import BlockChannel, Samples, convolve, gaussian
 from ._scenario import Scenario, require
+from ._tally import Errors
 
 Bits = NDArray[np.uint8]
 MAX_FRAME_SAMPLES = 1 << 18
-
-
-@dataclass(frozen=True)
-class Errors:
-    """For each frame and user."""
-
-    bits: NDArray[np.int64]
-    symbols: NDArray[np.int64]
-    bits_per_frame: int
-    symbols_per_frame: int
 
 
 def make_waveform(scenario: Scenario) -> Waveform:
@@ -46,9 +35,9 @@ def qam_points(modulation: str) -> Samples:
 
 def codebook_of(scenario: Scenario) -> Codebook:
     """QAM is a codebook too: one user on one resource."""
-    require("access", scenario.access, ["single", "scma", "scma-uplink"])
+    require("access", scenario.access, ["single", "scma", "scma-uplink", "rsma"])
     points = qam_points(scenario.modulation)[:, None]
-    if scenario.access == "single":
+    if scenario.access in ("single", "rsma"):
         return Codebook(points[None])
     codebook = Codebook.find(scenario.codebook)
     if scenario.modulation == "qpsk":
@@ -65,6 +54,8 @@ def codebook_of(scenario: Scenario) -> Codebook:
 
 class System:
     def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
+        require("access, for this,", scenario.access, ["single", "scma", "scma-uplink"])
+        require("estimator, but for rsma,", scenario.estimator, ["known"])
         self.scenario, self.codebook = scenario, codebook
         self.waveform, self.channel = make_waveform(scenario), BlockChannel(scenario)
         self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
@@ -83,6 +74,9 @@ class System:
                 f"{symbol_bits} bits in a symbol, and fill at most "
                 f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
             )
+        self.is_coded = self.code is not None
+        bits_per_cell = codebook.users * self.info_bits / (self.symbols * scenario.n)
+        self.snr_over_ebn0_db = float(10 * np.log10(bits_per_cell))
         self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
         self._detector = Detector(
             self.waveform,
@@ -134,6 +128,10 @@ class System:
         wrong = (
             ((found.llr < 0) != sent).reshape(*sent.shape[:2], -1, self.codeword_bits).any(axis=-1)
         )
+        users = self.codebook.users
         return Errors(
-            (found.bits != info).sum(axis=-1), wrong.sum(axis=-1), self.info_bits, wrong.shape[-1]
+            (found.bits != info).sum(axis=-1),
+            wrong.sum(axis=-1),
+            [self.info_bits] * users,
+            [wrong.shape[-1]] * users,
         )

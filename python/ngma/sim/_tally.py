@@ -4,11 +4,18 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-
-from ._system import Errors
+from numpy.typing import NDArray
 
 METRICS = ("ber", "ser", "bler")
 TAIL = 0.025
+
+
+@dataclass(frozen=True)
+class Errors:
+    bits: NDArray[np.int64]  # For each frame and user.
+    symbols: NDArray[np.int64]
+    bits_per_frame: list[int]  # For each user.
+    symbols_per_frame: list[int]
 
 
 @dataclass
@@ -18,7 +25,7 @@ class Tally:
     batches: int = 0
     frames: int = 0
     frames_in_error: int = 0
-    trials: dict[str, int] = field(default_factory=dict)  # For each frame and user.
+    trials: dict[str, list[int]] = field(default_factory=dict)  # In a frame, by user.
     errors: dict[str, list[int]] = field(default_factory=dict)  # By user.
     squares: dict[str, int] = field(default_factory=dict)  # Of each frame's errors.
 
@@ -27,7 +34,11 @@ class Tally:
         self.frames += len(batch.bits)
         self.frames_in_error += int(batch.bits.any(axis=1).sum())
         self.trials = dict(
-            zip(METRICS, (batch.bits_per_frame, batch.symbols_per_frame, 1), strict=True)
+            zip(
+                METRICS,
+                (batch.bits_per_frame, batch.symbols_per_frame, [1] * batch.bits.shape[1]),
+                strict=True,
+            )
         )
         for metric, counts in zip(
             METRICS, (batch.bits, batch.symbols, batch.bits > 0), strict=True
@@ -38,17 +49,25 @@ class Tally:
             )
 
     def user_rates(self, metric: str) -> list[float]:
-        return [errors / (self.frames * self.trials[metric]) for errors in self.errors[metric]]
+        return list(map(float, np.divide(self.errors[metric], self.trials[metric]) / self.frames))
 
     def rate(self, metric: str) -> float:
-        return float(np.mean(self.user_rates(metric)))
+        return sum(self.errors[metric]) / (self.frames * sum(self.trials[metric]))
+
+    def bits_delivered(self, coded: bool) -> float:
+        """In a frame: those of whole blocks, or what a perfect code would make of the decisions."""
+        from scipy.stats import entropy
+
+        ber = np.array(self.user_rates("ber"))
+        lost = self.user_rates("bler") if coded else entropy([ber, 1 - ber], base=2)
+        return float(np.dot(self.trials["ber"], np.subtract(1, lost)))
 
     def interval(self, metric: str) -> tuple[float, float]:
         """95%, after Clopper and Pearson, on as many independent trials as the bursts leave."""
         from scipy.stats import beta, t
 
         rate, errors = self.rate(metric), sum(self.errors[metric])
-        per_frame = self.trials[metric] * len(self.errors[metric])
+        per_frame = sum(self.trials[metric])
         variance = (self.squares[metric] - errors**2 / self.frames) / max(self.frames - 1, 1)
         # Without a spread to go by, any frame might have failed whole.
         trials = float(self.frames)

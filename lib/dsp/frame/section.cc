@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame/section.h"
+
+#include "dsp/frame/header.h"
+#include "dsp/support/numeric.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+
+Section Section::holding(std::vector<int> stream_bytes, std::span<const int> bits_per_symbol,
+                         std::span<const int> rate_numerators)
+{
+    Section section;
+    for (std::size_t i = 0; i < stream_bytes.size(); ++i) {
+        section.symbols =
+            std::max(section.symbols, divide_up(8 * stream_bytes[i] * FrameHeader::rate_denominator,
+                                                rate_numerators[i] * bits_per_symbol[i]));
+    }
+    // Such a frame is refused for its length; the product only must not overflow first.
+    constexpr std::int64_t most_bits = 1 << 24;
+    for (const std::int64_t bits : bits_per_symbol) {
+        section.stream_bits.push_back(
+            static_cast<int>(std::min(bits * section.symbols, most_bits)));
+    }
+    section.stream_bytes = std::move(stream_bytes);
+    return section;
+}
+
+int Section::total_bits() const { return std::reduce(stream_bits.begin(), stream_bits.end()); }
+
+int Section::total_bytes() const { return std::reduce(stream_bytes.begin(), stream_bytes.end()); }
+
+} // namespace gr::ngma

@@ -1,0 +1,433 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/rsma/rsma_detector.h"
+
+#include "dsp/detect/data_equalizer.h"
+#include "dsp/detect/messages.h"
+#include "dsp/rsma/rate_model.h"
+#include "dsp/support/checks.h"
+#include "dsp/support/soft_bits.h"
+
+namespace gr::ngma {
+namespace {
+
+constexpr int common = 0;
+
+SignalMap all_subcarriers(const RsmaGrid& grid)
+{
+    std::vector<int> cells(grid.n());
+    std::iota(cells.begin(), cells.end(), 0);
+    return {grid.private_waveform(), cells, Qam("qpsk")};
+}
+
+//! The equaliser gives each subcarrier as common plus private plus noise. The private points are
+//! read there, under a Gaussian message about the common layer. The common points are read from
+//! what that leaves, weighted and taken to their own domain. The three receivers differ only in
+//! what each layer is told of the other.
+class RsmaDetector final : public Detector
+{
+public:
+    RsmaDetector(RsmaSignal signal, const DetectorOptions& options, int user)
+        : Detector(
+              {signal.grid().private_waveform(), 1, signal.grid().stream_bits(signal.rate_split())},
+              1),
+          d_signal(std::move(signal)),
+          d_kind(rsma_receiver_named(options.receiver)),
+          d_damping(static_cast<float>(checked("damping", options.damping, 0.01, 1.0))),
+          d_user(user),
+          d_n(d_signal.grid().n()),
+          d_classes(d_signal.grid().classes()),
+          d_subcarriers(all_subcarriers(d_signal.grid())),
+          d_equalizer(d_subcarriers),
+          d_common_power(d_n)
+    {
+        std::vector<float> by_class(d_classes);
+        for (std::size_t i = 0; i < stream(common).cells.size(); ++i) {
+            by_class[stream(common).cells[i] % d_classes] +=
+                std::norm(stream(common).amplitudes[i]);
+        }
+        for (int cell = 0; cell < d_n; ++cell) {
+            d_common_power[cell] = by_class[cell % d_classes] * static_cast<float>(d_classes) /
+                                   static_cast<float>(d_n);
+            if (spreads() && cell % d_classes != 0 && d_common_power[cell] > 0) {
+                d_shared_cells.push_back(cell);
+            }
+        }
+    }
+
+    bool iterates() const override { return d_kind != RsmaReceiver::sic_free; }
+    std::span<const Sample> stream_gains() const override { return d_gains; }
+
+    Turn turn_of(int index) const override
+    {
+        if (!serves(index)) {
+            return Turn::never;
+        }
+        const bool waits = d_kind == RsmaReceiver::sic ? !d_known[common] : first_pass();
+        return index != common && iterates() && waits ? Turn::later : Turn::now;
+    }
+
+private:
+    const RsmaSignal::Stream& stream(int index) const { return d_signal.streams()[index]; }
+    int streams() const { return count_of(d_signal.streams()); }
+    bool spreads() const { return d_signal.grid().spreads(); }
+    bool is_joint() const { return d_kind == RsmaReceiver::joint; }
+    bool serves(int index) const
+    {
+        return !d_signal.rate_split().precoded || index == common || index == 1 + d_user;
+    }
+    template <typename T>
+    std::span<T> row(std::vector<T>& values, int symbol) const
+    {
+        return nth(std::span(values), symbol, d_n);
+    }
+    Sample amplitude(int index) const { return d_gains[index] * stream(index).amplitudes[0]; }
+
+    void reset() override
+    {
+        const std::size_t cells = static_cast<std::size_t>(symbols()) * d_n;
+        d_message.assign(cells, Sample());
+        d_message_variances.resize(cells);
+        for (int symbol = 0; symbol < symbols(); ++symbol) {
+            std::ranges::copy(d_common_power, row(d_message_variances, symbol).begin());
+        }
+        d_heard.resize(cells);
+        d_heard_variances.resize(cells);
+        d_estimates.assign(static_cast<std::size_t>(symbols()) * d_signal.points(), Sample());
+        d_priors.assign(llr().size(), 0.0F);
+        d_known.assign(streams(), false);
+        d_gains.resize(streams());
+        for (int index = 0; index < streams(); ++index) {
+            d_gains[index] = serves(index) ? 1 : 0;
+        }
+    }
+
+    void run(const Reception& reception) override
+    {
+        const Window& window = reception.symbols;
+        equalize(reception);
+        if (d_signal.rate_split().precoded) {
+            estimate_gains(window);
+        }
+        // Passing messages between the domains costs far less than the equaliser or a decoder.
+        const int rounds = is_joint() && spreads() && !d_known[common] ? 3 : 1;
+        for (int i = 0; i < window.count; ++i) {
+            for (int round = 0; round < rounds; ++round) {
+                if (round > 0) {
+                    update_message(window.first + i);
+                    predict_common(window.first + i, row(d_common_spectra, i));
+                }
+                read_private(window.first + i, i);
+                if (!d_known[common]) {
+                    read_common(window.first + i);
+                }
+            }
+        }
+    }
+
+    void learn(std::span<const float> posterior) override
+    {
+        for (int index = 0; index < streams() && iterates(); ++index) {
+            if (serves(index) && (index == common || is_joint())) {
+                take_beliefs(index, posterior);
+            }
+        }
+        for (int symbol = 0; symbol < symbols() && (is_joint() || d_known[common]); ++symbol) {
+            update_message(symbol);
+        }
+    }
+
+    void take_beliefs(int index, std::span<const float> posterior)
+    {
+        const auto priors = stream_of(std::span(d_priors), index);
+        const auto own = stream_of(llr(), index);
+        if (posterior.empty()) {
+            // Without a code, SIC cancels its hard decisions.
+            d_known[index] = !is_joint();
+            if (d_known[index]) {
+                std::ranges::copy(own, priors.begin());
+                make_certain(priors);
+            }
+            return;
+        }
+        const auto beliefs = stream_of(posterior, index);
+        d_known[index] =
+            std::ranges::all_of(beliefs, [](float llr) { return std::abs(llr) >= decoded_llr; });
+        if (d_known[index]) {
+            std::ranges::copy(beliefs, priors.begin());
+        } else if (turn_of(index) == Turn::now) {
+            std::ranges::transform(beliefs, own, priors.begin(), extrinsic_llr);
+        }
+    }
+
+    // Fills d_means and d_doubts for a stream's points: from the decoder's priors, and from its
+    // own LLRs if asked.
+    void believe(int index, int symbol, bool with_own_llr)
+    {
+        const auto priors = bits_of(std::span(d_priors), index, symbol);
+        d_beliefs.assign(priors.begin(), priors.end());
+        if (with_own_llr && !d_known[index]) {
+            std::ranges::transform(priors, own_llr(index, symbol), d_beliefs.begin(), std::plus());
+        }
+        d_means.resize(stream(index).cells.size());
+        d_doubts.resize(d_means.size());
+        stream(index).qam.soft_map(d_beliefs, d_means, d_doubts);
+    }
+
+    void predict_common(int symbol, std::span<Sample> spectrum)
+    {
+        std::ranges::copy(row(d_message, symbol), spectrum.begin());
+        d_signal.to_subcarriers(spectrum);
+    }
+
+    // Adds the private priors' means to the spectrum, and returns the energy that they leave.
+    float predict_private(int symbol, std::span<Sample> spectrum)
+    {
+        float energy = 0;
+        for (int index = 1; index < streams(); ++index) {
+            const auto& own = stream(index);
+            believe(index, symbol, false);
+            for (std::size_t i = 0; i < own.cells.size(); ++i) {
+                spectrum[own.cells[i]] += amplitude(index) * d_means[i];
+            }
+            energy += std::norm(amplitude(index)) *
+                      (std::reduce(d_doubts.begin(), d_doubts.end()) +
+                       static_cast<float>(own.references.size() * (streams() - 1)));
+        }
+        return energy;
+    }
+
+    void equalize(const Reception& reception)
+    {
+        const Window& window = reception.symbols;
+        const bool informed = d_known[common] || (is_joint() && !first_pass());
+        d_common_spectra.assign(static_cast<std::size_t>(window.count) * d_n, Sample());
+        d_prior_spectra.resize(informed ? d_common_spectra.size() : 0);
+        d_prior_powers.resize(window.count);
+        for (int i = 0; i < window.count && informed; ++i) {
+            const auto variances = row(d_message_variances, window.first + i);
+            predict_common(window.first + i, row(d_common_spectra, i));
+            std::ranges::copy(row(d_common_spectra, i), row(d_prior_spectra, i).begin());
+            d_prior_powers[i] = (predict_private(window.first + i, row(d_prior_spectra, i)) +
+                                 std::reduce(variances.begin(), variances.end())) /
+                                static_cast<float>(d_n);
+        }
+        d_spectra.resize(d_common_spectra.size());
+        d_variances.resize(d_spectra.size());
+        d_equalizer.equalize(reception, d_prior_spectra, d_prior_powers, d_spectra, d_variances);
+    }
+
+    // The pilot shows the channel through the common precoder, and the references each private
+    // precoder's gain over that.
+    void estimate_gains(const Window& window)
+    {
+        for (int index = 1; index < streams(); ++index) {
+            const auto& own = stream(index);
+            Sample sum;
+            float precision = 1e-20F;
+            for (int symbol = 0; symbol < window.count; ++symbol) {
+                for (std::size_t i = 0; i < own.references.size(); ++i) {
+                    const int at = symbol * d_n + own.reference_cells[i];
+                    const Sample weight =
+                        std::conj(own.references[i]) /
+                        (d_variances[at] + d_message_variances[window.first * d_n + at]);
+                    sum += weight * (d_spectra[at] - d_common_spectra[at]);
+                    precision += (weight * own.references[i]).real();
+                }
+            }
+            const Sample gain = sum / precision;
+            d_gains[index] = std::norm(gain) > 1e-12F ? gain : Sample(1e-6F);
+        }
+    }
+
+    void demap(int index, int symbol)
+    {
+        stream(index).qam.demap(d_means, d_doubts, own_llr(index, symbol));
+        const std::size_t before =
+            index == common ? 0 : stream(common).cells.size() + (index - 1) * d_means.size();
+        std::ranges::copy(d_means, &d_estimates[before * symbols() + symbol * d_means.size()]);
+    }
+
+    // Demaps the private streams. Leaves in d_residual what neither layer explains, over its
+    // variance, and in d_slopes how far that follows the common layer.
+    void read_private(int symbol, int place)
+    {
+        d_residual.resize(d_n);
+        d_rest.resize(d_n);
+        std::ranges::transform(row(d_spectra, place), row(d_common_spectra, place),
+                               d_residual.begin(), std::minus());
+        std::ranges::transform(row(d_variances, place), row(d_message_variances, symbol),
+                               d_rest.begin(), std::plus());
+        for (int index = 1; index < streams(); ++index) {
+            const auto& own = stream(index);
+            for (std::size_t i = 0; i < own.references.size(); ++i) {
+                d_residual[own.reference_cells[i]] -= d_gains[index] * own.references[i];
+            }
+            for (std::size_t i = 0; i < own.cells.size() && !serves(index); ++i) {
+                d_rest[own.cells[i]] += std::norm(amplitude(index));
+            }
+        }
+        d_slopes.assign(d_n, 1.0F);
+        for (int index = 1; index < streams(); ++index) {
+            if (serves(index)) {
+                read_private_stream(index, symbol);
+            }
+        }
+        for (int cell = 0; cell < d_n; ++cell) {
+            d_residual[cell] /= d_rest[cell];
+            d_slopes[cell] /= d_rest[cell];
+        }
+    }
+
+    void read_private_stream(int index, int symbol)
+    {
+        const std::vector<int>& cells = stream(index).cells;
+        const Sample gain = amplitude(index);
+        const Sample inverse = 1.0F / gain;
+        d_means.resize(cells.size());
+        d_doubts.resize(cells.size());
+        for (std::size_t i = 0; i < cells.size(); ++i) {
+            d_means[i] = d_residual[cells[i]] * inverse;
+            d_doubts[i] = d_rest[cells[i]] * std::norm(inverse);
+        }
+        demap(index, symbol);
+        if (d_known[common]) {
+            return;
+        }
+        // A chirp averages over many subcarriers, so each may use its own posterior.
+        const bool denoises = is_joint() && spreads();
+        believe(index, symbol, denoises);
+        for (std::size_t i = 0; i < cells.size(); ++i) {
+            d_residual[cells[i]] -= gain * d_means[i];
+            const float left = std::norm(gain) * d_doubts[i];
+            if (denoises) {
+                d_slopes[cells[i]] -= left / d_rest[cells[i]];
+            } else {
+                d_rest[cells[i]] += left;
+            }
+        }
+    }
+
+    void read_common(int symbol)
+    {
+        d_signal.from_subcarriers(d_residual);
+        const auto heard = row(d_heard, symbol);
+        const auto variances = row(d_heard_variances, symbol);
+        const float members = static_cast<float>(d_n) / static_cast<float>(d_classes);
+        for (int residue = 0; residue < d_classes; ++residue) {
+            float slope = 0;
+            float ceiling = 0;
+            for (int cell = residue; cell < d_n; cell += d_classes) {
+                slope += d_slopes[cell];
+                ceiling += 1 / d_rest[cell];
+            }
+            const float inverse = members / std::max(slope, 0.05F * ceiling);
+            for (int cell = residue; cell < d_n; cell += d_classes) {
+                heard[cell] = row(d_message, symbol)[cell] + inverse * d_residual[cell];
+                variances[cell] =
+                    std::max(1e-5F * inverse, inverse - row(d_message_variances, symbol)[cell]);
+            }
+        }
+        const auto& own = stream(common);
+        d_means.resize(own.cells.size());
+        d_doubts.resize(own.cells.size());
+        for (std::size_t i = 0; i < own.cells.size(); ++i) {
+            d_means[i] = heard[own.cells[i]] / own.amplitudes[i];
+            d_doubts[i] = variances[own.cells[i]] / std::norm(own.amplitudes[i]);
+        }
+        demap(common, symbol);
+    }
+
+    void update_message(int symbol)
+    {
+        const auto& own = stream(common);
+        const auto message = row(d_message, symbol);
+        const auto variances = row(d_message_variances, symbol);
+        if (d_known[common]) {
+            std::ranges::fill(message, Sample());
+            std::ranges::fill(variances, 0.0F);
+        } else if (spreads()) {
+            propagate_expectation(symbol);
+            return;
+        }
+        believe(common, symbol, false);
+        for (std::size_t i = 0; i < own.cells.size(); ++i) {
+            message[own.cells[i]] = own.amplitudes[i] * d_means[i];
+            variances[own.cells[i]] = std::norm(own.amplitudes[i]) * d_doubts[i];
+        }
+    }
+
+    // The common layer's posterior, empty cells included, less what the subcarriers told it.
+    void propagate_expectation(int symbol)
+    {
+        const auto& own = stream(common);
+        believe(common, symbol, true);
+        d_residual.assign(d_n, Sample());
+        float energy = 0;
+        for (std::size_t i = 0; i < own.cells.size() && own.cells[i] % d_classes != 0; ++i) {
+            d_residual[own.cells[i]] = own.amplitudes[i] * d_means[i];
+            energy += std::norm(own.amplitudes[i]) * d_doubts[i];
+        }
+        const auto gather = [this](auto from, auto& to) {
+            to.resize(d_shared_cells.size());
+            std::ranges::transform(d_shared_cells, to.begin(), [&](int at) { return from[at]; });
+        };
+        gather(std::span(d_residual), d_fresh);
+        gather(row(d_heard, symbol), d_means);
+        gather(row(d_heard_variances, symbol), d_doubts);
+        const float fresh_variance =
+            make_extrinsic(d_fresh, energy / static_cast<float>(d_fresh.size()), d_means, d_doubts,
+                           d_common_power[d_shared_cells[0]]);
+        gather(row(d_message, symbol), d_means);
+        float variance = row(d_message_variances, symbol)[d_shared_cells[0]];
+        damp(d_fresh, fresh_variance, d_damping, d_means, variance);
+        for (std::size_t i = 0; i < d_shared_cells.size(); ++i) {
+            row(d_message, symbol)[d_shared_cells[i]] = d_means[i];
+            row(d_message_variances, symbol)[d_shared_cells[i]] = variance;
+        }
+    }
+
+    RsmaSignal d_signal;
+    RsmaReceiver d_kind;
+    float d_damping;
+    int d_user;
+    int d_n;
+    int d_classes;
+    SignalMap d_subcarriers;
+    DataEqualizer d_equalizer;
+    std::vector<float> d_common_power; // On each cell or subcarrier: its class's mean.
+    std::vector<int> d_shared_cells;   // Of the classes that hold both layers.
+
+    // For the frame.
+    Samples d_gains;
+    std::vector<float> d_priors; // The decoders' extrinsic LLRs.
+    std::vector<bool> d_known;
+    Samples d_message; // About the common layer, in its domain.
+    std::vector<float> d_message_variances;
+    Samples d_heard; // Of the common layer, from the subcarriers.
+    std::vector<float> d_heard_variances;
+
+    // For a window.
+    Samples d_spectra;
+    Samples d_common_spectra;
+    Samples d_prior_spectra;
+    std::vector<float> d_prior_powers;
+
+    // For a symbol.
+    Samples d_residual;
+    std::vector<float> d_rest;
+    std::vector<float> d_slopes;
+    std::vector<float> d_beliefs;
+    Samples d_means;
+    std::vector<float> d_doubts;
+    Samples d_fresh;
+};
+
+} // namespace
+
+std::unique_ptr<Detector> make_rsma_detector(RsmaSignal signal, const DetectorOptions& options,
+                                             int user)
+{
+    return std::make_unique<RsmaDetector>(std::move(signal), options, user);
+}
+
+} // namespace gr::ngma
