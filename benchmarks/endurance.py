@@ -1,14 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Memory and losses over long streams, and the cost of an idle input."""
+"""The receivers' speed, memory and losses over long streams, and the cost of an idle input."""
 
 import argparse
 import resource
 import time
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, ngma
 from numpy.typing import ArrayLike, NDArray
+
+from known_channel import Downlink, Uplink
+
+LINKS: list[dict[str, Any]] = [
+    {"access": "single"},
+    {"access": "scma"},
+    {"access": "scma-uplink"},
+    *({"access": "rsma", "receiver": name} for name in ("sic-free", "sic", "joint")),
+]
 
 
 def peak_memory_mb() -> float:
@@ -16,10 +26,13 @@ def peak_memory_mb() -> float:
 
 
 def traffic(config: ngma.LinkConfig, frames: int = 100) -> NDArray[np.complex64]:
-    rng, modem = np.random.default_rng(0), ngma.Modem(config)
-    channel = ngma.Channel("eva", config, doppler_hz=1111, snr_db=25, cfo_hz=10e3, clock_ppm=20)
-    bursts = [modem.transmit([rng.bytes(100) for _ in range(config.users)]) for _ in range(frames)]
-    return channel.process(np.concatenate(bursts))
+    rng = np.random.default_rng(0)
+    link = (Uplink if config.transmitters > 1 else Downlink)(
+        config, doppler_hz=1111, snr_db=25, cfo_hz=10e3, clock_ppm=20
+    )
+    return np.concatenate(
+        [link.send([rng.bytes(100) for _ in range(config.users)]) for _ in range(frames)]
+    )
 
 
 def listen(config: ngma.LinkConfig, samples: ArrayLike, seconds: float) -> tuple[float, float, int]:
@@ -34,16 +47,26 @@ def listen(config: ngma.LinkConfig, samples: ArrayLike, seconds: float) -> tuple
     return time.perf_counter() - wall_s, time.process_time() - cpu_s, sum(receiver.packets_ok())
 
 
-def six_users() -> None:
-    config = ngma.LinkConfig(access="scma")
+def report_speed(settings: dict[str, Any], seconds: float) -> None:
+    config = ngma.LinkConfig(**settings)
     samples = traffic(config)
+    wall_s, cpu_s, packets = listen(config, samples, seconds)
+    sent = 100 * config.users * seconds * config.sample_rate / len(samples)
+    print(
+        *settings.values(),
+        f"for {seconds} s: {seconds / wall_s:.2f} times real time, {cpu_s / seconds:.2f} cores, "
+        f"{packets / sent:.1%} arrived, {peak_memory_mb():.0f} MB",
+    )
+
+
+def speed() -> None:
+    for settings in LINKS:
+        report_speed(settings, 4)
+
+
+def six_users() -> None:
     for seconds in (6, 60):
-        wall_s, cpu_s, packets = listen(config, samples, seconds)
-        sent = 600 * seconds * config.sample_rate / len(samples)
-        print(
-            f"Six users, {seconds} s: {seconds / wall_s:.2f} times real time, "
-            f"{cpu_s / seconds:.2f} cores, {packets / sent:.1%} arrived, {peak_memory_mb():.0f} MB"
-        )
+        report_speed({"access": "scma"}, seconds)
 
 
 def idle() -> None:
@@ -91,7 +114,7 @@ def million() -> None:
 
 
 def main() -> None:
-    parts = {"six-users": six_users, "idle": idle, "million": million}
+    parts = {"speed": speed, "six-users": six_users, "idle": idle, "million": million}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parts[parser.parse_args().part]()

@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 
 PULSE_HALF_SPAN = 8
 PREAMBLE_LENGTH = 288
+HIGHEST_SNR_DB = 25
 Samples = NDArray[np.complex64]
 
 
@@ -135,15 +136,18 @@ def loss(config: ngma.LinkConfig, snr_db: float, frames: int, known: bool) -> fl
     return 1 - delivered / (frames * config.users)
 
 
-def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool) -> float:
+def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool, first_db: int = 0) -> float:
     """In dB, interpolated on a logarithmic scale between whole decibels."""
     frames = 1000 if config.users == 1 else 300
-    snr_db = 0
+    snr_db = first_db
     while loss(config, snr_db + 1, frames // 10, known) > 0.3:
-        snr_db += 1
+        if (snr_db := snr_db + 1) > HIGHEST_SNR_DB:
+            return np.inf
     above = loss(config, snr_db, frames, known)
     while (below := loss(config, snr_db + 1, frames, known)) > 0.1:
         snr_db, above = snr_db + 1, below
+        if snr_db > HIGHEST_SNR_DB:
+            return np.inf
     return float(snr_db + np.log(above / 0.1) / np.log(above / below))
 
 

@@ -17,7 +17,7 @@ class transmitter(gr.hier_block2):
     """PDUs in, bursts out.
 
     PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
-    In an uplink each `user` has a transmitter of its own. Precoded RSMA has an output for each port.
+    In an uplink each `user` has a transmitter of its own. Precoded RSMA has several outputs.
     """
 
     def __init__(self, config: LinkConfig, user: int | None = None) -> None:

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Frames through the NumPy interface."""
 
+import zlib
+
 import numpy as np
 from gnuradio import ngma
 
@@ -30,3 +32,9 @@ def carry(config, frames, model="awgn", **channel):
 def share_delivered(frames, packets):
     right = sum(packet.data == frames[packet.sequence][packet.user] for packet in packets)
     return right / sum(map(len, frames))
+
+
+def with_crc(packet):
+    """As the first and last packet of its user."""
+    entry = len(packet).to_bytes(2, "big") + bytes(3)
+    return packet + zlib.crc32(entry + packet).to_bytes(4, "big")

@@ -80,7 +80,8 @@ private:
                 return information(modulation, d_common / (noise + d_own + d_others));
             });
         }
-        const bool joint = receiver == RsmaReceiver::joint;
+        // A precoder's gain is known only roughly until the common stream is out of the way.
+        const bool joint = receiver == RsmaReceiver::joint && !d_split.precoded;
         double spread = d_occupancy * d_common;
         double error = chirp_error(spread, joint);
         // State evolution of the two denoisers, before either decoder helps.

@@ -96,6 +96,7 @@ private:
         d_priors.assign(llr().size(), 0.0F);
         d_known.assign(streams(), false);
         d_gains.resize(streams());
+        d_gain_errors.assign(streams(), 0.0F);
         for (int index = 0; index < streams(); ++index) {
             d_gains[index] = serves(index) ? 1 : 0;
         }
@@ -223,7 +224,8 @@ private:
         for (int index = 1; index < streams(); ++index) {
             const auto& own = stream(index);
             Sample sum;
-            float precision = 1e-20F;
+            // Under the common layer they are noisy, so start from what a precoder gives.
+            float precision = serves(index) ? 0.5F : 8.0F;
             for (int symbol = 0; symbol < window.count; ++symbol) {
                 for (std::size_t i = 0; i < own.references.size(); ++i) {
                     const int at = symbol * d_n + own.reference_cells[i];
@@ -236,6 +238,7 @@ private:
             }
             const Sample gain = sum / precision;
             d_gains[index] = std::norm(gain) > 1e-12F ? gain : Sample(1e-6F);
+            d_gain_errors[index] = 1 / precision;
         }
     }
 
@@ -261,9 +264,13 @@ private:
             const auto& own = stream(index);
             for (std::size_t i = 0; i < own.references.size(); ++i) {
                 d_residual[own.reference_cells[i]] -= d_gains[index] * own.references[i];
+                d_rest[own.reference_cells[i]] +=
+                    d_gain_errors[index] * std::norm(own.references[i]);
             }
-            for (std::size_t i = 0; i < own.cells.size() && !serves(index); ++i) {
-                d_rest[own.cells[i]] += std::norm(amplitude(index));
+            const float unread = d_gain_errors[index] * std::norm(own.amplitudes[0]) +
+                                 (serves(index) ? 0 : std::norm(amplitude(index)));
+            for (const int cell : own.cells) {
+                d_rest[cell] += unread;
             }
         }
         d_slopes.assign(d_n, 1.0F);
@@ -399,6 +406,7 @@ private:
 
     // For the frame.
     Samples d_gains;
+    std::vector<float> d_gain_errors;
     std::vector<float> d_priors; // The decoders' extrinsic LLRs.
     std::vector<bool> d_known;
     Samples d_message; // About the common layer, in its domain.

@@ -43,6 +43,9 @@ class RsmaSystem:
     """Its "users" are the streams, the common one first."""
 
     def __init__(self, scenario: Scenario) -> None:
+        # Longer delays would alias on the pilot's comb.
+        longest = max(scenario.n // max(scenario.c1_prime, 1), 2)
+        scenario = scenario.replace(prefix=min(scenario.prefix, longest))
         self.scenario, self.symbols = scenario, scenario.symbols
         self._link, self._channel = _link_of(scenario), BlockChannel(scenario)
         if scenario.estimator != "known" and self._channel.delays.max() >= scenario.prefix:
