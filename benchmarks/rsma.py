@@ -34,7 +34,8 @@ def threshold_db(settings: dict[str, Any]) -> float:
 def joint_against_sic() -> None:
     print("SNR in dB at 10% packet loss, at full load, at the best power ratio")
     warnings.simplefilter("ignore")
-    for rate, ratios_db in [(0.5, [2, 3, 4, 5]), (0.7, [4, 5, 6, 7]), (0.85, [5, 6, 7, 8, 9])]:
+    # At these rates, two packets of 100 bytes just fill three symbols and two.
+    for rate, ratios_db in [(0.42, [1, 2, 3, 4, 5]), (0.63, [3, 4, 5, 6, 7])]:
         for name in ("SIC", "joint", "OFDM only, SIC"):
             # OFDM has a third more common cells, so a lower rate carries the same.
             common_rate = rate * (0.75 if "OFDM" in name else 1)

@@ -20,6 +20,7 @@ target_include_directories(gnuradio-ngma PUBLIC $<BUILD_INTERFACE:${PROJECT_SOUR
                                          PRIVATE .)
 target_link_libraries(gnuradio-ngma PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
                                     PRIVATE ngma-dsp)
+target_precompile_headers(gnuradio-ngma PRIVATE <gnuradio/block.h> <gnuradio/io_signature.h>)
 set_target_properties(gnuradio-ngma PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -2,6 +2,7 @@
 #include <gnuradio/ngma/receive_blocks.h>
 
 #include "blocks/frame_stage.h"
+#include "dsp/cooperate/neighbourhood.h"
 #include "dsp/estimate/delay_doppler.h"
 #include "dsp/receive/iterative_receiver.h"
 
@@ -22,18 +23,22 @@ std::size_t thread_count(const LinkConfig& config)
 }
 
 //! Each frame goes to the next of several receivers, on a thread of its own. They leave in order.
-class iterative_receiver_impl final : public FrameStage<iterative_receiver>
+template <typename Interface>
+class ReceiverStage : public FrameStage<Interface>
 {
 public:
-    explicit iterative_receiver_impl(const LinkConfig& config)
-        : FrameStage("ngma_iterative_receiver", config, {sizeof(Sample)}, {1})
+    ReceiverStage(const std::string& name, const LinkConfig& config, std::size_t threads)
+        : FrameStage<Interface>(name, config, {sizeof(Sample)}, {1})
     {
-        for (std::size_t i = 0; i < thread_count(config); ++i) {
+        for (std::size_t i = 0; i < threads; ++i) {
             d_receivers.emplace_back(config, config.settings().estimator);
         }
-        message_port_register_out(d_cells_port);
-        message_port_register_out(d_map_port);
+        this->message_port_register_out(d_cells_port);
+        this->message_port_register_out(d_map_port);
     }
+
+protected:
+    std::shared_ptr<Neighbourhood> d_neighbours; // Before the jobs, whose threads use it.
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -48,7 +53,7 @@ private:
 
     std::size_t input_items(const FrameFormat& format) const override
     {
-        return frame_samples(format);
+        return this->frame_samples(format);
     }
     bool has_pending() const override { return !d_jobs.empty(); }
     bool is_full() const override { return d_jobs.size() == d_receivers.size(); }
@@ -56,19 +61,23 @@ private:
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
         IterativeReceiver* receiver = &d_receivers[d_started++ % d_receivers.size()];
-        const auto samples = input<Sample>();
-        d_jobs.push_back(
-            {format, carried_tags(), description, receiver,
-             std::async(d_receivers.size() > 1 ? std::launch::async : std::launch::deferred,
-                        [receiver, format, own = Samples(samples.begin(), samples.end())] {
-                            return receiver->receive_payload(format, own);
-                        })});
+        const auto samples = this->template input<Sample>();
+        d_jobs.push_back({format, this->carried_tags(), description, receiver,
+                          std::async(d_receivers.size() > 1 || d_neighbours ? std::launch::async
+                                                                            : std::launch::deferred,
+                                     [receiver, format, neighbours = d_neighbours.get(),
+                                      own = Samples(samples.begin(), samples.end())] {
+                                         return neighbours != nullptr
+                                                    ? receiver->receive_payload(format, own,
+                                                                                *neighbours)
+                                                    : receiver->receive_payload(format, own);
+                                     })});
     }
 
     void finish_pending(bool idle) override
     {
-        // While a receiver is free, look for input again soon.
-        const std::chrono::microseconds patience = is_full() ? 100ms : 200us;
+        // While a receiver is free, look for input again soon. Beliefs arrive on this thread too.
+        const std::chrono::microseconds patience = is_full() && !d_neighbours ? 100ms : 200us;
         if (d_jobs.front().payload.wait_for(idle ? patience : 0us) == std::future_status::timeout) {
             return;
         }
@@ -79,8 +88,8 @@ private:
         for (Measurement& measured : d_payload.measured) {
             measured.cfo_hz += removed_hz;
         }
-        post_items(0, d_payload.body);
-        post_frame_tags(job.tags, with_measurements(job.description, d_payload.measured));
+        this->post_items(0, d_payload.body);
+        this->post_frame_tags(job.tags, with_measurements(job.description, d_payload.measured));
         if (Clock::now() >= d_next_display) {
             d_next_display = Clock::now() + 100ms;
             feed_displays(job.format, *job.receiver);
@@ -89,19 +98,19 @@ private:
 
     void feed_displays(const FrameFormat& format, IterativeReceiver& receiver)
     {
-        if (!pmt::is_null(message_subscribers(d_cells_port))) {
+        if (!pmt::is_null(this->message_subscribers(d_cells_port))) {
             constexpr std::size_t max_cells = 2048;
             const auto cells = receiver.estimates(format);
-            message_port_pub(
+            this->message_port_pub(
                 d_cells_port,
                 pmt::cons(pmt::make_dict(),
                           pmt::init_c32vector(std::min(cells.size(), max_cells), cells.data())));
         }
-        if (!pmt::is_null(message_subscribers(d_map_port))) {
+        if (!pmt::is_null(this->message_subscribers(d_map_port))) {
             const auto map = delay_doppler_map(receiver.channel().reception(0, 0).taps,
-                                               *config().pilot_layout());
-            message_port_pub(d_map_port,
-                             pmt::cons(pmt::make_dict(), pmt::init_f32vector(map.size(), map)));
+                                               *this->config().pilot_layout());
+            this->message_port_pub(
+                d_map_port, pmt::cons(pmt::make_dict(), pmt::init_f32vector(map.size(), map)));
         }
     }
 
@@ -114,11 +123,57 @@ private:
     Clock::time_point d_next_display;
 };
 
+// Neighbours follow each other frame by frame, so there is one thread.
+class cooperative_receiver_impl final : public ReceiverStage<cooperative_receiver>
+{
+public:
+    cooperative_receiver_impl(const LinkConfig& config, const Cooperation& cooperation)
+        : ReceiverStage("ngma_cooperative_receiver", config, 1)
+    {
+        const LinkSettings& settings = config.settings();
+        choose("the access for cooperation", settings.access, std::array{"single", "scma"});
+        choose("the receiver for cooperation", settings.receiver,
+               std::array{"auto", "lmmse", "two-stage", "cross-domain", "oamp", "turbo", "bicm"});
+        const pmt::pmt_t out = pmt::mp("beliefs");
+        d_neighbours =
+            std::make_shared<Neighbourhood>(cooperation, [this, out](const Bytes& bytes) {
+                message_port_pub(
+                    out, pmt::cons(pmt::make_dict(), pmt::init_u8vector(bytes.size(), bytes)));
+            });
+        message_port_register_out(out);
+        message_port_register_in(pmt::mp("neighbours"));
+        set_msg_handler(pmt::mp("neighbours"),
+                        [this](const pmt::pmt_t& message) { take(message); });
+    }
+
+    CooperationCounts counts() const override { return d_neighbours->counts(); }
+
+private:
+    void take(const pmt::pmt_t& message)
+    {
+        try {
+            if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+                refuse("it is no PDU of bytes");
+            }
+            d_neighbours->deliver(pmt::u8vector_elements(pmt::cdr(message)));
+        } catch (const std::exception& error) {
+            report_fault(text("dropped a neighbour's message: ", error.what()));
+        }
+    }
+};
+
 } // namespace
+
+cooperative_receiver::sptr cooperative_receiver::make(const LinkConfig& config,
+                                                      const Cooperation& cooperation)
+{
+    return gnuradio::make_block_sptr<cooperative_receiver_impl>(config, cooperation);
+}
 
 iterative_receiver::sptr iterative_receiver::make(const LinkConfig& config)
 {
-    return gnuradio::make_block_sptr<iterative_receiver_impl>(config);
+    return gnuradio::make_block_sptr<ReceiverStage<iterative_receiver>>(
+        "ngma_iterative_receiver", config, thread_count(config));
 }
 
 } // namespace gr::ngma

@@ -4,6 +4,7 @@
 #include "blocks/symbol_stage.h"
 #include "dsp/equalise/stream_equalizer.h"
 #include "dsp/scma/mpa.h"
+#include "dsp/scma/quadrature_delay.h"
 #include "dsp/support/numeric.h"
 
 namespace gr::ngma {
@@ -91,19 +92,44 @@ scma_encoder::sptr scma_encoder::make(const Codebook& codebook, int n,
         });
 }
 
+quadrature_delay::sptr quadrature_delay::make(int n, int delay)
+{
+    const QuadratureDelay kernel(n, delay);
+    return make_symbol_stage<quadrature_delay>(
+        "ngma_quadrature_delay", {{sample_size}, n}, {{sample_size}, n},
+        [kernel](const SymbolPorts& ports) {
+            kernel.apply(ports.in<Sample>(0), ports.out<Sample>(0));
+        });
+}
+
+quadrature_realigner::sptr quadrature_realigner::make(int n, int delay)
+{
+    const QuadratureDelay kernel(n, delay);
+    return make_symbol_stage<quadrature_realigner>(
+        "ngma_quadrature_realigner", {{sample_size, float_size}, n},
+        {{sample_size, float_size, float_size}, n}, [kernel](const SymbolPorts& ports) {
+            kernel.undo(ports.in<Sample>(0), ports.out<Sample>(0));
+            std::ranges::copy(ports.in<float>(1), ports.out<float>(1).begin());
+            kernel.undo(ports.in<float>(1), ports.out<float>(2));
+        });
+}
+
 mpa_detector::sptr mpa_detector::make(const Codebook& codebook, int n,
                                       const std::string& allocation, int iterations,
-                                      const std::string& algorithm)
+                                      const std::string& algorithm, bool separate_quadrature)
 {
     auto mpa = std::make_shared<Mpa>(ScmaLayout(codebook, n, allocation), iterations, algorithm);
+    std::vector inputs(separate_quadrature ? 3 : 2, float_size);
+    inputs[0] = sample_size;
     return make_symbol_stage<mpa_detector>(
-        "ngma_mpa_detector", {{sample_size, float_size}, n},
+        "ngma_mpa_detector", {inputs, n},
         {std::vector(codebook.users(), float_size), mpa->layout().bits()},
         [mpa, llr = std::vector<float*>(codebook.users())](const SymbolPorts& ports) mutable {
             for (std::size_t user = 0; user < llr.size(); ++user) {
                 llr[user] = ports.out<float>(user).data();
             }
-            mpa->detect(ports.in<Sample>(0), ports.in<float>(1), llr);
+            mpa->detect(ports.in<Sample>(0), ports.in<float>(1), llr, {}, {},
+                        ports.in<float>(ports.inputs.size() - 1));
         });
 }
 

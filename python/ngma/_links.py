@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from . import _native
 from ._native import LinkConfig, Packet
+from .codebook._codebook import warn_of_collisions
 
 
 def _packet_ports(stem: str, users: int) -> list[str]:
@@ -22,6 +23,8 @@ class transmitter(gr.hier_block2):
 
     def __init__(self, config: LinkConfig, user: int | None = None) -> None:
         config = config.replace(user=user)
+        if config.settings["access"] == "scma":
+            warn_of_collisions(config.settings["codebook"])
         super().__init__(
             "ngma_transmitter",
             gr.io_signature(0, 0, 0),

@@ -38,6 +38,14 @@ class Otfs(Waveform):
     doppler_bins: int
     def __init__(self, delay_bins: int, doppler_bins: int, prefix: int) -> None: ...
 
+class Gfdm(Waveform):
+    subcarriers: int
+    subsymbols: int
+    def __init__(
+        self, subcarriers: int, subsymbols: int, rolloff: float, prefix: int, prototype: str = ...
+    ) -> None: ...
+    def match(self, s: ArrayLike) -> _Samples: ...
+
 class WaveformPlan:
     c1: float
     c2: float
@@ -98,8 +106,15 @@ class Mpa:
         iterations: int = ...,
         algorithm: str = ...,
     ) -> None: ...
-    def detect(self, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
+    def detect(
+        self, cells: ArrayLike, variance: ArrayLike, quadrature_variance: ArrayLike | None = ...
+    ) -> _Floats: ...
     def estimate(self, cells: ArrayLike, variance: ArrayLike) -> tuple[_Samples, _Floats]: ...
+
+class QuadratureDelay:
+    def __init__(self, n: int, delay: int) -> None: ...
+    def apply(self, cells: ArrayLike) -> _Samples: ...
+    def undo(self, cells: ArrayLike, variance: ArrayLike) -> tuple[_Samples, _Floats, _Floats]: ...
 
 class RsmaPlan:
     common_load: float
@@ -197,6 +212,8 @@ class Detector:
         ldpc_iterations: int = ...,
         mpa_iterations: int = ...,
         mpa_algorithm: str = ...,
+        quadrature_delay: int = ...,
+        hybrid_snr_db: float = ...,
     ) -> None: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
 
@@ -208,6 +225,44 @@ class RsmaDetector:
         interleavers: Sequence[ArrayLike] | None = ...,
     ) -> None: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
+
+class Consensus:
+    def __init__(
+        self,
+        neighbours: Sequence[Sequence[int]],
+        rounds: int = ...,
+        *,
+        links: str = ...,
+        link_noise: float = ...,
+        sharing_rate: float = ...,
+        averaging: str = ...,
+    ) -> None: ...
+    def agree(
+        self, means: ArrayLike, variances: ArrayLike, seed: int = ...
+    ) -> tuple[_Samples, _Floats]: ...
+
+class CooperativeDetector:
+    def __init__(
+        self,
+        waveform: Waveform,
+        codebook: Codebook,
+        consensus: Consensus,
+        structure: str = ...,
+        *,
+        allocation: str = ...,
+        iterations: int = ...,
+        damping: float = ...,
+        mpa_iterations: int = ...,
+        mpa_algorithm: str = ...,
+    ) -> None: ...
+    def detect(
+        self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike, seed: int = ...
+    ) -> _Floats: ...
+
+class CooperationCounts:
+    beliefs_used: int
+    beliefs_rejected: int
+    timeouts: int
 
 class Packet:
     user: int
@@ -299,7 +354,14 @@ class mpa_detector(stage):
         allocation: str = ...,
         iterations: int = ...,
         algorithm: str = ...,
+        separate_quadrature: bool = ...,
     ) -> None: ...
+
+class quadrature_delay(stage):
+    def __init__(self, n: int, delay: int) -> None: ...
+
+class quadrature_realigner(stage):
+    def __init__(self, n: int, delay: int) -> None: ...
 
 class channel_emulator(stage):
     settings: dict[str, Any]
@@ -359,3 +421,14 @@ class rsma_combiner(stage):
 
 class rsma_splitter(stage):
     def __init__(self, config: LinkConfig) -> None: ...
+
+class cooperative_receiver(stage):
+    def __init__(
+        self,
+        config: LinkConfig,
+        node: int,
+        neighbours: Sequence[int],
+        rounds: int = ...,
+        timeout_s: float = ...,
+    ) -> None: ...
+    def counts(self) -> CooperationCounts: ...

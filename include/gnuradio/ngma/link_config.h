@@ -19,12 +19,14 @@ inline constexpr double default_sample_rate = 3.84e6;
 inline constexpr int default_ldpc_iterations = 20;
 inline constexpr int default_mpa_iterations = 5;
 inline constexpr double default_damping = 0.75;
+inline constexpr int default_receiver_iterations = 10;
+inline constexpr double default_hybrid_snr_db = 24;
 inline constexpr int max_receiver_iterations = 100;
 
 //! Everything that the two ends of a link need, with the defaults of Python, the command line and
 //! Companion. docs/link.md defines each setting.
 struct LinkSettings {
-    //! The uplink has other defaults for codebook, n and channel_taps, and RSMA for code_rate.
+    //! The uplink and RSMA have some defaults of their own.
     static LinkSettings defaults_for(const std::string& access);
 
     // Both ends must agree on these.
@@ -39,6 +41,10 @@ struct LinkSettings {
     int channel_taps = 16;
     int doppler_bins = 4;
     int slot_bytes = 100; //!< The largest packet of an uplink, whose frames all have one size.
+    int quadrature_delay = 0;
+    int subsymbols = 7;
+    double gfdm_rolloff = 0.5;
+    std::string prototype = "rc";
 
     // The transmitter's choice. The receiver reads the first two from each header, but
     // an uplink has no header.
@@ -50,12 +56,13 @@ struct LinkSettings {
     // The receiver's choice.
     std::string receiver = "auto";
     std::string estimator = "basis";
-    int iterations = 10;
+    int iterations = default_receiver_iterations;
     double damping = default_damping;
     int refinements = 2;
     int ldpc_iterations = default_ldpc_iterations;
     int mpa_iterations = default_mpa_iterations;
     std::string mpa_algorithm = "sum-product";
+    double hybrid_snr_db = default_hybrid_snr_db;
     int threads = 0; //!< Frames that the receiver's block decodes at once; 0 suits the machine.
 
     // Rate splitting, at both ends. docs/rsma.md says what stands for one that is not given.

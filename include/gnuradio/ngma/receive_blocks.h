@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ngma/cooperation.h>
 #include <gnuradio/ngma/link_config.h>
 #include <gnuradio/ngma/stage.h>
 
@@ -15,6 +16,20 @@ class iterative_receiver : public stage
 public:
     using sptr = std::shared_ptr<iterative_receiver>;
     static sptr make(const LinkConfig& config);
+
+protected:
+    using stage::stage;
+};
+
+//! The iterative receiver, in consensus with others of the same downlink. Its beliefs leave on the
+//! message port "beliefs", and theirs arrive on "neighbours".
+class cooperative_receiver : public stage
+{
+public:
+    using sptr = std::shared_ptr<cooperative_receiver>;
+    static sptr make(const LinkConfig& config, const Cooperation& cooperation);
+
+    virtual CooperationCounts counts() const = 0;
 
 protected:
     using stage::stage;

@@ -80,13 +80,36 @@ protected:
     using stage::stage;
 };
 
-//! Cells and their noise variances in, each user's LLRs out.
+//! Cells in; the same out, with the imaginary parts `delay` cells later, cyclically within n.
+class quadrature_delay : public stage
+{
+public:
+    using sptr = std::shared_ptr<quadrature_delay>;
+    static sptr make(int n, int delay);
+
+protected:
+    using stage::stage;
+};
+
+//! Undoes that. Cells and variances in; cells and the variances behind each of their parts out.
+class quadrature_realigner : public stage
+{
+public:
+    using sptr = std::shared_ptr<quadrature_realigner>;
+    static sptr make(int n, int delay);
+
+protected:
+    using stage::stage;
+};
+
+//! Cells and their noise variances in, each user's LLRs out. With `separate_quadrature`, a third
+//! input has the variances behind the imaginary parts.
 class mpa_detector : public stage
 {
 public:
     using sptr = std::shared_ptr<mpa_detector>;
     static sptr make(const Codebook& codebook, int n, const std::string& allocation, int iterations,
-                     const std::string& algorithm);
+                     const std::string& algorithm, bool separate_quadrature);
 
 protected:
     using stage::stage;

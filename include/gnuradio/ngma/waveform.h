@@ -4,13 +4,14 @@
 #include <gnuradio/ngma/types.h>
 
 #include <memory>
+#include <string_view>
 
 namespace gr::ngma {
 
 class Fft;
 
-//! A unitary transform from `size` cells to time samples, with a prefix.
-//! Waveforms are immutable, so blocks and threads may share one.
+//! An invertible transform from `size` cells to time samples, with a prefix. All but GFDM are
+//! unitary. Waveforms are immutable, so blocks and threads may share one.
 class Waveform
 {
 public:
@@ -31,6 +32,9 @@ public:
     //! One symbol without its prefix. Input and output may be the same array.
     virtual void to_time(const Sample* cells, Sample* samples) const = 0;
     virtual void to_cells(const Sample* samples, Sample* cells) const = 0;
+
+    //! The adjoint of to_time(): the matched filter.
+    virtual void match(const Sample* samples, Sample* cells) const { to_cells(samples, cells); }
 
     //! s[-k] / s[size - k], for k from 1 to prefix().
     Sample prefix_phase(int k) const { return d_prefix_phases[d_prefix - k]; }
@@ -101,6 +105,39 @@ public:
 private:
     int d_delay_bins;
     std::unique_ptr<const Fft> d_fft;
+};
+
+//! Cell m K + k rides the unit-energy prototype, shifted by m K samples and k / K cycles per
+//! sample.
+class Gfdm : public Waveform
+{
+public:
+    //! \param prototype "rc" or "rrc": the raised cosine or its root, sampled over the block
+    Gfdm(int subcarriers, int subsymbols, double rolloff, int prefix, std::string_view prototype);
+    ~Gfdm() override;
+
+    int subcarriers() const { return d_subcarriers; }
+    int subsymbols() const { return size() / d_subcarriers; }
+    const Samples& prototype() const { return d_prototype; }
+    //! The pulse whose matched filter is to_cells().
+    Samples dual_prototype() const;
+
+    void to_time(const Sample* cells, Sample* samples) const override;
+    void to_cells(const Sample* samples, Sample* cells) const override;
+    void match(const Sample* samples, Sample* cells) const override;
+    bool has_subcarriers() const override { return true; }
+
+private:
+    void filter(const Sample* in, const Samples& window, Sample* out) const;
+    void analyse(const Sample* samples, const Samples& window, Sample* cells) const;
+
+    int d_subcarriers;
+    Samples d_prototype;
+    Samples d_shaping;
+    Samples d_matching;
+    Samples d_inverting;
+    std::unique_ptr<const Fft> d_across_subcarriers;
+    std::unique_ptr<const Fft> d_across_subsymbols;
 };
 
 //! Waveform parameters that keep the echoes of a pilot apart.

@@ -3,7 +3,6 @@
 #include "dsp/detect/detectors.h"
 #include "dsp/detect/messages.h"
 #include "dsp/scma/mpa.h"
-#include "dsp/support/soft_bits.h"
 
 #include <numeric>
 
@@ -31,16 +30,7 @@ private:
         d_variances.resize(d_estimates.size());
         d_means.assign(d_estimates.size(), Sample());
         d_powers.assign(symbols(), map().power());
-        d_priors.clear();
-    }
-
-    std::span<const float* const> prior_rows(int symbol)
-    {
-        d_prior_rows.clear();
-        for (int user = 0; user < map().users() && !d_priors.empty(); ++user) {
-            d_prior_rows.push_back(bits_of(std::span(d_priors), user, symbol).data());
-        }
-        return d_prior_rows;
+        take_priors({});
     }
 
     void run(const Reception& reception) override
@@ -56,8 +46,7 @@ private:
 
     void learn(std::span<const float> posterior) override
     {
-        d_priors.resize(posterior.size());
-        std::ranges::transform(posterior, llr(), d_priors.begin(), extrinsic_llr);
+        take_priors(posterior);
         d_posterior_means.resize(d_estimates.size());
         d_posterior_variances.resize(d_estimates.size());
         d_mpa.detect(d_estimates, d_variances, {}, prior_rows(0),
@@ -81,8 +70,6 @@ private:
     Mpa d_mpa;
     Samples d_means; // The equaliser's prior, with one variance for each symbol.
     std::vector<float> d_powers;
-    std::vector<float> d_priors; // The decoder's extrinsic LLRs.
-    std::vector<const float*> d_prior_rows;
     Samples d_posterior_means;
     std::vector<float> d_posterior_variances;
 };

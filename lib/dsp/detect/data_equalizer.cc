@@ -33,6 +33,9 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
         equalize_one(reception, data, variances);
     }
     std::transform(means.begin(), means.end(), data.begin(), data.begin(), std::plus());
+    if (reception.exchange != nullptr) {
+        (*reception.exchange)(data, variances);
+    }
 }
 
 void DataEqualizer::equalize_one(const Reception& reception, std::span<Sample> data,

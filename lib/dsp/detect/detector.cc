@@ -16,27 +16,37 @@ struct Kind {
     bool single;
     bool downlink;
     bool uplink;
+    bool delayed_quadrature;
     std::unique_ptr<Detector> (*make)(const SignalMap&, const DetectorOptions&);
 };
 
-constexpr std::array<Kind, 11> kinds{{
-    {"lmmse", true, false, false, make_one_pass},
-    {"two-stage", false, true, false, make_one_pass},
-    {"two-stage-printed", false, true, false, make_one_pass},
-    {"zf", true, true, false, make_one_pass},
-    {"cross-domain", true, true, false, make_cross_domain},
-    {"oamp", true, true, true, make_oamp},
-    {"oamp-dense", true, true, true, make_oamp},
-    {"turbo", true, true, true, make_oamp},
-    {"turbo-dense", true, true, true, make_oamp},
-    {"mpa", false, false, true, make_general_mpa},
-    {"ml", true, true, true, make_exhaustive},
+constexpr std::array<Kind, 17> kinds{{
+    {"lmmse", true, false, false, false, make_one_pass},
+    {"two-stage", false, true, false, true, make_one_pass},
+    {"two-stage-printed", false, true, false, false, make_one_pass},
+    {"zf", true, true, false, true, make_one_pass},
+    {"cross-domain", true, true, false, false, make_cross_domain},
+    {"oamp", true, true, true, false, make_oamp},
+    {"oamp-dense", true, true, true, false, make_oamp},
+    {"turbo", true, true, true, false, make_oamp},
+    {"turbo-dense", true, true, true, false, make_oamp},
+    {"bicm", false, true, false, true, make_bicm},
+    {"mf", true, true, false, false, make_one_pass},
+    {"mmse", true, true, false, false, make_block_ep},
+    {"bep", true, true, false, false, make_block_ep},
+    {"bep-smud", true, true, false, false, make_block_ep},
+    {"hybrid", true, true, false, false, make_block_ep},
+    {"mpa", false, false, true, false, make_general_mpa},
+    {"ml", true, true, true, false, make_exhaustive},
 }};
 
 } // namespace
 
 std::string Detector::best_receiver(const SignalMap& map)
 {
+    if (map.quadrature_delay()) {
+        return "bicm";
+    }
     return map.is_uplink() || map.is_linear() ? "oamp" : "cross-domain";
 }
 
@@ -45,7 +55,10 @@ std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOpt
     checked("damping", options.damping, 0.01, 1.0);
     checked("mpa_iterations", options.mpa_iterations, 1, Mpa::max_iterations);
     choose("mpa_algorithm", options.mpa_algorithm, mpa_algorithm_names);
-    const auto downstream = map.is_plain_qam() ? &Kind::single : &Kind::downlink;
+    checked("iterations", options.iterations, 1, max_receiver_iterations);
+    checked("hybrid_snr_db", options.hybrid_snr_db, -100.0, 200.0);
+    const auto codewords = map.quadrature_delay() ? &Kind::delayed_quadrature : &Kind::downlink;
+    const auto downstream = map.is_plain_qam() ? &Kind::single : codewords;
     const auto suits = map.is_uplink() ? &Kind::uplink : downstream;
     std::vector<std::string> names{"auto"};
     for (const Kind& kind : kinds) {
@@ -54,7 +67,7 @@ std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOpt
         }
     }
     DetectorOptions chosen = options;
-    if (choose("the receiver for this access", options.receiver, names) == 0) {
+    if (choose("the receiver for this signal", options.receiver, names) == 0) {
         chosen.receiver = best_receiver(map);
     }
     return std::ranges::find(kinds, chosen.receiver, &Kind::name)->make(map, chosen);
@@ -82,7 +95,7 @@ void Detector::detect(const Reception& reception)
                            [scale](Sample x) { return x * scale; });
     std::ranges::transform(reception.noise, d_noise.begin(),
                            [scale](float x) { return std::max(1e-30F, x * scale * scale); });
-    run({reception.symbols, d_scaled, reception.taps, d_noise});
+    run({reception.symbols, d_scaled, reception.taps, d_noise, reception.exchange});
 }
 
 void Detector::feed_back(std::span<const float> posterior)

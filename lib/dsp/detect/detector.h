@@ -6,7 +6,12 @@
 
 #include <gnuradio/ngma/link_config.h>
 
+#include <functional>
+
 namespace gr::ngma {
+
+//! May replace the equaliser's data and their variances, by what other receivers add to them.
+using BeliefExchange = std::function<void(std::span<Sample>, std::span<float>)>;
 
 //! Some consecutive symbols as they arrived, without pilots, and their channel.
 struct Reception {
@@ -14,6 +19,7 @@ struct Reception {
     std::span<const Sample> samples;
     std::span<const Taps> taps;   //!< For each transmitter.
     std::span<const float> noise; //!< For each symbol.
+    const BeliefExchange* exchange = nullptr;
 };
 
 struct DetectorOptions {
@@ -21,6 +27,8 @@ struct DetectorOptions {
     int mpa_iterations = default_mpa_iterations;
     std::string mpa_algorithm = "sum-product";
     double damping = default_damping;
+    int iterations = default_receiver_iterations; //!< For one that iterates within a pass.
+    double hybrid_snr_db = default_hybrid_snr_db;
 };
 
 //! Everything between the channel and the decoder. One pass is detect() on every symbol; a detector

@@ -12,7 +12,8 @@ class OnePass final : public CodebookDetector
 public:
     OnePass(const SignalMap& signal, const DetectorOptions& options)
         : CodebookDetector(signal),
-          d_zero_forcing(options.receiver == "zf"),
+          d_matched(options.receiver == "mf"),
+          d_zero_forcing(d_matched || options.receiver == "zf"),
           d_as_printed(options.receiver == "two-stage-printed"),
           d_equalizer(map(),
                       d_zero_forcing ? Equalizer::Method::exact : Equalizer::Method::windowed),
@@ -49,7 +50,34 @@ private:
                 variances[i] = reception.noise[symbol];
             }
         }
+        if (d_matched) {
+            apply_matched_filter(data, variances);
+        }
         d_demapper.demap(data, variances, llr_rows(reception.symbols.first));
+    }
+
+    // A^H H^-1 is A^H A after zero forcing. What A^H A leaves beside its diagonal acts as noise.
+    void apply_matched_filter(std::span<Sample> data, std::span<float> variances)
+    {
+        const Waveform& waveform = *map().waveform();
+        const auto through_both = [&] {
+            waveform.to_time(d_cells.data(), d_cells.data());
+            waveform.match(d_cells.data(), d_cells.data());
+        };
+        for (std::size_t start = 0; start < data.size(); start += map().cells()) {
+            d_cells.assign(waveform.size(), Sample());
+            map().scatter(data.subspan(start, map().cells()), 1, d_cells);
+            through_both();
+            map().gather<Sample>(d_cells, 1, data.subspan(start, map().cells()));
+        }
+        d_cells.assign(waveform.size(), Sample());
+        d_cells[0] = 1;
+        through_both();
+        d_cells[0] = 0;
+        const auto leak = static_cast<float>(mean_power(d_cells) * waveform.size());
+        for (float& variance : variances) {
+            variance += map().power() * leak;
+        }
     }
 
     // Zero forcing is the LMMSE without noise, as nearly as single precision can factor that.
@@ -63,11 +91,13 @@ private:
         return d_noise;
     }
 
+    bool d_matched;
     bool d_zero_forcing;
     bool d_as_printed;
     DataEqualizer d_equalizer;
     Demapper d_demapper;
     std::vector<float> d_noise;
+    Samples d_cells;
 };
 
 } // namespace

@@ -17,6 +17,13 @@ Codebook as_codebook(const Qam& qam)
 
 } // namespace
 
+std::vector<int> all_cells(const Waveform& waveform)
+{
+    std::vector<int> cells(waveform.size());
+    std::iota(cells.begin(), cells.end(), 0);
+    return cells;
+}
+
 SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
                      const Qam& qam)
     : d_waveform(std::move(waveform)),
@@ -30,17 +37,22 @@ SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> 
 
 SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
                      const Codebook& codebook, std::string_view allocation, float amplitude,
-                     bool uplink)
+                     bool uplink, int quadrature_delay)
     : d_waveform(std::move(waveform)),
       d_layout(codebook, count_of(data_cells), "interleaved"),
       d_amplitude(amplitude),
       d_uplink(uplink)
 {
     const ScmaLayout allocated(codebook, count_of(data_cells), allocation);
+    std::vector<int> places;
     for (int resource = 0; resource < codebook.resources(); ++resource) {
         for (int group = 0; group < groups(); ++group) {
-            d_data_cells.push_back(data_cells[allocated.cell(group, resource)]);
+            places.push_back(allocated.cell(group, resource));
+            d_data_cells.push_back(data_cells[places.back()]);
         }
+    }
+    if (quadrature_delay != 0) {
+        d_delay.emplace(places, quadrature_delay);
     }
     factorise();
 }
@@ -124,6 +136,12 @@ float SignalMap::power(int transmitter) const
 
 void SignalMap::scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const
 {
+    if (d_delay) {
+        thread_local Samples delayed;
+        delayed.resize(data.size());
+        d_delay->apply(data, delayed);
+        data = delayed;
+    }
     auto in = data.begin();
     for (std::size_t start = 0; start < cells.size(); start += d_waveform->size()) {
         for (const int cell : d_data_cells) {

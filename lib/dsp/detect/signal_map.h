@@ -3,6 +3,7 @@
 
 #include "dsp/equalise/taps.h"
 #include "dsp/qam/qam.h"
+#include "dsp/scma/quadrature_delay.h"
 #include "dsp/scma/scma_layout.h"
 #include "dsp/support/numeric.h"
 
@@ -11,6 +12,8 @@
 #include <optional>
 
 namespace gr::ngma {
+
+std::vector<int> all_cells(const Waveform& waveform);
 
 //! How users' bits become the cells of a waveform. QAM is a codebook of one user on one resource.
 //!
@@ -22,7 +25,8 @@ public:
     SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
               const Qam& qam);
     SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
-              const Codebook& codebook, std::string_view allocation, float amplitude, bool uplink);
+              const Codebook& codebook, std::string_view allocation, float amplitude, bool uplink,
+              int quadrature_delay = 0);
 
     const std::shared_ptr<const Waveform>& waveform() const { return d_waveform; }
     const ScmaLayout& layout() const { return d_layout; }
@@ -38,6 +42,8 @@ public:
     bool is_uplink() const { return d_uplink; }
     int transmitters() const { return d_uplink ? users() : 1; }
     bool is_plain_qam() const { return d_plain_qam; }
+    //! scatter() applies it, but gather() leaves it for the demapper to undo.
+    const std::optional<QuadratureDelay>& quadrature_delay() const { return d_delay; }
 
     //! A linear codebook is one QAM alphabet times a signature for each user.
     bool is_linear() const { return d_alphabet.has_value(); }
@@ -79,6 +85,7 @@ private:
     bool d_plain_qam = false;
     std::optional<Qam> d_alphabet;
     Samples d_signatures;
+    std::optional<QuadratureDelay> d_delay;
 };
 
 } // namespace gr::ngma

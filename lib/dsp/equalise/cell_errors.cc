@@ -21,12 +21,25 @@ CellErrors::CellErrors(const Waveform& waveform)
       d_subcarrier_fft(waveform.has_subcarriers() ? std::make_unique<Fft>(waveform.size())
                                                   : nullptr)
 {
+    if (const auto* gfdm = dynamic_cast<const Gfdm*>(&waveform)) {
+        d_gfdm.emplace(*gfdm);
+    }
+}
+
+void CellErrors::correct(std::span<float> variances) const
+{
+    if (d_gfdm) {
+        d_gfdm->correct(variances);
+    }
 }
 
 void CellErrors::convert(const Taps& taps, int symbol, float noise, std::span<float> errors)
 {
     if (d_subcarrier_fft) {
         follow_spectrum(taps, symbol, noise, errors);
+        if (d_gfdm) {
+            d_gfdm->convert(errors);
+        }
     } else if (d_comb_period == 1) {
         std::fill(errors.begin(), errors.end(), mean_of(errors));
     } else {

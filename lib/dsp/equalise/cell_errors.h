@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/equalise/gfdm_errors.h"
 #include "dsp/equalise/taps.h"
 #include "dsp/support/fft.h"
+
+#include <optional>
 
 namespace gr::ngma {
 
@@ -14,6 +17,8 @@ public:
 
     //! Turns one symbol's `errors` from per sample to per cell, in place.
     void convert(const Taps& taps, int symbol, float noise, std::span<float> errors);
+    //! For the variances that follow from those errors once the bias is removed.
+    void correct(std::span<float> variances) const;
 
 private:
     void average_over_combs(std::span<float> errors) const;
@@ -21,6 +26,7 @@ private:
 
     int d_comb_period;
     std::unique_ptr<const Fft> d_subcarrier_fft;
+    std::optional<GfdmErrors> d_gfdm;
 };
 
 } // namespace gr::ngma

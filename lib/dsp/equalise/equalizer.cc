@@ -82,6 +82,7 @@ void Equalizer::equalize(std::span<const Sample> samples, const Taps& taps,
         d_waveform->to_cells(own_cells.data(), own_cells.data());
         d_cell_errors.convert(taps, symbol, d_noise[symbol], errors);
         remove_bias(own_cells, errors);
+        d_cell_errors.correct(errors);
     }
 }
 

@@ -22,24 +22,29 @@ PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int t
           checked("doppler_bins", grid.doppler_bins, 2, std::min(16, max_echo_cells / d_taps))),
       d_transmitters(grid.transmitters),
       d_transmitter(transmitter),
-      d_pilot(checked("n", grid.n, 32, 16384)),
-      d_data_cells(grid.n)
+      d_reserved_cells(
+          d_taps * (grid.gfdm ? grid.gfdm->subsymbols() : (d_transmitters + 1) * d_doppler_bins)),
+      d_pilot(grid.gfdm ? grid.gfdm->size() : checked("n", grid.n, 32, max_cells)),
+      d_data_cells(d_pilot.size())
 {
     std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
-    const int energy = d_transmitters == 1 ? reserved_cells() : grid.n / 4;
+    const int energy = d_transmitters == 1 ? d_reserved_cells : grid.n / 4;
     d_pilot_energy = grid.rsma ? grid.rsma->energy : static_cast<float>(energy);
-    if (grid.rsma && waveform == "afdm") {
+    if (grid.gfdm) {
+        lay_gfdm(grid.gfdm);
+    } else if (grid.rsma && waveform == "afdm") {
         lay_rsma(*grid.rsma);
     } else if (const int least = std::max(grid.n / 8, data_multiple);
-               grid.n < reserved_cells() + least) {
+               grid.n < d_reserved_cells + least) {
         refuse("n is ", grid.n, ", of which pilot and guard take ", d_transmitters + 1,
-               " x channel_taps x doppler_bins = ", reserved_cells(), "; at least ", least,
+               " x channel_taps x doppler_bins = ", d_reserved_cells, "; at least ", least,
                " must be left for data");
     } else {
         constexpr std::array lay{&PilotLayout::lay_afdm, &PilotLayout::lay_ofdm,
                                  &PilotLayout::lay_otfs};
         (this->*lay[choose("waveform", waveform, waveform_names)])();
     }
+    d_echo_domain = d_echo_domain ? d_echo_domain : d_waveform;
     std::erase(d_data_cells, reserved);
     d_data_cells.resize(d_data_cells.size() - d_data_cells.size() % data_multiple);
 
@@ -55,7 +60,7 @@ void PilotLayout::lay_afdm()
     d_waveform = std::make_shared<Afdm>(n, plan.prefix, plan.c1, plan.c2);
     const int pilot = (d_transmitter + 1) * (plan.guard + 1);
     d_pilot[pilot] = std::sqrt(pilot_energy());
-    reserve(0, reserved_cells());
+    reserve(0, d_reserved_cells);
     const int spread = d_doppler_bins / 2;
     const int delays = (d_taps - 1) * d_doppler_bins;
     listen(pilot - delays - spread, delays + 2 * spread + 1);
@@ -127,11 +132,35 @@ void PilotLayout::lay_otfs()
     }
 }
 
+// A subcarrier whose subsymbols are all alike is a tone, and its neighbours' spectra end short of
+// it. So the tones of the OFDM pilot need no guard here, and their echoes are read in frequency.
+void PilotLayout::lay_gfdm(const std::shared_ptr<const Gfdm>& gfdm)
+{
+    d_waveform = gfdm;
+    d_echo_domain = std::make_shared<Ofdm>(gfdm->size(), 0);
+    const int spread = std::min(d_doppler_bins, gfdm->subsymbols() - 1) / 2;
+    for (int tone = 0; tone < d_taps; ++tone) {
+        const int subcarrier = part_start(gfdm->subcarriers(), 2 * d_taps, 2 * tone + 1);
+        for (int cell = subcarrier; cell < gfdm->size(); cell += gfdm->subcarriers()) {
+            d_pilot[cell] = Sample(phasor(0.5 * tone * tone / d_taps));
+            reserve(cell, 1);
+        }
+        listen(subcarrier * gfdm->subsymbols() - spread, 2 * spread + 1);
+    }
+    Samples body(d_pilot.size());
+    gfdm->to_time(d_pilot.data(), body.data());
+    const auto scale =
+        static_cast<float>(std::sqrt(pilot_energy() / mean_power(body) / gfdm->size()));
+    for (Sample& cell : d_pilot) {
+        cell *= scale;
+    }
+}
+
 float PilotLayout::data_power() const
 {
     const int n = count_of(d_pilot);
     return (static_cast<float>(n) - pilot_energy()) /
-           static_cast<float>(d_c1_prime > 0 ? n : n - reserved_cells());
+           static_cast<float>(d_c1_prime > 0 ? n : n - d_reserved_cells);
 }
 
 void PilotLayout::reserve(int first, int count)
@@ -169,7 +198,7 @@ void PilotLayout::insert(std::span<const Sample> data, std::span<Sample> cells) 
 
 void PilotLayout::observe(std::span<Sample> body, Sample* echoes) const
 {
-    d_waveform->to_cells(body.data(), body.data());
+    d_echo_domain->to_cells(body.data(), body.data());
     for (const int cell : d_echo_cells) {
         *echoes++ = body[cell];
     }

@@ -9,7 +9,7 @@
 
 namespace gr::ngma {
 
-inline constexpr std::array waveform_names{"afdm", "ofdm", "otfs"};
+inline constexpr std::array waveform_names{"afdm", "ofdm", "otfs", "gfdm"};
 
 struct RsmaPilot {
     int c1_prime;
@@ -24,14 +24,17 @@ struct PilotGrid {
     int doppler_bins;
     int transmitters;
     std::optional<RsmaPilot> rsma;
+    std::shared_ptr<const Gfdm> gfdm; //!< Its size takes the place of n.
 };
 
 //! A waveform with one transmitter's pilot in every symbol. For each waveform, all pilots and their
-//! guard take the same (transmitters + 1) taps doppler_bins cells, but for RSMA over AFDM.
+//! guard take the same (transmitters + 1) taps doppler_bins cells, but for GFDM and for RSMA over
+//! AFDM.
 class PilotLayout
 {
 public:
     static constexpr int max_taps = 128;
+    static constexpr int max_cells = 16384;
 
     //! \param data_multiple the data cells are rounded down to a multiple of this
     PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
@@ -69,11 +72,11 @@ public:
     Samples echo_of(int delay, std::span<const Sample> course) const;
 
 private:
-    int reserved_cells() const { return (d_transmitters + 1) * d_taps * d_doppler_bins; }
     void lay_afdm();
     void lay_rsma(const RsmaPilot& pilot);
     void lay_ofdm();
     void lay_otfs();
+    void lay_gfdm(const std::shared_ptr<const Gfdm>& gfdm);
     void reserve(int first, int count);
     void listen(int first, int count);
 
@@ -81,9 +84,11 @@ private:
     int d_doppler_bins;
     int d_transmitters;
     int d_transmitter;
+    int d_reserved_cells;
     int d_c1_prime = 0;
     float d_pilot_energy = 0;
     std::shared_ptr<const Waveform> d_waveform;
+    std::shared_ptr<const Waveform> d_echo_domain; // The same, but for GFDM.
     Samples d_pilot;
     Samples d_pilot_samples;
     std::vector<int> d_data_cells;

@@ -24,8 +24,13 @@ SignalMap signal_map_for(const LinkConfig& config, int modulation)
     const float amplitude =
         std::sqrt(layout.data_power() * static_cast<float>(codebook.resources()) /
                   static_cast<float>(sharing));
-    return {config.waveform(), layout.data_cells(), codebook, config.settings().allocation,
-            amplitude,         config.is_uplink()};
+    return {config.waveform(),
+            layout.data_cells(),
+            codebook,
+            config.settings().allocation,
+            amplitude,
+            config.is_uplink(),
+            config.settings().quadrature_delay};
 }
 
 } // namespace
@@ -59,7 +64,8 @@ void refuse_to_demap(const LinkConfig& config)
 
 DetectorOptions detector_options(const LinkSettings& settings)
 {
-    return {settings.receiver, settings.mpa_iterations, settings.mpa_algorithm, settings.damping};
+    return {settings.receiver, settings.mpa_iterations, settings.mpa_algorithm,
+            settings.damping,  settings.iterations,     settings.hybrid_snr_db};
 }
 
 FrameCodec::FrameCodec(const LinkConfig& config)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/header.h"
 
-#include <gnuradio/digital/crc.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -16,29 +14,13 @@ constexpr int precoded_flag = 0x10;
 constexpr int more_flag = 0x8000;
 constexpr int slot_marker = FrameHeader::version << 4 | FrameHeader::scma_modulation;
 
-// The CRC-32 of IEEE 802.3, most significant byte first.
-std::array<std::uint8_t, crc_bytes> crc_of(std::span<const std::uint8_t> bytes)
-{
-    thread_local gr::digital::crc crc(32, 0x04c11db7, 0xffffffff, 0xffffffff, true, true);
-    const std::uint64_t value = crc.compute(bytes.data(), bytes.size());
-    return {static_cast<std::uint8_t>(value >> 24), static_cast<std::uint8_t>(value >> 16),
-            static_cast<std::uint8_t>(value >> 8), static_cast<std::uint8_t>(value)};
-}
-
-void append(Bytes& bytes, int value, int count)
-{
-    while (count-- > 0) {
-        bytes.push_back(static_cast<std::uint8_t>(value >> (8 * count)));
-    }
-}
-
-void append(Bytes& bytes, const FrameHeader::Entry& entry)
+void append_entry(Bytes& bytes, const FrameHeader::Entry& entry)
 {
     append(bytes, entry.length | (entry.more ? more_flag : 0), 2);
     append(bytes, entry.sequence, 3);
 }
 
-void append(Bytes& bytes, const RateSplit& split)
+void append_split(Bytes& bytes, const RateSplit& split)
 {
     append(bytes, split.common_modulation | (split.precoded ? precoded_flag : 0), 1);
     for (const double steps :
@@ -47,16 +29,6 @@ void append(Bytes& bytes, const RateSplit& split)
           (split.power_ratio_db - RateSplit::min_ratio_db) / RateSplit::ratio_step_db}) {
         append(bytes, static_cast<int>(std::lround(steps)), 1);
     }
-}
-
-int take(std::span<const std::uint8_t>& bytes, int count)
-{
-    int value = 0;
-    for (const std::uint8_t byte : bytes.first(count)) {
-        value = value << 8 | byte;
-    }
-    bytes = bytes.subspan(count);
-    return value;
 }
 
 FrameHeader::Entry take_entry(std::span<const std::uint8_t>& bytes)
@@ -86,7 +58,7 @@ std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
 {
     Bytes covered;
     covered.reserve(entry_bytes + data.size());
-    append(covered, entry);
+    append_entry(covered, entry);
     covered.insert(covered.end(), data.begin(), data.end());
     return crc_of(covered);
 }
@@ -104,13 +76,12 @@ Bytes FrameHeader::to_bytes() const
     append(bytes, version << 4 | modulation, 1);
     append(bytes, rate_numerator, 1);
     if (split) {
-        append(bytes, *split);
+        append_split(bytes, *split);
     }
     for (const Entry& entry : users) {
-        append(bytes, entry);
+        append_entry(bytes, entry);
     }
-    const auto crc = crc_of(bytes);
-    bytes.insert(bytes.end(), crc.begin(), crc.end());
+    append_crc(bytes);
     return bytes;
 }
 
@@ -118,7 +89,7 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
                                                    bool rsma)
 {
     if (std::ssize(bytes) != size_in_bytes(users, rsma) || bytes[0] >> 4 != version ||
-        !std::ranges::equal(crc_of(bytes.first(bytes.size() - crc_bytes)), bytes.last(crc_bytes))) {
+        !crc_holds(bytes)) {
         return std::nullopt;
     }
     FrameHeader header;
@@ -155,7 +126,7 @@ void append_slot(Bytes& body, const FrameHeader::Entry& entry, std::span<const s
                  int slot_bytes)
 {
     append(body, slot_marker, 1);
-    append(body, entry);
+    append_entry(body, entry);
     append_packet(body, entry, data);
     body.resize(body.size() + slot_bytes - data.size());
 }

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/frame/wire.h"
 #include "dsp/rsma/rate_split.h"
 
-#include <array>
 #include <optional>
 
 // docs/frame-format.md is the specification.
 namespace gr::ngma {
 
-inline constexpr int crc_bytes = 4;
 inline constexpr int slot_overhead_bytes = 6 + crc_bytes;
 
 struct FrameHeader {

@@ -26,6 +26,9 @@ const LinkSettings& validated(const LinkSettings& settings)
     checked("code_rate", settings.code_rate, min_code_rate, max_code_rate);
     checked("backoff_db", settings.backoff_db, 0.0, 100.0);
     checked("iterations", settings.iterations, 1, max_receiver_iterations);
+    if (settings.quadrature_delay != 0) {
+        choose("the access for a quadrature_delay", settings.access, std::array{"scma"});
+    }
     checked("threads", settings.threads, 0, 64);
     checked("refinements", settings.refinements, 0, 20);
     checked("ldpc_iterations", settings.ldpc_iterations, 1, LdpcDecoder::max_iterations);
@@ -57,6 +60,21 @@ RsmaPilot rsma_pilot(const LinkSettings& settings)
     return {settings.c1_prime.value_or(settings.doppler_bins), settings.guard,
             static_cast<float>(from_db(pilot_db)),
             choose("pilot_layout", settings.pilot_layout, std::array{"clean", "extra-data"}) == 1};
+}
+
+// Its pilot tones are evenly spaced subcarriers, so it takes as many cells as make that so.
+std::shared_ptr<const Gfdm> gfdm_of(const LinkSettings& settings)
+{
+    if (settings.waveform != "gfdm") {
+        return nullptr;
+    }
+    choose("the access for gfdm", settings.access, std::array{"single", "scma"});
+    const int taps = checked("channel_taps", settings.channel_taps, 4, PilotLayout::max_taps);
+    const int tone_cells = taps * checked("subsymbols", settings.subsymbols, 3, 127);
+    const int n = checked("n, which must hold 2 x channel_taps x subsymbols,", settings.n,
+                          2 * tone_cells, PilotLayout::max_cells);
+    return std::make_shared<Gfdm>(n / tone_cells * taps, settings.subsymbols, settings.gfdm_rolloff,
+                                  taps, settings.prototype);
 }
 
 // The OTFS pilot is a train of impulses, and may need more room than the back-off leaves.
@@ -93,8 +111,12 @@ LinkSettings LinkSettings::defaults_for(const std::string& access)
 LinkConfig::LinkConfig(const LinkSettings& settings)
     : d_settings(std::make_shared<LinkSettings>(validated(settings))), d_users(users_of(settings))
 {
-    const PilotGrid grid{settings.n, settings.channel_taps, settings.doppler_bins, transmitters(),
-                         is_rsma() ? std::optional(rsma_pilot(settings)) : std::nullopt};
+    const PilotGrid grid{settings.n,
+                         settings.channel_taps,
+                         settings.doppler_bins,
+                         transmitters(),
+                         is_rsma() ? std::optional(rsma_pilot(settings)) : std::nullopt,
+                         gfdm_of(settings)};
     for (int transmitter = 0; transmitter < transmitters(); ++transmitter) {
         d_pilot_layouts.push_back(std::make_shared<PilotLayout>(
             settings.waveform, grid, transmitter, is_scma() ? settings.codebook.resources() : 1));

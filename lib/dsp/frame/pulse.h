@@ -9,16 +9,18 @@ namespace gr::ngma {
 inline constexpr int pulse_half_span = 8;
 
 //! The unit-energy root-raised-cosine pulse, `time` symbol periods from its centre.
-inline double root_raised_cosine(double time, double rolloff)
+inline double endless_root_raised_cosine(double time, double rolloff)
 {
-    if (std::abs(time) >= pulse_half_span) {
-        return 0;
-    }
     // As three sincs it has no singular points.
     const double wing = rolloff * time;
     return (1 - rolloff) * sinc((1 - rolloff) * time) +
            rolloff * (sinc(wing + 0.25) * std::cos(pi * (time + 0.25)) +
                       sinc(wing - 0.25) * std::cos(pi * (time - 0.25)));
+}
+
+inline double root_raised_cosine(double time, double rolloff)
+{
+    return std::abs(time) < pulse_half_span ? endless_root_raised_cosine(time, rolloff) : 0;
 }
 
 } // namespace gr::ngma

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/receive/iterative_receiver.h"
 
+#include "dsp/cooperate/neighbourhood.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/flush_denormals.h"
 #include "dsp/support/soft_bits.h"
@@ -55,6 +56,24 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
         payload.measured.push_back(measure(transmitter, format.symbols()));
     }
     return payload;
+}
+
+IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat& format,
+                                                              std::span<const Sample> samples,
+                                                              Neighbourhood& neighbours)
+{
+    const auto failures = [&](const Payload& payload) {
+        return std::ranges::count(format.unpack(payload.body), false, &ReceivedPacket::ok);
+    };
+    neighbours.begin_frame(format.header());
+    d_neighbours = &neighbours;
+    Payload together = receive_payload(format, samples);
+    d_neighbours = nullptr;
+    if (!neighbours.end_frame() || failures(together) == 0) {
+        return together;
+    }
+    Payload alone = receive_payload(format, samples);
+    return failures(alone) < failures(together) ? alone : together;
 }
 
 Measurement IterativeReceiver::measure(int transmitter, int symbols)
@@ -130,7 +149,13 @@ void IterativeReceiver::pass_over(const Section& section, Detector& detector, bo
             d_channel.refit(window, d_sent);
         }
         if (windows[window].first + windows[window].count > section.first_symbol) {
-            detector.detect(d_channel.reception(window, section.first_symbol));
+            const BeliefExchange exchange = [&](std::span<Sample> data,
+                                                std::span<float> variances) {
+                d_neighbours->agree(static_cast<int>(window), data, variances);
+            };
+            Reception reception = d_channel.reception(window, section.first_symbol);
+            reception.exchange = d_neighbours != nullptr ? &exchange : nullptr;
+            detector.detect(reception);
         }
     }
     for (int user = 0; user < count_of(d_sent) && first; ++user) {

@@ -6,6 +6,8 @@
 
 namespace gr::ngma {
 
+class Neighbourhood;
+
 //! The receiver's feedback loop: estimate, detect, decode. While a packet fails, the decoder's
 //! beliefs go back to the detector and refine the channel estimate.
 //! Samples are a synchronised frame's symbols from the header on, at any level.
@@ -21,6 +23,9 @@ public:
 
     std::optional<FrameFormat> receive_header(std::span<const Sample> samples);
     Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples);
+    //! With the neighbours' beliefs, and again without if that may save a packet.
+    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
+                            Neighbourhood& neighbours);
 
     //! Known-channel mode: the same detector and decoder, given each transmitter's true taps for
     //! each sample, and the true noise variance.
@@ -49,6 +54,7 @@ private:
     std::map<int, std::unique_ptr<Detector>> d_payload_detectors; // By modulation.
     std::optional<RateSplit> d_split;                             // That they were made for.
     FrameCodec::Decoded d_decoded;
+    Neighbourhood* d_neighbours = nullptr; // During a frame.
     Samples d_sent_cells;
     std::vector<ChannelTracker::Sent> d_sent;
 };

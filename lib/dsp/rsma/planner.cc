@@ -13,7 +13,7 @@ namespace {
 
 // What a plan allows for: a frame in a fade, the channel estimate's own error, and short codes.
 constexpr double fade_margin_db = 6;
-constexpr double estimate_error_db = -22;
+constexpr double estimate_error = 0.65; // Over the pilot's energy.
 constexpr double code_gap_db = 1.5;
 constexpr double rate_margin = 0.04;
 // Left to itself, the SIC-free plan would all but drop the common stream.
@@ -114,8 +114,8 @@ private:
                         choose("modulation", d_settings.modulation, modulation_names),
                         is_precoded(), on_grid(load),
                         std::round(ratio_db / RateSplit::ratio_step_db) * RateSplit::ratio_step_db};
-        const double noise =
-            from_db(fade_margin_db - d_settings.plan_snr_db) + from_db(estimate_error_db);
+        const double noise = from_db(fade_margin_db - d_settings.plan_snr_db) +
+                             estimate_error / d_grid.layout().pilot_energy();
         const StreamRates safe = worst_rates(split, {noise, code_gap_db, true});
         const auto rate = [this](std::optional<double> given, double most) {
             return on_grid(given.value_or(

@@ -12,13 +12,6 @@ namespace {
 
 constexpr int common = 0;
 
-SignalMap all_subcarriers(const RsmaGrid& grid)
-{
-    std::vector<int> cells(grid.n());
-    std::iota(cells.begin(), cells.end(), 0);
-    return {grid.private_waveform(), cells, Qam("qpsk")};
-}
-
 //! The equaliser gives each subcarrier as common plus private plus noise. The private points are
 //! read there, under a Gaussian message about the common layer. The common points are read from
 //! what that leaves, weighted and taken to their own domain. The three receivers differ only in
@@ -36,7 +29,7 @@ public:
           d_user(user),
           d_n(d_signal.grid().n()),
           d_classes(d_signal.grid().classes()),
-          d_subcarriers(all_subcarriers(d_signal.grid())),
+          d_subcarriers(shape().waveform, all_cells(*shape().waveform), Qam("qpsk")),
           d_equalizer(d_subcarriers),
           d_common_power(d_n)
     {

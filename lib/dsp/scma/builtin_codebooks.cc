@@ -56,19 +56,55 @@ Codebook huawei()
                  placement);
 }
 
+struct Designed {
+    const char* name;
+    //! Each user's codewords on its first resource, then on its second, as (real, imaginary).
+    std::vector<double> values;
+};
+
+const std::vector<Designed>& designed()
+{
+    static const std::vector<Designed> all{
+#include "dsp/scma/designed_codebooks.inc"
+    };
+    return all;
+}
+
+Codebook expand(const Designed& design)
+{
+    constexpr std::array resources{1, 3, 0, 2, 0, 1, 2, 3, 0, 3, 1, 2};
+    const std::size_t size = design.values.size() / 2 / resources.size();
+    std::vector<Complex> entries(4 * size * 6);
+    for (std::size_t i = 0; i < resources.size() * size; ++i) {
+        const std::size_t row = i / size;
+        entries[(resources[row] * size + i % size) * 6 + row / 2] = {design.values[2 * i],
+                                                                     design.values[2 * i + 1]};
+    }
+    return {4, static_cast<int>(size), 6, entries};
+}
+
 } // namespace
 
-std::vector<std::string> Codebook::names() { return {"io-downlink", "io-uplink", "huawei"}; }
+std::vector<std::string> Codebook::names()
+{
+    std::vector<std::string> all{"io-downlink", "io-uplink", "huawei"};
+    for (const Designed& design : designed()) {
+        all.emplace_back(design.name);
+    }
+    return all;
+}
 
 Codebook Codebook::named(std::string_view name)
 {
-    switch (choose("codebook", name, names())) {
+    switch (const int index = choose("codebook", name, names())) {
     case 0:
         return io_inspired({0, 1.07}, 0.53, 0.27); // Equation (68).
     case 1:
         return io_inspired(1, 1, 1);
-    default:
+    case 2:
         return huawei();
+    default:
+        return expand(designed()[index - 3]);
     }
 }
 

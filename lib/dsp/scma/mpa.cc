@@ -88,8 +88,10 @@ void Mpa::for_each_bit(std::size_t first, std::size_t used, Visit visit) const
 
 void Mpa::detect(std::span<const Sample> cells, std::span<const float> variances,
                  std::span<float* const> llr, std::span<const float* const> priors,
-                 const Moments& moments)
+                 const Moments& moments, std::span<const float> quadrature_variances)
 {
+    quadrature_variances = quadrature_variances.empty() ? variances : quadrature_variances;
+    check_size("quadrature_variances", quadrature_variances.size(), cells.size());
     check_size("variances", variances.size(), cells.size());
     const std::size_t groups =
         whole_units("cells", cells.size(), d_layout.cells()) * d_layout.groups();
@@ -101,6 +103,7 @@ void Mpa::detect(std::span<const Sample> cells, std::span<const float> variances
         for_each_cell(first, used, [&](std::size_t cell, std::size_t slot) {
             d_batch.cells[slot] = cells[cell];
             d_batch.variances[slot] = variances[cell];
+            d_batch.quadrature_variances[slot] = quadrature_variances[cell];
         });
         for_each_bit(first, priors.empty() ? 0 : used,
                      [&](std::size_t user, std::size_t bit, std::size_t slot) {

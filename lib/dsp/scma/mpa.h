@@ -20,6 +20,7 @@ public:
     Mpa(ScmaLayout layout, int iterations, std::string_view algorithm);
 
     const ScmaLayout& layout() const { return d_layout; }
+    const MpaGraph& graph() const { return d_graph; }
 
     //! Each cell's mean and variance, given its group's observations and priors.
     struct Moments {
@@ -27,14 +28,15 @@ public:
         std::span<float> variances;
     };
 
-    //! Any of the last three arguments may be empty.
+    //! Any of the last four arguments may be empty.
     //! \param cells     whole symbols, equalised
     //! \param variances each cell's noise variance
     //! \param llr       for each user, where to write layout().bits() LLRs per symbol
     //! \param priors    for each user, as many LLRs from elsewhere, which `llr` leaves out
+    //! \param quadrature_variances for the imaginary parts, where they met other gains
     void detect(std::span<const Sample> cells, std::span<const float> variances,
                 std::span<float* const> llr, std::span<const float* const> priors = {},
-                const Moments& moments = {});
+                const Moments& moments = {}, std::span<const float> quadrature_variances = {});
 
 private:
     // Over `used` groups, these pair each place in the caller's arrays with its slot in the batch.

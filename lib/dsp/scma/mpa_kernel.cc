@@ -118,15 +118,19 @@ private:
         std::size_t at = first_group;
         for (const auto& resource : d_graph.resources) {
             const Observation seen = observe(&d_batch.cells[at], &d_batch.variances[at]);
+            const Floats quadrature =
+                observe(&d_batch.cells[at], &d_batch.quadrature_variances[at]).precision;
             const auto count = std::ssize(resource.sums);
             Floats nearest = splat(std::numeric_limits<float>::max());
             for (std::ptrdiff_t i = 0; i < count; ++i) {
-                const Floats distance = power(add(seen.value, splat(-resource.sums[i])));
+                const Complexes error = add(seen.value, splat(-resource.sums[i]));
+                const Floats distance = hn::MulAdd(error.re * error.re, seen.precision,
+                                                   error.im * error.im * quadrature);
                 nearest = hn::Min(nearest, distance);
                 store(distance, table + i * lanes);
             }
             for (std::ptrdiff_t i = 0; i < count; ++i, table += lanes) {
-                store(Rule::from_log((nearest - load(table)) * seen.precision), table);
+                store(Rule::from_log(nearest - load(table)), table);
             }
             at += MpaBatch::groups;
         }
@@ -328,6 +332,7 @@ HWY_EXPORT(mpa_kernel);
 MpaBatch::MpaBatch(const MpaGraph& graph)
     : cells(graph.resources.size() * groups),
       variances(cells.size()),
+      quadrature_variances(cells.size()),
       llr(graph.user_edges.size() * graph.bits * groups),
       priors(llr.size()),
       user_priors((graph.user_edges.size() << graph.bits) * groups),

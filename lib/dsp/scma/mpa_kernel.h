@@ -44,7 +44,8 @@ struct MpaBatch {
 
     Samples cells;                //!< [resource][group]
     std::vector<float> variances; //!< [resource][group]
-    std::vector<float> llr;       //!< [user][bit][group]
+    std::vector<float> quadrature_variances;
+    std::vector<float> llr; //!< [user][bit][group]
 
     std::vector<float> priors; //!< Like `llr`, which then leaves them out.
     bool has_priors = false;

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..sim import Scenario
 from ..sim._channels import Samples, convolve
+from ..sim._scenario import require
 from ..sim._system import System, codebook_of
 
 Matrix = NDArray[np.complex128]
@@ -18,6 +19,11 @@ def system_of(scenario: str | Path | Scenario, keys: dict[str, Any]) -> System:
     chosen = (scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)).replace(
         **keys
     )
+    require("the waveform, for a prediction,", chosen.waveform, ["afdm", "ofdm", "otfs"])
+    require("cooperation, for a prediction,", chosen.cooperation, ["none"])
+    require("quadrature_delay, for a prediction,", chosen.quadrature_delay, (0, 0))
+    if chosen.channel == "rayleigh":
+        raise ValueError("channel is 'rayleigh'; ngma.codebook.union_bound has its bound")
     return System(chosen, codebook_of(chosen))
 
 

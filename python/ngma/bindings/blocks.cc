@@ -77,7 +77,13 @@ void bind_symbol_blocks(py::module_& module)
                              "Cells and variances in, each user's LLRs out.")
         .def(py::init(&mpa_detector::make), "codebook"_a, "n"_a,
              "allocation"_a = defaults.allocation, "iterations"_a = defaults.mpa_iterations,
-             "algorithm"_a = defaults.mpa_algorithm);
+             "algorithm"_a = defaults.mpa_algorithm, "separate_quadrature"_a = false);
+    BlockClass<quadrature_delay>(module, "quadrature_delay",
+                                 "Cells in; out with their imaginary parts delayed.")
+        .def(py::init(&quadrature_delay::make), "n"_a, "delay"_a);
+    BlockClass<quadrature_realigner>(module, "quadrature_realigner",
+                                     "Cells and variances in; the MPA's three inputs out.")
+        .def(py::init(&quadrature_realigner::make), "n"_a, "delay"_a);
 
     module.def("ldpc_encoder", &ldpc_encoder, "k"_a, "n"_a,
                "5G NR LDPC for GNU Radio's FEC blocks.");
@@ -144,6 +150,18 @@ void bind_blocks(py::module_& module)
     bind_link_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
     bind_link_stage<rsma_combiner>(module, "rsma_combiner", "Each stream's points in, cells out.");
     bind_link_stage<rsma_splitter>(module, "rsma_splitter", "Cells in, each stream's points out.");
+
+    const Cooperation alone;
+    BlockClass<cooperative_receiver>(module, "cooperative_receiver",
+                                     "The iterative receiver, in consensus with its neighbours.")
+        .def(py::init([](const LinkConfig& config, int node, std::vector<int> neighbours,
+                         int rounds, double timeout_s) {
+                 return cooperative_receiver::make(
+                     config, {node, std::move(neighbours), rounds, timeout_s});
+             }),
+             "config"_a, "node"_a, "neighbours"_a, "rounds"_a = alone.rounds,
+             "timeout_s"_a = alone.timeout_s)
+        .def("counts", &cooperative_receiver::counts);
 
     BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
         .def(py::init(&synchronizer::make), "config"_a,

@@ -5,8 +5,6 @@
 #include "dsp/frame/frame_codec.h"
 #include "dsp/receive/block_receiver.h"
 
-#include <numeric>
-
 namespace gr::ngma::bindings {
 namespace {
 
@@ -17,12 +15,15 @@ struct Detection {
 };
 
 SignalMap make_map(const std::shared_ptr<Waveform>& waveform, const py::object& alphabet,
-                   std::string_view allocation, bool uplink)
+                   std::string_view allocation, bool uplink, int quadrature_delay)
 {
-    std::vector<int> cells(present("waveform", waveform)->size());
-    std::iota(cells.begin(), cells.end(), 0);
+    const std::vector<int> cells = all_cells(*present("waveform", waveform));
+    if (quadrature_delay != 0 && (uplink || !py::isinstance<Codebook>(alphabet))) {
+        refuse("quadrature_delay is ", quadrature_delay, "; it must be 0 but for an SCMA downlink");
+    }
     if (py::isinstance<Codebook>(alphabet)) {
-        return {waveform, cells, alphabet.cast<Codebook>(), allocation, 1, uplink};
+        return {waveform, cells,  alphabet.cast<Codebook>(), allocation,
+                1,        uplink, quadrature_delay};
     }
     if (!py::isinstance<Qam>(alphabet) || uplink) {
         refuse("alphabet is ", std::string(py::repr(alphabet)), "; it must be a Codebook",
@@ -115,9 +116,11 @@ void bind_detection(py::module_& module)
                          const std::string& receiver, std::string_view allocation, bool uplink,
                          const LdpcCode* code, const std::optional<std::vector<int>>& interleaver,
                          int iterations, double damping, int ldpc_iterations, int mpa_iterations,
-                         const std::string& mpa_algorithm) {
-                 auto detector = Detector::make(make_map(waveform, alphabet, allocation, uplink),
-                                                {receiver, mpa_iterations, mpa_algorithm, damping});
+                         const std::string& mpa_algorithm, int quadrature_delay,
+                         double hybrid_snr_db) {
+                 auto detector = Detector::make(
+                     make_map(waveform, alphabet, allocation, uplink, quadrature_delay),
+                     {receiver, mpa_iterations, mpa_algorithm, damping, iterations, hybrid_snr_db});
                  std::vector<BlockReceiver::Coding> codings;
                  if (code != nullptr) {
                      codings.assign(
@@ -132,7 +135,8 @@ void bind_detection(py::module_& module)
              "interleaver"_a = py::none(), "iterations"_a = defaults.iterations,
              "damping"_a = defaults.damping, "ldpc_iterations"_a = defaults.ldpc_iterations,
              "mpa_iterations"_a = defaults.mpa_iterations,
-             "mpa_algorithm"_a = defaults.mpa_algorithm)
+             "mpa_algorithm"_a = defaults.mpa_algorithm, "quadrature_delay"_a = 0,
+             "hybrid_snr_db"_a = defaults.hybrid_snr_db)
         .def("detect", &detect<BlockReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "samples are (..., symbols, prefix + n), and noise broadcasts to (..., symbols).\n"
              "taps are (..., symbols, prefix + n, delays); an uplink has users before symbols.");

@@ -26,6 +26,7 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_channel(module);
     bindings::bind_equalisation(module);
     bindings::bind_detection(module);
+    bindings::bind_cooperation(module);
     bindings::bind_frames(module);
     bindings::bind_blocks(module);
 }

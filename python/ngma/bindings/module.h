@@ -13,6 +13,7 @@ void bind_rsma(pybind11::module_& module);
 void bind_channel(pybind11::module_& module);
 void bind_equalisation(pybind11::module_& module);
 void bind_detection(pybind11::module_& module);
+void bind_cooperation(pybind11::module_& module);
 void bind_frames(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);
 

@@ -3,6 +3,7 @@
 #include "module.h"
 
 #include "dsp/scma/mpa.h"
+#include "dsp/scma/quadrature_delay.h"
 #include "dsp/support/numeric.h"
 
 #include <gnuradio/ngma/link_config.h>
@@ -45,7 +46,8 @@ Array<Sample> encode(const ScmaLayout& layout, const Array<double>& values, std:
     return cells;
 }
 
-Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<float>& variance)
+Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<float>& variance,
+                    const std::optional<Array<float>>& quadrature_variance)
 {
     const ScmaLayout& layout = mpa.fixed().layout();
     const int users = layout.codebook().users();
@@ -53,6 +55,10 @@ Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<f
     shape.insert(shape.end() - 1, users);
     Array<float> llr(shape);
     const auto variances = as_variances("variance", variance, shape_of(cells));
+    const auto quadrature =
+        quadrature_variance
+            ? as_variances("quadrature_variance", *quadrature_variance, shape_of(cells))
+            : variances;
     mpa.use([&](Mpa& kernel) {
         // All rows go through as one, which keeps the lanes full however short they are.
         const std::size_t user_bits = llr.size() / users;
@@ -61,7 +67,7 @@ Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<f
         for (int user = 0; user < users; ++user) {
             outputs[user] = by_user.data() + user * user_bits;
         }
-        kernel.detect(items(cells), items(variances), outputs);
+        kernel.detect(items(cells), items(variances), outputs, {}, {}, items(quadrature));
         for (py::ssize_t row = 0; row * shape.back() < llr.size(); ++row) {
             std::copy_n(outputs[row % users] + row / users * shape.back(), shape.back(),
                         &writable(llr)[row * shape.back()]);
@@ -80,6 +86,26 @@ py::tuple estimate(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<fl
         kernel.detect(items(cells), items(variances), {}, {}, {writable(means), writable(spread)});
     });
     return py::make_tuple(means, spread);
+}
+
+Array<Sample> delay(const QuadratureDelay& kernel, const Array<Sample>& cells)
+{
+    Array<Sample> delayed(rescaled("cells", cells, kernel.size(), kernel.size()));
+    without_gil([&] { kernel.apply(items(cells), writable(delayed)); });
+    return delayed;
+}
+
+py::tuple realign(const QuadratureDelay& kernel, const Array<Sample>& delayed,
+                  const Array<float>& variance)
+{
+    Array<Sample> cells(rescaled("cells", delayed, kernel.size(), kernel.size()));
+    const auto variances = as_variances("variance", variance, shape_of(cells));
+    Array<float> quadrature(shape_of(cells));
+    without_gil([&] {
+        kernel.undo(items(delayed), writable(cells));
+        kernel.undo(items(variances), writable(quadrature));
+    });
+    return py::make_tuple(cells, variances, quadrature);
 }
 
 } // namespace
@@ -119,11 +145,19 @@ void bind_scma(py::module_& module)
              }),
              "codebook"_a, "n"_a = py::none(), "allocation"_a = defaults.allocation,
              "iterations"_a = defaults.mpa_iterations, "algorithm"_a = defaults.mpa_algorithm)
-        .def("detect", &detect, "cells"_a, "variance"_a,
+        .def("detect", &detect, "cells"_a, "variance"_a, "quadrature_variance"_a = py::none(),
              "Cells (..., c), in whole symbols, and their noise variance\n"
-             "to LLRs (..., J, c log2 M / K), ln P(0) / P(1).")
+             "to LLRs (..., J, c log2 M / K), ln P(0) / P(1). Where the imaginary parts met other\n"
+             "gains, quadrature_variance is that of the cells that carried them.")
         .def("estimate", &estimate, "cells"_a, "variance"_a,
              "The posterior means and variances of the cells themselves.");
+
+    py::class_<QuadratureDelay>(module, "QuadratureDelay",
+                                "Sends imaginary parts `delay` cells later, cyclically within n.")
+        .def(py::init<int, int>(), "n"_a, "delay"_a)
+        .def("apply", &delay, "cells"_a, "Cells (..., c), in whole symbols.")
+        .def("undo", &realign, "cells"_a, "variance"_a,
+             "Equalised cells and their variance to the arguments of Mpa.detect.");
 }
 
 } // namespace gr::ngma::bindings

@@ -21,12 +21,24 @@ Array<Sample> demodulate(const Waveform& waveform, const Array<Sample>& s)
     return x;
 }
 
+Array<Sample> match(const Gfdm& gfdm, const Array<Sample>& s)
+{
+    Array<Sample> x(joined(leading_axes("s", s, {gfdm.symbol_length()}), {gfdm.size()}));
+    without_gil([&] {
+        for (py::ssize_t symbol = 0; symbol < x.size() / gfdm.size(); ++symbol) {
+            gfdm.match(&items(s)[symbol * gfdm.symbol_length() + gfdm.prefix()],
+                       &writable(x)[symbol * gfdm.size()]);
+        }
+    });
+    return x;
+}
+
 } // namespace
 
 void bind_waveforms(py::module_& module)
 {
     py::class_<Waveform, std::shared_ptr<Waveform>>(
-        module, "Waveform", "A unitary transform from n cells to time samples, with a prefix.")
+        module, "Waveform", "An invertible transform from n cells to time samples, with a prefix.")
         .def_property_readonly("n", &Waveform::size)
         .def_property_readonly("prefix", &Waveform::prefix)
         .def("__repr__",
@@ -54,6 +66,16 @@ void bind_waveforms(py::module_& module)
         .def(py::init<int, int, int>(), "delay_bins"_a, "doppler_bins"_a, "prefix"_a)
         .def_property_readonly("delay_bins", &Otfs::delay_bins)
         .def_property_readonly("doppler_bins", &Otfs::doppler_bins);
+
+    py::class_<Gfdm, Waveform, std::shared_ptr<Gfdm>>(
+        module, "Gfdm",
+        "Cell m K + k rides the prototype, 'rc' or 'rrc', shifted by m K samples and k / K cycles\n"
+        "per sample. demodulate is the inverse, which is zero forcing.")
+        .def(py::init<int, int, double, int, std::string_view>(), "subcarriers"_a, "subsymbols"_a,
+             "rolloff"_a, "prefix"_a, "prototype"_a = "rc")
+        .def_property_readonly("subcarriers", &Gfdm::subcarriers)
+        .def_property_readonly("subsymbols", &Gfdm::subsymbols)
+        .def("match", &match, "s"_a, "As demodulate, but by the matched filter.");
 
     py::class_<WaveformPlan>(module, "WaveformPlan", "What plan_waveform picks.")
         .def_readonly("c1", &WaveformPlan::c1)

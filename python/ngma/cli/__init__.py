@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _link, _rx, _sim, _tx
+from . import _codebook, _link, _rx, _sim, _tx
 from ._arguments import Parser
 from ._terminal import note, stdout_to_stderr
 
@@ -25,7 +25,13 @@ def _parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
-    for name, module in {"link": _link, "tx": _tx, "rx": _rx, "sim": _sim}.items():
+    for name, module in {
+        "link": _link,
+        "tx": _tx,
+        "rx": _rx,
+        "sim": _sim,
+        "codebook": _codebook,
+    }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.add_argument("--json", action="store_true", help="print one JSON object")
         module.add_arguments(command)

@@ -3,9 +3,13 @@
 
 import argparse
 import math
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, NoReturn
+
+from .._plotting import PLOT_SUFFIXES, new_figure
 
 
 class Parser(argparse.ArgumentParser):
@@ -33,6 +37,10 @@ def number(low: float = -math.inf, high: float = math.inf) -> Callable[[str], fl
     return parse
 
 
+def numbers(text: str) -> list[float]:
+    return list(map(number(), text.split(",")))
+
+
 def whole_number(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         try:
@@ -52,3 +60,13 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=whole_number(0, 2**63 - 1), default=0, help="of all random numbers (0)"
     )
+
+
+def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:
+    """Before the work, which may take hours."""
+    if path.suffix.lower() not in suffixes:
+        raise ValueError(f"{flag} is {path}; it must end in one of {', '.join(suffixes)}")
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise ValueError(f"{flag} is {path}; it must be a file in a folder that can be written")
+    if path.suffix.lower() in PLOT_SUFFIXES:
+        new_figure()

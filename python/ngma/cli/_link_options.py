@@ -13,7 +13,7 @@ DEFAULT_PACKET_BYTES = 100
 
 # Both ends must agree on these, so recordings store them. Only an uplink needs the code rate.
 SHARED = {
-    "waveform": "afdm, ofdm or otfs",
+    "waveform": "afdm, ofdm, otfs or gfdm",
     "access": "single, scma, scma-uplink or rsma",
     "codebook": "a built-in name or a file",
     "allocation": "interleaved or localized",
@@ -24,6 +24,10 @@ SHARED = {
     "channel_taps": "symbol periods of delay that prefix and guard cover",
     "doppler_bins": "subcarrier spacings of Doppler spread that the guard covers",
     "code_rate": "the highest rate; parity fills a frame's last symbol",
+    "quadrature_delay": "cells by which an SCMA downlink's imaginary parts follow the real ones",
+    "subsymbols": "of GFDM; odd",
+    "gfdm_rolloff": "of its prototype",
+    "prototype": "rc or rrc",
 }
 SENDING = {
     "modulation": "bpsk, qpsk, 16qam or 64qam, for a single user or private streams",
@@ -31,11 +35,13 @@ SENDING = {
 }
 RECEIVING = {
     "receiver": "auto, lmmse, two-stage, two-stage-printed, zf, cross-domain, oamp, "
-    "oamp-dense, turbo, turbo-dense, mpa or ml; for rsma sic-free, sic or joint",
+    "oamp-dense, turbo, turbo-dense, bicm, mf, mmse, bep, "
+    "bep-smud, hybrid, mpa or ml; for rsma sic-free, sic or joint",
     "estimator": "basis, the textbook threshold, or for rsma frequency",
     "iterations": "passes of an iterating receiver, at most",
     "damping": "the weight of each new message",
     "refinements": "further channel estimates while a packet fails",
+    "hybrid_snr_db": "above which the hybrid receiver is bep-smud",
     "threads": "frames decoded at once; 0 suits the machine",
     "ldpc_iterations": "at most, for each pass",
     "mpa_iterations": "for each pass",

@@ -6,9 +6,8 @@ import os
 from pathlib import Path
 
 from .. import sim
-from .._plotting import PLOT_SUFFIXES, new_figure
-from ..sim._result import check_suffix
-from ._arguments import add_seed, number, whole_number
+from ..sim._result import SUFFIXES
+from ._arguments import add_seed, check_output, numbers, whole_number
 from ._terminal import Report
 
 
@@ -36,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag in ("--ebn0", "--snr"):
         points.add_argument(
             flag,
-            type=lambda text: list(map(number(), text.split(","))),
+            type=numbers,
             metavar="A,B,C",
             help="in dB (the scenario's)",
         )
@@ -69,13 +68,8 @@ def run(arguments: argparse.Namespace) -> Report:
     points = {"ebn0_db": arguments.ebn0, "snr_db": arguments.snr}
     keys = dict(arguments.set) | {key: values for key, values in points.items() if values}
     scenario = sim.Scenario.load(arguments.scenario).replace(**keys)
-    # Before the sweep, which may take hours.
     for path in arguments.out:
-        check_suffix(path)
-        if path.is_dir() or not os.access(path.parent, os.W_OK):
-            raise ValueError(f"--out is {path}; it must be a file in a folder that can be written")
-        if path.suffix.lower() in PLOT_SUFFIXES:
-            new_figure()
+        check_output("--out", path, SUFFIXES)
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     result = sim.run(
         scenario,

@@ -1,11 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import warnings
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _native
-from ._distances import minimum_euclidean_distance, minimum_product_distance
+from . import _distances
+from ._differences import factor_graph
 from ._formats import read_arrays, write
 from ._layouts import find_codebook
+from ._search import Least
 
 
 class Codebook(_native.Codebook):
@@ -52,15 +58,58 @@ class Codebook(_native.Codebook):
         """The file's ending picks the format: .json, .mat, .npy, .npz or .csv."""
         write(Path(path), self.codewords)
 
+    @property
+    def factor_graph(self) -> NDArray[np.bool_]:
+        """(K, J): which resources each user occupies."""
+        return factor_graph(self.codewords)
+
+    @property
+    def user_powers(self) -> NDArray[np.float64]:
+        """Each user's mean codeword energy."""
+        return np.asarray(np.mean(np.sum(abs(self.codewords) ** 2, axis=0), axis=0))
+
     @cached_property
+    def _least_distance(self) -> Least:
+        return _distances.minimum_euclidean_distance(self.codewords)
+
+    @property
     def med(self) -> float:
         """The minimum Euclidean distance between two sums of all users' codewords."""
-        return minimum_euclidean_distance(self.codewords)
+        return _value_of("MED", self._least_distance)
 
     @cached_property
     def mpd(self) -> float:
         """The minimum product distance between two codewords of one user."""
-        return minimum_product_distance(self.codewords)
+        return _distances.minimum_product_distance(self.codewords)
+
+    @cached_property
+    def mmpd(self) -> float:
+        """The same over the real and the imaginary parts, as under signal-space diversity."""
+        return _distances.minimum_product_distance(self.codewords, True)
+
+    @cached_property
+    def papr_db(self) -> float:
+        """The peak over the mean power of the sums on the resources."""
+        return _distances.peak_to_average_db(self.codewords)
+
+    def diversity_order(self, ssd: bool = False) -> int:
+        """The fewest resources, or with `ssd` the fewest parts, in which two sums differ."""
+        return int(_value_of("diversity order", _distances.diversity_order(self.codewords, ssd)))
 
     def __repr__(self) -> str:
         return f"<Codebook: {self.users} users, {self.size} codewords, {self.resources} resources>"
+
+
+def _value_of(name: str, least: Least) -> float:
+    if not least.is_exact:
+        warnings.warn(f"this {name} is an estimate: the least that was found", stacklevel=3)
+    return least.value
+
+
+def warn_of_collisions(codebook: _native.Codebook) -> None:
+    if _distances.sums_collide(codebook.codewords):
+        warnings.warn(
+            "different codewords of this codebook have the same sum, so a downlink cannot tell "
+            "them apart without a code; it suits an uplink",
+            stacklevel=3,
+        )

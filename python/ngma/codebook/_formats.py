@@ -19,6 +19,7 @@ from ._csv import read_matrix, write_matrix
 Arrays = dict[str, NDArray[Any]]
 
 JSON_FORMAT, JSON_VERSION = "gr-ngma codebook", 1
+WRITTEN_SUFFIXES = (".json", ".mat", ".npy", ".npz", ".csv")
 MAX_FILE_BYTES = 64 << 20
 MAX_TEXT_BYTES = 8 << 20
 MAX_ENTRIES = 1 << 20  # Of the largest codebook.
@@ -200,5 +201,7 @@ def write(path: Path, codewords: NDArray[np.complex128]) -> None:
         case ".npz":
             np.savez(stream, CB=codewords)
         case _:
-            raise ValueError(f"the file is {path}; it must end in .json, .mat, .npy, .npz or .csv")
+            raise ValueError(
+                f"the file is {path}; it must end in one of {', '.join(WRITTEN_SUFFIXES)}"
+            )
     path.write_bytes(stream.getvalue())

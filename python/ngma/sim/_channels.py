@@ -26,13 +26,15 @@ def convolve(taps: Samples, sent: Samples) -> Samples:
 class BlockChannel:
     def __init__(self, scenario: Scenario) -> None:
         models = [model for model in Channel.models() if model != "leo"]
-        require("channel", scenario.channel, [*models, "equal"])
+        require("channel", scenario.channel, [*models, "equal", "rayleigh"])
         require("doppler_spectrum", scenario.doppler_spectrum, ["classical", "uniform", "fixed"])
         require("sample_rate", scenario.sample_rate, (1, 1e10))
         require("doppler_hz", scenario.doppler_hz, (0, scenario.sample_rate / 2))
         self._scenario = scenario
         paths: list[tuple[float, complex, float | None]]
-        if scenario.channel == "equal":
+        if scenario.channel == "rayleigh":
+            paths = [(0, 1, None)]
+        elif scenario.channel == "equal":
             require("paths", scenario.paths, (1, 256))
             paths = [
                 (p / scenario.sample_rate, scenario.paths**-0.5, None)
@@ -65,6 +67,8 @@ class BlockChannel:
 
     def draw(self, rng: np.random.Generator, *shape: int) -> Samples:
         """Taps (..., prefix + n, delays)."""
+        if self._scenario.channel == "rayleigh":
+            return gaussian(rng, *shape, self._scenario.prefix + self._scenario.n, 1)
         gains = np.where(self.fades, gaussian(rng, *shape, len(self.delays)), 1) * self.amplitudes
         return self.taps(gains.astype(np.complex64), self.shifts(rng, *shape))
 

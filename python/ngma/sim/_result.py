@@ -111,7 +111,8 @@ class Result:
     def save(self, path: str | Path) -> None:
         """The file's ending picks JSON, CSV or a plot."""
         path = Path(path)
-        check_suffix(path)
+        if path.suffix.lower() not in SUFFIXES:
+            raise ValueError(f"the output is {path}; it must end in one of {', '.join(SUFFIXES)}")
         if path.suffix.lower() == ".json":
             path.write_text(json.dumps(self.to_dict()) + "\n")
         elif path.suffix.lower() == ".csv":
@@ -181,11 +182,6 @@ def _draw_rates(axes: Any, points: list[Point], key: str, metric: str, colour: s
         else:
             axes.plot(getattr(point, key), high, "v", color=colour, fillstyle="none")
     axes.grid(True, which="both", alpha=0.3)
-
-
-def check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise ValueError(f"the output is {path}; it must end in one of {', '.join(SUFFIXES)}")
 
 
 def _as_cell(value: object) -> object:

@@ -28,11 +28,15 @@ class Scenario:
     c1: float = 3 / 256
     c2: float = 0.001
     doppler_bins: int = 16
+    subsymbols: int = 7
+    gfdm_rolloff: float = 0.5
+    prototype: str = "rc"
 
     access: str = "scma"
     codebook: str = "io-downlink"
     modulation: str = "qpsk"
     allocation: str = "interleaved"
+    quadrature_delay: int = 0
     code_k: int = 0
     code_n: int = 0
 
@@ -48,6 +52,15 @@ class Scenario:
     mpa_iterations: int = 5
     mpa_algorithm: str = "sum-product"
     ldpc_iterations: int = 8
+    hybrid_snr_db: float = 24.0
+
+    cooperation: str = "none"
+    graph: str = "ring"
+    rounds: int = 2
+    links: str = "perfect"
+    link_noise: float = 1.0
+    sharing_rate: float = 1.0
+    averaging: str = "rescaled"
 
     users: int = 2
     c1_prime: int = 8

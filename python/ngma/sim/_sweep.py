@@ -23,7 +23,9 @@ from tqdm import tqdm
 
 from .._native import __version__
 from ..codebook import Codebook
+from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
+from ._cooperation import CooperativeSystem
 from ._result import Point, Result
 from ._rsma import RsmaSystem
 from ._scenario import Scenario, require
@@ -50,13 +52,16 @@ class Job:
         described = [__version__, repr(self.scenario), self.seed, self.max_frames, self.max_errors]
         return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
 
+    def _build(self) -> System | RsmaSystem:
+        if self.scenario.cooperation != "none":
+            return CooperativeSystem(self.scenario, Codebook(self.codewords))
+        if self.scenario.access == "rsma":
+            return RsmaSystem(self.scenario)
+        return System(self.scenario, Codebook(self.codewords))
+
     def system(self) -> System | RsmaSystem:
         if getattr(_built, "key", None) != self.key():
-            _built.system = (
-                RsmaSystem(self.scenario)
-                if self.scenario.access == "rsma"
-                else System(self.scenario, Codebook(self.codewords))
-            )
+            _built.system = self._build()
             _built.key = self.key()
         system: System | RsmaSystem = _built.system
         return system
@@ -163,6 +168,8 @@ def run(
     max_errors = errors if frames or errors else DEFAULT_ERRORS
     job = Job(chosen, codebook_of(chosen).codewords, seed, frames or DEFAULT_FRAMES, max_errors)
     system = job.system()
+    if chosen.access == "scma":
+        warn_of_collisions(Codebook(job.codewords))
     if chosen.snr_db:
         ebn0s_db = tuple(snr_db - system.snr_over_ebn0_db for snr_db in chosen.snr_db)
         chosen = dataclasses.replace(chosen, ebn0_db=ebn0s_db)

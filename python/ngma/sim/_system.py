@@ -1,10 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A scenario's transmitter, channel and receiver."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from .._native import Afdm, Detection, Detector, Ldpc, Ofdm, Otfs, Qam, ScmaEncoder, Waveform
+from .._native import (
+    Afdm,
+    Detection,
+    Detector,
+    Gfdm,
+    Ldpc,
+    Ofdm,
+    Otfs,
+    Qam,
+    QuadratureDelay,
+    ScmaEncoder,
+    Waveform,
+)
 from ..codebook import Codebook
 from ._channels import BlockChannel, Samples, convolve, gaussian
 from ._scenario import Scenario, require
@@ -15,16 +29,22 @@ MAX_FRAME_SAMPLES = 1 << 18
 
 
 def make_waveform(scenario: Scenario) -> Waveform:
-    require("waveform", scenario.waveform, ["afdm", "ofdm", "otfs"])
+    require("waveform", scenario.waveform, ["afdm", "ofdm", "otfs", "gfdm"])
+    if scenario.channel == "rayleigh":
+        # Every cell fades on its own, so the cells are sent as they are.
+        return Otfs(scenario.n, 1, scenario.prefix)
     if scenario.waveform == "afdm":
         return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
     if scenario.waveform == "ofdm":
         return Ofdm(scenario.n, scenario.prefix)
-    if scenario.doppler_bins < 1 or scenario.n % scenario.doppler_bins:
-        raise ValueError(
-            f"doppler_bins is {scenario.doppler_bins}; it must divide n = {scenario.n}"
-        )
-    return Otfs(scenario.n // scenario.doppler_bins, scenario.doppler_bins, scenario.prefix)
+    key = "subsymbols" if scenario.waveform == "gfdm" else "doppler_bins"
+    if (rows := getattr(scenario, key)) < 1 or scenario.n % rows:
+        raise ValueError(f"{key} is {rows}; it must divide n = {scenario.n}")
+    if scenario.waveform == "otfs":
+        return Otfs(scenario.n // rows, rows, scenario.prefix)
+    return Gfdm(
+        scenario.n // rows, rows, scenario.gfdm_rolloff, scenario.prefix, scenario.prototype
+    )
 
 
 def qam_points(modulation: str) -> Samples:
@@ -91,7 +111,10 @@ class System:
             ldpc_iterations=scenario.ldpc_iterations,
             mpa_iterations=scenario.mpa_iterations,
             mpa_algorithm=scenario.mpa_algorithm,
+            quadrature_delay=scenario.quadrature_delay,
+            hybrid_snr_db=scenario.hybrid_snr_db,
         )
+        self._delay = QuadratureDelay(scenario.n, scenario.quadrature_delay)
 
     def noise(self, ebn0_db: float) -> float:
         """A codeword has energy 1; the prefix is not counted."""
@@ -112,7 +135,7 @@ class System:
             users = range(self.codebook.users)
             cells = np.stack([self.encoder.encode(sent[:, user], user) for user in users], axis=1)
         else:
-            cells = self.encoder.encode(sent)
+            cells = self._delay.apply(self.encoder.encode(sent))
         received = convolve(
             taps, self.waveform.modulate(cells.reshape(*cells.shape[:-1], self.symbols, -1))
         )
@@ -125,12 +148,15 @@ class System:
         taps = self.draw_taps(rng, frames)
         info, sent = self.draw_bits(rng, frames)
         found = self.carry(rng, sent, taps, self.noise(ebn0_db))
-        wrong = (
-            ((found.llr < 0) != sent).reshape(*sent.shape[:2], -1, self.codeword_bits).any(axis=-1)
-        )
+        return self.count_errors(info, sent, found.bits, found.llr)
+
+    def count_errors(
+        self, info: Bits, sent: Bits, bits: NDArray[Any], llr: NDArray[np.float32]
+    ) -> Errors:
+        wrong = ((llr < 0) != sent).reshape(*sent.shape[:2], -1, self.codeword_bits).any(axis=-1)
         users = self.codebook.users
         return Errors(
-            (found.bits != info).sum(axis=-1),
+            (bits != info).sum(axis=-1),
             wrong.sum(axis=-1),
             [self.info_bits] * users,
             [wrong.shape[-1]] * users,

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure or design an SCMA codebook."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .._plotting import PLOT_SUFFIXES
+from .._text import table
+from ..codebook import Codebook, design
+from ..codebook._codebook import warn_of_collisions
+from ..codebook._design import METHODS
+from ..codebook._distances import diversity_order
+from ..codebook._formats import WRITTEN_SUFFIXES
+from ..codebook._plot import save_plot
+from ..codebook._ssd_designs import CONSTELLATIONS
+from ._arguments import add_seed, check_output, number, numbers, whole_number
+from ._terminal import Report
+
+LABELS = {
+    "med": "MED",
+    "mpd": "MPD",
+    "mmpd": "MMPD",
+    "diversity_order": "Diversity order",
+    "ssd_diversity_order": "Diversity order with SSD",
+    "papr_db": "PAPR (dB)",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", dest="action", required=True)
+    show = actions.add_parser("show", help="the factor graph and the figures of merit")
+    show.add_argument("codebook", metavar="NAME|FILE", help=", ".join(Codebook.names()))
+    maker = actions.add_parser("design", help="search for one of six users on four resources")
+    maker.add_argument("method", metavar="METHOD", help=", ".join(METHODS))
+    maker.add_argument("--size", type=whole_number(2, 256), metavar="M", help="4 or 8 (4)")
+    maker.add_argument(
+        "--constellation", metavar="NAME", help=f"for p-cb: {', '.join(CONSTELLATIONS)}"
+    )
+    maker.add_argument(
+        "--ebn0", type=number(), metavar="DB", help="that ami-cb is made for (4 or 12)"
+    )
+    maker.add_argument(
+        "--parameters",
+        type=numbers,
+        metavar="A,B,C",
+        help="of p-cb or ami-cb, in place of a search",
+    )
+    maker.add_argument("--starts", type=whole_number(1, 10**6), metavar="N", help="random ones")
+    add_seed(maker)
+    for action in (show, maker):
+        action.add_argument(
+            "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object"
+        )
+        action.add_argument("--out", type=Path, metavar="FILE", help=", ".join(WRITTEN_SUFFIXES))
+        action.add_argument("--plot", type=Path, metavar="FILE", help=", ".join(PLOT_SUFFIXES))
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    for flag, suffixes in {"out": WRITTEN_SUFFIXES, "plot": PLOT_SUFFIXES}.items():
+        if path := getattr(arguments, flag):
+            check_output(f"--{flag}", path, suffixes)
+    extras = {}
+    if arguments.action == "show":
+        codebook = Codebook.find(arguments.codebook)
+        source = Path(arguments.codebook.partition(":")[0])
+        if (
+            arguments.out
+            and arguments.out.exists()
+            and source.exists()
+            and source.samefile(arguments.out)
+        ):
+            raise ValueError(f"{source} is both read and written; the output must go elsewhere")
+    else:
+        made = design(
+            arguments.method,
+            arguments.size,
+            constellation=arguments.constellation,
+            ebn0_db=arguments.ebn0,
+            parameters=arguments.parameters,
+            starts=arguments.starts,
+            seed=arguments.seed,
+            progress=True,
+        )
+        codebook, extras = made.codebook, {"parameters": made.parameters}
+    if arguments.out:
+        codebook.save(arguments.out)
+    if arguments.plot:
+        save_plot(codebook, arguments.plot)
+    fields = _measure(codebook) | extras
+    return Report(fields, _describe(fields))
+
+
+def _measure(codebook: Codebook) -> dict[str, Any]:
+    searched = {
+        "med": codebook._least_distance,
+        "diversity_order": diversity_order(codebook.codewords, False),
+        "ssd_diversity_order": diversity_order(codebook.codewords, True),
+    }
+    warn_of_collisions(codebook)
+    return {
+        "resources": codebook.resources,
+        "size": codebook.size,
+        "users": codebook.users,
+        "factor_graph": codebook.factor_graph.astype(int).tolist(),
+        "user_powers": codebook.user_powers.tolist(),
+        **{
+            name: least.value if name == "med" else int(least.value)
+            for name, least in searched.items()
+        },
+        "mpd": codebook.mpd,
+        "mmpd": codebook.mmpd,
+        "papr_db": codebook.papr_db,
+        "estimates": [name for name, least in searched.items() if not least.is_exact],
+    }
+
+
+def _describe(fields: dict[str, Any]) -> str:
+    rows = [["User", *range(fields["users"])]]
+    for resource, row in enumerate(fields["factor_graph"]):
+        rows.append([f"Resource {resource}", *("x" if used else "." for used in row)])
+    rows.append(["Power", *(f"{power:.2f}" for power in fields["user_powers"])])
+    lines = [f"{fields['users']} users with {fields['size']} codewords each", table(rows)]
+    for name, label in LABELS.items():
+        doubt = ", an estimate: the least that was found" if name in fields["estimates"] else ""
+        lines.append(f"{label}: {round(fields[name], 4):g}{doubt}")
+    if fields.get("parameters"):
+        lines.append(f"Parameters: {','.join(f'{value:.4f}' for value in fields['parameters'])}")
+    return "\n".join(lines)

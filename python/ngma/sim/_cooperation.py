@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A downlink whose users each hear it through a channel of their own, and cooperate."""
+
+import itertools
+import re
+
+import numpy as np
+
+from .._native import Consensus, CooperativeDetector
+from ..codebook import Codebook
+from ._channels import convolve, gaussian
+from ._scenario import Scenario, require
+from ._system import System
+from ._tally import Errors
+
+
+def _neighbours(graph: str, nodes: int) -> list[list[int]]:
+    line = list(itertools.pairwise(range(nodes)))
+    named = {
+        "line": line,
+        "ring": [*line, (nodes - 1, 0)] if nodes > 2 else line,
+        "star": [(0, node) for node in range(1, nodes)],
+        "complete": list(itertools.combinations(range(nodes), 2)),
+    }
+    if graph not in named and not re.fullmatch(r"(\s*\d{1,3}-\d{1,3}\s*(,|\s|$))+", graph):
+        raise ValueError(f"graph is {graph!r}; it must be {', '.join(named)} or links as '0-1 1-2'")
+    links = named.get(graph) or [(int(a), int(b)) for a, b in re.findall(r"(\d+)-(\d+)", graph)]
+    neighbours: list[set[int]] = [set() for _ in range(nodes)]
+    for first, second in links:
+        require("a receiver in the graph", max(first, second), (0, nodes - 1))
+        neighbours[first].add(second)
+        neighbours[second].add(first)
+    return [sorted(own) for own in neighbours]
+
+
+class CooperativeSystem(System):
+    """Each user's errors are counted at its own receiver."""
+
+    def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
+        require("access, for cooperation,", scenario.access, ["scma"])
+        require("the receiver, for cooperation,", scenario.receiver, ["cross-domain"])
+        require("code_n, for cooperation,", scenario.code_n, (0, 0))
+        super().__init__(scenario, codebook)
+        consensus = Consensus(
+            _neighbours(scenario.graph, codebook.users),
+            scenario.rounds,
+            links=scenario.links,
+            link_noise=scenario.link_noise,
+            sharing_rate=scenario.sharing_rate,
+            averaging=scenario.averaging,
+        )
+        self._network = CooperativeDetector(
+            self.waveform,
+            codebook,
+            consensus,
+            scenario.cooperation,
+            allocation=scenario.allocation,
+            iterations=scenario.iterations,
+            damping=scenario.damping,
+            mpa_iterations=scenario.mpa_iterations,
+            mpa_algorithm=scenario.mpa_algorithm,
+        )
+
+    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int) -> Errors:
+        users, noise = np.arange(self.codebook.users), self.noise(ebn0_db)
+        taps = self.channel.draw(rng, frames, len(users), 1)
+        info, sent = self.draw_bits(rng, frames)
+        received = convolve(taps, self.waveform.modulate(self.encoder.encode(sent))[:, None, None])
+        received += np.float32(np.sqrt(noise)) * gaussian(rng, *received.shape)
+        llr = self._network.detect(received, taps, noise, int(rng.integers(2**63)))[:, users, users]
+        return self.count_errors(info, sent, llr < 0, llr)
