@@ -18,6 +18,7 @@ LINKS: list[dict[str, Any]] = [
     {"access": "scma"},
     {"access": "scma-uplink"},
     *({"access": "rsma", "receiver": name} for name in ("sic-free", "sic", "joint")),
+    {"access": "scma", "waveform": "gfdm", "receiver": "two-stage"},
 ]
 
 
@@ -62,6 +63,7 @@ def report_speed(settings: dict[str, Any], seconds: float) -> None:
 def speed() -> None:
     for settings in LINKS:
         report_speed(settings, 4)
+    report_speed({"access": "scma", "waveform": "gfdm", "receiver": "bep"}, 0.03)
 
 
 def six_users() -> None:

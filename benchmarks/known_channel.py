@@ -111,12 +111,14 @@ def receive_knowing(link: Downlink, modem: ngma.Modem, packets: list[bytes]) -> 
     return modem.receive_with_known_channel(frame_format, samples, taps, link.channel.noise_power)
 
 
-def loss(config: ngma.LinkConfig, snr_db: float, frames: int, known: bool) -> float:
-    """The share of 100-byte packets lost at 1111 Hz. An uplink's users move every five frames.
+def loss(
+    config: ngma.LinkConfig, snr_db: float, frames: int, known: bool, doppler_hz: float = 1111
+) -> float:
+    """The share of 100-byte packets lost over EVA. An uplink's users move every five frames.
 
     The known-channel receiver has no carrier or clock offset; the other has 10 kHz and 20 ppm.
     """
-    settings = {"doppler_hz": 1111, "snr_db": snr_db} | (
+    settings = {"doppler_hz": doppler_hz, "snr_db": snr_db} | (
         {} if known else {"cfo_hz": 10e3, "clock_ppm": 20}
     )
     modem, synchronizer = ngma.Modem(config), ngma.Synchronizer(config)

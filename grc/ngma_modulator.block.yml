@@ -25,7 +25,7 @@ templates:
     make: ngma.modulator(${waveform})
 
 documentation: |-
-    AFDM, OFDM or OTFS modulation, which keeps the power.
+    AFDM, OFDM, OTFS or GFDM modulation, which keeps the power.
 
     cells: n for each symbol.
 

@@ -28,12 +28,18 @@ parameters:
     default: sum-product
     options: [sum-product, max-log]
     option_labels: [Sum-product, Max-log]
+-   id: separate_quadrature
+    label: Separate Quadrature
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: cells
     dtype: complex
 -   label: variance
     dtype: float
+    multiplicity: ${ 2 if separate_quadrature else 1 }
 
 outputs:
 -   label: llr
@@ -46,7 +52,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.mpa_detector(${codebook}, ${n}, ${allocation}, ${iterations}, ${algorithm})
+    make: ngma.mpa_detector(${codebook}, ${n}, ${allocation}, ${iterations}, ${algorithm}, ${separate_quadrature})
 
 documentation: |-
     Separates SCMA users by message passing.
@@ -61,5 +67,8 @@ documentation: |-
 
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.
+
+    Separate Quadrature: adds an input for the variances behind the imaginary parts, as from the
+    Quadrature Realigner.
 
 file_format: 1

@@ -8,8 +8,8 @@ parameters:
     label: Waveform
     dtype: string
     default: afdm
-    options: [afdm, ofdm, otfs]
-    option_labels: [AFDM, OFDM, OTFS]
+    options: [afdm, ofdm, otfs, gfdm]
+    option_labels: [AFDM, OFDM, OTFS, GFDM]
 -   id: access
     label: Access
     dtype: string
@@ -28,6 +28,11 @@ parameters:
     options: [interleaved, localized]
     option_labels: [Interleaved, Localized]
     hide: ${ 'part' if 'scma' in access else 'all' }
+-   id: quadrature_delay
+    label: Quadrature Delay
+    dtype: int
+    default: '0'
+    hide: ${ 'all' if access != 'scma' else 'none' if quadrature_delay else 'part' }
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -78,6 +83,26 @@ parameters:
     default: '4'
     category: Frame
     hide: part
+-   id: subsymbols
+    label: Subsymbols
+    dtype: int
+    default: '7'
+    category: Frame
+    hide: ${ 'part' if waveform == 'gfdm' else 'all' }
+-   id: gfdm_rolloff
+    label: GFDM Roll-off
+    dtype: real
+    default: '0.5'
+    category: Frame
+    hide: ${ 'part' if waveform == 'gfdm' else 'all' }
+-   id: prototype
+    label: Prototype
+    dtype: string
+    default: rc
+    options: [rc, rrc]
+    option_labels: [Raised cosine, Root raised cosine]
+    category: Frame
+    hide: ${ 'part' if waveform == 'gfdm' else 'all' }
 -   id: backoff_db
     label: Back-off (dB)
     dtype: real
@@ -88,8 +113,8 @@ parameters:
     label: Receiver
     dtype: string
     default: auto
-    options: [auto, oamp, cross-domain, lmmse, two-stage, two-stage-printed, turbo, zf, oamp-dense, turbo-dense, mpa, ml, sic-free, sic, joint]
-    option_labels: [Automatic, OAMP, Cross-domain, LMMSE (single user), Two-stage (downlink), Two-stage as printed (downlink), Turbo, Zero forcing, OAMP dense (slow), Turbo dense (slow), Generalised MPA (small uplinks), Exhaustive (tiny symbols), SIC-free (rate splitting), SIC (rate splitting), Joint (rate splitting)]
+    options: [auto, oamp, cross-domain, lmmse, two-stage, two-stage-printed, turbo, zf, oamp-dense, turbo-dense, mpa, ml, sic-free, sic, joint, bicm, mf, mmse, bep, bep-smud, hybrid]
+    option_labels: [Automatic, OAMP, Cross-domain, LMMSE (single user), Two-stage (downlink), Two-stage as printed (downlink), Turbo, Zero forcing, OAMP dense (slow), Turbo dense (slow), Generalised MPA (small uplinks), Exhaustive (tiny symbols), SIC-free (rate splitting), SIC (rate splitting), Joint (rate splitting), BICM (downlink), Matched filter, Dense MMSE (slow), BEP (slow), BEP with look-up table (slow), Hybrid MMSE and BEP (slow)]
     category: Receiver
     hide: part
 -   id: estimator
@@ -138,6 +163,12 @@ parameters:
     option_labels: [Sum-product, Max-log]
     category: Receiver
     hide: ${ 'part' if 'scma' in access else 'all' }
+-   id: hybrid_snr_db
+    label: Hybrid SNR (dB)
+    dtype: real
+    default: '24'
+    category: Receiver
+    hide: ${ 'part' if receiver == 'hybrid' else 'all' }
 -   id: threads
     label: Threads
     dtype: int
@@ -235,14 +266,16 @@ parameters:
 
 value: >-
     ${ ngma.LinkConfig(waveform=waveform, access=access, codebook=codebook,
-    allocation=allocation, sample_rate=sample_rate, modulation=modulation,
-    code_rate=code_rate, slot_bytes=slot_bytes, samples_per_symbol=samples_per_symbol,
-    rolloff=rolloff, n=n, channel_taps=channel_taps, doppler_bins=doppler_bins,
-    backoff_db=backoff_db, receiver=receiver, estimator=estimator, iterations=iterations,
-    damping=damping, refinements=refinements, ldpc_iterations=ldpc_iterations,
-    mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm, threads=threads,
-    users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db,
-    pilot_layout=pilot_layout, common_modulation=common_modulation, common_load=common_load,
+    allocation=allocation, quadrature_delay=quadrature_delay, sample_rate=sample_rate,
+    modulation=modulation, code_rate=code_rate, slot_bytes=slot_bytes,
+    samples_per_symbol=samples_per_symbol, rolloff=rolloff, n=n, channel_taps=channel_taps,
+    doppler_bins=doppler_bins, subsymbols=subsymbols, gfdm_rolloff=gfdm_rolloff,
+    prototype=prototype, backoff_db=backoff_db, receiver=receiver, estimator=estimator,
+    iterations=iterations, damping=damping, refinements=refinements,
+    ldpc_iterations=ldpc_iterations, mpa_iterations=mpa_iterations,
+    mpa_algorithm=mpa_algorithm, hybrid_snr_db=hybrid_snr_db, threads=threads, users=users,
+    c1_prime=c1_prime, guard=guard, pilot_db=pilot_db, pilot_layout=pilot_layout,
+    common_modulation=common_modulation, common_load=common_load,
     power_ratio_db=power_ratio_db, common_rate=common_rate, private_rate=private_rate,
     common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel,
     precoders=precoders) }
@@ -262,6 +295,7 @@ templates:
             'access': ${access},
             'codebook': ${codebook},
             'allocation': ${allocation},
+            'quadrature_delay': ${quadrature_delay},
             'sample_rate': ${sample_rate},
             'modulation': ${modulation},
             'code_rate': ${code_rate},
@@ -271,6 +305,9 @@ templates:
             'n': ${n},
             'channel_taps': ${channel_taps},
             'doppler_bins': ${doppler_bins},
+            'subsymbols': ${subsymbols},
+            'gfdm_rolloff': ${gfdm_rolloff},
+            'prototype': ${prototype},
             'backoff_db': ${backoff_db},
             'receiver': ${receiver},
             'estimator': ${estimator},
@@ -280,6 +317,7 @@ templates:
             'ldpc_iterations': ${ldpc_iterations},
             'mpa_iterations': ${mpa_iterations},
             'mpa_algorithm': ${mpa_algorithm},
+            'hybrid_snr_db': ${hybrid_snr_db},
             'threads': ${threads},
             'users': ${users},
             'c1_prime': ${c1_prime},
@@ -307,6 +345,9 @@ documentation: |-
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.
 
+    Quadrature Delay: the cells by which the imaginary parts follow the real ones, for signal-
+    space diversity.
+
     Sample Rate: the radio's actual rate, in samples per second.
 
     Modulation: of a single user, or of the private streams.
@@ -328,11 +369,13 @@ documentation: |-
 
     Doppler Bins: the subcarrier spacings of Doppler spread that the guard covers.
 
+    Subsymbols: of GFDM; odd.
+
     Back-off (dB): the mean power below full scale. No sample exceeds full scale, whatever this
     is.
 
-    Receiver: automatic is OAMP, cross-domain for a codebook that is not linear, or joint for
-    rate splitting, whose planner provides for this receiver.
+    Receiver: automatic is OAMP; cross-domain for a codebook that is not linear; BICM with a
+    quadrature delay; or joint for rate splitting, whose planner provides for this receiver.
 
     Estimator: the threshold has an error floor on real channels, and is there to compare with.
 
@@ -341,6 +384,8 @@ documentation: |-
     Damping: the weight of each new message.
 
     Refinements: further channel estimates while a packet fails. None is 2, or 5 for an uplink.
+
+    Hybrid SNR (dB): above which the hybrid receiver is BEP with the look-up table.
 
     Threads: frames decoded at once; 0 suits the machine.
 

@@ -8,12 +8,12 @@ parameters:
     label: Kind
     dtype: enum
     default: afdm
-    options: [afdm, ofdm, otfs]
-    option_labels: [AFDM, OFDM, OTFS]
+    options: [afdm, ofdm, otfs, gfdm]
+    option_labels: [AFDM, OFDM, OTFS, GFDM]
 -   id: n
     label: Cells per Symbol
     dtype: int
-    default: '512'
+    default: '448'
 -   id: prefix
     label: Prefix
     dtype: int
@@ -21,7 +21,7 @@ parameters:
 -   id: c1
     label: c1
     dtype: real
-    default: 4 / 1024
+    default: 4 / 896
     hide: ${ 'none' if kind == 'afdm' else 'all' }
 -   id: c2
     label: c2
@@ -33,14 +33,33 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'none' if kind == 'otfs' else 'all' }
+-   id: subsymbols
+    label: Subsymbols
+    dtype: int
+    default: '7'
+    hide: ${ 'none' if kind == 'gfdm' else 'all' }
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.5'
+    hide: ${ 'none' if kind == 'gfdm' else 'all' }
+-   id: prototype
+    label: Prototype
+    dtype: string
+    default: rc
+    options: [rc, rrc]
+    option_labels: [Raised cosine, Root raised cosine]
+    hide: ${ 'none' if kind == 'gfdm' else 'all' }
 
 value: >-
     ${ ngma.Afdm(n, prefix, c1, c2) if kind == 'afdm' else ngma.Ofdm(n, prefix) if kind ==
-    'ofdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) }
+    'ofdm' else ngma.Gfdm(n // subsymbols, subsymbols, rolloff, prefix, prototype) if kind
+    == 'gfdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) }
 
 asserts:
 - ${ 0 <= prefix <= n }
 - ${ kind != 'otfs' or n % doppler_bins == 0 }
+- ${ kind != 'gfdm' or n % subsymbols == 0 }
 
 templates:
     imports: from gnuradio import ngma
@@ -50,6 +69,8 @@ templates:
         ngma.Afdm(${n}, ${prefix}, ${c1}, ${c2})
         % elif kind == 'ofdm':
         ngma.Ofdm(${n}, ${prefix})
+        % elif kind == 'gfdm':
+        ngma.Gfdm((${n}) // (${subsymbols}), ${subsymbols}, ${rolloff}, ${prefix}, ${prototype})
         % else:
         ngma.Otfs((${n}) // (${doppler_bins}), ${doppler_bins}, ${prefix})
         % endif
@@ -64,5 +85,7 @@ documentation: |-
     c2: the chirp rate over the cells.
 
     Doppler Bins: must divide the cells; the rest are delay bins.
+
+    Subsymbols: odd, and must divide the cells; the rest are subcarriers.
 
 file_format: 1

@@ -78,3 +78,16 @@ def test_ldpc_through_the_fec_interface(algorithm, scale, rng):
     decoder = fec.extended_decoder(ngma.ldpc_decoder(1365, 2048, algorithm=algorithm), None)
     (sink,) = through(decoder, [scale * soft_bits], "u")
     assert_array_equal(sink.data(), bits.ravel())
+
+
+def test_quadrature_blocks_are_their_kernels(rng):
+    codebook, kernel = ngma.Codebook.named("p-cb1"), ngma.QuadratureDelay(8, 3)
+    cells = ngma.ScmaEncoder(codebook, 8).encode(rng.integers(0, 2, (6, 20)))
+    variances = rng.uniform(0.1, 1, 40).astype(np.float32)
+    (delayed,) = through(ngma.quadrature_delay(8, 3), [cells], "c")
+    assert delayed.data() == kernel.apply(cells).tolist()
+    sinks = through(ngma.quadrature_realigner(8, 3), [delayed.data(), variances], "cff")
+    realigned = kernel.undo(delayed.data(), variances)
+    assert [sink.data() for sink in sinks] == [values.tolist() for values in realigned]
+    sinks = through(ngma.mpa_detector(codebook, 8, separate_quadrature=True), realigned, "f" * 6)
+    assert [sink.data() for sink in sinks] == ngma.Mpa(codebook, 8).detect(*realigned).tolist()

@@ -18,9 +18,12 @@ LOOPBACKS = {
     "loopback_afdm": [("packets", "receiver", "out")],
     "loopback_ofdm": [("packets", "receiver", "out")],
     "loopback_otfs": [("packets", "receiver", "out")],
+    "loopback_gfdm": [("packets", "receiver", "out")],
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "scma_uplink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
+    "scma_gfdm": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
+    "scma_ssd": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "rsma_loopback": [(f"packets{user}", "receiver", f"out{user}") for user in range(2)],
     "rsma_precoded": [(f"packets{user}", f"receiver{user}", "out") for user in range(2)],
     "compare_waveforms": [("packets", f"{w}_receiver", "out") for w in ("afdm", "otfs", "ofdm")],
@@ -64,7 +67,7 @@ def check_delivery(sending, receiving, routes):
 
 
 def test_every_example_is_covered():
-    covered = {*LOOPBACKS, *(name for names in RADIOS for name in names), *UPLINK}
+    covered = {*LOOPBACKS, *(name for names in RADIOS for name in names), *UPLINK, "cooperation"}
     assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
 
 
@@ -76,6 +79,15 @@ def test_loopback(name, compile_flowgraph):
     channels = [block for name, block in vars(flowgraph).items() if name.endswith("channel")]
     assert all(channel.settings["snr_db"] == 35 for channel in channels)
     check_delivery(flowgraph, flowgraph, LOOPBACKS[name])
+
+
+def test_cooperation(compile_flowgraph):
+    flowgraph = compile_flowgraph(EXAMPLES / "cooperation.grc")(
+        first_port=20_000 + os.getpid() % 10_000
+    )
+    flowgraph.set_snr_db(35)
+    check_delivery(flowgraph, flowgraph, [("packets", f"deframer{i}", "out") for i in range(3)])
+    assert all(getattr(flowgraph, f"receiver{i}").counts().beliefs_used for i in range(3))
 
 
 @pytest.mark.parametrize("names", RADIOS, ids="+".join)

@@ -5,15 +5,13 @@ import numpy as np
 import pytest
 from gnuradio.ngma import analysis, sim
 
+from support.figures import agrees
+
 DOWN, CODED, UP = "afdm-scma-downlink", "afdm-scma-downlink-coded", "afdm-scma-uplink-coded"
 
 
 def point(scenario, ebn0_db, frames, **keys):
     return sim.run(scenario, frames=frames, ebn0_db=ebn0_db, **keys).points[0]
-
-
-def check_ber(ber, expected):
-    assert abs(np.log(ber / expected)) < np.log(1.5 if expected > 1e-3 else 2.5)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +28,7 @@ def check_ber(ber, expected):
     ids=str,
 )
 def test_uncoded(scenario, keys, ebn0_db, expected):
-    check_ber(point(scenario, ebn0_db, 3000, **keys).ber, expected)
+    assert agrees(point(scenario, ebn0_db, 3000, **keys).ber, expected)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +41,7 @@ def test_uncoded(scenario, keys, ebn0_db, expected):
 )
 def test_with_published_codebooks(scenario, name, receiver, ebn0_db, expected, reference_file):
     codebook = reference_file(f"codebooks/{name}")
-    check_ber(point(scenario, ebn0_db, 1000, receiver=receiver, codebook=codebook).ber, expected)
+    assert agrees(point(scenario, ebn0_db, 1000, receiver=receiver, codebook=codebook).ber, expected)
 
 
 @pytest.mark.parametrize(

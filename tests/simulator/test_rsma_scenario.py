@@ -4,16 +4,12 @@ import pytest
 from gnuradio.ngma import sim
 
 from support.commands import result_of
+from support.figures import agrees
 
 
 def rates(**keys):
     (point,) = sim.run("rsma", snr_db=25, frames=1500, **keys).points
     return point.users["ber"][0], np.mean(point.users["ber"][1:])
-
-
-def agrees(found, expected):
-    factor = 1.5 if expected > 1e-3 else 2.5
-    return expected / factor < found < expected * factor
 
 
 @pytest.mark.parametrize(

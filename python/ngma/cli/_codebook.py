@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B,C",
         help="of p-cb or ami-cb, in place of a search",
     )
+    maker.add_argument("--equal-power", action="store_true", help="for the users of max-med")
     maker.add_argument("--starts", type=whole_number(1, 10**6), metavar="N", help="random ones")
     add_seed(maker)
     for action in (show, maker):
@@ -78,6 +79,7 @@ def run(arguments: argparse.Namespace) -> Report:
             constellation=arguments.constellation,
             ebn0_db=arguments.ebn0,
             parameters=arguments.parameters,
+            equal_power=arguments.equal_power,
             starts=arguments.starts,
             seed=arguments.seed,
             progress=True,

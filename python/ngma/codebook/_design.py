@@ -35,6 +35,7 @@ def design(
     constellation: str | None = None,
     ebn0_db: float | None = None,
     parameters: Sequence[float] | None = None,
+    equal_power: bool = False,
     starts: int | None = None,
     seed: int = 0,
     progress: bool = False,
@@ -42,7 +43,8 @@ def design(
     """Six users on four resources, by "io", "p-cb", "ami-cb" or "max-med".
 
     `size` is M. `constellation` is for P-CB, and `ebn0_db` for AMI-CB. With `parameters`, those two
-    build and label a codebook without searching.
+    build and label a codebook without searching. `equal_power` gives the users of "max-med" one
+    power each, where otherwise only their mean is fixed.
     """
     _require("the method", method, list(METHODS))
     default_starts, count = METHODS[method]
@@ -56,6 +58,8 @@ def design(
         )
     if ebn0_db is not None:
         _require("the method for an Eb/N0", method, ["ami-cb"])
+    if equal_power:
+        _require("the method for equal powers", method, ["max-med"])
     size = 4 if size is None else size
     _require("the size", size, [4, 8] if count else [4])
     if parameters is not None:
@@ -85,5 +89,5 @@ def design(
         aim_db = DEFAULT_EBN0_DB[size] if ebn0_db is None else ebn0_db
         codewords, found = information_codebook(size, aim_db, parameters, generators())
     else:
-        codewords, found = largest_med(generators()), []
+        codewords, found = largest_med(generators(), equal_power), []
     return Design(Codebook(codewords), found)

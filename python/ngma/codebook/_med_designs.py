@@ -69,30 +69,50 @@ def _soft_minimum(values: Floats, patterns: Floats, sharpness: float) -> tuple[f
     return -value, -2 * slope / (values @ values)
 
 
-def _climb(values: Floats, sharpnesses: Iterable[float], count: int) -> Floats:
+def _scaled(values: Floats, groups: int) -> tuple[Floats, Floats]:
+    """To unit mean energy in each of this many groups of users. Returns the divisors too."""
+    rows = values.reshape(groups, -1)
+    norms = np.linalg.norm(rows, axis=1, keepdims=True) * np.sqrt(groups / 6)
+    return (rows / norms).ravel(), norms
+
+
+def _loss(values: Floats, groups: int, patterns: Floats, sharpness: float) -> tuple[float, Floats]:
+    scaled, norms = _scaled(values, groups)
+    loss, slope = _soft_minimum(scaled, patterns, sharpness)
+    rows, slopes = scaled.reshape(groups, -1), slope.reshape(groups, -1)
+    outward = np.sum(rows * slopes, axis=1, keepdims=True) * groups / 6
+    return loss, ((slopes - outward * rows) / norms).ravel()
+
+
+def _climb(values: Floats, groups: int, sharpnesses: Iterable[float], count: int) -> Floats:
     from scipy.optimize import minimize
 
     for sharpness in sharpnesses:
-        values = values * np.sqrt(6 / (values @ values))
         # Patterns that are left out now may come near, so steps stay short.
         reach = 1 / np.sqrt(4 * sharpness)
-        values = minimize(
-            _soft_minimum,
+        moved = minimize(
+            _loss,
             values,
-            (_near_patterns(values, count), sharpness),
+            (groups, _near_patterns(values, count), sharpness),
             "L-BFGS-B",
             jac=True,
             bounds=np.add.outer(values, [-reach, reach]),
             options={"maxiter": 25 if sharpness < 200 else 200, "ftol": 1e-12},
-        ).x
+        )
+        values, _ = _scaled(moved.x, groups)
     return values
 
 
-def largest_med(starts: Iterable[np.random.Generator]) -> Codewords:
+def largest_med(starts: Iterable[np.random.Generator], equal_power: bool) -> Codewords:
     """Every entry is free. A soft minimum is sharpened by degrees; the best starts go on."""
-    rough = [_climb(rng.standard_normal(48), np.geomspace(3, 100, 12), 2000) for rng in starts]
+    groups = 6 if equal_power else 1
+    rough = [
+        _climb(_scaled(rng.standard_normal(48), groups)[0], groups, np.geomspace(3, 100, 12), 2000)
+        for rng in starts
+    ]
     best = sorted(rough, key=_med)[-1 - len(rough) // 50 :]
-    return _codewords(max((_climb(v, np.geomspace(100, 1e5, 12), 1500) for v in best), key=_med))
+    fine = [_climb(values, groups, np.geomspace(100, 1e5, 12), 1500) for values in best]
+    return _codewords(max(fine, key=_med))
 
 
 def io_inspired(starts: Iterable[np.random.Generator]) -> tuple[Codewords, list[float]]:

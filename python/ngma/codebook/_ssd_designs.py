@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """P-CB and AMI-CB of the SSD-SCMA paper: six users rotate one two-dimensional constellation."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -33,12 +33,12 @@ def spread(mothers: Sequence[Codewords], angles: Sequence[float]) -> Codewords:
     return np.asarray(codewords / np.sqrt(4 * np.mean(abs(codewords) ** 2)))
 
 
-def _least_part(values: Codewords) -> float:
-    """The least gap between any two values' real parts, or imaginary parts."""
-    return float(min(np.diff(np.sort(part)).min() for part in (values.real, values.imag)))
+def _gaps(values: Codewords) -> Floats:
+    """Between neighbouring real parts and between neighbouring imaginary parts, rising."""
+    return np.sort(np.diff(np.sort([values.real, values.imag])), axis=None)
 
 
-def _best_angle(merit: "partial[float]", high: float) -> float:
+def _best_angle(merit: Callable[[float], float], high: float) -> float:
     """The merits have many narrow peaks, so a fine grid picks the one that SciPy then climbs."""
     from scipy.optimize import minimize_scalar
 
@@ -55,16 +55,21 @@ def _best_angle(merit: "partial[float]", high: float) -> float:
     )
 
 
-def _rotated_merit(mother: Codewords, angle: float) -> float:
-    turned = mother * np.exp(1j * np.pi * angle * np.array([[-1], [1]]))
-    # A part that two codewords share would lose an order of diversity.
-    full_diversity = min(map(_least_part, turned)) > NO_DIFFERENCE
-    return minimum_product_distance(turned, True) if full_diversity else 0.0
+def _rotated_merit(points: Codewords, angle: float) -> float:
+    turned = points * np.exp(1j * np.pi * angle)
+    # A part that two points share would lose an order of diversity.
+    full_diversity = _gaps(turned)[0] > NO_DIFFERENCE
+    return minimum_product_distance(turned[None], True) if full_diversity else 0.0
 
 
 def _superposed_merit(points: Codewords, first: float, third: float) -> float:
-    turns = np.exp(1j * np.pi * np.array([first, -first, third]))
-    return _least_part(all_sums([turn * points for turn in turns]).ravel())
+    """Equation (52), without the ties that two opposite angles make whatever the third is."""
+
+    def gaps(angle: float) -> Floats:
+        turns = np.exp(1j * np.pi * np.array([first, -first, angle]))
+        return _gaps(all_sums([turn * points for turn in turns]).ravel())
+
+    return float(gaps(third)[np.count_nonzero(gaps(1 / np.e) < 1e-12)])
 
 
 def product_codebook(
@@ -78,7 +83,7 @@ def product_codebook(
     )
     mother = np.array([points, points[order]])
     if angles is None:
-        first = _best_angle(partial(_rotated_merit, mother), 0.5)
+        first = _best_angle(partial(_rotated_merit, points), 0.24)
         angles = [first, -first, _best_angle(partial(_superposed_merit, points, first), 2)]
 
     def confusions(own: Codewords) -> Floats:
