@@ -9,17 +9,18 @@ import numpy as np
 from gnuradio import blocks, gr, ngma, zeromq
 
 NODES = 3
+SNR_DB = 7.5
 # Long, so that a busy machine loses no beliefs.
 TIMEOUT_S = 3
 
 
-def run_node(node: int, cooperates: bool, snr_db: float, frames: int, parent: Connection) -> None:
+def run_node(node: int, cooperates: bool, frames: int, parent: Connection) -> None:
     """Sends its address, takes the others', then sends each frame's number of good packets."""
-    config, rng = ngma.LinkConfig(access="scma"), np.random.default_rng(0)
+    config, rng = ngma.LinkConfig(access="scma", code_rate=2 / 3), np.random.default_rng(0)
     modem = ngma.Modem(config)
     sent = [[rng.bytes(100) for _ in range(config.users)] for _ in range(frames)]
     channel = ngma.Channel(
-        "eva", config, doppler_hz=1111, snr_db=snr_db, cfo_hz=4e3 * node, clock_ppm=20, seed=node
+        "eva", config, doppler_hz=1111, snr_db=SNR_DB, cfo_hz=4e3 * node, clock_ppm=20, seed=node
     )
     samples = channel.process(np.concatenate([*map(modem.transmit, sent, range(frames))]))
 
@@ -49,14 +50,12 @@ def run_node(node: int, cooperates: bool, snr_db: float, frames: int, parent: Co
     flowgraph.wait()
 
 
-def delivered(cooperates: bool, snr_db: float, frames: int, kill: bool = False) -> list[float]:
+def delivered(cooperates: bool, frames: int, kill: bool = False) -> list[float]:
     """Each process's share of the packets. With `kill`, the last dies after its first frame."""
     context = multiprocessing.get_context("spawn")
     pipes, children = zip(*(context.Pipe() for _ in range(NODES)), strict=True)
     nodes = [
-        context.Process(
-            target=run_node, args=(node, cooperates, snr_db, frames, child), daemon=True
-        )
+        context.Process(target=run_node, args=(node, cooperates, frames, child), daemon=True)
         for node, child in enumerate(children)
     ]
     for process, child in zip(nodes, children, strict=True):
@@ -82,14 +81,13 @@ def delivered(cooperates: bool, snr_db: float, frames: int, kill: bool = False) 
 
 
 def main() -> None:
-    print("Packets delivered by each receiver, over EVA at 1111 Hz")
-    for snr_db in (4, 5):
-        for label, cooperates, kill in [
-            ("alone", False, False),
-            ("together", True, False),
-            ("one killed", True, True),
-        ]:
-            print(snr_db, "dB", label, np.round(delivered(cooperates, snr_db, 300, kill), 3))
+    print(f"Packets delivered by each receiver at rate 2/3, over EVA at 1111 Hz and {SNR_DB} dB")
+    for label, cooperates, kill in [
+        ("alone", False, False),
+        ("together", True, False),
+        ("one killed", True, True),
+    ]:
+        print(label, np.round(delivered(cooperates, 400, kill), 3))
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ def test_colliding_sums_are_warned_of_for_the_downlink():
 def test_the_pairwise_error_against_drawn_fading(channel, rng):
     sent, taken = [0, 1, 2, 3, 0, 1], [1, 1, 2, 3, 0, 1]
     gap = np.diff(P_CB1.codewords[:, :2, 0]).view(float)
-    gains = 1 if channel == "awgn" else rng.exponential(size=(200_000, 4, 1 + (channel == "ssd")))
+    gains = 1 if channel == "awgn" else rng.exponential(size=(2_000_000, 4, 1 + (channel == "ssd")))
     expected = np.mean(erfc(np.sqrt(np.sum(gains * gap**2, axis=(-2, -1)) / (4 * 0.05))) / 2)
     assert codebook.pairwise_error(P_CB1, sent, taken, 10, channel) == pytest.approx(
         expected, rel=0.02
@@ -109,7 +109,7 @@ def test_a_sample_of_the_patterns_estimates_their_sum():
 @pytest.mark.parametrize(("channel", "delay", "ebn0_db"), [("rayleigh", 0, 20), ("ssd", 16, 17)])
 def test_the_union_bound_lies_just_above_the_simulation(channel, delay, ebn0_db):
     (point,) = sim.run("ssd-scma", quadrature_delay=delay, ebn0_db=ebn0_db, frames=5000).points
-    assert point.ber < codebook.union_bound(P_CB1, ebn0_db, channel) < 3 * point.ber
+    assert point.intervals["ber"][0] < codebook.union_bound(P_CB1, ebn0_db, channel) < 3 * point.ber
 
 
 def test_the_ami_of_bpsk():

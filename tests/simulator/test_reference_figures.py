@@ -41,7 +41,9 @@ def test_uncoded(scenario, keys, ebn0_db, expected):
 )
 def test_with_published_codebooks(scenario, name, receiver, ebn0_db, expected, reference_file):
     codebook = reference_file(f"codebooks/{name}")
-    assert agrees(point(scenario, ebn0_db, 1000, receiver=receiver, codebook=codebook).ber, expected)
+    assert agrees(
+        point(scenario, ebn0_db, 1000, receiver=receiver, codebook=codebook).ber, expected
+    )
 
 
 @pytest.mark.parametrize(
