@@ -149,7 +149,8 @@ def union_bound(codebook: Codebook, ebn0_db: ArrayLike, channel: str = "rayleigh
         )
 
     bounds = [bound(noise_for(codebook.size, value)) for value in np.ravel(ebn0_db)]
-    return np.reshape(bounds, np.shape(ebn0_db)) / (codebook.users * np.log2(codebook.size))
+    bits = codebook.users * (codebook.size.bit_length() - 1)
+    return np.reshape(bounds, np.shape(ebn0_db)) / bits
 
 
 @dataclass(frozen=True)

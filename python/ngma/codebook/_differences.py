@@ -3,7 +3,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,4 +54,4 @@ def differences_by_user(codewords: Codewords) -> list[Differences]:
 
 def all_sums(values: list[Codewords]) -> Codewords:
     """With an axis for each of the vectors."""
-    return np.asarray(reduce(np.add.outer, values, np.zeros((), complex)))
+    return np.asarray(sum(np.ix_(*values)), complex)

@@ -33,7 +33,7 @@ def product_distances(codewords: Codewords, separate_quadrature: bool) -> Floats
     """Between each two codewords (K, M, ...), over the parts in which they differ: (M, M, ...)."""
     gaps = _parts(codewords[:, :, None] - codewords[:, None], separate_quadrature)
     differs = gaps > NO_DIFFERENCE
-    return np.where(differs.any(axis=(0, 1)), np.where(differs, gaps, 1).prod(axis=(0, 1)), 0)
+    return np.asarray(differs.any(axis=(0, 1)) * np.where(differs, gaps, 1).prod(axis=(0, 1)))
 
 
 def minimum_product_distance(codewords: Codewords, separate_quadrature: bool = False) -> float:
@@ -44,7 +44,7 @@ def minimum_product_distance(codewords: Codewords, separate_quadrature: bool = F
 
 def diversity_order(codewords: Codewords, separate_quadrature: bool) -> Least:
     def differing(values: Codewords) -> Floats:
-        return np.sum(_parts(values, separate_quadrature) > NO_DIFFERENCE, axis=0, dtype=float)
+        return np.asarray(np.sum(_parts(values, separate_quadrature) > NO_DIFFERENCE, 0), float)
 
     return least_sum(codewords, differing)
 

@@ -36,7 +36,7 @@ def _matrix(values: Floats) -> Floats:
 
 def _codewords(values: Floats) -> Codewords:
     matrix = _matrix(values)
-    return np.einsum("kjb,bm->kmj", (matrix[::2] + 1j * matrix[1::2]).reshape(4, 6, 2), SIGNS)
+    return np.asarray((matrix[::2] + 1j * matrix[1::2]).reshape(4, 6, 2) @ SIGNS).swapaxes(1, 2)
 
 
 def _near_patterns(values: Floats, count: int) -> Floats:

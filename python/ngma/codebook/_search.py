@@ -19,7 +19,7 @@ from ._differences import (
     users_on_resources,
 )
 
-Indices = NDArray[np.intp]
+Indices = NDArray[np.integer]
 MAX_PATTERNS = 30_000_000
 CHUNK = 1 << 18
 
@@ -48,7 +48,7 @@ class _Resource:
         self._places = keys[order] * self._span + self._costs
 
     def ranges(self, patterns: Indices, allowances: Floats) -> tuple[Indices, Indices]:
-        keys = np.zeros(len(patterns))
+        keys: Floats = np.zeros(len(patterns))
         for user, size in zip(self.fixed, self._fixed_shape, strict=True):
             keys = keys * size + patterns[:, user]
         first = np.searchsorted(self._places, keys * self._span)
@@ -102,7 +102,7 @@ class _Search:
                 return
 
     def _descend(
-        self, resources: list[_Resource], patterns: NDArray[np.int32], costs: Floats, ceiling: float
+        self, resources: list[_Resource], patterns: Indices, costs: Floats, ceiling: float
     ) -> None:
         if not resources:
             self.least = float(np.min(costs[patterns.any(axis=1)], initial=self.least))

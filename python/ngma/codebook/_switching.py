@@ -15,7 +15,8 @@ Order = NDArray[np.intp]
 def binary_switching(size: int, cost: Callable[[Order], float], restarts: int = 0) -> Order:
     """Makes the best swap of two entries until none helps. Of equals, the first order stays."""
     rng = np.random.default_rng(0)
-    best, best_cost = np.arange(size), np.inf
+    best: Order = np.arange(size)
+    best_cost = np.inf
     for order in [best, *(rng.permutation(size) for _ in range(restarts))]:
         least = cost(order)
         while True:

@@ -123,7 +123,7 @@ class RsmaSystem:
             code.encode(bits)[:, order]
             for code, order, bits in zip(self._codes, self._orders, info, strict=False)
         ] or info
-        points = [
+        points: list[Samples] = [
             qam.map(bits).reshape(frames, self.symbols, -1)
             for qam, bits in zip(self._qams, sent, strict=True)
         ]
