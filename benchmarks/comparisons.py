@@ -38,7 +38,7 @@ def ssd(codebook: str | None) -> None:
 
 def coded(codebook: str | None) -> None:
     """`codebook` is the baseline, StarQAM in the paper."""
-    ebn0_db = [8.5, 9, 9.5, 10, 10.5]
+    ebn0_db = [7.5, 7.75, 8, 8.25, 8.5, 8.75, 9]
     for name in filter(None, ["ami-cb1", codebook]):
         for delay in (0, 16):
             rates = curve(

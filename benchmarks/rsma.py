@@ -54,7 +54,11 @@ def estimator_for(keys: dict[str, Any]) -> str:
 
 
 def bit_error_rates(keys: dict[str, Any]) -> list[float]:
-    light = {"common_load": 0.125, "power_ratio_db": 6, "estimator": estimator_for(keys)}
+    light: dict[str, Any] = {
+        "common_load": 0.125,
+        "power_ratio_db": 6,
+        "estimator": estimator_for(keys),
+    }
     return [p.ber for p in sim.run("rsma", frames=1000, **CHANNEL, **light, **keys).points]
 
 

@@ -36,7 +36,7 @@ def test_ssd_scma(delay, ebn0_db, ber):
 
 def test_bicm_gains_from_its_iterations_and_from_the_delay():
     once, plain, full = (
-        point("ssd-scma-coded", 8.5, 60, **keys).bler
+        point("ssd-scma-coded", 7.7, 60, **keys).bler
         for keys in ({"iterations": 1}, {"quadrature_delay": 0}, {})
     )
     assert full < min(once, plain)

@@ -70,10 +70,11 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             release_input();
             return std::nullopt;
         }
-        if (d_reader && now == piece_arrival()) {
-            d_reader->read_piece(d_sampler, steering(), now);
-            if (d_reader->complete() || now > position()) {
-                SynchronizedFrame frame = d_reader->take();
+        if (now == piece_arrival() && d_reader) {
+            FrameReader& reader = *d_reader;
+            reader.read_piece(d_sampler, steering(), now);
+            if (reader.complete() || now > position()) {
+                SynchronizedFrame frame = reader.take();
                 d_reader.reset();
                 return frame;
             }

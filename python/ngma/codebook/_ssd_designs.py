@@ -89,7 +89,7 @@ def product_codebook(
     def confusions(own: Codewords) -> Floats:
         return 1 / (product_distances(own, True) ** 2 + np.eye(len(points)))
 
-    return relabelled(spread([mother] * 6, angles), confusions, np.positive), list(angles)
+    return relabelled(spread([mother] * 6, angles), confusions), list(angles)
 
 
 def _confusions(noise: float, channel: str, own: Codewords) -> Floats:
@@ -133,10 +133,6 @@ def information_codebook(
             for rng in starts
         ]
         parameters = min(results, key=lambda result: result.fun).x.tolist()
-    # Once the decoder knows a codeword's other bits, only labels one bit apart are confused.
-    labelled = relabelled(
-        _golden_angle_codewords(size, noise, parameters),
-        partial(_confusions, noise, "ssd"),
-        lambda flips: 1.0 * (flips == 1),
-    )
+    codewords = _golden_angle_codewords(size, noise, parameters)
+    labelled = relabelled(codewords, partial(_confusions, noise, "ssd"))
     return labelled, list(parameters)

@@ -36,18 +36,14 @@ def binary_switching(size: int, cost: Callable[[Order], float], restarts: int = 
     return best
 
 
-def relabelled(
-    codewords: Codewords,
-    confusions: Callable[[Codewords], Floats],
-    weigh: Callable[[Floats], Floats],
-) -> Codewords:
-    """Orders each user's codewords for the least sum of confusions times weighed bit flips."""
+def relabelled(codewords: Codewords, confusions: Callable[[Codewords], Floats]) -> Codewords:
+    """Orders each user's codewords for the least sum of confusions (M, M) times bit flips."""
     size = codewords.shape[1]
     flips = np.array([[(a ^ b).bit_count() for a in range(size)] for b in range(size)], float)
 
     def in_order(own: Codewords) -> Codewords:
-        table, weights = confusions(own), weigh(flips)
-        order = binary_switching(size, lambda o: float(np.vdot(table[np.ix_(o, o)], weights)), 10)
+        table = confusions(own)
+        order = binary_switching(size, lambda o: float(np.vdot(table[np.ix_(o, o)], flips)), 10)
         return own[:, order]
 
     return np.stack([in_order(own) for own in np.moveaxis(codewords, 2, 0)], axis=2)
