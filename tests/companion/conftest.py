@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
 import importlib.util
 import subprocess
 import sys
@@ -18,4 +19,6 @@ def compile_flowgraph(tmp_path, monkeypatch):
         spec.loader.exec_module(module)
         return getattr(module, path.stem)
 
-    return compile_and_load
+    yield compile_and_load
+    # Left to chance, a later flowgraph's Python block would destroy these on its own thread.
+    gc.collect()

@@ -37,6 +37,8 @@ def place(platform, key, **parameters):
                 block.params[setting].set_value(value)
     for name, value in parameters.items():
         block.params[name].set_value(value)
+    # Repeated ports get their sizes only in a second round.
+    flowgraph.rewrite()
     flowgraph.rewrite()
     flowgraph.validate()
     return block

@@ -51,6 +51,7 @@ private:
         for (std::size_t cell = 0; cell < d_received.size(); ++cell) {
             batch.cells[cell * MpaBatch::groups] = d_received[cell];
             batch.variances[cell * MpaBatch::groups] = variances[cell];
+            batch.quadrature_variances[cell * MpaBatch::groups] = variances[cell];
         }
         run_mpa(graph, batch);
         for (int at = 0; at < map().users() * map().bits(); ++at) {
