@@ -80,14 +80,15 @@ private:
     void gather(std::size_t available, const gr_vector_const_void_star& inputs)
     {
         const std::uint64_t start = this->nitems_read(0);
-        this->get_tags_in_range(d_tags, 0, start, start + available, frame_key());
-        std::size_t count = available;
+        this->get_tags_in_range(d_tags, 0, start, start + 1, frame_key());
         for (const gr::tag_t& tag : d_tags) {
-            if (tag.offset == start) {
-                begin_frame(tag);
-            } else {
-                count = std::min<std::size_t>(count, tag.offset - start);
-            }
+            begin_frame(tag);
+        }
+        // A buffer may hold hundreds of frames, so look no further than this one.
+        std::size_t count = d_format ? std::min(available, d_missing) : available;
+        this->get_tags_in_range(d_tags, 0, start + 1, start + count, frame_key());
+        for (const gr::tag_t& tag : d_tags) {
+            count = std::min<std::size_t>(count, tag.offset - start);
         }
         if (!d_format) {
             if (count > 0 && !std::exchange(d_skipping, true)) {
@@ -96,7 +97,6 @@ private:
             this->consume_each(static_cast<int>(count));
             return;
         }
-        count = std::min(count, d_missing);
         for (std::size_t port = 0; port < inputs.size(); ++port) {
             const auto* items = static_cast<const std::byte*>(inputs[port]);
             d_inputs[port].insert(d_inputs[port].end(), items, items + count * d_sizes[port]);

@@ -2,14 +2,13 @@
 #include <gnuradio/ngma/receive_blocks.h>
 
 #include "blocks/frame_stage.h"
+#include "blocks/worker.h"
 #include "dsp/cooperate/neighbourhood.h"
 #include "dsp/estimate/delay_doppler.h"
 #include "dsp/receive/iterative_receiver.h"
 
 #include <chrono>
 #include <deque>
-#include <future>
-#include <thread>
 
 namespace gr::ngma {
 namespace {
@@ -28,7 +27,7 @@ class ReceiverStage : public FrameStage<Interface>
 {
 public:
     ReceiverStage(const std::string& name, const LinkConfig& config, std::size_t threads)
-        : FrameStage<Interface>(name, config, {sizeof(Sample)}, {1})
+        : FrameStage<Interface>(name, config, {sizeof(Sample)}, {1}), d_workers(threads)
     {
         for (std::size_t i = 0; i < threads; ++i) {
             d_receivers.emplace_back(config, config.settings().estimator);
@@ -38,7 +37,7 @@ public:
     }
 
 protected:
-    std::shared_ptr<Neighbourhood> d_neighbours; // Before the jobs, whose threads use it.
+    std::shared_ptr<Neighbourhood> d_neighbours; // Before the workers, whose tasks use it.
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -60,24 +59,24 @@ private:
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
-        IterativeReceiver* receiver = &d_receivers[d_started++ % d_receivers.size()];
+        const std::size_t turn = d_started++ % d_receivers.size();
+        IterativeReceiver* receiver = &d_receivers[turn];
         const auto samples = this->template input<Sample>();
+        auto task = [receiver, format, neighbours = d_neighbours.get(),
+                     own = Samples(samples.begin(), samples.end())] {
+            return neighbours != nullptr ? receiver->receive_payload(format, own, *neighbours)
+                                         : receiver->receive_payload(format, own);
+        };
+        const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
         d_jobs.push_back({format, this->carried_tags(), description, receiver,
-                          std::async(d_receivers.size() > 1 || d_neighbours ? std::launch::async
-                                                                            : std::launch::deferred,
-                                     [receiver, format, neighbours = d_neighbours.get(),
-                                      own = Samples(samples.begin(), samples.end())] {
-                                         return neighbours != nullptr
-                                                    ? receiver->receive_payload(format, own,
-                                                                                *neighbours)
-                                                    : receiver->receive_payload(format, own);
-                                     })});
+                          stays_here ? std::async(std::launch::deferred, std::move(task))
+                                     : d_workers[turn].start(std::move(task))});
     }
 
     void finish_pending(bool idle) override
     {
         // While a receiver is free, look for input again soon. Beliefs arrive on this thread too.
-        const std::chrono::microseconds patience = is_full() && !d_neighbours ? 100ms : 200us;
+        const std::chrono::microseconds patience = d_neighbours ? 200us : (is_full() ? 100ms : 2ms);
         if (d_jobs.front().payload.wait_for(idle ? patience : 0us) == std::future_status::timeout) {
             return;
         }
@@ -115,7 +114,9 @@ private:
     }
 
     std::deque<IterativeReceiver> d_receivers;
-    std::deque<Job> d_jobs; // After the receivers: a job's end waits for its thread.
+    std::deque<Job> d_jobs;
+    // After the receivers, so that their tasks end first.
+    std::vector<Worker<IterativeReceiver::Payload>> d_workers;
     std::size_t d_started = 0;
     IterativeReceiver::Payload d_payload{};
     pmt::pmt_t d_cells_port = pmt::mp("cells");

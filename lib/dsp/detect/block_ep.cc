@@ -77,13 +77,13 @@ private:
 
     void observe(const Reception& reception, int symbol)
     {
-        Samples unit(map().codebook().resources());
+        d_unit.resize(map().codebook().resources());
         d_columns.clear();
         for (int cell = 0; cell < map().cells(); ++cell) {
-            unit[cell / map().groups()] = 1;
-            const auto echo = d_responses.of(reception, symbol, 0, cell % map().groups(), unit);
+            d_unit[cell / map().groups()] = 1;
+            const auto echo = d_responses.of(reception, symbol, 0, cell % map().groups(), d_unit);
             d_columns.insert(d_columns.end(), echo.begin(), echo.end());
-            unit[cell / map().groups()] = 0;
+            d_unit[cell / map().groups()] = 0;
         }
         d_posterior.observe(d_columns, d_responses.body(reception, symbol),
                             reception.noise[symbol]);
@@ -176,6 +176,7 @@ private:
     Responses d_responses;
     Mpa d_mpa;
     DensePosterior d_posterior;
+    Samples d_unit;
     Samples d_columns;
     std::vector<float> d_precisions;
     Samples d_weighted_means;

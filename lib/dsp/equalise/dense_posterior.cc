@@ -61,7 +61,7 @@ void DensePosterior::solve(std::span<const float> precisions,
 
     // With the matrix as L L^H, row j of d_inverse is the conjugate of column j of L^-1.
     d_inverse.resize(size * size);
-    Samples whitened(size);
+    d_whitened.assign(size, Sample());
     for (std::size_t j = 0; j < size; ++j) {
         const auto column = nth(std::span(d_inverse), j, size);
         column[j] = d_factor[j * size + j];
@@ -72,13 +72,13 @@ void DensePosterior::solve(std::span<const float> precisions,
         }
         variances[j] = inner_product(column.subspan(j), &column[j]).real();
         for (std::size_t i = j; i < size; ++i) {
-            whitened[i] += column[i] * std::conj(d_matched[j] + weighted_means[j]);
+            d_whitened[i] += column[i] * std::conj(d_matched[j] + weighted_means[j]);
         }
     }
     for (std::size_t j = 0; j < size; ++j) {
         Sample sum;
         for (std::size_t i = j; i < size; ++i) {
-            sum += d_inverse[j * size + i] * std::conj(whitened[i]);
+            sum += d_inverse[j * size + i] * std::conj(d_whitened[i]);
         }
         means[j] = sum;
     }

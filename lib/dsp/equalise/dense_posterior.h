@@ -23,6 +23,7 @@ private:
     Samples d_matched;
     Samples d_factor;
     Samples d_inverse;
+    Samples d_whitened;
 };
 
 } // namespace gr::ngma

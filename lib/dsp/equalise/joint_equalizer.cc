@@ -83,11 +83,12 @@ void JointEqualizer::load(std::span<const Stretch> stretches, std::span<const Sa
             transmitter.power[lane] = d_powers[stretches[lane].symbol * d_taps.size() + j];
             firsts[lane] = taps.row(stretches[lane].symbol, taps.first());
         }
-        Sample* to = transmitter.planes.data();
-        for (std::size_t row = 0; row < d_places.size(); row += lanes) {
-            for (std::ptrdiff_t tap = 0; tap < taps.count(); ++tap) {
+        // Tap by tap: the taps' rows lie a power of two apart, and would evict each other.
+        for (std::ptrdiff_t tap = 0; tap < taps.count(); ++tap) {
+            for (std::size_t row = 0; row < d_places.size(); row += lanes) {
+                Sample* to = &transmitter.planes[row * taps.count() + tap * lanes];
                 for (int lane = 0; lane < lanes; ++lane) {
-                    *to++ = firsts[lane][tap * n + d_places[row + lane]];
+                    to[lane] = firsts[lane][tap * n + d_places[row + lane]];
                 }
             }
         }

@@ -21,27 +21,6 @@ int functions_for(const PilotLayout& layout) { return layout.doppler_bins() + 3;
 // Keeps the smoother's matrices within about 96 rows.
 int window_for(const PilotLayout& layout) { return std::min(96 / functions_for(layout), 12); }
 
-// Writes a complex entry into the real matrix that acts on (real, imaginary) pairs from the right.
-void set_entry(std::vector<float>& matrix, std::size_t columns, std::size_t row, std::size_t column,
-               std::complex<double> value)
-{
-    float* upper = &matrix[2 * (2 * row * columns + column)];
-    float* lower = upper + 2 * columns;
-    upper[0] = lower[1] = static_cast<float>(value.real());
-    upper[1] = static_cast<float>(value.imag());
-    lower[0] = -upper[1];
-}
-
-void multiply_rows(std::span<const Sample> rows, int count, const std::vector<float>& matrix,
-                   Samples& out)
-{
-    const int inner = 2 * count_of(rows) / count;
-    const int width = count_of(matrix) / inner;
-    out.resize(static_cast<std::size_t>(count) * width / 2);
-    multiply_matrices({as_floats(rows.data()), count, inner, inner, 1}, matrix.data(), width,
-                      as_floats(out.data()));
-}
-
 double energy_of(std::span<const Sample> samples)
 {
     return mean_power(samples) * count_of(samples);
@@ -72,14 +51,16 @@ BasisEstimator::BasisEstimator(const std::shared_ptr<const PilotLayout>& layout)
         }
     }
     // 2 A^H (A A^H + E)^-1 undoes A where A^H A is the pilot's energy E, and never overshoots far.
-    const std::size_t cells = layout->echo_cells().size();
-    const std::size_t weights = responses.size() / cells;
-    const auto whitened = whiten(responses, static_cast<int>(cells), layout->pilot_energy());
-    d_to_echoes.resize(4 * responses.size());
-    d_from_echoes.resize(d_to_echoes.size());
-    for (std::size_t i = 0; i < responses.size(); ++i) {
-        set_entry(d_to_echoes, cells, i / cells, i % cells, responses[i]);
-        set_entry(d_from_echoes, weights, i % cells, i / cells, 2.0 * std::conj(whitened[i]));
+    const int cells = count_of(layout->echo_cells());
+    const int weights = count_of(responses) / cells;
+    const auto whitened = whiten(responses, cells, layout->pilot_energy());
+    d_to_echoes = {weights, cells};
+    d_from_echoes = {cells, weights};
+    for (int i = 0; i < count_of(responses); ++i) {
+        const int weight = i / cells;
+        d_to_echoes.set(weight % layout->taps() * functions() + weight / layout->taps(), i % cells,
+                        responses[i]);
+        d_from_echoes.set(i % cells, weight, 2.0 * std::conj(whitened[i]));
     }
 }
 
@@ -97,7 +78,23 @@ void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int
 
 void BasisEstimator::step_from_echoes(int symbols)
 {
-    multiply_rows(d_echo_residuals, symbols, d_from_echoes, d_step);
+    d_from_echoes.multiply(d_echo_residuals, symbols, 0, d_step);
+}
+
+// Into d_echo_residuals. Most taps are empty, and cost nothing.
+void BasisEstimator::predict_echoes(const ChannelFit& fit)
+{
+    d_used_weights.clear();
+    for (int symbol = 0; symbol < fit.symbols; ++symbol) {
+        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
+            for (int q = 0; q < functions(); ++q) {
+                d_used_weights.push_back(
+                    fit.weights[(symbol * functions() + q) * layout().taps() + tap]);
+            }
+        }
+    }
+    d_to_echoes.multiply(d_used_weights, fit.symbols, fit.first_tap * functions(),
+                         d_echo_residuals);
 }
 
 void BasisEstimator::smooth(float variance, ChannelFit& fit)
@@ -120,7 +117,7 @@ void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit
             fit.noise = guess_noise(echoes, fit.symbols);
         }
         smooth(fit.noise / layout().pilot_energy(), fit);
-        multiply_rows(fit.weights, fit.symbols, d_to_echoes, d_echo_residuals);
+        predict_echoes(fit);
         std::transform(echoes.begin(), echoes.end(), d_echo_residuals.begin(),
                        d_echo_residuals.begin(), std::minus());
         const float before = fit.noise;
@@ -258,6 +255,14 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
         variance += noise / energy;
     }
     return variance / static_cast<float>(fit.symbols);
+}
+
+double BasisEstimator::guard_leak(const ChannelFit& fit) const
+{
+    // Measured: -27 dB at a spread of 0.3 subcarrier spacings.
+    const double spread =
+        TapSmoother::spread_share(fit.doppler_class) * d_basis.max_frequency() * d_basis.length();
+    return 0.022 * spread * spread;
 }
 
 double BasisEstimator::mean_doppler(const ChannelFit& fit) const

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/estimate/tap_smoother.h"
+#include "dsp/support/packed_matrix.h"
 
 namespace gr::ngma {
 
@@ -17,10 +18,12 @@ public:
     bool uses_data() const override { return true; }
     void refit(std::span<const Sample> samples, std::span<const Sample> sent,
                std::span<const float> uncertainty, ChannelFit& fit) override;
+    double guard_leak(const ChannelFit& fit) const override;
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:
     void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) override;
+    void predict_echoes(const ChannelFit& fit);
     void step_from_echoes(int symbols);
     float guess_noise(std::span<const Sample> echoes, int symbols);
     void measure_residuals(std::span<const Sample> samples, std::span<const Sample> sent,
@@ -32,9 +35,10 @@ private:
 
     DopplerBasis d_basis;
     TapSmoother d_smoother;
-    std::vector<float> d_to_echoes;   // Weights to echo cells, as a real matrix.
-    std::vector<float> d_from_echoes; // Its regularised inverse.
-    Samples d_pieces;                 // [piece or knot][tap]
+    PackedMatrix d_to_echoes;   // From weights, by tap and then function.
+    PackedMatrix d_from_echoes; // Its regularised inverse, to weights in their usual order.
+    Samples d_used_weights;
+    Samples d_pieces; // [piece or knot][tap]
     Samples d_gradient;
     Samples d_echo_residuals;
     Samples d_residuals;

@@ -45,9 +45,10 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
     d_channel.start(samples);
     iterate(format.payload(), &format.header());
 
-    // Under Doppler the data leaks into the pilot's guard, so only a fit with the data
-    // measures the noise truly. One window is enough for that.
-    if (d_channel.can_refit()) {
+    // Under Doppler the data leaks into the pilot's guard, so where that nears the noise,
+    // only a fit with the data measures it truly. One window is enough for that.
+    if (d_channel.can_refit() &&
+        (format.payload().split || d_channel.leak() > 0.1 * d_channel.noise(0))) {
         predict_sent(format.payload(), &format.header(), d_channel.windows().front().count);
         d_channel.refit(0, d_sent);
     }

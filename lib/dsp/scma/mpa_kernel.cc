@@ -71,7 +71,7 @@ public:
 private:
     std::ptrdiff_t size() const { return FixedSize != 0 ? FixedSize : 1 << d_graph.bits; }
 
-    float* message(std::vector<float>& messages, int edge) const
+    float* message(volk::vector<float>& messages, int edge) const
     {
         return &messages[edge * size() * lanes];
     }
@@ -171,6 +171,10 @@ private:
     // by the joint belief of the users before it, and is then summed out of the table.
     void update_resource(const MpaGraph::Resource& resource, const float* table)
     {
+        if (FixedSize == 4 && resource.degree == 3) {
+            update_three_of_four(resource.first_edge, table);
+            return;
+        }
         auto [joint, rows] = join_beliefs(resource, resource.degree - 1);
         float* reduced = joint + rows * lanes;
         for (int user = resource.degree - 1; user >= 0; --user) {
@@ -182,6 +186,41 @@ private:
                 rows /= size();
                 joint -= rows * lanes;
             }
+        }
+    }
+
+    // The same for the usual codebooks, with one pass over the table and the sums in registers.
+    void update_three_of_four(int first_edge, const float* table)
+    {
+        const float* beliefs = message(d_batch.to_resources, first_edge);
+        float* out = message(d_batch.to_users, first_edge);
+        const auto belief = [beliefs](std::ptrdiff_t user, std::ptrdiff_t codeword) {
+            return load(beliefs + (4 * user + codeword) * lanes);
+        };
+        Floats to_second[4];
+        Floats to_third[4];
+        std::fill_n(to_second, 4, Rule::impossible());
+        std::fill_n(to_third, 4, Rule::impossible());
+        for (std::ptrdiff_t a = 0; a < 4; ++a) {
+            Floats to_first = Rule::impossible();
+            for (std::ptrdiff_t b = 0; b < 4; ++b) {
+                const Floats pair = Rule::both(belief(0, a), belief(1, b));
+                Floats sum = Rule::impossible();
+                for (std::ptrdiff_t c = 0; c < 4; ++c, table += lanes) {
+                    to_third[c] = Rule::either(to_third[c], pair, load(table));
+                    sum = Rule::either(sum, belief(2, c), load(table));
+                }
+                to_first = Rule::either(to_first, belief(1, b), sum);
+                to_second[b] = Rule::either(to_second[b], belief(0, a), sum);
+            }
+            store(to_first, out + a * lanes);
+        }
+        for (std::ptrdiff_t m = 0; m < 4; ++m) {
+            store(to_second[m], out + (4 + m) * lanes);
+            store(to_third[m], out + (8 + m) * lanes);
+        }
+        for (std::ptrdiff_t user = 0; user < 3; ++user) {
+            normalise(out + 4 * user * lanes);
         }
     }
 
@@ -249,8 +288,14 @@ private:
         for (int user = 0; user < std::ssize(d_graph.user_edges); ++user) {
             for (std::ptrdiff_t m = 0; m < size(); ++m) {
                 Floats sum = d_batch.has_priors ? log_prior(user, m, first_group) : splat(0.0F);
-                for (const int edge : d_graph.user_edges[user]) {
-                    sum = sum + Rule::to_log(load(message(d_batch.to_users, edge) + m * lanes));
+                // Two messages' product still fits a float, and saves a logarithm.
+                const auto& edges = d_graph.user_edges[user];
+                const auto heard = [&](std::size_t i) {
+                    return i < edges.size() ? load(message(d_batch.to_users, edges[i]) + m * lanes)
+                                            : Rule::certain();
+                };
+                for (std::size_t i = 0; i < edges.size(); i += 2) {
+                    sum = sum + Rule::to_log(Rule::both(heard(i), heard(i + 1)));
                 }
                 store(sum, metrics + m * lanes);
             }

@@ -5,6 +5,8 @@
 
 #include <gnuradio/ngma/types.h>
 
+#include <volk/volk_alloc.hh>
+
 // The vectorised inner loops of Mpa: one group of resources per lane.
 namespace gr::ngma {
 
@@ -51,11 +53,11 @@ struct MpaBatch {
     bool has_priors = false;
     bool wants_moments = false; //!< Replaces cells and variances by their posterior ones.
 
-    std::vector<float> user_priors;
-    std::vector<float> likelihoods;
-    std::vector<float> to_resources;
-    std::vector<float> to_users;
-    std::vector<float> scratch;
+    volk::vector<float> user_priors;
+    volk::vector<float> likelihoods;
+    volk::vector<float> to_resources;
+    volk::vector<float> to_users;
+    volk::vector<float> scratch;
 };
 
 void run_mpa(const MpaGraph& graph, MpaBatch& batch);

@@ -30,11 +30,18 @@ public:
     void run(std::span<const Sample> in, Position start, Position step, std::span<Sample> out);
 
 private:
+    void run_any(std::span<const Sample> in, Position start, Position step, std::span<Sample> out);
+    void run_periodic(std::span<const Sample> in, Position start, Position step,
+                      std::span<Sample> out);
+
     int d_half_width;
     int d_phases;
     std::shared_ptr<const std::vector<float>> d_taps; // Shared between copies.
     std::vector<float> d_real;
     std::vector<float> d_imag;
+    Samples d_branches;
+    Samples d_filtered;
+    std::vector<const float*> d_sources;
 };
 
 } // namespace gr::ngma

@@ -11,6 +11,8 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include <numbers>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::ngma::HWY_NAMESPACE {
 
@@ -32,8 +34,22 @@ HWY_INLINE Observation observe(const Sample* values, const float* variances)
             hn::IfThenElseZero(usable, splat(1.0F) / hn::Max(variance, splat(min_variance)))};
 }
 
-//! exp(x) for x <= 0, never below 1e-30.
-HWY_INLINE Floats bounded_exp(Floats x) { return hn::Exp(FloatTag(), hn::Max(x, splat(-69.0F))); }
+//! exp(x) for x <= 0, never below 1e-30, to about 4e-6: a power of two times a short polynomial.
+HWY_INLINE Floats bounded_exp(Floats x)
+{
+    const hn::RebindToSigned<FloatTag> integers;
+    const Floats exponent = hn::Max(x, splat(-69.0F)) * splat(std::numbers::log2e_v<float>);
+    // Adding this rounds to a whole number, and leaves that in the low bits.
+    const Floats shifter = splat(12582912.0F);
+    const Floats shifted = exponent + shifter;
+    const Floats rest = exponent - (shifted - shifter);
+    Floats sum = splat(0.00958285F);
+    for (const float coefficient : {0.05590642F, 0.24024099F, 0.69312419F, 1.0F}) {
+        sum = hn::MulAdd(sum, rest, splat(coefficient));
+    }
+    return hn::BitCast(FloatTag(), hn::BitCast(integers, sum) +
+                                       hn::ShiftLeft<23>(hn::BitCast(integers, shifted)));
+}
 
 //! The LLR of one bit, the highest first, from a vector of log-probabilities for each label.
 HWY_INLINE Floats bit_llr(const float* metrics, int bits, int bit, bool max_log)

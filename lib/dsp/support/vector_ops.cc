@@ -187,6 +187,9 @@ template <int Vectors>
 void multiply_strip(const MatrixView& a, const float* b, int width, float* out)
 {
     int row = 0;
+    for (; row + 3 <= a.rows && a.rows - row != 4; row += 3) {
+        multiply_tile<3, Vectors>(a, row, b, width, out);
+    }
     for (; row + 2 <= a.rows; row += 2) {
         multiply_tile<2, Vectors>(a, row, b, width, out);
     }

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _codebook, _link, _rx, _sim, _tx
+from . import _bench, _codebook, _link, _rx, _sim, _tx
 from ._arguments import Parser
 from ._terminal import note, stdout_to_stderr
 
@@ -31,6 +31,7 @@ def _parser() -> Parser:
         "rx": _rx,
         "sim": _sim,
         "codebook": _codebook,
+        "bench": _bench,
     }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.add_argument("--json", action="store_true", help="print one JSON object")
