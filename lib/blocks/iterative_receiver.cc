@@ -18,7 +18,7 @@ using namespace std::chrono_literals;
 std::size_t thread_count(const LinkConfig& config)
 {
     const int wanted = config.settings().threads;
-    return wanted > 0 ? wanted : std::clamp(std::thread::hardware_concurrency() + 1, 1U, 4U);
+    return wanted > 0 ? wanted : std::clamp(std::thread::hardware_concurrency(), 1U, 4U);
 }
 
 //! Each frame goes to the next of several receivers, on a thread of its own. They leave in order.
@@ -42,12 +42,16 @@ protected:
 private:
     using Clock = std::chrono::steady_clock;
 
+    struct Result {
+        IterativeReceiver::Payload payload;
+        Samples cells; // Both for the displays, and mostly empty.
+        std::vector<float> delay_doppler;
+    };
+
     struct Job {
-        FrameFormat format;
         std::vector<gr::tag_t> tags;
         pmt::pmt_t description;
-        IterativeReceiver* receiver;
-        std::future<IterativeReceiver::Payload> payload;
+        std::future<Result> result;
     };
 
     std::size_t input_items(const FrameFormat& format) const override
@@ -55,59 +59,69 @@ private:
         return this->frame_samples(format);
     }
     bool has_pending() const override { return !d_jobs.empty(); }
-    bool is_full() const override { return d_jobs.size() == d_receivers.size(); }
+    // With its next frame at hand, a worker need not sleep while the others' frames leave.
+    bool is_full() const override { return d_jobs.size() == 3 * d_receivers.size(); }
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
+        const bool displays = Clock::now() >= d_next_display;
+        d_next_display = displays ? Clock::now() + 100ms : d_next_display;
+        const auto wants = [&](const pmt::pmt_t& port) {
+            return displays && !pmt::is_null(this->message_subscribers(port));
+        };
         const std::size_t turn = d_started++ % d_receivers.size();
-        IterativeReceiver* receiver = &d_receivers[turn];
         const auto samples = this->template input<Sample>();
-        auto task = [receiver, format, neighbours = d_neighbours.get(),
-                     own = Samples(samples.begin(), samples.end())] {
-            return neighbours != nullptr ? receiver->receive_payload(format, own, *neighbours)
-                                         : receiver->receive_payload(format, own);
+        auto task = [this, turn, format, own = Samples(samples.begin(), samples.end()),
+                     cells = wants(d_cells_port), map = wants(d_map_port)] {
+            return receive(d_receivers[turn], format, own, cells, map);
         };
         const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
-        d_jobs.push_back({format, this->carried_tags(), description, receiver,
+        d_jobs.push_back({this->carried_tags(), description,
                           stays_here ? std::async(std::launch::deferred, std::move(task))
                                      : d_workers[turn].start(std::move(task))});
     }
 
+    Result receive(IterativeReceiver& receiver, const FrameFormat& format, const Samples& samples,
+                   bool wants_cells, bool wants_map)
+    {
+        Result result{d_neighbours ? receiver.receive_payload(format, samples, *d_neighbours)
+                                   : receiver.receive_payload(format, samples),
+                      {},
+                      {}};
+        if (wants_cells) {
+            const auto cells = receiver.estimates(format);
+            result.cells.assign(cells.begin(), cells.begin() + std::min(count_of(cells), 2048));
+        }
+        if (wants_map) {
+            result.delay_doppler = delay_doppler_map(receiver.channel().reception(0, 0).taps,
+                                                     *this->config().pilot_layout());
+        }
+        return result;
+    }
+
     void finish_pending(bool idle) override
     {
-        // While a receiver is free, look for input again soon. Beliefs arrive on this thread too.
+        // While there is room, look for input again soon. Beliefs arrive on this thread too.
         const std::chrono::microseconds patience = d_neighbours ? 200us : (is_full() ? 100ms : 2ms);
-        if (d_jobs.front().payload.wait_for(idle ? patience : 0us) == std::future_status::timeout) {
+        if (d_jobs.front().result.wait_for(idle ? patience : 0us) == std::future_status::timeout) {
             return;
         }
         Job job = std::move(d_jobs.front());
         d_jobs.pop_front();
-        d_payload = job.payload.get();
+        d_result = job.result.get();
         const double removed_hz = number_of(entry_in(job.description, "cfo_hz")).value_or(0);
-        for (Measurement& measured : d_payload.measured) {
+        for (Measurement& measured : d_result.payload.measured) {
             measured.cfo_hz += removed_hz;
         }
-        this->post_items(0, d_payload.body);
-        this->post_frame_tags(job.tags, with_measurements(job.description, d_payload.measured));
-        if (Clock::now() >= d_next_display) {
-            d_next_display = Clock::now() + 100ms;
-            feed_displays(job.format, *job.receiver);
-        }
-    }
-
-    void feed_displays(const FrameFormat& format, IterativeReceiver& receiver)
-    {
-        if (!pmt::is_null(this->message_subscribers(d_cells_port))) {
-            constexpr std::size_t max_cells = 2048;
-            const auto cells = receiver.estimates(format);
+        this->post_items(0, d_result.payload.body);
+        this->post_frame_tags(job.tags,
+                              with_measurements(job.description, d_result.payload.measured));
+        if (const Samples& cells = d_result.cells; !cells.empty()) {
             this->message_port_pub(
                 d_cells_port,
-                pmt::cons(pmt::make_dict(),
-                          pmt::init_c32vector(std::min(cells.size(), max_cells), cells.data())));
+                pmt::cons(pmt::make_dict(), pmt::init_c32vector(cells.size(), cells)));
         }
-        if (!pmt::is_null(this->message_subscribers(d_map_port))) {
-            const auto map = delay_doppler_map(receiver.channel().reception(0, 0).taps,
-                                               *this->config().pilot_layout());
+        if (const auto& map = d_result.delay_doppler; !map.empty()) {
             this->message_port_pub(
                 d_map_port, pmt::cons(pmt::make_dict(), pmt::init_f32vector(map.size(), map)));
         }
@@ -116,9 +130,9 @@ private:
     std::deque<IterativeReceiver> d_receivers;
     std::deque<Job> d_jobs;
     // After the receivers, so that their tasks end first.
-    std::vector<Worker<IterativeReceiver::Payload>> d_workers;
+    std::vector<Worker<Result>> d_workers;
     std::size_t d_started = 0;
-    IterativeReceiver::Payload d_payload{};
+    Result d_result;
     pmt::pmt_t d_cells_port = pmt::mp("cells");
     pmt::pmt_t d_map_port = pmt::mp("delay_doppler");
     Clock::time_point d_next_display;

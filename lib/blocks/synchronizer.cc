@@ -39,6 +39,16 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        // GNU Radio notes a buffer's size as its maximum, and at the next start ignores the
+        // minimum.
+        if (max_output_buffer(0) == min_output_buffer(0)) {
+            set_max_output_buffer(0, -1);
+        }
+        return true;
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         const bool busy = has_output() || d_may_have_frame || (!d_flushed && input_has_ended());

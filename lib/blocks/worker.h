@@ -4,24 +4,23 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <future>
 #include <mutex>
 #include <thread>
 
 namespace gr::ngma {
 
-//! A thread that stays, and so keeps its buffers warm, for one task at a time.
+//! A thread that stays, and so keeps its buffers warm, and does its tasks in order.
 template <typename Result>
 class Worker
 {
 public:
-    //! The last task must have finished.
     template <typename Task>
     std::future<Result> start(Task task)
     {
         std::unique_lock lock(d_mutex);
-        d_task = std::packaged_task<Result()>(std::move(task));
-        auto result = d_task.get_future();
+        auto result = d_tasks.emplace_back(std::move(task)).get_future();
         lock.unlock();
         d_changed.notify_one();
         return result;
@@ -46,11 +45,12 @@ private:
     {
         for (;;) {
             std::unique_lock lock(d_mutex);
-            d_changed.wait(lock, [this] { return d_ending || d_task.valid(); });
+            d_changed.wait(lock, [this] { return d_ending || !d_tasks.empty(); });
             if (d_ending) {
                 return;
             }
-            auto task = std::move(d_task);
+            auto task = std::move(d_tasks.front());
+            d_tasks.pop_front();
             lock.unlock();
             task();
         }
@@ -58,7 +58,7 @@ private:
 
     std::mutex d_mutex;
     std::condition_variable d_changed;
-    std::packaged_task<Result()> d_task;
+    std::deque<std::packaged_task<Result()>> d_tasks;
     bool d_ending = false;
     std::thread d_thread{[this] { serve(); }};
 };

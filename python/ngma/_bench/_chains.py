@@ -3,6 +3,7 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -125,10 +126,17 @@ def sustained_rates(repeats: int) -> dict[str, float]:
     return {link: oversampling * measure(repeats, reception(link))[0].wall for link in LINKS}
 
 
-def thread_gain(repeats: int) -> float:
-    """How much faster the uplink's receiver is with its threads than with one."""
-    one, several = measure(repeats, reception("scma-uplink", threads=1), reception("scma-uplink"))
-    return several.wall / one.wall
+def thread_gain(repeats: int) -> tuple[float, float]:
+    """How much faster the uplink's receiver is on two threads than on one, and how much faster two
+    receivers are that share nothing. Two hyperthreads of one core give far less than 2."""
+    one, other, both = (reception("scma-uplink", threads=count) for count in (1, 1, 2))
+
+    def side_by_side() -> float:
+        with ThreadPoolExecutor() as threads:
+            return sum(threads.map(lambda work: work(), (one, other)))
+
+    alone, threaded, apart = measure(repeats, one, both, side_by_side)
+    return threaded.wall / alone.wall, apart.wall / alone.wall
 
 
 def latency(frames: int = 300) -> tuple[float, float]:

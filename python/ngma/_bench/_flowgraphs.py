@@ -30,6 +30,9 @@ def replay(source: Any, items: int, *chain: Any) -> Work:
     def run() -> float:
         source.rewind()
         head.reset()
+        for block in (source, head):
+            # Or a second run would get GNU Radio's default size.
+            block.set_max_output_buffer(0, -1)
         flowgraph.run()
         return items
 

@@ -83,7 +83,8 @@ def _equalizer_inputs(n: int, symbols: int) -> tuple[Afdm, NDArray[Any], NDArray
 
 def _banded(n: int) -> Work:
     waveform, samples, taps = _equalizer_inputs(n, max(8192 // n, 8))
-    equalizer = Equalizer(waveform)
+    # Short symbols are faster whole, and long ones in stretches that stay in the cache.
+    equalizer = Equalizer(waveform, "exact" if n <= 128 else "windowed")
     cells = len(samples) * n
     return counting(cells, lambda: equalizer.equalize(samples, taps, 0.05), (1 << 21) // cells)
 

@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> Report:
         elif part == "scaling":
             fields["equalizer_ns_per_cell"] = _bench.scaling(repeats)
         elif part == "threads":
-            fields["thread_gain"] = _bench.thread_gain(repeats)
+            fields["thread_gain"], fields["independent_gain"] = _bench.thread_gain(repeats)
         elif part == "latency":
             fields["latency_median_s"], fields["latency_99_s"] = _bench.latency()
         else:
@@ -115,7 +115,8 @@ def _describe(fields: dict[str, Any]) -> str:
         )
     if "thread_gain" in fields:
         lines.append(
-            f"Threads make the uplink's receiver {fields['thread_gain']:.2f} times as fast."
+            f"Two threads make the uplink's receiver {fields['thread_gain']:.2f} times as fast; "
+            f"two receivers that share nothing reach {fields['independent_gain']:.2f}."
         )
     if "latency_median_s" in fields:
         lines.append(
