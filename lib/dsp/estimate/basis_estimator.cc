@@ -257,14 +257,6 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
     return variance / static_cast<float>(fit.symbols);
 }
 
-double BasisEstimator::guard_leak(const ChannelFit& fit) const
-{
-    // Measured: -27 dB at a spread of 0.3 subcarrier spacings.
-    const double spread =
-        TapSmoother::spread_share(fit.doppler_class) * d_basis.max_frequency() * d_basis.length();
-    return 0.022 * spread * spread;
-}
-
 double BasisEstimator::mean_doppler(const ChannelFit& fit) const
 {
     const int taps = layout().taps();

@@ -18,7 +18,6 @@ public:
     bool uses_data() const override { return true; }
     void refit(std::span<const Sample> samples, std::span<const Sample> sent,
                std::span<const float> uncertainty, ChannelFit& fit) override;
-    double guard_leak(const ChannelFit& fit) const override;
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:

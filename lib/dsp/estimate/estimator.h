@@ -63,9 +63,6 @@ public:
     //! Takes the pilot's echoes out of the symbols that the taps belong to.
     void cancel_pilots(const Taps& taps, std::span<Sample> samples) const;
 
-    //! The share of the data's power that Doppler carries into the echo cells.
-    virtual double guard_leak(const ChannelFit& /*fit*/) const { return 0; }
-
     //! The power-weighted mean Doppler shift, in cycles per sample.
     virtual double mean_doppler(const ChannelFit& fit) const = 0;
 

@@ -25,8 +25,6 @@ using PerTap = std::array<float, PilotLayout::max_taps>;
 
 } // namespace
 
-double TapSmoother::spread_share(int doppler_class) { return spread_shares[doppler_class]; }
-
 TapSmoother::TapSmoother(const DopplerBasis& basis, int symbol_length, int taps)
     : d_basis(basis), d_symbol_length(symbol_length), d_taps(taps)
 {

@@ -16,9 +16,6 @@ public:
     static constexpr int doppler_classes = 10;
     static constexpr int initial_class = 3;
 
-    //! A class's Doppler spread, over the widest that the basis spans.
-    static double spread_share(int doppler_class);
-
     //! The basis must outlive the smoother.
     TapSmoother(const DopplerBasis& basis, int symbol_length, int taps);
 

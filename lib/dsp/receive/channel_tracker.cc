@@ -153,15 +153,6 @@ float ChannelTracker::noise(std::size_t window) const
     return heard > 0 ? sum / heard : 1;
 }
 
-double ChannelTracker::leak() const
-{
-    double sum = 0;
-    for (int j = 0; j < transmitters(); ++j) {
-        sum += fit(j, 0).power() * d_estimators[j]->guard_leak(fit(j, 0));
-    }
-    return sum;
-}
-
 Reception ChannelTracker::reception(std::size_t window, int first_symbol)
 {
     const int skipped = std::max(first_symbol - d_windows[window].first, 0);

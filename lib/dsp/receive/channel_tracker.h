@@ -41,8 +41,6 @@ public:
         return d_fits[window * d_estimators.size() + transmitter];
     }
     float noise(std::size_t window) const;
-    //! The power that Doppler carries from the data into the first window's echo cells.
-    double leak() const;
 
 private:
     int transmitters() const { return count_of(d_estimators); }

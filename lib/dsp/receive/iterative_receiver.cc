@@ -45,10 +45,9 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
     d_channel.start(samples);
     iterate(format.payload(), &format.header());
 
-    // Under Doppler the data leaks into the pilot's guard, so where that nears the noise,
-    // only a fit with the data measures it truly. One window is enough for that.
-    if (d_channel.can_refit() &&
-        (format.payload().split || d_channel.leak() > 0.1 * d_channel.noise(0))) {
+    // The pilot's guard has few cells, and under Doppler data leaks into them, so only a fit with
+    // the data measures the noise well. One window is enough for that.
+    if (d_channel.can_refit()) {
         predict_sent(format.payload(), &format.header(), d_channel.windows().front().count);
         d_channel.refit(0, d_sent);
     }
