@@ -19,9 +19,14 @@ add_library(gnuradio-ngma SHARED ${block_sources})
 target_include_directories(gnuradio-ngma PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                          PRIVATE .)
 target_link_libraries(gnuradio-ngma PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-                                    PRIVATE ngma-dsp)
+                                    PRIVATE $<BUILD_INTERFACE:ngma-dsp>)
+target_compile_features(gnuradio-ngma PUBLIC cxx_std_20)
 target_precompile_headers(gnuradio-ngma PRIVATE <gnuradio/block.h> <gnuradio/io_signature.h>)
-set_target_properties(gnuradio-ngma PROPERTIES
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-ngma)
+# A wheel cannot hold the links that a versioned library has.
+if(NOT SKBUILD)
+    set_target_properties(gnuradio-ngma PROPERTIES
+        VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
+install(TARGETS gnuradio-ngma EXPORT gnuradio-ngmaTargets
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

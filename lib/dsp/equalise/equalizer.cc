@@ -6,6 +6,7 @@
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::ngma {
 namespace {
@@ -135,12 +136,14 @@ void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,
     }
     // A stretch uses only the samples that depend on no unknown outside it.
     const std::ptrdiff_t unused = d_problems.cyclic ? 0 : (taps.count() - 1) * lanes;
+    const auto* offsets = d_tap_offsets.data();
     for (int l = 0; l < taps.count(); ++l) {
         const Sample* from = taps.row(0, taps.first() + l);
         Sample* to = &d_problems.planes[l * plane];
         std::fill(to, to + unused, Sample());
+#pragma GCC unroll 4
         for (std::ptrdiff_t at = unused; at < plane - unused; ++at) {
-            to[at] = from[d_tap_offsets[at]];
+            std::memcpy(to + at, from + offsets[at], sizeof(Sample));
         }
         std::fill(to + plane - unused, to + plane, Sample());
     }

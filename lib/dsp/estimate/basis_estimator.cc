@@ -161,6 +161,20 @@ void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Samp
     }
 }
 
+bool BasisEstimator::measure_noise(std::span<const Sample> samples, std::span<const Sample> sent,
+                                   std::span<const float> uncertainty, ChannelFit& fit)
+{
+    const FlushDenormals flush;
+    measure_residuals(samples, sent, uncertainty, fit);
+    // The fit's own error is in the residual too, and is known only roughly.
+    const float own_error = fit.error * layout().data_power();
+    if (own_error > 0.15F * fit.noise) {
+        return false;
+    }
+    fit.noise -= own_error;
+    return true;
+}
+
 // Finds what the fit leaves unexplained in each symbol and in its echo cells, and so the noise.
 void BasisEstimator::measure_residuals(std::span<const Sample> samples,
                                        std::span<const Sample> sent,

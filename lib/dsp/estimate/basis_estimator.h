@@ -18,6 +18,8 @@ public:
     bool uses_data() const override { return true; }
     void refit(std::span<const Sample> samples, std::span<const Sample> sent,
                std::span<const float> uncertainty, ChannelFit& fit) override;
+    bool measure_noise(std::span<const Sample> samples, std::span<const Sample> sent,
+                       std::span<const float> uncertainty, ChannelFit& fit) override;
     double mean_doppler(const ChannelFit& fit) const override;
 
 private:

@@ -55,6 +55,14 @@ public:
     {
     }
 
+    //! Measures the fit's noise on all cells, where that needs no better fit. Says whether it did.
+    virtual bool measure_noise(std::span<const Sample> /*samples*/,
+                               std::span<const Sample> /*sent*/,
+                               std::span<const float> /*uncertainty*/, ChannelFit& /*fit*/)
+    {
+        return false;
+    }
+
     //! The taps of the window's symbols, leaving out the first `skipped`.
     void expand(const ChannelFit& fit, int skipped, Taps& taps);
     //! Takes the echoes of what was sent, or of the pilot alone if that is empty, out of a window.

@@ -122,6 +122,19 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
     }
 }
 
+void ChannelTracker::measure_noise(std::span<const Sent> sent)
+{
+    // Other transmitters, or RSMA's private data, spoil a fit to the pilots more than it knows.
+    const bool is_alone = transmitters() == 1 && d_estimators[0]->layout().c1_prime() == 0;
+    const Window& symbols = d_windows[0];
+    if (!is_alone || !d_estimators[0]->measure_noise(
+                         symbols.of(std::span(d_samples), d_symbol_length),
+                         symbols.of(std::span(sent[0].samples), d_symbol_length),
+                         symbols.of(std::span(sent[0].uncertainty), 1), own_fit(0, 0))) {
+        refit(0, sent);
+    }
+}
+
 bool ChannelTracker::hears(int transmitter, std::size_t window) const
 {
     if (transmitters() == 1 || !d_true_taps.empty()) {

@@ -28,6 +28,8 @@ public:
     bool can_refit() const { return d_true_taps.empty() && d_estimators[0]->uses_data(); }
     void fit_pilots(std::size_t window);
     void refit(std::size_t window, std::span<const Sent> sent);
+    //! Updates the first window's noise with the data, by a refit only where it must.
+    void measure_noise(std::span<const Sent> sent);
 
     //! The window's symbols from `first_symbol` on, counted from there. It lasts until the next
     //! call.

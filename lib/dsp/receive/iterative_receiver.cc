@@ -45,11 +45,11 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
     d_channel.start(samples);
     iterate(format.payload(), &format.header());
 
-    // The pilot's guard has few cells, and under Doppler data leaks into them, so only a fit with
-    // the data measures the noise well. One window is enough for that.
+    // The pilot's guard has few cells, and under Doppler data leaks into them, so the noise is
+    // measured on the decoded data too. One window is enough for that.
     if (d_channel.can_refit()) {
         predict_sent(format.payload(), &format.header(), d_channel.windows().front().count);
-        d_channel.refit(0, d_sent);
+        d_channel.measure_noise(d_sent);
     }
     Payload payload{d_decoded.bytes, {}};
     for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {

@@ -5,6 +5,7 @@
 #include "dsp/support/simd_targets.h"
 
 #include <algorithm>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/support/interpolator.cc"
@@ -57,6 +58,24 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::ngma {
+
+namespace {
+
+// As whole words, which an assignment of complex numbers would move in halves.
+void copy_strided(const Sample* from, std::ptrdiff_t from_stride, Sample* to,
+                  std::ptrdiff_t to_stride, std::ptrdiff_t count)
+{
+    if (from_stride == 1 && to_stride == 1) {
+        std::copy_n(from, count, to);
+        return;
+    }
+#pragma GCC unroll 4
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+        std::memcpy(to + i * to_stride, from + i * from_stride, sizeof(Sample));
+    }
+}
+
+} // namespace
 
 HWY_EXPORT(interpolate_kernel);
 HWY_EXPORT(weigh_sources_kernel);
@@ -128,8 +147,10 @@ void Interpolator::run_periodic(std::span<const Sample> in, Position start, Posi
         const auto before = [&](std::ptrdiff_t end) {
             return std::clamp<std::ptrdiff_t>(divide_up(end - base, stride), 0, length);
         };
-        for (std::ptrdiff_t i = before(0), end = before(std::ssize(in)); i < end; ++i) {
-            d_branches[branch * length + i] = in[base + i * stride];
+        const std::ptrdiff_t begin = before(0);
+        if (const std::ptrdiff_t end = before(std::ssize(in)); begin < end) {
+            copy_strided(&in[base + begin * stride], stride, &d_branches[branch * length + begin],
+                         1, end - begin);
         }
     }
     d_filtered.resize(count);
@@ -144,8 +165,9 @@ void Interpolator::run_periodic(std::span<const Sample> in, Position start, Posi
         HWY_DYNAMIC_DISPATCH(weigh_sources_kernel)
         (d_sources.data(), &(*d_taps)[phase * width], width, as_floats(d_filtered.data()),
          2 * count);
-        for (std::ptrdiff_t i = 0; turn + i * period < std::ssize(out); ++i) {
-            out[turn + i * period] = d_filtered[i];
+        if (turn < std::ssize(out)) {
+            copy_strided(d_filtered.data(), 1, &out[turn], period,
+                         divide_up(std::ssize(out) - turn, period));
         }
     }
 }

@@ -101,6 +101,9 @@ Acquisition::Peak Acquisition::strongest_echo()
         correlate_parts(alias);
         for (int first = 0; first + echo_reach <= count_of(d_profile); first += echo_reach / 4) {
             const auto lags = std::span(d_profile).subspan(first, echo_reach);
+            if (std::reduce(lags.begin(), lags.end()) <= most) {
+                continue;
+            }
             std::array<double, counted> strongest{};
             std::ranges::partial_sort_copy(lags, strongest, std::greater());
             if (const double sum = std::reduce(strongest.begin(), strongest.end()); sum > most) {

@@ -4,6 +4,8 @@
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
+#include <algorithm>
+
 namespace gr::ngma {
 
 WaveformPlan plan_for_grid(int n, int channel_taps, int doppler_bins)
@@ -28,8 +30,10 @@ WaveformPlan plan_waveform(int n, double symbol_rate_hz, double max_delay_s, dou
     checked("pulse_taps", pulse_taps, 0, 64);
 
     const double taps = std::ceil(max_delay_s * symbol_rate_hz - 1e-9) + 1 + pulse_taps;
-    // A spare bin on each side takes the leakage of Doppler shifts off the grid.
-    const double bins = std::ceil(2 * max_doppler_hz * n / symbol_rate_hz) + 2;
+    // A spare bin on each side takes the leakage of shifts off the grid. A receiver's carrier may
+    // follow a path at one end of the spread, which doubles the shift of those at the other.
+    const double spread = 2 * max_doppler_hz * n / symbol_rate_hz;
+    const double bins = std::ceil(std::max(spread + 2, 2 * spread));
     if (2 * taps * bins > n) {
         refuse("a delay of ", max_delay_s, " s with a Doppler of ", max_doppler_hz, " Hz needs ",
                2 * taps * bins, " pilot and guard cells; they must fit in n = ", n);
