@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-ngma VERSION 0.1.0 LANGUAGES CXX C)
+project(gr-ngma VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Multi-user, high-mobility links for GNU Radio")
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -18,7 +19,7 @@ find_package(FFTW3f REQUIRED)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(pybind11 REQUIRED)
-include(GNUInstallDirs)
+include(cmake/Layout.cmake)
 
 add_compile_options(-Wall -Wextra -Wno-psabi)
 # Without these, every complex product checks for infinities and no square root vectorises.
@@ -28,13 +29,19 @@ add_compile_options(-fno-math-errno -fno-trapping-math -fno-semantic-interpositi
 add_subdirectory(lib)
 add_subdirectory(python/ngma)
 
-install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/ngma)
 
 configure_file(apps/ngma.in bin/ngma @ONLY)
-file(CREATE_LINK ${PYTHON_EXECUTABLE} ${PROJECT_BINARY_DIR}/bin/python3 SYMBOLIC)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/bin/ngma TYPE BIN)
+if(NOT SKBUILD)
+    include(cmake/Packaging.cmake)
+endif()
+
+# With these, scripts/env uses the build folder like a prefix.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/gnuradio/grc)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/grc ${PROJECT_BINARY_DIR}/share/gnuradio/grc/blocks SYMBOLIC)
+file(CREATE_LINK ${PYTHON_EXECUTABLE} ${PROJECT_BINARY_DIR}/bin/python3 SYMBOLIC)
 
 option(BUILD_TESTING "Build the virtual USRP and list the tests" ON)
 if(BUILD_TESTING)

@@ -2,7 +2,6 @@
 
 # The build tree holds an importable package: the extension, and links to the Python sources.
 set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/ngma)
-set(install_dir ${GR_PYTHON_DIR}/gnuradio/ngma)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
@@ -14,8 +13,8 @@ target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h
 target_link_libraries(_native PRIVATE gnuradio-ngma)
 set_target_properties(_native PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${package_dir}
-    INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
-install(TARGETS _native DESTINATION ${install_dir})
+    INSTALL_RPATH $ORIGIN/${ngma_lib_from_package})
+install(TARGETS _native DESTINATION ${ngma_package_dir})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
      *.py *.pyi *.toml py.typed)
@@ -23,5 +22,5 @@ foreach(source IN LISTS sources)
     get_filename_component(folder ${source} DIRECTORY)
     file(MAKE_DIRECTORY ${package_dir}/${folder})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${package_dir}/${source} SYMBOLIC)
-    install(FILES ${source} DESTINATION ${install_dir}/${folder})
+    install(FILES ${source} DESTINATION ${ngma_package_dir}/${folder})
 endforeach()

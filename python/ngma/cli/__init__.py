@@ -8,11 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _bench, _codebook, _link, _rx, _sim, _tx
+from . import _bench, _codebook, _link, _reproduce, _rx, _sim, _tx
 from ._arguments import Parser
 from ._terminal import note, stdout_to_stderr
-
-__all__ = ["main"]
 
 DONE, DATA_LOST, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -31,12 +29,15 @@ def _parser() -> Parser:
         "rx": _rx,
         "sim": _sim,
         "codebook": _codebook,
+        "reproduce": _reproduce,
         "bench": _bench,
     }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.add_argument("--json", action="store_true", help="print one JSON object")
         module.add_arguments(command)
         command.set_defaults(run=module.run)
+    # Listed only: the launcher runs it, since it must work where this package cannot be imported.
+    commands.add_parser("check", help="Test this installation, and name the cure for each fault.")
     return parser
 
 

@@ -114,7 +114,7 @@ class PatternSum:
 def _pattern_sum(codebook: Codebook) -> PatternSum:
     patterns = PatternSum(codebook.codewords)
     if not patterns.is_exact:
-        warnings.warn("this bound is an estimate from a sample of the error patterns", stacklevel=3)
+        warnings.warn("this bound is an estimate from a sample of the error patterns", stacklevel=4)
     return patterns
 
 
@@ -138,13 +138,24 @@ def pairwise_error(
 
 def union_bound(codebook: Codebook, ebn0_db: ArrayLike, channel: str = "rayleigh") -> Floats:
     """On the bit error rate, with each pairwise error integrated exactly."""
+    return _bit_error_bound(codebook, ebn0_db, channel, CRAIG)
+
+
+def chernoff_bound(codebook: Codebook, ebn0_db: ArrayLike, channel: str) -> Floats:
+    """The same with Q(x) < exp(-x^2 / 2) / 2."""
+    return _bit_error_bound(codebook, ebn0_db, channel, [(1, 0.5)])
+
+
+def _bit_error_bound(
+    codebook: Codebook, ebn0_db: ArrayLike, channel: str, q_terms: list[tuple[float, float]]
+) -> Floats:
     patterns = _pattern_sum(codebook)
 
     def bound(noise: float) -> float:
         return float(
             sum(
                 w * patterns.total(partial(chernoff_factor, channel, s * noise), True)
-                for s, w in CRAIG
+                for s, w in q_terms
             )
         )
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._native import __version__
-from .._plotting import PLOT_SUFFIXES, new_figure
+from .._plotting import PLOT_SUFFIXES, draw_estimates, new_figure
 from .._text import decode, read_bytes, table
 from ._rsma import RsmaSystem
 from ._scenario import Scenario
@@ -149,7 +149,10 @@ class Result:
         axes = figure.subplots()
         key, label = self._axis()
         for index, metric in enumerate(METRICS):
-            _draw_rates(axes, self.points, key, metric, f"C{index}")
+            rates = [
+                (getattr(p, key), getattr(p, metric), *p.intervals[metric]) for p in self.points
+            ]
+            draw_estimates(axes, rates, True, label=metric.upper(), color=f"C{index}", marker="o")
         axes.set(xlabel=f"{label} (dB)", ylabel="Error rate, with 95% interval")
         axes.set_title(
             f"{self.scenario.name}: {self.scenario.waveform}, {self.scenario.receiver}",
@@ -157,31 +160,6 @@ class Result:
         )
         axes.legend()
         return figure
-
-
-def _draw_rates(axes: Any, points: list[Point], key: str, metric: str, colour: str) -> None:
-    """A point without errors is drawn as an arrow at its upper bound."""
-    seen = [point for point in points if getattr(point, metric)]
-    axes.semilogy(
-        [getattr(p, key) for p in seen],
-        [getattr(p, metric) for p in seen],
-        "o-",
-        color=colour,
-        label=metric.upper(),
-        markersize=4,
-    )
-    for point in points:
-        low, high = point.intervals[metric]
-        if point in seen:
-            axes.plot(
-                [getattr(point, key)] * 2,
-                [max(low, high / 1000), high],
-                color=colour,
-                linewidth=0.8,
-            )
-        else:
-            axes.plot(getattr(point, key), high, "v", color=colour, fillstyle="none")
-    axes.grid(True, which="both", alpha=0.3)
 
 
 def _as_cell(value: object) -> object:

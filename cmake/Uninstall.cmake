@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Removes what the last install from this build folder put in place.
+
+if(NOT EXISTS ${CMAKE_CURRENT_BINARY_DIR}/install_manifest.txt)
+    message(FATAL_ERROR "Nothing has been installed from ${CMAKE_CURRENT_BINARY_DIR}.")
+endif()
+file(STRINGS ${CMAKE_CURRENT_BINARY_DIR}/install_manifest.txt files ENCODING UTF-8)
+foreach(file IN LISTS files)
+    set(file "$ENV{DESTDIR}${file}")
+    message(STATUS "Removing: ${file}")
+    file(REMOVE "${file}")
+    if(EXISTS "${file}")
+        message(FATAL_ERROR "${file} cannot be removed; was it installed by root?")
+    endif()
+    get_filename_component(folder "${file}" DIRECTORY)
+    if(file MATCHES "\\.py$")
+        file(REMOVE_RECURSE "${folder}/__pycache__")
+    endif()
+    # An empty gnuradio/ngma would still import. Folders that others share stay.
+    file(GLOB left "${folder}/*")
+    while(NOT left AND folder MATCHES "ngma(/(cli|sim|codebook|analysis|docs|_)[^/]*(/[^/]+)?)?$")
+        file(REMOVE_RECURSE "${folder}")
+        get_filename_component(folder "${folder}" DIRECTORY)
+        file(GLOB left "${folder}/*")
+    endwhile()
+endforeach()
