@@ -92,7 +92,7 @@ def million() -> None:
     frames = -(-1_000_000 // config.users)
     flowgraph = gr.top_block()
     transmitter, receiver = ngma.transmitter(config), ngma.receiver(config, collect=True)
-    channel = ngma.channel_emulator(link=config, cfo_hz=10e3, clock_ppm=20)
+    channel = ngma.channel_emulator(config=config, cfo_hz=10e3, clock_ppm=20)
     flowgraph.connect(transmitter, channel, receiver)
 
     def payload(frame: int, user: int) -> bytes:

@@ -51,11 +51,11 @@ class Uplink(Downlink):
 
     def __init__(self, config: ngma.LinkConfig, **settings: Any) -> None:
         front_end = {k: v for k, v in settings.items() if k != "doppler_hz"}
-        self.config, self.channel = config, ngma.Channel(link=config, **front_end)
+        self.config, self.channel = config, ngma.Channel(config=config, **front_end)
         self.first_path_tap = 3
         self._elapsed = 0
         self._users = [
-            (ngma.Modem(config.replace(user=user)), amplitude, ngma.Channel(link=config, **own))
+            (ngma.Modem(config.replace(user=user)), amplitude, ngma.Channel(config=config, **own))
             for user, (amplitude, own) in enumerate(
                 user_settings(config, {"model": "eva", **settings})
             )

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The simulator's coded curves: where they cross a block error rate of 0.3, and what they cost."""
+"""Banded and dense OAMP: where they cross a block error rate of 0.3, and what they cost."""
 
 import time
 
 import numpy as np
-from gnuradio.ngma import analysis, sim
+from gnuradio.ngma import sim
 
 
 def crossing(scenario: str, receiver: str, ebn0_db: list[float], frames: int) -> str:
@@ -26,27 +26,6 @@ def main() -> None:
                 crossing(f"afdm-scma-{link}-coded", receiver, ebn0_db, 30),
                 flush=True,
             )
-
-    for scenario, ebn0, receiver, frames in [
-        ("afdm-scma-downlink", 15, "cross-domain", 2000),
-        ("afdm-scma-downlink-coded", 6, "oamp", 10),
-        ("afdm-scma-uplink-coded", 7, "oamp", 10),
-    ]:
-        predicted, simulated = (
-            function(scenario, ebn0, receiver=receiver, frames=frames, iterations=6)
-            for function in (analysis.state_evolution, analysis.simulated_mse)
-        )
-        print(scenario, ebn0, "dB: MSE in dB, predicted then simulated")
-        print(np.round(10 * np.log10([predicted + 1e-9, simulated + 1e-9]), 1), flush=True)
-
-    ebn0_db = [10, 15, 20]
-    bounds = analysis.union_bound("afdm-scma-uplink", ebn0_db)
-    points = sim.run("afdm-scma-uplink", ebn0_db=ebn0_db, frames=200_000, errors=300).points
-    print(
-        "Union bound over simulation",
-        ebn0_db,
-        np.round(bounds / [point.ber for point in points], 2),
-    )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ category: '[NGMA]'
 flags: [python]
 
 parameters:
--   id: link
+-   id: config
     label: Link
     dtype: raw
     default: link
@@ -12,17 +12,17 @@ parameters:
     label: Sample Rate
     dtype: real
     default: 3.84e6
-    hide: ${ 'none' if link is None else 'all' }
+    hide: ${ 'none' if config is None else 'all' }
 -   id: samples_per_symbol
     label: Samples per Symbol
     dtype: real
     default: '1'
-    hide: ${ 'none' if link is None else 'all' }
+    hide: ${ 'none' if config is None else 'all' }
 -   id: signal_power
     label: Signal Power
     dtype: real
     default: '1'
-    hide: ${ 'none' if link is None else 'all' }
+    hide: ${ 'none' if config is None else 'all' }
 -   id: model
     label: Model
     dtype: string
@@ -121,7 +121,7 @@ templates:
     imports: from gnuradio import ngma
     make: |-
         ngma.channel_emulator(
-            link=${link},
+            config=${config},
             model=${model},
             paths=${paths},
             delay_spread_s=${delay_spread_s},
@@ -135,7 +135,7 @@ templates:
             iq_gain_db=${iq_gain_db},
             iq_phase_deg=${iq_phase_deg},
             dc_dbc=${dc_dbc},
-        % if link == 'None':
+        % if config == 'None':
             sample_rate=${sample_rate},
             samples_per_symbol=${samples_per_symbol},
             signal_power=${signal_power},
@@ -165,7 +165,11 @@ documentation: |-
 
     Link: gives the sample rate, samples per symbol and signal power. With None, you set them.
 
+    Sample Rate, Samples per Symbol: their ratio is the bandwidth in which the SNR is stated.
+
     Signal Power: the input's mean power while it transmits.
+
+    Model: one still path, a 3GPP profile, or a satellite with its drifting carrier.
 
     Own Paths: replaces the model's. Each is (delay_s, gain) for Rayleigh fading, or (delay_s,
     gain, doppler_hz) for one ray. They are scaled to a total power of 1.
@@ -180,8 +184,14 @@ documentation: |-
 
     Taps Interval: publishes the true taps once in this many samples; 0 for never.
 
+    Carrier Offset (Hz): positive raises the signal's frequency.
+
     Clock Offset (ppm): positive when the receiver samples too fast.
 
     Phase Noise (Hz): the oscillator's 3 dB linewidth.
+
+    IQ Gain (dB), IQ Phase (deg): the error of the receiver's quadrature mixer.
+
+    DC (dBc): against the signal's power.
 
 file_format: 1

@@ -68,6 +68,10 @@ documentation: |-
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.
 
+    Iterations: rounds of messages between resources and users.
+
+    Algorithm: sum-product, or the max-log approximation.
+
     Separate Quadrature: adds an input for the variances behind the imaginary parts, as from the
     Quadrature Realigner.
 

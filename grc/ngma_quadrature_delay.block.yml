@@ -34,6 +34,8 @@ documentation: |-
 
     cells: whole symbols, in and out.
 
+    Cells per Symbol: the run of cells within which the delay wraps round.
+
     Delay: in cells, cyclically within a symbol. It should exceed the coherence of the fading.
 
 file_format: 1

@@ -42,6 +42,8 @@ documentation: |-
 
     quadrature: for each cell, the variance of the one that carried its imaginary part.
 
+    Cells per Symbol: the run of cells within which the delay wraps round.
+
     Delay: in cells, cyclically within a symbol. It should exceed the coherence of the fading.
 
 file_format: 1

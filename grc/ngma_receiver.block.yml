@@ -43,7 +43,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.receiver(${config}, False, ${user})
+    make: ngma.receiver(${config}, ${user})
 
 documentation: |-
     Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and

@@ -156,6 +156,8 @@ documentation: |-
 
     User Powers (dB): the range within which they lie.
 
+    Model: one still path, a 3GPP profile, or a satellite with its drifting carrier.
+
     Own Paths: replaces the model's. Each is (delay_s, gain) for Rayleigh fading, or (delay_s,
     gain, doppler_hz) for one ray. They are scaled to a total power of 1.
 
@@ -167,8 +169,14 @@ documentation: |-
 
     Seed: the same seed gives the same fading and noise.
 
+    Carrier Offset (Hz): positive raises the signal's frequency.
+
     Clock Offset (ppm): positive when the receiver samples too fast.
 
     Phase Noise (Hz): the oscillator's 3 dB linewidth.
+
+    IQ Gain (dB), IQ Phase (deg): the error of the receiver's quadrature mixer.
+
+    DC (dBc): against the signal's power.
 
 file_format: 1

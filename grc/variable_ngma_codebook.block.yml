@@ -28,6 +28,8 @@ templates:
 documentation: |-
     An SCMA codebook, for a link or for the SCMA blocks.
 
+    Name: a built-in codebook.
+
     File: MATLAB, NumPy, CSV or JSON, in place of a built-in one. If it is ambiguous, the error
     says what to add to its name.
 

@@ -339,6 +339,10 @@ documentation: |-
     The settings that transmitter and receiver share. Give its ID to both, so that they cannot
     disagree. They are fixed while the flowgraph runs.
 
+    Waveform: AFDM, OTFS and OFDM have the same overhead.
+
+    Access: one user; six who share a downlink or an uplink by SCMA; or rate splitting.
+
     Codebook: a built-in name in quotes, or the ID of an NGMA Codebook variable. None is the
     access's own default.
 
@@ -371,6 +375,8 @@ documentation: |-
 
     Subsymbols: of GFDM; odd.
 
+    GFDM Roll-off, Prototype: of its pulse, a raised cosine or its root.
+
     Back-off (dB): the mean power below full scale. No sample exceeds full scale, whatever this
     is.
 
@@ -385,6 +391,10 @@ documentation: |-
 
     Refinements: further channel estimates while a packet fails. None is 2, or 5 for an uplink.
 
+    LDPC Iterations, MPA Iterations: in each pass; the decoder stops once its checks hold.
+
+    MPA Algorithm: sum-product, or the max-log approximation.
+
     Hybrid SNR (dB): above which the hybrid receiver is BEP with the look-up table.
 
     Threads: frames decoded at once; 0 suits the machine.
@@ -397,10 +407,18 @@ documentation: |-
 
     Pilot (dB): its energy over a cell's mean. None is a fifth of the symbol.
 
+    Pilot Layout: clean, or with extra common data in the pilot's residue class.
+
+    Common Modulation: of the stream that all users decode.
+
+    Plan for SNR (dB): what the planner provides for.
+
     Common Load: the share of its cells that the common stream fills. The planner chooses this
     and the next four where they are None.
 
     Power Ratio (dB): of a common cell over a private subcarrier.
+
+    Common Rate, Private Rate: the streams' code rates.
 
     Common Share: of each packet.
 

@@ -4,8 +4,8 @@ category: '[NGMA]/Symbols'
 flags: [show_id, python]
 
 parameters:
--   id: kind
-    label: Kind
+-   id: waveform
+    label: Waveform
     dtype: enum
     default: afdm
     options: [afdm, ofdm, otfs, gfdm]
@@ -22,54 +22,54 @@ parameters:
     label: c1
     dtype: real
     default: 4 / 896
-    hide: ${ 'none' if kind == 'afdm' else 'all' }
+    hide: ${ 'none' if waveform == 'afdm' else 'all' }
 -   id: c2
     label: c2
     dtype: real
     default: '0'
-    hide: ${ 'none' if kind == 'afdm' else 'all' }
+    hide: ${ 'none' if waveform == 'afdm' else 'all' }
 -   id: doppler_bins
     label: Doppler Bins
     dtype: int
     default: '4'
-    hide: ${ 'none' if kind == 'otfs' else 'all' }
+    hide: ${ 'none' if waveform == 'otfs' else 'all' }
 -   id: subsymbols
     label: Subsymbols
     dtype: int
     default: '7'
-    hide: ${ 'none' if kind == 'gfdm' else 'all' }
+    hide: ${ 'none' if waveform == 'gfdm' else 'all' }
 -   id: rolloff
     label: Roll-off
     dtype: real
     default: '0.5'
-    hide: ${ 'none' if kind == 'gfdm' else 'all' }
+    hide: ${ 'none' if waveform == 'gfdm' else 'all' }
 -   id: prototype
     label: Prototype
     dtype: string
     default: rc
     options: [rc, rrc]
     option_labels: [Raised cosine, Root raised cosine]
-    hide: ${ 'none' if kind == 'gfdm' else 'all' }
+    hide: ${ 'none' if waveform == 'gfdm' else 'all' }
 
 value: >-
-    ${ ngma.Afdm(n, prefix, c1, c2) if kind == 'afdm' else ngma.Ofdm(n, prefix) if kind ==
-    'ofdm' else ngma.Gfdm(n // subsymbols, subsymbols, rolloff, prefix, prototype) if kind
+    ${ ngma.Afdm(n, prefix, c1, c2) if waveform == 'afdm' else ngma.Ofdm(n, prefix) if waveform ==
+    'ofdm' else ngma.Gfdm(n // subsymbols, subsymbols, rolloff, prefix, prototype) if waveform
     == 'gfdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) }
 
 asserts:
 - ${ 0 <= prefix <= n }
-- ${ kind != 'otfs' or n % doppler_bins == 0 }
-- ${ kind != 'gfdm' or n % subsymbols == 0 }
+- ${ waveform != 'otfs' or n % doppler_bins == 0 }
+- ${ waveform != 'gfdm' or n % subsymbols == 0 }
 
 templates:
     imports: from gnuradio import ngma
     var_make: |-
         self.${id} = ${id} = \
-        % if kind == 'afdm':
+        % if waveform == 'afdm':
         ngma.Afdm(${n}, ${prefix}, ${c1}, ${c2})
-        % elif kind == 'ofdm':
+        % elif waveform == 'ofdm':
         ngma.Ofdm(${n}, ${prefix})
-        % elif kind == 'gfdm':
+        % elif waveform == 'gfdm':
         ngma.Gfdm((${n}) // (${subsymbols}), ${subsymbols}, ${rolloff}, ${prefix}, ${prototype})
         % else:
         ngma.Otfs((${n}) // (${doppler_bins}), ${doppler_bins}, ${prefix})
@@ -77,6 +77,8 @@ templates:
 
 documentation: |-
     A waveform for the modulator, demodulator and equalizer, where they are used without a link.
+
+    Waveform, Cells per Symbol: the transform and its size.
 
     Prefix: in samples; at least the longest delay.
 
@@ -87,5 +89,7 @@ documentation: |-
     Doppler Bins: must divide the cells; the rest are delay bins.
 
     Subsymbols: odd, and must divide the cells; the rest are subcarriers.
+
+    Roll-off, Prototype: of GFDM's pulse, a raised cosine or its root.
 
 file_format: 1

@@ -21,10 +21,8 @@ from typing import Any, Literal
 
 PACKAGE = Path(__file__).absolute().parent
 PACKAGES = PACKAGE.parents[1]
-COMMAND = Path(sys.argv[0]).absolute()
 BLOCK_FILE = "ngma_receiver.block.yml"
 REBUILD = "Build gr-ngma again, in an empty build folder"
-EXPORT = f'Run, and add to ~/.profile: eval "$({shlex.quote(str(COMMAND))} check --exports)"'
 
 TRANSFORM = """
 import numpy as np
@@ -32,6 +30,11 @@ from gnuradio import ngma
 cells = np.arange(16).reshape(2, 8) + 1j
 assert np.allclose(ngma.Ofdm(8, 0).modulate(cells), np.fft.ifft(cells, norm="ortho"), atol=1e-4), (
     "arrays come out wrong")
+"""
+SYSTEM_NUMPY = """
+import gnuradio, numpy
+from pathlib import Path
+assert Path(numpy.__file__).parents[1] == Path(gnuradio.__file__).parents[1]
 """
 BLOCK_PATHS = """
 from gnuradio import gr
@@ -98,6 +101,10 @@ def _own_blocks() -> Path | None:
     return next((folder for folder in folders if (folder / BLOCK_FILE).exists()), None)
 
 
+def _export_cure(command: Path) -> str:
+    return f'Run, and add to ~/.profile: eval "$({shlex.quote(str(command))} check --exports)"'
+
+
 def _python() -> Finding:
     right = _companion_python() or "GNU Radio's Python"
     found, words = _try("import gnuradio; print(gnuradio.__file__)")
@@ -142,7 +149,7 @@ def _import() -> Finding:
     works, words = _try("from gnuradio import ngma; print(ngma.__version__)")
     if works:
         return Finding("Module", "ok", f"{words} in {PACKAGE}")
-    if re.search("numpy|ARRAY_API", words, re.IGNORECASE):
+    if not _try(SYSTEM_NUMPY)[0]:
         return _numpy_fault(words)
     return Finding("Module", "fault", words, f"{REBUILD}; GNU Radio may have changed since")
 
@@ -164,23 +171,27 @@ def _imports_ours(python: str) -> bool:
     return works and Path(path).resolve() == PACKAGE.resolve()
 
 
-def _shell() -> Finding:
+def _shell(command: Path) -> Finding:
     python = shutil.which("python3")
     if python and _imports_ours(python):
         return Finding("Shell", "ok", f"python3 is {python}")
     detail = f"python3 is {python}, which does not find this gr-ngma; flowgraphs start with it"
-    return Finding("Shell", "warning", detail, EXPORT)
+    return Finding("Shell", "warning", detail, _export_cure(command))
 
 
-def _companion() -> Finding:
+def _companion(command: Path) -> Finding:
     works, paths = _try(BLOCK_PATHS)
     if not works or not (python := _companion_python()):
         return Finding("Companion", "warning", "it is missing", "Install GNU Radio Companion")
     folders = [folder for folder in paths.split(":") if Path(folder, BLOCK_FILE).exists()]
     if not folders:
-        return Finding("Companion", "fault", f"the blocks are not in {paths}", EXPORT)
+        return Finding(
+            "Companion", "fault", f"the blocks are not in {paths}", _export_cure(command)
+        )
     if not _imports_ours(python):
-        return Finding("Companion", "fault", f"{python} does not find this gr-ngma", EXPORT)
+        return Finding(
+            "Companion", "fault", f"{python} does not find this gr-ngma", _export_cure(command)
+        )
     if len({Path(folder, BLOCK_FILE).read_bytes() for folder in folders}) > 1:
         detail = f"different blocks are in {' and '.join(folders)}"
         return Finding("Companion", "warning", detail, "Uninstall the gr-ngma that you do not use")
@@ -200,34 +211,36 @@ def _link() -> Finding:
     return Finding("Link", "ok", words) if works else Finding("Link", "fault", words, REBUILD)
 
 
-def _findings() -> Iterator[Finding]:
+def _findings(command: Path) -> Iterator[Finding]:
     for check in (_python, _pybind11, _import, _numpy):
         yield (finding := check())
         if finding.status == "fault":
             return  # All that follows would fail for the same cause.
     extras = list(_extras())
-    yield from (*extras, _shell(), _companion(), _uhd())
+    yield from (*extras, _shell(command), _companion(command), _uhd())
     if all(finding.status != "fault" for finding in extras):
         yield _link()
 
 
-def _exports() -> dict[str, list[str]]:
+def _exports(command: Path) -> dict[str, list[str]]:
     """What must come first in each search path."""
-    programs = [COMMAND.parent, Path(sys.executable).parent]
+    programs = [command.parent]
+    if not _try("import gnuradio.gr", shutil.which("python3") or "python3")[0]:
+        programs.append(Path(sys.executable).parent)
     paths = {"PATH": programs, "PYTHONPATH": [PACKAGES], "GRC_BLOCKS_PATH": [_own_blocks()]}
     return {name: [str(p) for p in dict.fromkeys(own) if p] for name, own in paths.items()}
 
 
-def _report(exports_only: bool) -> tuple[dict[str, Any], str]:
+def _report(command: Path, exports_only: bool) -> tuple[dict[str, Any], str]:
     if exports_only:
-        exports = _exports()
+        exports = _exports(command)
         lines = [
             f'export {name}={shlex.quote(os.pathsep.join(own))}"${{{name}:+:${name}}}"'
             for name, own in exports.items()
             if own
         ]
         return {"ok": True, "exports": exports}, "\n".join(lines)
-    findings = list(_findings())
+    findings = list(_findings(command))
     lines = [
         f"{each.status:8}{each.name:11}{each.detail}"
         + (f"\n{'':19}{each.cure}" if each.cure else "")
@@ -237,7 +250,7 @@ def _report(exports_only: bool) -> tuple[dict[str, Any], str]:
     return {"ok": is_sound, "checks": list(map(dataclasses.asdict, findings))}, "\n".join(lines)
 
 
-def main(argv: Sequence[str]) -> int:
+def main(command: Path, argv: Sequence[str]) -> int:
     parser = argparse.ArgumentParser("ngma check", description=__doc__, allow_abbrev=False)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument(
@@ -246,6 +259,10 @@ def main(argv: Sequence[str]) -> int:
         help="print the shell's commands with which Python and Companion find this installation",
     )
     arguments = parser.parse_args(argv)
-    fields, text = _report(arguments.exports)
+    fields, text = _report(command, arguments.exports)
     print(json.dumps(fields) if arguments.json else text)
     return 0 if fields["ok"] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]).absolute(), sys.argv[2:]))

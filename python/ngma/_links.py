@@ -78,7 +78,9 @@ class receiver(gr.hier_block2):
     Of precoded RSMA it gets only the packets of `user`.
     """
 
-    def __init__(self, config: LinkConfig, collect: bool = False, user: int | None = None) -> None:
+    def __init__(
+        self, config: LinkConfig, user: int | None = None, *, collect: bool = False
+    ) -> None:
         config = config.replace(user=user)
         super().__init__(
             "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)

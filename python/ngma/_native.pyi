@@ -166,7 +166,7 @@ class Channel:
     noise_power: float
     settings: dict[str, Any]
     def __init__(
-        self, model: str = ..., link: LinkConfig | None = ..., **settings: Any
+        self, model: str = ..., config: LinkConfig | None = ..., **settings: Any
     ) -> None: ...
     @staticmethod
     def models() -> list[str]: ...
@@ -368,7 +368,7 @@ class channel_emulator(stage):
     def __init__(
         self,
         model: str = ...,
-        link: LinkConfig | None = ...,
+        config: LinkConfig | None = ...,
         taps_interval: int = ...,
         **settings: Any,
     ) -> None: ...

@@ -43,6 +43,3 @@ class port_channel(gr.hier_block2):
     def update(self, **changes: Any) -> None:
         """Changes the emulator's settings while the flowgraph runs."""
         self._emulator.update(**changes)
-
-    def nitems_read(self, _port: int) -> int:
-        return int(self._emulator.nitems_read(0))

@@ -20,14 +20,15 @@ FRONT_END = (
 )
 # Of the prefix, the pulse and an EVA channel need this many symbol periods.
 RESPONSE_TAPS = 10
+MAX_CFO_HZ, POWER_SPREAD_DB = 1000, 6
 
 
 def user_settings(
     config: LinkConfig,
     settings: dict[str, Any],
-    max_cfo_hz: float = 1000,
+    max_cfo_hz: float = MAX_CFO_HZ,
     max_delay_s: float | None = None,
-    power_spread_db: float = 6,
+    power_spread_db: float = POWER_SPREAD_DB,
 ) -> list[tuple[float, dict[str, Any]]]:
     """For each user, an amplitude and the settings of a Channel. Their powers add up to 1."""
     if max_delay_s is None:
@@ -40,7 +41,7 @@ def user_settings(
         if not 0 <= value <= most:
             raise ValueError(f"{name} is {value:g}; it must be from 0 to {most:g}")
     shared = {name: value for name, value in settings.items() if name not in FRONT_END}
-    paths = Channel(link=config, **shared).paths
+    paths = Channel(config=config, **shared).paths
     rng = np.random.default_rng(shared.get("seed", 0))
     powers = 10 ** (rng.uniform(0, power_spread_db, config.users) / 10)
     users = []
@@ -67,9 +68,9 @@ class uplink_channel(gr.hier_block2):
         self,
         config: LinkConfig,
         model: str = "awgn",
-        max_cfo_hz: float = 1000,
+        max_cfo_hz: float = MAX_CFO_HZ,
         max_delay_s: float | None = None,
-        power_spread_db: float = 6,
+        power_spread_db: float = POWER_SPREAD_DB,
         **settings: Any,
     ) -> None:
         if config.settings["access"] != "scma-uplink":
@@ -82,13 +83,15 @@ class uplink_channel(gr.hier_block2):
         )
         self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
         self._settings = {"model": model, **settings}
-        self._front_end = channel_emulator(link=config, **self._front_end_settings(self._settings))
+        self._front_end = channel_emulator(
+            config=config, **self._front_end_settings(self._settings)
+        )
         self._users = []
         adder = blocks.add_cc()
         for user, (amplitude, own) in enumerate(
             user_settings(config, self._settings, *self._spreads)
         ):
-            self._users.append(channel_emulator(link=config, **own))
+            self._users.append(channel_emulator(config=config, **own))
             self.connect(
                 (self, user), self._users[-1], blocks.multiply_const_cc(amplitude), (adder, user)
             )
@@ -111,6 +114,3 @@ class uplink_channel(gr.hier_block2):
         for emulator, (_, own) in zip(self._users, users, strict=True):
             emulator.update(**own)
         self._settings = settings
-
-    def nitems_read(self, _port: int) -> int:
-        return int(self._front_end.nitems_read(0))

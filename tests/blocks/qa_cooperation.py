@@ -20,7 +20,7 @@ CELLS = 9 * 384
 class Node:
     def __init__(self, flowgraph, node, neighbours, snr_db, frames=range(6), **options):
         bursts = links.bursts(CONFIG, FRAMES)
-        channel = ngma.Channel(link=CONFIG, snr_db=snr_db, seed=node)
+        channel = ngma.Channel(config=CONFIG, snr_db=snr_db, seed=node)
         samples = channel.process(np.concatenate([bursts[frame] for frame in frames]))
         self.block = ngma.cooperative_receiver(CONFIG, node, neighbours, **options)
         self._deframer = ngma.deframer(CONFIG, collect=True)

@@ -15,7 +15,7 @@ SINGLE, SCMA = ngma.LinkConfig(), ngma.LinkConfig(access="scma")
 def loopback(config, collect=False):
     flowgraph = gr.top_block()
     transmitter, receiver = ngma.transmitter(config), ngma.receiver(config, collect)
-    flowgraph.connect(transmitter, ngma.channel_emulator(link=config, **links.OFFSETS), receiver)
+    flowgraph.connect(transmitter, ngma.channel_emulator(config=config, **links.OFFSETS), receiver)
     return flowgraph, transmitter, receiver
 
 
@@ -70,7 +70,7 @@ def test_the_displays_show_the_cells_and_the_channel(rng):
     paths = [(0, 1, 1875), (4 / SINGLE.symbol_rate, 0.5, -1875)]
     (burst,) = links.bursts(SINGLE, links.random_frames(rng, SINGLE, 1, 400))
     flowgraph, receiver = gr.top_block(), ngma.receiver(SINGLE)
-    flowgraph.connect(source_of(ngma.Channel(link=SINGLE, paths=paths).process(burst)), receiver)
+    flowgraph.connect(source_of(ngma.Channel(config=SINGLE, paths=paths).process(burst)), receiver)
     cells, maps = Inbox(flowgraph, receiver, "cells"), Inbox(flowgraph, receiver, "delay_doppler")
     with running(flowgraph):
         wait_until(lambda: len(cells) and len(maps))

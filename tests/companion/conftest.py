@@ -8,9 +8,10 @@ import pytest
 
 
 @pytest.fixture
-def compile_flowgraph(tmp_path, monkeypatch):
+def compile_flowgraph(tmp_path, tmp_path_factory, monkeypatch):
     """Runs grcc on a .grc file, and returns the class that it makes."""
-    monkeypatch.setenv("HOME", str(tmp_path))
+    # One home for all, so that grcc reads the block files once.
+    monkeypatch.setenv("HOME", str(tmp_path_factory.getbasetemp()))
 
     def compile_and_load(path):
         subprocess.run(["grcc", "-o", tmp_path, path], check=True, timeout=120)

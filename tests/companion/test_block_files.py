@@ -64,7 +64,9 @@ def test_every_block_has_a_file():
 
 @pytest.mark.parametrize("key", FILES)
 def test_the_defaults_make_a_block_with_the_ports_that_are_drawn(key, platform):
+    labels = [parameter["label"] for parameter in FILES[key].get("parameters", [])]
     assert FILES[key]["documentation"]
+    assert [label for label in labels if label not in FILES[key]["documentation"]] == []
     assert "asserts" in FILES[key] or "parameters" not in FILES[key]
     block = place(platform, key)
     assert not complaints(block)
@@ -102,7 +104,7 @@ def test_the_defaults_are_those_of_python(platform):
         *expected,
         "codebook",
     } - {"user", "port"}
-    emulator = build(place(platform, "ngma_channel_emulator", link="None"))
+    emulator = build(place(platform, "ngma_channel_emulator", config="None"))
     assert emulator.settings == ngma.Channel().settings
 
     compared = 0
@@ -112,7 +114,7 @@ def test_the_defaults_are_those_of_python(platform):
         block = place(platform, key)
         for parameter in description.get("parameters", []):
             if default := re.search(rf"\b{parameter['id']}: [^=:]+ = ([^,)]+)", signature):
-                if parameter["id"] != "link":
+                if parameter["id"] != "config":
                     assert block.params[parameter["id"]].get_evaluated() == eval(default[1]), key
                 compared += 1
     assert compared > 10

@@ -47,7 +47,7 @@ def test_every_channel_model(model, rng, each_instruction_set):
 def test_the_receiver_reads_modulation_and_rate_from_the_header(modulation, code_rate, rng):
     config = ngma.LinkConfig(modulation=modulation, code_rate=code_rate)
     frames = [[rng.bytes(size)] for size in (1, 33, 1500, 4096)]
-    channel = ngma.Channel(link=config, snr_db=30, **links.OFFSETS)
+    channel = ngma.Channel(config=config, snr_db=30, **links.OFFSETS)
     samples = channel.process(np.concatenate(links.bursts(config, frames)))
     assert links.share_delivered(frames, links.decode(ngma.LinkConfig(), samples)) == 1
 

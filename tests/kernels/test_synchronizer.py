@@ -21,7 +21,7 @@ def test_carrier_offset_and_snr_are_measured(cfo_hz, rng):
 @pytest.mark.parametrize("delay", [0, 0.3, 0.5, 777.77])
 def test_timing(delay, rng, each_instruction_set):
     (burst,) = links.bursts(CONFIG, links.random_frames(rng, CONFIG, 1))
-    channel = ngma.Channel(link=CONFIG, paths=[(delay / CONFIG.sample_rate, 1, 0)], snr_db=20)
+    channel = ngma.Channel(config=CONFIG, paths=[(delay / CONFIG.sample_rate, 1, 0)], snr_db=20)
     (frame,) = ngma.Synchronizer(CONFIG).process(channel.process(np.pad(burst, (0, 800))))
     assert frame.position == pytest.approx(channel.latency + delay, abs=0.15)
 
@@ -74,3 +74,11 @@ def test_a_link_is_the_same_signal_at_any_sample_rate(samples_per_symbol, rng):
     assert dense.nmse_db(burst[times], ideal) < -45
     (packet,) = links.decode(other, burst)
     assert (packet.data, packet.snr_db > 40) == (frames[0][0], True)
+
+
+@pytest.mark.parametrize("access", ["single", "scma"])
+@pytest.mark.parametrize("snr_db", [10, 15, 30])
+def test_the_measured_snr_is_unbiased(access, snr_db, rng):
+    config = ngma.LinkConfig(access=access)
+    packets = links.carry(config, links.random_frames(rng, config, 20), snr_db=snr_db)
+    assert np.mean([packet.snr_db for packet in packets]) == pytest.approx(snr_db, abs=0.3)

@@ -37,12 +37,12 @@ def test_each_packet_has_its_own_users_offset_and_snr(rng):
     offsets, powers_db = [-900, 800], [0, -6]
     samples = sum(
         10 ** (powers_db[user] / 20)
-        * ngma.Channel(link=CONFIG, cfo_hz=offsets[user]).process(
+        * ngma.Channel(config=CONFIG, cfo_hz=offsets[user]).process(
             ngma.Modem(CONFIG.replace(user=user)).transmit(rng.bytes(1 + 99 * user))
         )
         for user in range(2)
     )
-    packets = links.decode(CONFIG, ngma.Channel(link=CONFIG, snr_db=15).process(samples))
+    packets = links.decode(CONFIG, ngma.Channel(config=CONFIG, snr_db=15).process(samples))
     assert [packet.length for packet in packets] == [1, 100]
     assert [packet.cfo_hz for packet in packets] == pytest.approx(offsets, abs=20)
     assert [packet.snr_db for packet in packets] == pytest.approx([15, 9], abs=1)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#pragma once
-
 #include "dsp/cooperate/belief.h"
 
 // docs/cooperation.md is the specification.

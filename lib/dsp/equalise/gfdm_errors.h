@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#pragma once
-
 #include <gnuradio/ngma/waveform.h>
 
 namespace gr::ngma {

@@ -29,6 +29,7 @@ void ChannelTracker::start(std::span<const Sample> samples)
     plan(samples.size());
     copy_at_unit_power(samples, d_samples);
     d_true_taps = {};
+    d_has_refitted = false;
 }
 
 void ChannelTracker::start_knowing(std::span<const Sample> samples, std::span<const Sample> taps,
@@ -83,6 +84,7 @@ void ChannelTracker::fit_pilots(std::size_t window)
 
 void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
 {
+    d_has_refitted = true;
     const Window& symbols = d_windows[window];
     const auto samples = symbols.of(std::span(d_samples), d_symbol_length);
     const auto sent_by = [&](int j) {
@@ -124,10 +126,11 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
 
 void ChannelTracker::measure_noise(std::span<const Sent> sent)
 {
-    // Other transmitters, or RSMA's private data, spoil a fit to the pilots more than it knows.
-    const bool is_alone = transmitters() == 1 && d_estimators[0]->layout().c1_prime() == 0;
+    // Doubtful data, other transmitters and RSMA's private data spoil a fit more than it knows.
+    const bool is_clean =
+        !d_has_refitted && transmitters() == 1 && d_estimators[0]->layout().c1_prime() == 0;
     const Window& symbols = d_windows[0];
-    if (!is_alone || !d_estimators[0]->measure_noise(
+    if (!is_clean || !d_estimators[0]->measure_noise(
                          symbols.of(std::span(d_samples), d_symbol_length),
                          symbols.of(std::span(sent[0].samples), d_symbol_length),
                          symbols.of(std::span(sent[0].uncertainty), 1), own_fit(0, 0))) {

@@ -61,6 +61,7 @@ private:
     std::vector<ChannelFit> d_fits;
     Samples d_samples;
     std::span<const Sample> d_true_taps;
+    bool d_has_refitted = false;
     float d_true_noise = 0;
     std::vector<Taps> d_taps;
     Samples d_residual;

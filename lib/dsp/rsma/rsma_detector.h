@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#pragma once
-
 #include "dsp/detect/detector.h"
 #include "dsp/rsma/rsma_signal.h"
 

@@ -43,14 +43,14 @@ def _traffic(link: str) -> tuple[NDArray[np.complex64], int]:
     frames = round(2 * symbols / len(_bursts(config, 1, rng)))
     channel: dict[str, Any] = {"model": "eva", "doppler_hz": 1111}
     if config.transmitters == 1:
-        faded = Channel(link=config, **channel).process(_bursts(config, frames, rng))
+        faded = Channel(config=config, **channel).process(_bursts(config, frames, rng))
     else:
         faded = sum(
             gain
-            * Channel(link=config, **own).process(_bursts(config.replace(user=user), frames, rng))
+            * Channel(config=config, **own).process(_bursts(config.replace(user=user), frames, rng))
             for user, (gain, own) in enumerate(user_settings(config, channel))
         )
-    return Channel(link=config, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20).process(faded), frames
+    return Channel(config=config, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20).process(faded), frames
 
 
 def reception(link: str, **changes: Any) -> Work:

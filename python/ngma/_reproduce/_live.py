@@ -90,7 +90,7 @@ def _waveforms() -> dict[str, LinkConfig]:
 
 def peaks(runner: Runner) -> Figure:
     """The live link's peak-to-average power ratio"""
-    levels_db, curves = np.arange(6, 16.1, 0.25), {}
+    levels_db, curves = np.arange(6, 18, 0.25), {}
     for name, config in _waveforms().items():
 
         def exceeding(seed: int, config: LinkConfig = config) -> NDArray[np.float64]:

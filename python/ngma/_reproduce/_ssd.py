@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The SSD-SCMA paper. Its other authors' codebooks of eight words are not published with it."""
+"""The SSD-SCMA paper. Of the codebooks with eight words, only its own are at hand."""
 
 from collections.abc import Callable
 from functools import partial
@@ -58,7 +58,7 @@ def bounds(runner: Runner) -> Figure:
                 f"{label}: the same over Chernoff's",
                 about(chernoff_db),
                 gain_db(simulated, loose, 3e-5),
-                "Here Chernoff's bound has its factor 1/2",
+                "For M = 8 the paper has another codebook",
             ),
         ]
     return Figure([Panel(f"{FADING}, with SSD", EBN0, "BER", curves)], claims)

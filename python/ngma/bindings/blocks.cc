@@ -175,7 +175,7 @@ void bind_blocks(py::module_& module)
                  return channel_emulator::make(make_channel_settings(model, link, settings),
                                                taps_interval);
              }),
-             "model"_a = ChannelSettings().model, "link"_a = py::none(), "taps_interval"_a = 0)
+             "model"_a = ChannelSettings().model, "config"_a = py::none(), "taps_interval"_a = 0)
         .def_property_readonly(
             "settings", [](const channel_emulator& self) { return to_dict(self.settings()); })
         .def(

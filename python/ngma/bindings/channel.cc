@@ -127,7 +127,7 @@ void bind_channel(py::module_& module)
                          const py::kwargs& settings) {
                  return std::make_unique<Emulator>(make_channel_settings(model, link, settings));
              }),
-             "model"_a = ChannelSettings().model, "link"_a = py::none())
+             "model"_a = ChannelSettings().model, "config"_a = py::none())
         .def_property_readonly(
             "paths",
             [](Emulator& channel) {

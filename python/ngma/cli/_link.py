@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from .. import LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._text import table
@@ -66,13 +66,15 @@ def _carry(
     arrivals: dict[int, Reassembler],
 ) -> dict[str, Any]:
     sources = [transmitter(config, user) for user in range(config.transmitters)]
-    sinks = [receiver(config, True, user) for user in range(len(channels))]
+    sinks = [receiver(config, user, collect=True) for user in range(len(channels))]
     sender, flowgraph = Sender(messages), gr.top_block()
     outputs = [(source, port) for source in sources for port in range(config.ports)]
     for channel, sink in zip(channels, sinks, strict=True):
         for port, output in enumerate(outputs):
             flowgraph.connect(output, (channel, port))
         flowgraph.connect(channel, sink)
+    counter = blocks.null_sink(gr.sizeof_gr_complex)
+    flowgraph.connect(channels[0], counter)
 
     def status() -> str:
         arrived = sum(arrival.packets_ok for arrival in arrivals.values())
@@ -89,7 +91,7 @@ def _carry(
     if not running.interrupted:
         for message, arrival in zip(messages, arrivals.values(), strict=True):
             _skip_lost_end(message, arrival)
-    signal_s = channels[0].nitems_read(0) / config.sample_rate
+    signal_s = counter.nitems_read(0) / config.sample_rate
     users = [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
     delivered = sum(user["bytes"] - user["bytes_lost"] for user in users)
     return {

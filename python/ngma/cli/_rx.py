@@ -125,7 +125,7 @@ def _receive(
     arguments: argparse.Namespace, source: Source, users: list[int], stack: ExitStack
 ) -> dict[str, Any]:
     sink, flowgraph, samples = (
-        receiver(source.config, True, users[0] if source.config.plan else None),
+        receiver(source.config, users[0] if source.config.plan else None, collect=True),
         gr.top_block(),
         source.block,
     )
