@@ -227,6 +227,7 @@ def _exports(command: Path) -> dict[str, list[str]]:
     programs = [command.parent]
     if not _try("import gnuradio.gr", shutil.which("python3") or "python3")[0]:
         programs.append(Path(sys.executable).parent)
+    paths: dict[str, Sequence[Path | None]]
     paths = {"PATH": programs, "PYTHONPATH": [PACKAGES], "GRC_BLOCKS_PATH": [_own_blocks()]}
     return {name: [str(p) for p in dict.fromkeys(own) if p] for name, own in paths.items()}
 

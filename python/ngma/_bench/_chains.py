@@ -45,11 +45,12 @@ def _traffic(link: str) -> tuple[NDArray[np.complex64], int]:
     if config.transmitters == 1:
         faded = Channel(config=config, **channel).process(_bursts(config, frames, rng))
     else:
-        faded = sum(
+        arrivals = [
             gain
             * Channel(config=config, **own).process(_bursts(config.replace(user=user), frames, rng))
             for user, (gain, own) in enumerate(user_settings(config, channel))
-        )
+        ]
+        faded = np.sum(arrivals, axis=0)
     return Channel(config=config, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20).process(faded), frames
 
 
@@ -133,7 +134,7 @@ def thread_gain(repeats: int) -> tuple[float, float]:
 
     def side_by_side() -> float:
         with ThreadPoolExecutor() as threads:
-            return sum(threads.map(lambda work: work(), (one, other)))
+            return sum(done.result() for done in [threads.submit(one), threads.submit(other)])
 
     alone, threaded, apart = measure(repeats, one, both, side_by_side)
     return threaded.wall / alone.wall, apart.wall / alone.wall

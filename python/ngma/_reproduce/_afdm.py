@@ -178,7 +178,8 @@ def coded_uplink(runner: Runner) -> Figure:
 
 def state_evolution(runner: Runner) -> Figure:
     """AFDM-SCMA, Fig. 11: OAMP's error and its state evolution"""
-    curves, claims = {}, []
+    curves: dict[str, Curve] = {}
+    claims = []
     for link, ebn0_db in [("downlink", 5), ("uplink", 9)]:
         name = f"{link.capitalize()} at {ebn0_db} dB"
         simulated, predicted = runner.evolution(f"afdm-scma-{link}-coded", ebn0_db, 8, 1)

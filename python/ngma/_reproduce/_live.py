@@ -74,7 +74,8 @@ def doppler(runner: Runner) -> Figure:
 def _symbols(config: LinkConfig, count: int, seed: int) -> NDArray[np.complex64]:
     """Shaped payload with its pilots, at unit power, in rows of one symbol's length."""
     modem, rng = Modem(config), np.random.default_rng(seed)
-    length, rows = OVERSAMPLING * (config.waveform.n + config.waveform.prefix), []
+    length = OVERSAMPLING * (config.waveform.n + config.waveform.prefix)
+    rows: list[NDArray[np.complex64]] = []
     while len(rows) < count:
         burst = modem.transmit(rng.bytes(2000))
         # The first rows hold the preamble and the header, and the last the burst's fall.

@@ -80,7 +80,8 @@ def detectors(runner: Runner) -> Figure:
 
 def state_evolution(runner: Runner) -> Figure:
     """OTFS-SCMA, Fig. 10: the cross-domain detector's error and its state evolution"""
-    curves, claims = {}, []
+    curves: dict[str, Curve] = {}
+    claims = []
     for ebn0_db in (6, 10, 14):
         simulated, predicted = runner.evolution(
             "otfs-scma", ebn0_db, 6, 60, codebook=_codebook(runner)

@@ -104,7 +104,7 @@ class Runner:
     def mean_curve(self, x: ArrayLike, measure: Callable[[int], ArrayLike]) -> Curve:
         """`measure` takes a seed, and gives a value for each x."""
         batches = self.map(measure, self.batch_seeds())
-        means = map(Estimate.mean_of, np.transpose(batches))
+        means = map(Estimate.mean_of, np.array(batches).T)
         return Curve(dict(zip(np.ravel(x).tolist(), means, strict=True)))
 
     def evolution(

@@ -37,7 +37,8 @@ def _uncoded(runner: Runner, frames: int, floor: float) -> Callable[..., Curve]:
 
 def bounds(runner: Runner) -> Figure:
     """SSD-SCMA, Fig. 4: bounds on the bit error rate"""
-    curves, claims = {}, []
+    curves: dict[str, Curve] = {}
+    claims = []
     for size, name, frames, chernoff_db in [
         (4, runner.published("StarQAM", stand_in="p-cb1") or "", 3000, 2),
         (8, "p-cb3", 800, 3),
@@ -152,8 +153,6 @@ def coded_four(runner: Runner) -> Figure:
 
 def coded_eight(runner: Runner) -> Figure:
     """SSD-SCMA, Fig. 10: BICM at rate 5/6, eight codewords"""
-    # The nearest code that fills whole symbols.
-    code = {"code_k": 880, "code_n": 1056}
     sweep = partial(
         runner.sweep,
         "ssd-scma-coded",
@@ -161,7 +160,9 @@ def coded_eight(runner: Runner) -> Figure:
         40,
         metric="bler",
         floor=7e-3,
-        **code,
+        # The nearest code that fills whole symbols.
+        code_k=880,
+        code_n=1056,
     )
     curves = _with_and_without(sweep, _codebooks(runner, ["ami-cb2", "p-cb3"], []))
     gain = gain_db(curves["ami-cb2; SSD"], curves["ami-cb2; plain"], 1e-2)
