@@ -36,7 +36,9 @@ public:
             store(load_split(column(row) + right_side()), value(row));
         }
         for (Transmitter& transmitter : d_problems.transmitters) {
-            measure_gain(transmitter);
+            if (transmitter.taps > 0) {
+                measure_gain(transmitter);
+            }
         }
     }
 

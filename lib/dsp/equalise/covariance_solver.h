@@ -16,7 +16,7 @@ struct CovarianceProblems {
     using Lanes = std::array<float, count>;
 
     struct Transmitter {
-        int taps = 0;
+        int taps = 0; //!< 0 for a silent one, which gets no gain.
         Lanes power{};
         Samples planes; //!< [row][tap][problem]. The solver overwrites it.
         Lanes gain{};   //!< Out: the mean diagonal of H^H C^-1 H.
