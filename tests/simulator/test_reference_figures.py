@@ -68,6 +68,13 @@ def test_coded_curves_cross_the_reference_within_a_third_of_a_decibel(
     assert before.bler > expected > after.bler
 
 
+def test_cross_domain_detection_has_no_floor_from_confident_errors():
+    moderate, high = (
+        point("otfs-scma", ebn0_db, 3000, codebook="huawei").ber for ebn0_db in (18, 30)
+    )
+    assert high < moderate / 3
+
+
 def test_a_single_user_matches_the_closed_form():
     ebn0 = 10.0
     flat = {

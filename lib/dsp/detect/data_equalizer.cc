@@ -30,11 +30,31 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
     if (d_map.is_uplink()) {
         equalize_several(reception, data, variances);
     } else {
+        if (!means.empty()) {
+            doubt_priors(reception);
+        }
         equalize_one(reception, data, variances);
     }
     std::transform(means.begin(), means.end(), data.begin(), data.begin(), std::plus());
     if (reception.exchange != nullptr) {
         (*reception.exchange)(data, variances);
+    }
+}
+
+// At high SNR a detector can be sure and wrong. The samples then leave more over than its variance
+// explains, and trusting it would spread its few errors over the whole symbol.
+void DataEqualizer::doubt_priors(const Reception& reception)
+{
+    constexpr float beyond_chance = 2;
+    const Waveform& waveform = *d_map.waveform();
+    for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
+        const auto residual = static_cast<float>(mean_power(
+            nth(std::span(d_residual), symbol, waveform.symbol_length()).last(waveform.size())));
+        const float gain = reception.taps[0].profile(symbol).power;
+        const float noise = reception.noise[symbol];
+        if (residual > beyond_chance * (noise + gain * d_powers[symbol])) {
+            d_powers[symbol] = (residual - noise) / gain;
+        }
     }
 }
 

@@ -57,10 +57,12 @@ void BlockReceiver::receive(std::span<const Sample> samples, std::span<const Sam
 
     for (result.iterations = 1;; ++result.iterations) {
         d_detector->detect({{0, count_of(noise)}, samples, d_taps, noise});
+        // A first pass can be sure and wrong; only a second holds its beliefs to the samples.
         const bool done =
-            coded ? decode(result) : std::ranges::all_of(d_detector->llr(), [](float llr) {
-                return std::abs(llr) > certain_llr;
-            });
+            coded ? decode(result)
+                  : result.iterations > 1 && std::ranges::all_of(d_detector->llr(), [](float llr) {
+                        return std::abs(llr) > certain_llr;
+                    });
         if (done || !d_detector->iterates() || result.iterations == d_iterations) {
             break;
         }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import analysis
-from ._claims import AHEAD, ALIKE, Claim, Stated, about
+from ._claims import AHEAD, ALIKE, Claim, about
 from ._curves import Curve, gain_db, largest_gap_db
 from ._figure import EBN0, Figure, Panel
 from ._runner import Runner
@@ -96,7 +96,7 @@ def uncoded_downlink(runner: Runner) -> Figure:
             ),
             Claim(
                 "The same with the receiver as printed",
-                Stated("8 dB", 6.4, np.inf),
+                about(8),
                 gain_db(
                     others["AFDM; two-stage as printed"], others["OFDM; two-stage as printed"], 2e-4
                 ),
@@ -180,10 +180,11 @@ def state_evolution(runner: Runner) -> Figure:
     """AFDM-SCMA, Fig. 11: OAMP's error and its state evolution"""
     curves: dict[str, Curve] = {}
     claims = []
-    for link, ebn0_db in [("downlink", 5), ("uplink", 9)]:
+    for link, ebn0_db in [("downlink", 5), ("downlink", 8), ("uplink", 9)]:
         name = f"{link.capitalize()} at {ebn0_db} dB"
         simulated, predicted = runner.evolution(f"afdm-scma-{link}-coded", ebn0_db, 8, 1)
-        curves |= {name: simulated, f"{name}; predicted": predicted}
+        # Once the codes converge, what is left is rounding.
+        curves |= {name: simulated.above(1e-5), f"{name}; predicted": predicted.above(1e-5)}
         claims.append(
             Claim(
                 f"{name}: largest gap from state evolution, above MSE 1e-2",

@@ -70,6 +70,11 @@ class Curve:
     def at(self, x: float) -> Estimate:
         return self.points.get(x, Estimate())
 
+    def above(self, floor: float) -> "Curve":
+        """Up to its first point that is not."""
+        points = itertools.takewhile(lambda pair: pair[1].value > floor, self.points.items())
+        return Curve(dict(points), self.is_prediction)
+
     def crossing(self, rate: float) -> Estimate:
         """Where the curve first falls through this rate, or the bounds that its points give."""
         for (x0, above), (x1, below) in itertools.pairwise(self.points.items()):

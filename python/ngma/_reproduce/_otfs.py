@@ -79,7 +79,7 @@ def detectors(runner: Runner) -> Figure:
 
 
 def state_evolution(runner: Runner) -> Figure:
-    """OTFS-SCMA, Fig. 10: the cross-domain detector's error and its state evolution"""
+    """OTFS-SCMA, Fig. 10: state evolution of the detector"""
     curves: dict[str, Curve] = {}
     claims = []
     for ebn0_db in (6, 10, 14):
@@ -111,7 +111,7 @@ def passes(runner: Runner) -> Figure:
 
 
 def links(runner: Runner) -> Figure:
-    """OTFS-SCMA, Fig. 12: central, perfect and noisy links between the users"""
+    """OTFS-SCMA, Fig. 12: the links between the users"""
     kinds: dict[str, dict[str, str]] = {
         "central": {"links": "central"},
         "perfect": {},

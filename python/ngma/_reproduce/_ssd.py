@@ -113,8 +113,8 @@ def uncoded_four(runner: Runner) -> Figure:
                 "p-cb1 with SSD over Chen's without at BER 1e-5", about(5.5), over("p-cb1", "Chen")
             ),
             Claim("SSD's gain for p-cb1", None, over("p-cb1", "p-cb1")),
-            Claim("SSD's gain for StarQAM", about(2), over("StarQAM", "StarQAM"), "Not known"),
-            Claim("SSD's gain for Huang's", about(6), over("Huang", "Huang"), "Not known"),
+            Claim("SSD's gain for StarQAM", about(2), over("StarQAM", "StarQAM")),
+            Claim("SSD's gain for Huang's", about(6), over("Huang", "Huang")),
         ],
     )
 
