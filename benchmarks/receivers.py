@@ -9,9 +9,8 @@ from gnuradio.ngma import sim
 
 def crossing(scenario: str, receiver: str, ebn0_db: list[float], frames: int) -> str:
     started = time.process_time()
-    rates = [
-        p.bler for p in sim.run(scenario, receiver=receiver, ebn0_db=ebn0_db, frames=frames).points
-    ]
+    result = sim.run(scenario, receiver=receiver, ebn0_db=ebn0_db, frames=frames, errors=None)
+    rates = [point.bler for point in result.points]
     cost_ms = (time.process_time() - started) / (frames * len(ebn0_db)) * 1e3
     at_db = np.interp(-0.3, np.negative(rates), ebn0_db, np.nan, np.nan)
     return f"{at_db:.2f} dB, {cost_ms:.0f} ms for a frame, rates {np.round(rates, 2)}"

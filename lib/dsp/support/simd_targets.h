@@ -4,7 +4,8 @@
 // Include before any Highway header. The kernels keep vectors in structs, which rules out the
 // sizeless SVE and RVV, and are planned for eight float lanes, which leaves AVX-512 idle.
 #if defined(__x86_64__) || defined(__i386__)
-#define HWY_DISABLED_TARGETS ((HWY_AVX2 - 1) | HWY_SSSE3)
+// The second bit above SSSE3 is SSE2, which Highway 1.0 does not name.
+#define HWY_DISABLED_TARGETS ((HWY_AVX2 - 1) | HWY_SSSE3 | (HWY_SSSE3 << 2))
 #else
 #define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #endif

@@ -49,8 +49,8 @@ def uncoded_uplink(runner: Runner) -> Figure:
                     f"AFDM over localized OFDM at BER 2e-4, {paths} paths",
                     about(8),
                     gain_db(afdm, curves["OFDM, localized"], 2e-4),
-                    "The generalised MPA gives OFDM too the diversity of a user's two cells "
-                    "and of the Doppler shifts, which the paper does not state",
+                    "With the generalised MPA, OFDM too has the diversity of a user's two cells "
+                    "and of the Doppler shifts",
                 ),
                 Claim(
                     f"AFDM's simulation over its bound at BER 2e-4, {paths} paths",

@@ -98,8 +98,7 @@ def peaks(runner: Runner) -> Figure:
             peaks_db = 20 * np.log10(abs(_symbols(config, runner.count(200), seed)).max(axis=1))
             return np.asarray(np.mean(peaks_db[:, None] > levels_db, axis=0))
 
-        points = runner.mean_curve(levels_db, exceeding).points
-        curves[name] = Curve({x: point for x, point in points.items() if point.value > 0})
+        curves[name] = runner.mean_curve(levels_db, exceeding)
     return Figure(
         [Panel("One user, QPSK, with pilots", "PAPR (dB)", "Share of symbols above", curves)],
         [
