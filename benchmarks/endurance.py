@@ -4,7 +4,7 @@
 import argparse
 import resource
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -52,7 +52,7 @@ def report_speed(settings: dict[str, Any], seconds: float) -> None:
     config = ngma.LinkConfig(**settings)
     samples = traffic(config)
     wall_s, cpu_s, packets = listen(config, samples, seconds)
-    sent = 100 * config.users * seconds * config.sample_rate / len(samples)
+    sent = config.users * np.ceil(100 * seconds * config.sample_rate / len(samples))
     print(
         *settings.values(),
         f"for {seconds} s: {seconds / wall_s:.2f} times real time, {cpu_s / seconds:.2f} cores, "
@@ -67,8 +67,10 @@ def speed() -> None:
 
 
 def six_users() -> None:
+    # A process keeps its peak memory, so each length gets its own.
     for seconds in (6, 60):
-        report_speed({"access": "scma"}, seconds)
+        with ProcessPoolExecutor(1) as process:
+            process.submit(report_speed, {"access": "scma"}, seconds).result()
 
 
 def idle() -> None:

@@ -142,7 +142,7 @@ class RecordingSink(_FileBlock):
                     **self._capture,
                     "ngma:rx_time": list(pmt.to_python(tag.value)),
                 }
-        unwritten = memoryview(samples.view(np.uint8))  # type: ignore[arg-type]
+        unwritten = samples.view(np.uint8).data
         while unwritten:
             unwritten = unwritten[self._file.write(unwritten) :]
         return len(samples)
