@@ -1,65 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import re
-import shlex
 import subprocess
-from pathlib import Path
 
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma import cli, sim
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from support.manual import PAGES, ROOT, programs, run_program
+from support.releases import RELEASES
 
-
-def snippets(language):
-    return {
-        f"{page.stem}-{index}": code
-        for page in PAGES
-        for index, code in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
-        )
-    }
+PROGRAMS = programs(PAGES)
+for release in RELEASES:
+    for name, program in json.loads((release / "manual.json").read_text()).items():
+        if tuple(program) not in PROGRAMS.values():
+            PROGRAMS[f"{release.name}-{name}"] = tuple(program)
 
 
-def commands_in(code):
-    lines = re.findall(r"^(?:ngma|scripts/run) +([a-z].*)", code.replace("\\\n", ""), re.M)
-    return [shlex.split(line, comments=True) for line in lines]
-
-
-PYTHON, TOML = snippets("python"), snippets("toml")
-SHELL = {name: found for name, code in snippets("sh").items() if (found := commands_in(code))}
-
-
-@pytest.mark.parametrize("name", PYTHON)
-def test_python_snippets_run(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(PYTHON[name], {"__name__": "snippet"})
-
-
-@pytest.mark.parametrize("name", TOML)
-def test_scenarios_run(name, tmp_path):
-    ngma.Codebook.named("huawei").save(tmp_path / "my-codebook.mat")
-    (tmp_path / "mine.toml").write_text(TOML[name])
-    assert sim.run(tmp_path / "mine.toml", frames=1).complete
-
-
-@pytest.mark.parametrize("name", SHELL)
-def test_commands_run(name, tmp_path, monkeypatch):
-    """Those for a radio, or that take minutes, are only parsed; they have tests of their own."""
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_the_programs_of_this_manual_and_of_each_release_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    for file in ("a.bin", "b.bin", "c.bin", "photo.jpg", "README.md"):
-        Path(file).write_bytes(bytes(range(256)))
-    assert cli.main(["tx", "photo.jpg", "--to", "photo.sigmf-data"]) == 0
-    for words in SHELL[name]:
-        if "uhd:" in " ".join(words) or {"design", "reproduce", "bench", "check"} & set(words):
-            cli._parser().parse_args(words)
-        else:
-            shorter = {"sim": ["--frames", "2"], "link": ["--packets", "5"]}.get(words[0], [])
-            shorter = [] if "a.bin" in words else shorter
-            # Packets may be lost on a hard channel.
-            assert cli.main(words + shorter) in ([0, 1] if "--snr" in words else [0])
+    run_program(*PROGRAMS[name])
 
 
 def test_the_block_reference_is_current():

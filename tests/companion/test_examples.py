@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compiles each example with grcc, runs it with its displays, and checks what arrives."""
+"""Compiles each example with grcc, runs it with its displays, and checks what arrives.
 
+The examples of each release run too, wherever they differ from today's.
+"""
+
+import filecmp
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,6 +13,7 @@ import pytest
 from PyQt5.QtWidgets import QApplication
 
 from support.flowgraphs import Inbox, running, wait_until
+from support.releases import RELEASES
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PACKETS = 20
@@ -43,6 +48,22 @@ def application():
     return QApplication([])
 
 
+@pytest.fixture(
+    params=[EXAMPLES, *(r / "examples" for r in RELEASES)],
+    ids=["today", *(r.name for r in RELEASES)],
+)
+def compile_examples(request, compile_flowgraph):
+    def compile_all(*names):
+        paths = [request.param / f"{name}.grc" for name in names]
+        if request.param != EXAMPLES and all(
+            not path.exists() or filecmp.cmp(path, EXAMPLES / path.name, False) for path in paths
+        ):
+            pytest.skip("this release has no other version of these examples")
+        return list(map(compile_flowgraph, paths))
+
+    return compile_all
+
+
 def check_delivery(sending, receiving, routes):
     pairs = [
         (
@@ -72,8 +93,8 @@ def test_every_example_is_covered():
 
 
 @pytest.mark.parametrize("name", LOOPBACKS)
-def test_loopback(name, compile_flowgraph):
-    flowgraph = compile_flowgraph(EXAMPLES / f"{name}.grc")()
+def test_loopback(name, compile_examples):
+    flowgraph = compile_examples(name)[0]()
     flowgraph.set_snr_db(35)
     flowgraph.set_doppler_hz(500)
     channels = [block for name, block in vars(flowgraph).items() if name.endswith("channel")]
@@ -81,29 +102,28 @@ def test_loopback(name, compile_flowgraph):
     check_delivery(flowgraph, flowgraph, LOOPBACKS[name])
 
 
-def test_cooperation(compile_flowgraph):
-    flowgraph = compile_flowgraph(EXAMPLES / "cooperation.grc")(
-        first_port=20_000 + os.getpid() % 10_000
-    )
+def test_cooperation(compile_examples):
+    flowgraph = compile_examples("cooperation")[0](first_port=20_000 + os.getpid() % 10_000)
     flowgraph.set_snr_db(35)
     check_delivery(flowgraph, flowgraph, [("packets", f"deframer{i}", "out") for i in range(3)])
     assert all(getattr(flowgraph, f"receiver{i}").counts().beliefs_used for i in range(3))
 
 
 @pytest.mark.parametrize("names", RADIOS, ids="+".join)
-def test_on_the_virtual_usrp(names, compile_flowgraph, virtual_usrp):
+def test_on_the_virtual_usrp(names, compile_examples, virtual_usrp):
+    distinct = list(dict.fromkeys(names))
     flowgraphs = {
-        name: compile_flowgraph(EXAMPLES / f"{name}.grc")(
+        name: kind(
             address=f"type=virtual,name={name}", frequency_hz=1e9 + 1e8 * list(RADIOS).index(names)
         )
-        for name in set(names)
+        for name, kind in zip(distinct, compile_examples(*distinct), strict=True)
     }
     for _, arrived in check_delivery(*(flowgraphs[name] for name in names), RADIOS[names]):
         assert "rx_time" in arrived.metadata()[0]
 
 
-def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_flowgraph, virtual_usrp):
-    user_class, receiver_class = (compile_flowgraph(EXAMPLES / f"{name}.grc") for name in UPLINK)
+def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual_usrp):
+    user_class, receiver_class = compile_examples(*UPLINK)
     station = receiver_class(address="type=virtual,name=station", frequency_hz=3e9)
     users = {
         user: user_class(

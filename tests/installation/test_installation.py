@@ -14,6 +14,8 @@ import pytest
 import yaml
 from gnuradio import ngma
 
+from support.releases import RELEASES
+
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 BUILD = Path(ngma.__file__).parents[3]
@@ -68,6 +70,7 @@ def test_an_outside_program_links_against_it(prefix, tmp_path):
     call("cmake", "--build", tmp_path / "c")
     # One cell of 8 on the carrier, spread over 16 samples.
     assert call(tmp_path / "c/consumer") == "ngma_modulator 2\n"
+    assert all((tmp_path / f"c/librelease_{release.name}.so").exists() for release in RELEASES)
 
 
 def test_unseen_blocks_and_a_missing_uhd_are_named(prefix):
