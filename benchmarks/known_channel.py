@@ -111,10 +111,10 @@ def receive_knowing(link: Downlink, modem: ngma.Modem, packets: list[bytes]) -> 
     return modem.receive_with_known_channel(frame_format, samples, taps, link.channel.noise_power)
 
 
-def loss(
+def losses(
     config: ngma.LinkConfig, snr_db: float, frames: int, known: bool, doppler_hz: float = 1111
-) -> float:
-    """The share of 100-byte packets lost over EVA. An uplink's users move every five frames.
+) -> NDArray[np.float64]:
+    """Each frame's share of 100-byte packets lost over EVA. An uplink's users move every fifth.
 
     The known-channel receiver has no carrier or clock offset; the other has 10 kHz and 20 ppm.
     """
@@ -123,7 +123,7 @@ def loss(
     )
     modem, synchronizer = ngma.Modem(config), ngma.Synchronizer(config)
     rng = np.random.default_rng(0)
-    link, delivered = Downlink(config, **settings), 0
+    link, delivered = Downlink(config, **settings), np.zeros(frames)
     for frame in range(frames):
         if config.transmitters > 1 and frame % 5 == 0:
             link = Uplink(config, seed=frame, **settings)
@@ -134,8 +134,14 @@ def loss(
             packets = [
                 p for found in synchronizer.process(link.send(sent)) for p in modem.receive(found)
             ]
-        delivered += sum(packet.data == sent[packet.user] for packet in packets)
-    return 1 - delivered / (frames * config.users)
+        delivered[frame] = sum(packet.data == sent[packet.user] for packet in packets)
+    return 1 - delivered / config.users
+
+
+def loss(
+    config: ngma.LinkConfig, snr_db: float, frames: int, known: bool, doppler_hz: float = 1111
+) -> float:
+    return float(losses(config, snr_db, frames, known, doppler_hz).mean())
 
 
 def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool, first_db: int = 0) -> float:

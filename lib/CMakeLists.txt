@@ -4,6 +4,9 @@ option(NGMA_SANITIZE "Build the library with AddressSanitizer and UBSan" OFF)
 if(NGMA_SANITIZE)
     add_compile_options(-O1 -g1 -fsanitize=address,undefined,float-cast-overflow
                         -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    # Eigen's vector code loads a complex float through a pointer to a double, which x86 allows at
+    # any address and UBSan does not. Without that code, every check stays on for ours.
+    add_compile_definitions(EIGEN_DONT_VECTORIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pickle
+import re
+import struct
 from pathlib import Path
 
 import h5py
@@ -7,10 +9,11 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from numpy.testing import assert_allclose
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 HUAWEI = ngma.Codebook.named("huawei").codewords
 FLAT = HUAWEI.transpose(0, 2, 1).reshape(4, 24)
+STACKED = np.vstack([HUAWEI[..., user] for user in range(6)])
 
 
 @pytest.fixture(autouse=True)
@@ -53,6 +56,11 @@ def cells(arrays):
         {"by_codeword": HUAWEI.reshape(4, 24)},
         {f"C{user + 1}": HUAWEI[..., user] for user in range(6)},
         {"users": cells([HUAWEI[..., user] for user in range(6)])},
+        {"stacked": STACKED},
+        {"side_by_side": STACKED.T},
+        {"by_resource": HUAWEI.transpose(0, 2, 1).reshape(24, 4)},
+        {"CB_re": HUAWEI.real, "CB_im": HUAWEI.imag},
+        {"last_axis": np.stack([HUAWEI.real, HUAWEI.imag], axis=-1)},
         {"design": {"CB": HUAWEI, "med": 0.56}},
     ],
     ids=lambda variables: "+".join(variables),
@@ -85,6 +93,86 @@ def test_csv_dialects(delimiter, form, decimal, title, encoding):
     rows = [delimiter.join(form.format(z).replace(".", decimal) for z in row) for row in FLAT]
     Path("x.csv").write_text(title + "\n".join(rows) + "\n", encoding, newline="\r\n")
     check("x.csv")
+
+
+def test_real_and_imaginary_columns_are_a_doubt_that_the_name_settles():
+    turned = np.ascontiguousarray(FLAT) * np.exp(0.1j)
+    np.savetxt("x.csv", turned.view(float), delimiter=",")
+    with pytest.raises(
+        ValueError, match=r":parts=real for \(4, 8, 6\), :parts=pairs for \(4, 4, 6"
+    ):
+        ngma.Codebook.load("x.csv")
+    for book in (
+        ngma.Codebook.load("x.csv:parts=pairs"),
+        ngma.Codebook.load("x.csv", parts="pairs"),
+    ):
+        assert_allclose(book.codewords, HUAWEI * np.exp(0.1j))
+    assert ngma.Codebook.load("x.csv:parts=real").size == 8
+
+
+@pytest.mark.parametrize(
+    "table",
+    [np.hstack([FLAT.real, FLAT.imag]), np.vstack([FLAT.real, FLAT.imag]), STACKED.view(float)],
+    ids=["halves", "row-halves", "stacked pairs"],
+)
+@pytest.mark.filterwarnings("ignore:.*is read as")
+def test_other_tables_of_parts_open_or_name_the_doubt(table):
+    np.savetxt("x.csv", table, delimiter=",")
+    try:
+        check("x.csv")
+    except ValueError as error:
+        check("x.csv" + re.search(r"(:parts=\S+) for \(4, 4, 6\)", str(error))[1])
+
+
+@pytest.mark.filterwarnings("ignore:.*is read as")
+def test_a_real_codebook_stays_real():
+    real = HUAWEI.real + 0.3 * HUAWEI.imag
+    np.savetxt("x.csv", real.transpose(0, 2, 1).reshape(4, 24), delimiter=",")
+    assert_allclose(ngma.Codebook.load("x.csv").codewords, ngma.Codebook(real).codewords)
+
+
+def octave_matrix(name, array):
+    head = f"# name: {name}\n# type: complex matrix\n"
+    if array.ndim == 3:
+        entries = "".join(f" ({z.real},{z.imag})\n" for z in array.ravel("F"))
+        return f"{head}# ndims: 3\n {' '.join(map(str, array.shape))}\n{entries}\n\n"
+    rows = "".join("".join(f" ({z.real},{z.imag})" for z in row) + "\n" for row in array)
+    return f"{head}# rows: {len(array)}\n# columns: {array.shape[1]}\n{rows}\n\n"
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        octave_matrix("CB", FLAT),
+        octave_matrix("CB", HUAWEI),
+        "# name: C\n# type: cell\n# rows: 1\n# columns: 6\n"
+        + "".join(octave_matrix("<cell-element>", HUAWEI[..., user]) for user in range(6)),
+    ],
+    ids=["flat", "three axes", "cell"],
+)
+def test_octaves_text(variables):
+    others = "# name: snr\n# type: scalar\n10\n\n\n# name: note\n# type: string\n# elements: 1\n"
+    Path("x.mat").write_text(f"# Created by Octave 8.4.0\n{others}# length: 2\nhi\n\n\n{variables}")
+    check("x.mat")
+
+
+def test_a_matlab_object_beside_the_codebook_is_passed_over():
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    savemat("x.mat", {"CB": HUAWEI})
+    saved = Path("x.mat").read_bytes()
+    opaque = element(6, struct.pack("<II", 17, 0))
+    opaque += b"".join(element(1, word) for word in (b"figure", b"MCOS", b"Figure"))
+    Path("x.mat").write_bytes(saved[:128] + element(14, opaque + element(14, b"")) + saved[128:])
+    check("x.mat")
+
+
+def test_a_published_file_with_a_matlab_object(reference_file):
+    path = reference_file("codebooks/Proposed_E2ESCMA.mat")
+    assert_allclose(
+        ngma.Codebook.load(path).codewords, ngma.Codebook(loadmat(path)["CB"]).codewords
+    )
 
 
 def test_choices_are_named_and_can_be_made():

@@ -126,3 +126,14 @@ def test_the_ami_lies_between_its_bounds(channel, ebn0_db):
     slack = 3 * found.standard_error
     assert 0 < found.lower_bound < found.ami + slack < found.upper_bound + 2 * slack
     assert found.ami < 4 * np.log2(1 + 3 * 10 ** (ebn0_db / 10))
+
+
+def test_the_largest_codebook_gets_estimates_from_single_users_errors(rng):
+    codewords = np.zeros((64, 256, 64), complex)
+    for user in range(64):
+        codewords[[user, user - 1], :, user] = rng.standard_normal((2, 256, 2)) @ [1, 1j]
+    book = ngma.Codebook(codewords)
+    points = book.codewords.transpose(2, 1, 0)
+    expected = min(pdist(np.hstack([own.real, own.imag])).min() for own in points)
+    with pytest.warns(UserWarning, match="MED is an estimate"):
+        assert book.med == pytest.approx(expected)

@@ -4,6 +4,8 @@
 Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain functions.
 """
 
+from . import io
+from ._link_config import LinkConfig
 from ._links import receiver, transmitter
 from ._loss_meter import loss_meter
 from ._message_parts import message_merger, message_splitter
@@ -19,7 +21,6 @@ from ._native import (
     FrameFormat,
     Gfdm,
     Ldpc,
-    LinkConfig,
     Modem,
     Mpa,
     Ofdm,
@@ -106,6 +107,7 @@ __all__ = [
     "frame_mapper",
     "framer",
     "instruction_set",
+    "io",
     "iterative_receiver",
     "ldpc_decoder",
     "ldpc_encoder",

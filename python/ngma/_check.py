@@ -41,6 +41,11 @@ from gnuradio import gr
 from gnuradio.grc.core.Config import Config
 print(*Config(gr.version(), prefs=gr.prefs()).block_paths, sep=":")
 """
+COMPANION_WINDOW = """
+import gi
+gi.require_version("Gtk", "3.0")
+gi.require_version("PangoCairo", "1.0")
+"""
 LINK = """
 from gnuradio.ngma import instruction_set
 from gnuradio.ngma.cli import main
@@ -53,6 +58,7 @@ EXTRAS = {
     "tqdm": (True, "the commands"),
     "matplotlib": (False, "plots"),
     "h5py": (False, "MATLAB v7.3 files"),
+    "soundfile": (False, "WAV files"),
 }
 
 
@@ -195,6 +201,9 @@ def _companion(command: Path) -> Finding:
     if len({Path(folder, BLOCK_FILE).read_bytes() for folder in folders}) > 1:
         detail = f"different blocks are in {' and '.join(folders)}"
         return Finding("Companion", "warning", detail, "Uninstall the gr-ngma that you do not use")
+    if not _try(COMPANION_WINDOW, python)[0]:
+        cure = "Install GTK 3's introspection data, which is Debian's gir1.2-gtk-3.0"
+        return Finding("Companion", "warning", "it cannot open its window", cure)
     return Finding("Companion", "ok", f"the blocks are in {folders[0]}")
 
 
@@ -261,7 +270,14 @@ def main(command: Path, argv: Sequence[str]) -> int:
     )
     arguments = parser.parse_args(argv)
     fields, text = _report(command, arguments.exports)
-    print(json.dumps(fields) if arguments.json else text)
+    try:
+        print(json.dumps(fields) if arguments.json else text, flush=True)
+    except OSError as error:
+        # Or Python would try again at its exit, and fail aloud.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            print(f"ngma: standard output: {error.strerror}", file=sys.stderr)
+            return 2
     return 0 if fields["ok"] else 1
 
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from gnuradio import gr
 
 from . import _native
-from ._native import LinkConfig, Packet
+from ._link_config import LinkConfig
+from ._native import Packet
 from .codebook._codebook import warn_of_collisions
 
 
@@ -22,7 +23,7 @@ class transmitter(gr.hier_block2):
     """
 
     def __init__(self, config: LinkConfig, user: int | None = None) -> None:
-        config = config.replace(user=user)
+        config = config if user is None else config.replace(user=user)
         if config.settings["access"] == "scma":
             warn_of_collisions(config.settings["codebook"])
         super().__init__(
@@ -81,7 +82,7 @@ class receiver(gr.hier_block2):
     def __init__(
         self, config: LinkConfig, user: int | None = None, *, collect: bool = False
     ) -> None:
-        config = config.replace(user=user)
+        config = config if user is None else config.replace(user=user)
         super().__init__(
             "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         )
@@ -117,3 +118,7 @@ class receiver(gr.hier_block2):
     def packets_failed(self) -> list[int]:
         """By user, the packets that a header announced and whose CRC failed."""
         return self._deframer.packets_failed()
+
+    def faults(self) -> int:
+        """How often its blocks had to skip input. The log has the causes."""
+        return sum(stage.faults() for stage in self._stages)

@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ._native import LinkConfig
+from ._link_config import LinkConfig
 from ._sequences import MODULUS, SequenceTracker
 
 INTERVAL_S = 0.1
@@ -48,6 +48,7 @@ class loss_meter(gr.sync_block):
                 pmt.to_long(pmt.dict_ref(pmt.car(message), pmt.intern(key), pmt.PMT_NIL))
                 for key in ("user", "sequence")
             )
+            data = bytes(pmt.serialize_str(pmt.cdr(message)))
         except (ValueError, RuntimeError, TypeError):
             user = sequence = -1
         if not (0 <= user < self._users and 0 <= sequence < MODULUS):
@@ -55,8 +56,9 @@ class loss_meter(gr.sync_block):
             return
         # What was sent before the first packet came is not this receiver's loss.
         heard_before = user in self._trackers
-        missing = self._trackers.setdefault(user, SequenceTracker()).missing_before(sequence)
-        self._intervals[-1][:, user] += 1, missing * heard_before
+        missing = self._trackers.setdefault(user, SequenceTracker()).missing_before(sequence, data)
+        if missing is not None:
+            self._intervals[-1][:, user] += 1, missing * heard_before
 
     def work(self, _inputs: Any, outputs: list[NDArray[np.float32]]) -> int:
         time.sleep(max(self._due - time.monotonic(), 0))

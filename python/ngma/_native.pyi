@@ -55,7 +55,12 @@ class WaveformPlan:
     doppler_bins: int
 
 def plan_waveform(
-    n: int, symbol_rate_hz: float, max_delay_s: float, max_doppler_hz: float, pulse_taps: int = ...
+    n: int,
+    symbol_rate_hz: float,
+    max_delay_s: float,
+    max_doppler_hz: float,
+    pulse_taps: int = ...,
+    waveform: str = ...,
 ) -> WaveformPlan: ...
 
 class LdpcResult:
@@ -138,10 +143,11 @@ class LinkConfig:
     channel_taps: int
     waveform: Waveform
     signal_power: float
+    max_doppler_hz: float
+    max_delay_s: float
     max_packet_bytes: int
     data_cells: NDArray[np.int32]
     def __init__(self, **settings: Any) -> None: ...
-    def replace(self, **changes: Any) -> LinkConfig: ...
 
 def common_bytes(message_bytes: int, share: float) -> int: ...
 

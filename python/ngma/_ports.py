@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ._native import LinkConfig, channel_emulator
+from ._link_config import LinkConfig
+from ._native import channel_emulator
 
 
 class port_channel(gr.hier_block2):
@@ -43,3 +44,7 @@ class port_channel(gr.hier_block2):
     def update(self, **changes: Any) -> None:
         """Changes the emulator's settings while the flowgraph runs."""
         self._emulator.update(**changes)
+
+    def faults(self) -> int:
+        """How often its blocks had to skip input. The log has the causes."""
+        return self._emulator.faults()

@@ -1,21 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets' sequence numbers, which wrap."""
 
+from collections import OrderedDict
+
 MODULUS = 1 << 24
+REMEMBERED = 4096
 
 
 class SequenceTracker:
-    """Follows one user's packets, and tells how many are missing between them."""
+    """Follows one user's packets, and tells a gap from a repeat and from a new beginning."""
 
     def __init__(self) -> None:
         self.restarts = 0
         self._expected = 0
+        self._digests: OrderedDict[int, int] = OrderedDict()
 
-    def missing_before(self, sequence: int) -> int:
+    def missing_before(self, sequence: int, data: bytes | None) -> int | None:
+        """How many packets are missing before this one; None if its place has been passed.
+
+        `data` is None for a packet that failed.
+        """
         missing = (sequence - self._expected) % MODULUS
-        if sequence < self._expected and missing > MODULUS // 256:
-            # Too far ahead for a wrap: the transmitter has begun again from 0.
+        behind = (self._expected - 1 - sequence) % MODULUS
+        has_wrapped = missing <= MODULUS // 256
+        if self._expected and behind < REMEMBERED and self._is_repeat(sequence, behind, data):
+            self._remember(sequence, data)
+            return None
+        if sequence < self._expected and not has_wrapped:
             self.restarts += 1
+            self._digests.clear()
             missing = sequence
         self._expected = sequence + 1
+        self._remember(sequence, data)
         return missing
+
+    def _is_repeat(self, sequence: int, behind: int, data: bytes | None) -> bool:
+        """A transmitter that begins again counts from 0, and may send the same data again."""
+        if data is not None and self._digests.get(sequence, hash(data)) != hash(data):
+            return False
+        return behind <= sequence
+
+    def _remember(self, sequence: int, data: bytes | None) -> None:
+        if data is not None:
+            self._digests[sequence] = hash(data)
+            if len(self._digests) > REMEMBERED:
+                self._digests.popitem(last=False)

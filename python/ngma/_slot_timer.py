@@ -8,7 +8,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from ._native import LinkConfig, Modem
+from ._link_config import LinkConfig
+from ._native import Modem
 
 MAX_BACKLOG_S = 10
 

@@ -2,16 +2,32 @@
 """Text files as editors and spreadsheets save them, and text for people."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 
+@contextmanager
+def naming(file: str | Path) -> Iterator[None]:
+    """A failed read or write, unlike a failed open, does not say of which file."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(
+            error.errno, error.strerror or str(error), error.filename or str(file)
+        ) from None
+
+
 def read_bytes(path: Path, max_bytes: int) -> bytes:
-    if path.exists() and not path.is_file():
-        raise ValueError("it is a folder or a device; it must be a plain file")
+    if path.exists() and not (path.is_file() or path.is_fifo()):
+        raise ValueError("it is a folder or a device; it must be a plain file or a pipe")
     if (size := path.stat().st_size) > max_bytes:
         raise ValueError(f"it has {size} bytes; it must have at most {max_bytes}")
-    return path.read_bytes()
+    with naming(path), path.open("rb") as file:
+        raw = file.read(max_bytes + 1)
+    if len(raw) > max_bytes:
+        raise ValueError(f"it has more than {max_bytes} bytes; it must have at most that")
+    return raw
 
 
 def decode(raw: bytes) -> str:

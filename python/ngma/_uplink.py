@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ._native import Channel, LinkConfig, channel_emulator
+from ._link_config import LinkConfig
+from ._native import Channel, channel_emulator
 
 # The receiver's own: they apply once, to the sum of the users.
 FRONT_END = (
@@ -41,8 +42,17 @@ def user_settings(
         if not 0 <= value <= most:
             raise ValueError(f"{name} is {value:g}; it must be from 0 to {most:g}")
     shared = {name: value for name, value in settings.items() if name not in FRONT_END}
-    paths = Channel(config=config, **shared).paths
-    rng = np.random.default_rng(shared.get("seed", 0))
+    channel = Channel(config=config, **shared)
+    paths = channel.paths
+    # The paths now stand for the model, and only those that fade still use its Doppler.
+    in_paths = {"delay_spread_s"} | (
+        set() if str(shared.get("model")).lower() == "leo" else {"model"}
+    )
+    in_paths |= set() if any(shift is None for *_, shift in paths) else {"doppler_hz"}
+    moving = {"model": "awgn", "doppler_hz": 0} | {
+        name: v for name, v in shared.items() if name not in in_paths
+    }
+    rng = np.random.default_rng(channel.settings["seed"])
     powers = 10 ** (rng.uniform(0, power_spread_db, config.users) / 10)
     users = []
     for power in powers / powers.sum():
@@ -52,7 +62,7 @@ def user_settings(
             "cfo_hz": rng.uniform(-max_cfo_hz, max_cfo_hz),
             "seed": int(rng.integers(2**63)),
         }
-        users.append((float(np.sqrt(power)), shared | own))
+        users.append((float(np.sqrt(power)), moving | own))
     return users
 
 
@@ -114,3 +124,7 @@ class uplink_channel(gr.hier_block2):
         for emulator, (_, own) in zip(self._users, users, strict=True):
             emulator.update(**own)
         self._settings = settings
+
+    def faults(self) -> int:
+        """How often its blocks had to skip input. The log has the causes."""
+        return sum(emulator.faults() for emulator in (self._front_end, *self._users))

@@ -18,8 +18,10 @@ CELLS = 9 * 384
 
 
 class Node:
-    def __init__(self, flowgraph, node, neighbours, snr_db, frames=range(6), **options):
-        bursts = links.bursts(CONFIG, FRAMES)
+    def __init__(
+        self, flowgraph, node, neighbours, snr_db, frames=range(6), bursts=None, **options
+    ):
+        bursts = bursts or links.bursts(CONFIG, FRAMES)
         channel = ngma.Channel(config=CONFIG, snr_db=snr_db, seed=node)
         samples = channel.process(np.concatenate([bursts[frame] for frame in frames]))
         self.block = ngma.cooperative_receiver(CONFIG, node, neighbours, **options)
@@ -65,6 +67,25 @@ def test_together_they_decode_what_none_can_alone(graph):
     *together, alone = shares_of(flowgraph, nodes, [*graph, []])
     assert min(together) > 0.9
     assert alone < 0.2
+
+
+@pytest.mark.parametrize("idle_at", [0, 1000, 2**23, 2**24 - 1])
+@pytest.mark.parametrize("idle_frames", [range(6), (1, 2, 4)], ids=["always", "at times"])
+def test_an_idle_users_sequence_number_does_not_matter(idle_frames, idle_at):
+    modem, flowgraph = ngma.Modem(CONFIG), gr.top_block()
+    bursts = [
+        modem.transmit([None, *packets[1:]], [idle_at] + [i] * 5)
+        if i in idle_frames
+        else modem.transmit(packets, i)
+        for i, packets in enumerate(FRAMES)
+    ]
+    graph = [[1, 2], [0, 2], [0, 1]]
+    nodes = [
+        Node(flowgraph, i, own, 1.5, bursts=bursts, rounds=2, timeout_s=10)
+        for i, own in enumerate(graph)
+    ]
+    assert min(shares_of(flowgraph, nodes, graph)) > 0.9 * (1 - len(idle_frames) / 36)
+    assert not any(node.block.counts().timeouts for node in nodes)
 
 
 def test_a_neighbour_that_misses_frames_is_not_waited_for():

@@ -2,7 +2,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import fec, ngma
+from gnuradio import ngma
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support import dense
@@ -65,19 +65,6 @@ def test_scma_encoder_and_mpa_detector(rng):
     assert_array_equal(sink.data(), encoder.encode(bits))
     sinks = through(ngma.mpa_detector(CODEBOOK, 12), [sink.data(), np.full(1200, 0.01)], "f" * 6)
     assert_array_equal(np.array([sink.data() for sink in sinks]) < 0, bits)
-
-
-@pytest.mark.parametrize(("algorithm", "scale"), [("min-sum", 1e-3), ("sum-product", 1)])
-def test_ldpc_through_the_fec_interface(algorithm, scale, rng):
-    bits = random_bits(rng, 7, 1365)
-    (sink,) = through(
-        fec.extended_encoder(ngma.ldpc_encoder(1365, 2048), None, "11"), [bits.ravel()], "u"
-    )
-    assert_array_equal(sink.data(), ngma.Ldpc(1365, 2048).encode(bits).ravel())
-    soft_bits = 8 * (2.0 * np.array(sink.data()) - 1) + 4 * rng.standard_normal(7 * 2048)
-    decoder = fec.extended_decoder(ngma.ldpc_decoder(1365, 2048, algorithm=algorithm), None)
-    (sink,) = through(decoder, [scale * soft_bits], "u")
-    assert_array_equal(sink.data(), bits.ravel())
 
 
 def test_quadrature_blocks_are_their_kernels(rng):

@@ -63,3 +63,38 @@ def test_the_report_for_people():
 def test_bad_input_gets_one_line(arguments, message, data):
     (line,) = refusal_of("link", *arguments.split()).splitlines()
     assert message in line
+
+
+def test_a_channel_setting_without_effect_is_named_and_not_reported_as_done():
+    finished = run("link", "--doppler", 50000, "--packets", 2)
+    assert "--doppler is 50000, but has no effect: AWGN has no Doppler" in finished.stderr
+    assert "over AWGN at 25 dB SNR" in finished.stdout
+
+    finished = run("link", "--path", "0,0,-700", "--doppler", 5, "--channel", "eva", "--packets", 2)
+    assert "each of the paths is a ray" in finished.stderr
+    assert "--channel is eva, but has no effect" in finished.stderr
+    assert "over the given paths at 700 Hz Doppler" in finished.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warning"),
+    [
+        ("--channel eva --doppler 1111 --n 768 --doppler-bins 2", "link is good for 500"),
+        ("--path 0,0 --path 6us,-30", "the link covers 5.21e-06"),
+        ("--channel etu --doppler 3750", None),
+        ("--access scma-uplink --channel tdl-a --delay-spread 100n --doppler 500", None),
+    ],
+)
+def test_a_channel_beyond_the_link_draws_a_warning(arguments, warning):
+    printed = run("link", *arguments.split(), "--packets", 2).stderr
+    assert warning in printed if warning else "warning" not in printed
+
+
+def test_flags_as_people_type_them():
+    typed = "--waveform AFDM --channel EVA --modulation 16-QAM --sample-rate 7.68M --code-rate 3/4"
+    plain = "--channel eva --modulation 16qam --sample-rate 7680000 --code-rate 0.75"
+    one, other = (
+        result_of("link", *flags.split(), "--packets", 3)
+        for flags in (f"{typed} --n 256.0 --cfo 1.5kHz", f"{plain} --n 256 --cfo 1500")
+    )
+    assert one["users"] == other["users"]

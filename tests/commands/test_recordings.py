@@ -79,10 +79,31 @@ def test_a_restarted_transmitter_is_appended(data, samples):
     assert received("twice.cf32") == 2 * data
 
 
-def test_the_wrong_link_gets_a_hint(samples):
-    finished = run("rx", "--from", "sent.cf32", "--out", "out", "--waveform", "ofdm")
-    assert finished.returncode == 1
-    assert "check that --waveform" in finished.stdout
+@pytest.mark.parametrize(
+    "order",
+    [
+        [*range(21), 20, *range(21, 31)],
+        [0, *range(31)],
+        [*range(25), *range(20, 31)],
+        [*range(20), 21, 22, 20, *range(23, 31), 30],
+    ],
+    ids=["twice", "the first twice", "an overlap", "late"],
+)
+def test_a_repeated_packet_counts_once_and_a_late_one_fills_its_gap(order, data, samples):
+    bursts = np.split(samples, np.arange(1, 31) * BURST)
+    np.concatenate([bursts[i] for i in order]).tofile("again.cf32")
+    (user,) = result_of("rx", "--from", "again.cf32", "--out", "out")["users"]
+    assert (user["duplicates"], user["restarts"], user["gaps"]) == (len(order) - 31, 0, [])
+    assert Path("out/user0.bin").read_bytes() == data
+
+
+def test_a_run_that_decodes_nothing_keeps_the_earlier_file(data, samples):
+    assert received("sent.cf32") == data
+    for bad in (np.zeros_like(samples), samples[:2000]):
+        bad.tofile("bad.cf32")
+        finished = run("rx", "--from", "bad.cf32", "--out", "out")
+        assert (finished.returncode, Path("out/user0.bin").read_bytes()) == (1, data)
+        assert "the earlier file is kept" in finished.stdout
 
 
 @pytest.mark.parametrize("rate", [2.5e6, 5e6, 15.36e6])
@@ -140,6 +161,9 @@ def test_bad_metadata_is_named_and_earlier_output_is_kept(metadata, message):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        ("rx --from one.cf32 --out o --offset 2M", "--offset is 2e+06; it must be within half"),
+        ("rx --from one.cf32 --out o --format cs12", "'cs12'; it must be a complex one"),
+        ("tx - - --access scma --to x.cf32", "- is given twice"),
         ("tx data.bin --to x.wav", "x.wav; it must be uhd:ARGS, NAME.cf32 or NAME.sigmf-data"),
         ("tx data.bin --to absent/x.cf32", "absent/x.cf32: No such file"),
         ("tx data.bin --to x.cf32 --gain 3", "--gain is 3.0; it needs uhd:ARGS"),

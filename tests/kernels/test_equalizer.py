@@ -82,3 +82,16 @@ def test_no_noise_gives_the_cells_back(rng):
 def test_taps_beyond_the_prefix_are_refused():
     with pytest.raises(ValueError, match="is 4; it must be from 1 to 3"):
         ngma.Equalizer(ngma.Ofdm(8, 2)).equalize(np.ones(10), np.ones((10, 4)), 1)
+
+
+@pytest.mark.parametrize("delay", [1, 8])
+def test_ofdms_variances_hold_where_two_rays_cancel_briefly(delay, rng):
+    ofdm, noise = ngma.Ofdm(512, 16), 1e-3
+    cells = ngma.Qam("qpsk").map(rng.integers(0, 2, (30, 1024)))
+    sent, turns = ofdm.modulate(cells), np.arange(30 * 528).reshape(30, 528) / 512
+    taps = np.zeros((*sent.shape, 9), complex)
+    taps[..., 0], taps[..., delay] = np.exp(2j * np.pi * turns), np.exp(-2j * np.pi * turns)
+    received = taps[..., 0] * sent + taps[..., delay] * np.roll(sent, delay, axis=1)
+    received += np.sqrt(noise) * dense.gaussian(rng, *sent.shape)
+    found, variances = ngma.Equalizer(ofdm).equalize(received, taps, noise)
+    assert np.mean(abs(found - cells) ** 2 / variances) == pytest.approx(1, abs=0.25)

@@ -44,6 +44,7 @@ def test_every_waveform_has_the_same_overhead_and_power(rng):
 
 # The dense reference model's figures for AFDM, with half a decibel for their rounding. At 20 dB
 # OFDM stays behind them, since Doppler makes its data leak into every pilot tone.
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     ("waveform", "snr_db", "pilots_db", "data_db"),
     [

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from gnuradio import ngma
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from scipy.stats import binom
 
 TABLES = Path(__file__).parents[2] / "lib/dsp/fec"
 LIFTINGS = {
@@ -42,7 +44,7 @@ def test_reference_vectors(reference_file):
 @pytest.mark.parametrize(("graph", "info_columns", "rows"), [(1, 22, 46), (2, 10, 42)])
 def test_every_lifting_size_meets_its_parity_checks(graph, info_columns, rows, rng):
     longest = 8448 if graph == 1 else 3840
-    k_of = {ngma.Ldpc(k, k + 1, graph).lifting: k for k in range(1, longest + 1)}
+    k_of = {ngma.Ldpc(k, 2 * k + 20, graph).lifting: k for k in range(1, longest + 1)}
     assert set(k_of) == set(LIFTINGS)
     for z, k in k_of.items():
         info = rng.integers(0, 2, k)
@@ -66,11 +68,33 @@ def test_any_size_decodes_at_high_snr(k, rate, algorithm):
     assert_array_equal(code.decode(awgn_llr(rng, code, bits, 13), algorithm=algorithm), bits)
 
 
-def test_block_error_rate_is_within_a_fifth_of_a_decibel_of_sionna(rng, each_instruction_set):
+def test_the_block_error_rate_is_the_manuals(rng, each_instruction_set):
+    """0.02 at 2 dB, where Sionna's flooding schedule has 0.146. A tenth of a decibel shows."""
     code = ngma.Ldpc(1365, 2048)
-    bits = rng.integers(0, 2, (300, code.k))
-    # Sionna loses 0.146 of the blocks at 2 dB.
-    assert (code.decode(awgn_llr(rng, code, bits, 2.2)) != bits).any(axis=1).mean() < 0.146
+    bits = rng.integers(0, 2, (2000, code.k))
+    most = binom.isf(1e-3, len(bits), 0.02)
+    ours, handicapped = (
+        (code.decode(awgn_llr(rng, code, bits, ebn0_db)) != bits).any(axis=1).sum()
+        for ebn0_db in (2, 1.9)
+    )
+    assert ours <= most < handicapped
+
+
+@pytest.mark.parametrize(("k", "n"), [(100, 104), (1000, 1010), (8, 9), (8448, 8500)])
+def test_a_code_that_errs_without_noise_warns(k, n, rng):
+    with pytest.warns(UserWarning, match=f"{k} bits in {n} makes errors even without noise"):
+        code = ngma.Ldpc(k, n)
+    bits = rng.integers(0, 2, (20, k))
+    assert (code.decode(30 - 60.0 * code.encode(bits)) != bits).any()
+
+
+@given(st.integers(1, 8448), st.floats(0.6, 0.99))
+def test_a_code_without_a_warning_decodes(k, rate):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        code = ngma.Ldpc(k, int(k / rate) + 1)
+    bits = np.random.default_rng(k).integers(0, 2, (20, k))
+    assert (code.decode(30 - 60.0 * code.encode(bits)) == bits).all() == (not caught)
 
 
 def test_soft_output_predicts_its_own_errors(rng):

@@ -5,6 +5,7 @@ from gnuradio import ngma
 
 import known_channel
 from support import links
+from support.figures import is_no_worse
 
 WAVEFORMS = ["afdm", "ofdm", "otfs"]
 
@@ -26,12 +27,19 @@ def test_six_users_over_eva(waveform, rng):
     assert links.share_delivered(frames, packets) >= 0.98
 
 
-@pytest.mark.parametrize(("access", "snr_db", "frames"), [("single", 3.5, 300), ("scma", 7, 100)])
-def test_estimation_costs_under_two_decibels(access, snr_db, frames):
+@pytest.mark.parametrize(
+    ("access", "snr_db", "frames"), [("single", 2.9, 2000), ("scma", 7.2, 500)]
+)
+def test_estimation_costs_at_most_one_decibel(access, snr_db, frames):
     config = ngma.LinkConfig(access=access)
-    given_the_truth = known_channel.loss(config, snr_db, frames, known=True)
-    assert 0 < given_the_truth < 0.6
-    assert known_channel.loss(config, snr_db + 2, frames, known=False) < given_the_truth
+    given_the_truth = known_channel.losses(config, snr_db, frames, known=True)
+    assert 0.07 < given_the_truth.mean() < 0.13
+    ours, handicapped = (
+        known_channel.losses(config, snr_db + 1 - handicap_db, frames, known=False)
+        for handicap_db in (0, 0.5)
+    )
+    assert is_no_worse(ours, given_the_truth)
+    assert not is_no_worse(handicapped, given_the_truth)
 
 
 @pytest.mark.parametrize("model", ngma.Channel.models())

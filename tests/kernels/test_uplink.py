@@ -7,6 +7,7 @@ from gnuradio import ngma
 
 import known_channel
 from support import links
+from support.figures import is_no_worse
 from support.streams import stream
 
 CONFIG = ngma.LinkConfig(access="scma-uplink")
@@ -20,6 +21,7 @@ def carry(rng, config, seed, silent=(), frames=3, **channel):
     return sent, links.decode(config, samples)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("waveform", ["afdm", "ofdm", "otfs"])
 def test_six_users_with_their_own_channels(waveform, rng):
     config = CONFIG.replace(waveform=waveform)
@@ -48,10 +50,30 @@ def test_each_packet_has_its_own_users_offset_and_snr(rng):
     assert [packet.snr_db for packet in packets] == pytest.approx([15, 9], abs=1)
 
 
-def test_estimation_costs_under_three_decibels():
-    given_the_truth = known_channel.loss(CONFIG, 5, 30, known=True)
-    assert 0 < given_the_truth < 0.7
-    assert known_channel.loss(CONFIG, 8, 30, known=False) < given_the_truth
+@pytest.mark.statistical
+def test_estimation_costs_at_most_three_decibels():
+    given_the_truth = known_channel.losses(CONFIG, 4.8, 100, known=True)
+    assert 0.03 < given_the_truth.mean() < 0.2
+    ours, handicapped = (
+        known_channel.losses(CONFIG, 7.8 - handicap_db, 100, known=False) for handicap_db in (0, 1)
+    )
+    assert is_no_worse(ours, given_the_truth)
+    assert not is_no_worse(handicapped, given_the_truth)
+
+
+@pytest.mark.parametrize("waveform", ["afdm", "ofdm", "otfs"])
+def test_a_weak_slot_takes_every_pass_and_refinement(waveform, rng):
+    sent, packets = carry(rng, CONFIG.replace(waveform=waveform), 2, frames=1, snr_db=7)
+    assert all(packet.data == sent[0][packet.user] for packet in packets)
+    assert packets
+
+
+def test_just_inside_the_stated_doppler(rng):
+    """Each user's own carrier offset counts towards it."""
+    uplink = known_channel.Uplink(CONFIG, doppler_hz=CONFIG.max_doppler_hz - 1000, snr_db=25)
+    sent = links.random_frames(rng, CONFIG, 4)
+    samples = np.concatenate([uplink.send(frame, i) for i, frame in enumerate(sent)])
+    assert links.share_delivered(sent, links.decode(CONFIG, samples)) == 1
 
 
 def test_a_slot_is_as_specified():

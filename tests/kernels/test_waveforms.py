@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import re
+
 import numpy as np
 import pytest
 from gnuradio import ngma
@@ -66,8 +68,60 @@ def test_the_plan_gives_each_path_its_own_cell_within_the_guard():
         (lambda: ngma.Otfs(4096, 4096, 0), "doppler_bins is 4096"),
         (lambda: ngma.Ofdm(8, 2).modulate(np.ones(9)), r"shape \(9\); it must be \(..., 8\)"),
         (lambda: ngma.plan_waveform(64, 1e6, 1e-4, 1e3), "must fit in n = 64"),
+        (lambda: ngma.plan_waveform(2048, 24e3, 10e-3, 10), "max_delay_s is 0.01; .* 0.00508"),
+        (lambda: ngma.plan_waveform(2048, 24e3, 0, 50), "max_doppler_hz is 50; .* 46.875"),
     ],
 )
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(ValueError, match=message):
         mistake()
+
+
+@pytest.mark.filterwarnings("ignore:.*preamble is good only for")
+@given(
+    st.integers(32, 4096),
+    st.floats(8e3, 61.44e6),
+    st.floats(0, 140),
+    st.floats(0, 4.5),
+    st.sampled_from([0, 5]),
+    st.sampled_from(["afdm", "ofdm", "otfs"]),
+)
+def test_a_link_takes_the_plan_and_covers_its_channel(n, rate, delay, shift, pulse_taps, waveform):
+    delay_s, doppler_hz = delay**2 / 140 / rate, shift**2 / 4.5 * rate / n
+    try:
+        plan = ngma.plan_waveform(n, rate, delay_s, doppler_hz, pulse_taps, waveform)
+    except ValueError as error:
+        assert re.search("must be at most|must fit in n|as OTFS needs", str(error))
+        return
+    grid = {"channel_taps": plan.channel_taps, "doppler_bins": plan.doppler_bins}
+    link = ngma.LinkConfig(waveform=waveform, n=n, sample_rate=2 * rate, **grid)
+    assert link.max_doppler_hz >= min(doppler_hz, rate / 256) * (1 - 1e-6)
+    assert link.max_delay_s >= delay_s - 1e-6 / rate or not pulse_taps
+
+
+@pytest.mark.parametrize("bins", range(2, 17))
+def test_the_plan_the_link_and_the_manual_share_one_rule_for_doppler(bins):
+    link = ngma.LinkConfig(n=1024, doppler_bins=bins)
+    spacings = {2: 0.2, 3: 0.5}.get(bins, bins / 4)
+    assert link.max_doppler_hz == pytest.approx(spacings * link.symbol_rate / 1024)
+
+    def planned(share):
+        channel = link.max_delay_s, share * link.max_doppler_hz
+        return ngma.plan_waveform(1024, link.symbol_rate, *channel, waveform="afdm")
+
+    assert (planned(1).doppler_bins, planned(1).channel_taps) == (bins, 16)
+    assert bins == 16 or planned(1.001).doppler_bins == bins + 1
+
+
+def test_a_plan_for_any_waveform_suits_otfs_or_says_why_not():
+    plan = ngma.plan_waveform(1024, 1024, 5 / 1024, 3)
+    grid = {"channel_taps": plan.channel_taps, "doppler_bins": plan.doppler_bins}
+    assert ngma.LinkConfig(waveform="otfs", n=1024, **grid).waveform.n == 1024
+    with pytest.warns(UserWarning, match="does not suit OTFS"):
+        assert ngma.plan_waveform(509, 1e6, 1e-6, 1e3).doppler_bins == 4
+    with pytest.warns(UserWarning, match="preamble is good only for 7500 Hz"):
+        assert ngma.plan_waveform(256, 1.92e6, 0, 15e3).doppler_bins == 8
+    assert ngma.LinkConfig(n=256, doppler_bins=4, channel_taps=8).max_doppler_hz == 7500
+    assert ngma.LinkConfig(n=256, doppler_bins=8, channel_taps=8).max_doppler_hz == 7500
+    with pytest.warns(UserWarning, match="suits a waveform but no link"):
+        assert ngma.plan_waveform(16, 1e6, 1e-6, 0, 0).prefix == 2

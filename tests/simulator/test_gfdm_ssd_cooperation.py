@@ -2,28 +2,24 @@
 """Quick points of the independent model's tables."""
 
 import pytest
-from gnuradio.ngma import sim
+from gnuradio.ngma.sim import Scenario
 
-from support.figures import agrees
-
-
-def point(scenario, ebn0_db, frames, **keys):
-    return sim.run(scenario, ebn0_db=ebn0_db, frames=frames, **keys).points[0]
+from support.figures import check, point
 
 
 @pytest.mark.parametrize(
     ("keys", "frames", "ser"),
     [
-        ({"receiver": "zf"}, 300, 8.8e-2),
-        ({"receiver": "two-stage"}, 300, 6.8e-2),
-        ({"receiver": "bep"}, 50, 6.4e-2),
-        ({"receiver": "bep-smud"}, 30, 2.6e-1),
-        ({"receiver": "two-stage", "waveform": "ofdm"}, 300, 7.5e-2),
+        ({"receiver": "zf"}, 1200, 8.8e-2),
+        ({"receiver": "two-stage"}, 1200, 6.8e-2),
+        ({"receiver": "bep"}, 150, 6.4e-2),
+        ({"receiver": "bep-smud"}, 100, 2.6e-1),
+        ({"receiver": "two-stage", "waveform": "ofdm"}, 1200, 7.5e-2),
     ],
     ids=str,
 )
 def test_gfdm_scma(keys, frames, ser):
-    assert agrees(point("gfdm-scma", 10, frames, **keys).ser, ser)
+    check("gfdm-scma", 10, ser, 600, frames, 1 if frames > 1000 else 2, "ser", **keys)
 
 
 @pytest.mark.parametrize(
@@ -31,7 +27,11 @@ def test_gfdm_scma(keys, frames, ser):
     [(0, 12, 1.2e-2), (0, 16, 1.5e-3), (16, 12, 7.4e-3), (16, 16, 4.4e-4)],
 )
 def test_ssd_scma(delay, ebn0_db, ber):
-    assert agrees(point("ssd-scma", ebn0_db, 2000, quadrature_delay=delay).ber, ber)
+    # The reference has 1.44e6 bits, and a frame has 3 bits in a cell.
+    frames = 1_440_000 // (3 * Scenario.load("ssd-scma").n)
+    check(
+        "ssd-scma", ebn0_db, ber, frames, frames, 0.5 if ber > 1e-3 else 1, quadrature_delay=delay
+    )
 
 
 def test_bicm_gains_from_its_iterations_and_from_the_delay():
@@ -49,7 +49,7 @@ def test_bicm_gains_from_its_iterations_and_from_the_delay():
 )
 def test_cooperation(keys, ber, reference_file):
     huang = reference_file("codebooks/lowRate_MED=1.3.mat")
-    assert agrees(point("otfs-scma-cooperative", 0, 200, codebook=huang, **keys).ber, ber)
+    check("otfs-scma-cooperative", 0, ber, 100, 200, 1, codebook=huang, **keys)
 
 
 @pytest.mark.parametrize("waveform", ["otfs", "afdm"])

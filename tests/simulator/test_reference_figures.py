@@ -5,65 +5,76 @@ import numpy as np
 import pytest
 from gnuradio.ngma import analysis, sim
 
-from support.figures import agrees
+from support.figures import check, point
 
 DOWN, CODED, UP = "afdm-scma-downlink", "afdm-scma-downlink-coded", "afdm-scma-uplink-coded"
 
 
-def point(scenario, ebn0_db, frames, **keys):
-    return sim.run(scenario, frames=frames, ebn0_db=ebn0_db, **keys).points[0]
+# The last figure is the handicap in dB. It is larger where the curve is flatter.
+@pytest.mark.parametrize(
+    ("keys", "ebn0_db", "expected", "handicap_db"),
+    [
+        ({}, 15, 9.6e-3, 1),
+        ({"waveform": "otfs"}, 15, 9.3e-3, 1),
+        ({"waveform": "ofdm"}, 15, 3.6e-3, 1),
+        ({"receiver": "cross-domain"}, 15, 2.2e-3, 1),
+        ({"receiver": "two-stage-printed"}, 20, 1.8e-3, 1.5),
+        ({"receiver": "two-stage-printed", "waveform": "ofdm"}, 25, 1.1e-3, 3),
+    ],
+    ids=str,
+)
+def test_uncoded(keys, ebn0_db, expected, handicap_db):
+    check(DOWN, ebn0_db, expected, 3000, 6000, handicap_db, **keys)
+
+
+@pytest.mark.parametrize(
+    ("ebn0_db", "expected", "handicap_db"), [(8, 6.7e-3, 0.5), (10, 1.6e-3, 1)]
+)
+def test_uncoded_without_fading(ebn0_db, expected, handicap_db):
+    check("scma-flat", ebn0_db, expected, 3750, 3750, handicap_db)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "name", "receiver", "ebn0_db", "expected", "reference_frames"),
+    [
+        (DOWN, "NearOPT_downLink.mat", "two-stage", 15, 2.1e-2, 3000),
+        ("otfs-scma", "lowRate_MED=1.3.mat", "two-stage", 12, 3.5e-2, 2000),
+        ("otfs-scma", "lowRate_MED=1.3.mat", "cross-domain", 12, 3.9e-3, 2000),
+    ],
+)
+def test_with_published_codebooks(
+    scenario, name, receiver, ebn0_db, expected, reference_frames, reference_file
+):
+    keys = {"receiver": receiver, "codebook": reference_file(f"codebooks/{name}")}
+    check(scenario, ebn0_db, expected, reference_frames, 3000, 1, **keys)
+
+
+# The reference has at most 30 frames a point, which is most of the tolerance.
+@pytest.mark.parametrize(
+    ("scenario", "keys", "ebn0_db", "expected", "frames", "handicap_db"),
+    [
+        (CODED, {}, 6, 0.16, 120, 1),
+        (CODED, {"receiver": "turbo"}, 7, 0.13, 120, 1),
+        (CODED, {"receiver": "two-stage"}, 7, 0.63, 120, 1),
+        (CODED, {"receiver": "two-stage", "waveform": "ofdm"}, 7, 0.41, 120, 1),
+        (UP, {}, 6, 0.29, 60, 1),
+    ],
+    ids=str,
+)
+def test_coded(scenario, keys, ebn0_db, expected, frames, handicap_db):
+    check(scenario, ebn0_db, expected, 30, frames, handicap_db, "bler", **keys)
 
 
 @pytest.mark.parametrize(
     ("scenario", "keys", "ebn0_db", "expected"),
-    [
-        (DOWN, {}, 15, 9.6e-3),
-        (DOWN, {"waveform": "otfs"}, 15, 9.3e-3),
-        (DOWN, {"waveform": "ofdm"}, 15, 3.6e-3),
-        (DOWN, {"receiver": "cross-domain"}, 15, 2.2e-3),
-        (DOWN, {"receiver": "two-stage-printed"}, 20, 1.8e-3),
-        (DOWN, {"receiver": "two-stage-printed", "waveform": "ofdm"}, 25, 1.1e-3),
-        ("scma-flat", {}, 10, 1.6e-3),
-    ],
+    [(CODED, {"waveform": "ofdm"}, 6, 0.35), (UP, {}, 5.5, 0.48)],
     ids=str,
 )
-def test_uncoded(scenario, keys, ebn0_db, expected):
-    assert agrees(point(scenario, ebn0_db, 3000, **keys).ber, expected)
-
-
-@pytest.mark.parametrize(
-    ("scenario", "name", "receiver", "ebn0_db", "expected"),
-    [
-        (DOWN, "NearOPT_downLink.mat", "two-stage", 15, 2.1e-2),
-        ("otfs-scma", "lowRate_MED=1.3.mat", "two-stage", 12, 3.5e-2),
-        ("otfs-scma", "lowRate_MED=1.3.mat", "cross-domain", 12, 3.9e-3),
-    ],
-)
-def test_with_published_codebooks(scenario, name, receiver, ebn0_db, expected, reference_file):
-    codebook = reference_file(f"codebooks/{name}")
-    assert agrees(
-        point(scenario, ebn0_db, 1000, receiver=receiver, codebook=codebook).ber, expected
-    )
-
-
-@pytest.mark.parametrize(
-    ("scenario", "keys", "ebn0_db", "expected", "frames"),
-    [
-        (CODED, {}, 6.5, 0.12, 40),
-        (CODED, {"receiver": "turbo"}, 7, 0.13, 40),
-        (CODED, {"receiver": "two-stage"}, 7, 0.63, 40),
-        (CODED, {"receiver": "two-stage", "waveform": "ofdm"}, 7, 0.41, 40),
-        (CODED, {"receiver": "oamp-dense", "waveform": "ofdm"}, 6, 0.35, 6),
-        (UP, {}, 6, 0.29, 20),
-        (UP, {"receiver": "oamp-dense"}, 5.5, 0.48, 6),
-    ],
-    ids=str,
-)
-def test_coded_curves_cross_the_reference_within_a_third_of_a_decibel(
-    scenario, keys, ebn0_db, expected, frames
+def test_the_dense_curves_cross_the_reference_within_a_third_of_a_decibel(
+    scenario, keys, ebn0_db, expected
 ):
     before, after = sim.run(
-        scenario, frames=frames, ebn0_db=[ebn0_db - 0.3, ebn0_db + 0.3], **keys
+        scenario, frames=6, ebn0_db=[ebn0_db - 0.3, ebn0_db + 0.3], receiver="oamp-dense", **keys
     ).points
     assert before.bler > expected > after.bler
 

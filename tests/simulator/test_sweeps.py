@@ -2,6 +2,7 @@
 import csv
 import json
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -10,7 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.ngma import sim
+from gnuradio import ngma
+from gnuradio.ngma import analysis, sim
+from gnuradio.ngma.sim import _checkpoint, _sweep
 from gnuradio.ngma.sim._tally import Errors, Tally
 
 from support.commands import refusal_of, result_of, run
@@ -139,3 +142,54 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_dies():
             time.sleep(0.001)
         os.kill(victim.pid, signal.SIGKILL)
         assert result.result(300) == sim.run(DOWN, **sweep)
+
+
+def test_a_sweep_starts_anew_once_the_code_has_changed(monkeypatch):
+    def interrupted_run():
+        with monkeypatch.context() as patch:
+            patch.setattr(_sweep, "_run_point", first_point_only)
+            return sim.run(DOWN, ebn0_db=[10, 15], frames=64, checkpoints="folder")
+
+    def first_point_only(job, index, *rest):
+        if index:
+            raise KeyboardInterrupt
+        run_point(job, index, *rest)
+
+    run_point = _sweep._run_point
+    honest = interrupted_run().points[0].frames_in_error
+    (checkpoint,) = Path("folder").iterdir()
+    tallies = json.loads(checkpoint.read_text())
+    checkpoint.write_text(json.dumps([tallies[0] | {"frames_in_error": 999}, tallies[1]]))
+    assert interrupted_run().points[0].frames_in_error == 999
+
+    rebuilt = shutil.copy(next(iter(_checkpoint._loaded_libraries())), "rebuilt.so")
+    with Path(rebuilt).open("ab") as library:
+        library.write(b"changed")
+    monkeypatch.setattr(_checkpoint, "_loaded_libraries", lambda: {Path(rebuilt).absolute()})
+    with pytest.warns(UserWarning, match="starts anew: the module has changed"):
+        assert interrupted_run().points[0].frames_in_error == honest
+    assert not checkpoint.exists()
+
+
+def test_a_codebook_may_be_given_as_itself():
+    book = ngma.Codebook.named("huawei")
+    by_name, *given = (
+        sim.run(DOWN, frames=64, codebook=c) for c in ("huawei", book, book.codewords)
+    )
+    assert all(result.points == by_name.points for result in given)
+    assert analysis.union_bound("afdm-scma-uplink", 10, n=4, codebook=book) > 0
+    with pytest.raises(ValueError, match="codebook was a Codebook"):
+        sim.run(given[0].scenario, frames=1)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("code_k=64", "code_k is 64 and code_n is 0; a code needs both"),
+        ("estimator=basis", "estimator is 'basis'; it must be 'known', since"),
+        ("ldpc_iterations=0", "ldpc_iterations is 0"),
+        ("cooperation=joint", "receiver is 'two-stage'; with cooperation = 'joint' it must be"),
+    ],
+)
+def test_a_refusal_names_the_users_own_key(setting, message):
+    assert message in refusal_of("sim", DOWN, "--set", setting)

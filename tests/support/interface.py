@@ -16,7 +16,7 @@ from gnuradio.ngma import _native, cli, sim
 from support.commands import run
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ["ngma", "ngma.sim", "ngma.analysis", "ngma.codebook"]
+PACKAGES = ["ngma", "ngma.sim", "ngma.analysis", "ngma.codebook", "ngma.io"]
 # Users get these from calls, and so rely on their members though they cannot import them.
 RESULT_TYPES = ["CooperationCounts", "Detection", "LdpcResult", "RsmaPlan", "SyncCounts"]
 RESULT_TYPES += ["WaveformPlan", "stage"]

@@ -5,7 +5,9 @@
 #include <gnuradio/fec/generic_encoder.h>
 
 // The 5G NR LDPC code for GNU Radio's FEC blocks. Tagged and asynchronous blocks may bring frames
-// shorter than k, which are coded at the same rate.
+// shorter than k, which are coded at the same rate, or multiples of k. Any other frame is logged,
+// and comes out empty. Use one object for each block, and the same kind of block at both ends.
+// Leave the first call of an encoder's rate() to its block, which it tells the kind of block by.
 namespace gr::ngma {
 
 gr::fec::generic_encoder::sptr ldpc_encoder(int k, int n);

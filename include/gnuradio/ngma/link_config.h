@@ -102,6 +102,10 @@ public:
     int transmitters() const { return is_uplink() ? users() : 1; }
     int users_per_transmitter() const { return users() / transmitters(); }
     double symbol_rate() const { return d_settings->sample_rate / d_settings->samples_per_symbol; }
+    //! The largest Doppler shift to either side that pilots and preamble are good for.
+    double max_doppler_hz() const;
+    //! The longest delay of a path after the first that prefix and pilots cover.
+    double max_delay_s() const;
     const std::shared_ptr<const Waveform>& waveform() const;
 
     //! The mean power of the transmitter's samples during a frame.
@@ -123,6 +127,8 @@ public:
     }
 
 private:
+    explicit LinkConfig(std::shared_ptr<const LinkSettings> valid);
+
     std::shared_ptr<const LinkSettings> d_settings;
     std::vector<std::shared_ptr<const PilotLayout>> d_pilot_layouts;
     std::shared_ptr<const RsmaGrid> d_rsma_grid;

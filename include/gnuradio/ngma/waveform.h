@@ -152,7 +152,8 @@ struct WaveformPlan {
 
 //! \param max_delay_s the delay of the last path after the first
 //! \param pulse_taps  taps that the pulse shape adds around the paths
+//! \param waveform    "afdm", "ofdm" or "otfs". "any" suits all three, unless n rules out OTFS
 WaveformPlan plan_waveform(int n, double symbol_rate_hz, double max_delay_s, double max_doppler_hz,
-                           int pulse_taps);
+                           int pulse_taps, std::string_view waveform = "any");
 
 } // namespace gr::ngma

@@ -4,6 +4,8 @@
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
+#include <algorithm>
+
 namespace gr::ngma {
 namespace {
 
@@ -62,10 +64,14 @@ const std::vector<Profile>& profiles()
     return all;
 }
 
+const Profile& profile_of(const ChannelSettings& settings)
+{
+    return profiles()[choose("the channel model", settings.model, ChannelSettings::model_names())];
+}
+
 std::vector<Path> model_paths(const ChannelSettings& settings)
 {
-    const Profile& profile =
-        profiles()[choose("the channel model", settings.model, ChannelSettings::model_names())];
+    const Profile& profile = profile_of(settings);
     std::vector<Path> paths(profile.delays.size());
     for (std::size_t i = 0; i < paths.size(); ++i) {
         paths[i].delay_s = profile.delays[i] * (profile.scalable ? settings.delay_spread_s : 1e-9);
@@ -106,13 +112,38 @@ std::vector<Path> paths_of(const ChannelSettings& settings)
     return paths;
 }
 
+std::vector<std::string> idle_settings(const ChannelSettings& settings)
+{
+    const ChannelSettings defaults;
+    const Profile& profile = profile_of(settings);
+    const bool has_paths = !settings.paths.empty();
+    const bool fades =
+        std::ranges::any_of(paths_of(settings), [](const Path& path) { return !path.doppler_hz; });
+    std::vector<std::string> remarks;
+    if (settings.doppler_hz != defaults.doppler_hz && !fades) {
+        remarks.push_back(text("doppler_hz is ", settings.doppler_hz, ", but has no effect: ",
+                               has_paths ? "each of the paths is a ray with its own shift"
+                                         : "AWGN has no Doppler; a model such as eva has"));
+    }
+    if (settings.delay_spread_s != defaults.delay_spread_s && (has_paths || !profile.scalable)) {
+        remarks.push_back(text("delay_spread_s is ", settings.delay_spread_s,
+                               ", but has no effect: it scales only the TDL models"));
+    }
+    if (has_paths && profile.name != defaults.model && profile.name != "leo") {
+        remarks.push_back(
+            text("model is ", profile.name, ", but has no effect: the paths take its place"));
+    }
+    return remarks;
+}
+
 double model_offset_hz(const ChannelSettings& settings, double time_s)
 {
     // A satellite 600 km up at 2 GHz: the largest shift and the fastest drift of a pass, together.
     constexpr double rising_hz = 48e3;
     constexpr double drift_hz_per_s = 544;
-    return settings.model == "leo" ? rising_hz - std::fmod(drift_hz_per_s * time_s, 2 * rising_hz)
-                                   : 0.0;
+    return same_name(settings.model, "leo")
+               ? rising_hz - std::fmod(drift_hz_per_s * time_s, 2 * rising_hz)
+               : 0.0;
 }
 
 } // namespace gr::ngma

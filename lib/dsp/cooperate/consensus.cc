@@ -45,8 +45,9 @@ Consensus::Consensus(ConsensusOptions options)
     checked("rounds", d_options.rounds, 0, max_consensus_rounds);
     checked("link_noise", d_options.link_noise, 0.0, 1e6);
     checked("sharing_rate", d_options.sharing_rate, 0.0, 1.0);
-    choose("averaging", d_options.averaging, std::array{"rescaled", "printed"});
-    if (d_options.links == "central") {
+    d_options.averaging =
+        canonical("averaging", d_options.averaging, std::array{"rescaled", "printed"});
+    if (same_name(d_options.links, "central")) {
         // Everyone hears everyone, and so one round gives the exact mean.
         d_options.rounds = 1;
         for (int node = 0; node < nodes(); ++node) {

@@ -18,11 +18,26 @@ std::size_t size_of(const BeliefMessage& message)
     return 4096 + message.header.size() + 12 * message.belief.precisions.size();
 }
 
-// Positive if the first frame is the later one. The numbers wrap.
-int lead(int frame_number, int other)
+// Positive if the first number is the later one. The numbers wrap.
+int lead(int sequence, int other)
 {
     constexpr int half = FrameHeader::sequence_modulus / 2;
-    return wrap(frame_number - other + half, FrameHeader::sequence_modulus) - half;
+    return wrap(sequence - other + half, FrameHeader::sequence_modulus) - half;
+}
+
+// Positive if the first frame is the later one. A silent user's number stands still, so this goes
+// by a user who sends in both, and only failing that by how far all have moved.
+int lead(const FrameHeader& frame, const FrameHeader& other)
+{
+    int moved = 0;
+    for (std::size_t user = 0; user < frame.users.size(); ++user) {
+        const int own = lead(frame.users[user].sequence, other.users[user].sequence);
+        if (frame.users[user].length > 0 && other.users[user].length > 0 && own != 0) {
+            return own;
+        }
+        moved += own;
+    }
+    return moved;
 }
 
 // Two honest beliefs about the same cells differ by about the sum of their variances.
@@ -75,7 +90,7 @@ void Neighbourhood::deliver(std::span<const std::uint8_t> bytes)
         neighbour.bytes -= size_of(*neighbour.messages.front());
     }
     // One that has fallen behind is not waited for until it has caught up.
-    neighbour.awaited |= lead(message->frame_number, d_frame_number) >= 0;
+    neighbour.awaited |= !is_about_earlier_frame(*message);
     d_arrived.notify_all();
 }
 
@@ -88,7 +103,17 @@ void Neighbourhood::begin_frame(const FrameHeader& header)
     d_patience = std::chrono::duration_cast<Clock::duration>(
         std::chrono::duration<double>(d_settings.timeout_s));
     const std::scoped_lock lock(d_mutex);
-    d_frame_number = d_own.frame_number;
+    d_frame = header;
+}
+
+// A header that this link cannot have says nothing of where its sender is.
+bool Neighbourhood::is_about_earlier_frame(const BeliefMessage& message) const
+{
+    if (!d_frame) {
+        return false;
+    }
+    const auto theirs = FrameHeader::from_bytes(message.header, count_of(d_frame->users), false);
+    return !theirs || lead(*theirs, *d_frame) < 0;
 }
 
 bool Neighbourhood::has_passed(const Neighbour& neighbour) const
@@ -98,7 +123,7 @@ bool Neighbourhood::has_passed(const Neighbour& neighbour) const
     }
     const BeliefMessage& latest = *neighbour.messages.back();
     return latest.header == d_own.header ? latest.is_last() || latest.step >= d_own.step
-                                         : lead(latest.frame_number, d_own.frame_number) >= 0;
+                                         : !is_about_earlier_frame(latest);
 }
 
 // Its belief for this step, or else its latest about this window, or none.
@@ -154,7 +179,7 @@ bool Neighbourhood::end_frame()
     const std::scoped_lock lock(d_mutex);
     for (auto& [node, neighbour] : d_neighbours) {
         auto& messages = neighbour.messages;
-        for (; !messages.empty() && lead(messages.front()->frame_number, d_frame_number) < 0;
+        for (; !messages.empty() && is_about_earlier_frame(*messages.front());
              messages.pop_front()) {
             neighbour.bytes -= size_of(*messages.front());
         }

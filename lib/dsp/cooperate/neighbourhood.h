@@ -45,6 +45,7 @@ private:
     };
 
     Message wait_for(Neighbour& neighbour);
+    bool is_about_earlier_frame(const BeliefMessage& message) const;
     bool has_passed(const Neighbour& neighbour) const;
 
     Cooperation d_settings;
@@ -57,7 +58,7 @@ private:
     mutable std::mutex d_mutex;
     std::condition_variable d_arrived;
     std::map<int, Neighbour> d_neighbours;
-    int d_frame_number = 0;
+    std::optional<FrameHeader> d_frame;
     CooperationCounts d_counts;
 };
 

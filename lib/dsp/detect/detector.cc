@@ -54,7 +54,6 @@ std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOpt
 {
     checked("damping", options.damping, 0.01, 1.0);
     checked("mpa_iterations", options.mpa_iterations, 1, Mpa::max_iterations);
-    choose("mpa_algorithm", options.mpa_algorithm, mpa_algorithm_names);
     checked("iterations", options.iterations, 1, max_receiver_iterations);
     checked("hybrid_snr_db", options.hybrid_snr_db, -100.0, 200.0);
     const auto codewords = map.quadrature_delay() ? &Kind::delayed_quadrature : &Kind::downlink;
@@ -67,7 +66,9 @@ std::unique_ptr<Detector> Detector::make(const SignalMap& map, const DetectorOpt
         }
     }
     DetectorOptions chosen = options;
-    if (choose("the receiver for this signal", options.receiver, names) == 0) {
+    chosen.mpa_algorithm = canonical("mpa_algorithm", options.mpa_algorithm, mpa_algorithm_names);
+    chosen.receiver = canonical("the receiver for this signal", options.receiver, names);
+    if (chosen.receiver == "auto") {
         chosen.receiver = best_receiver(map);
     }
     return std::ranges::find(kinds, chosen.receiver, &Kind::name)->make(map, chosen);

@@ -26,6 +26,7 @@ private:
 
     int d_comb_period;
     std::unique_ptr<const Fft> d_subcarrier_fft;
+    Samples d_last_spectrum;
     std::optional<GfdmErrors> d_gfdm;
 };
 

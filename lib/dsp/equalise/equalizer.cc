@@ -109,7 +109,8 @@ Partition Equalizer::partition(const Taps& taps, float memory) const
     if (d_method == Method::exact) {
         return {taps.symbols(), d_waveform->size(), 1, 0};
     }
-    const int settling = static_cast<int>(std::clamp(2 * memory, 6.0F, 128.0F));
+    const auto longest = static_cast<float>(std::max(128, 12 * taps.count()));
+    const int settling = static_cast<int>(std::clamp(2 * memory, 6.0F, longest));
     const int overlap = taps.count() == 1 ? 0 : taps.count() + settling;
     return Partition::cheapest(taps.symbols(), d_waveform->size(), overlap);
 }

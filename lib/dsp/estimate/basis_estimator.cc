@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/estimate/basis_estimator.h"
 
+#include "dsp/estimate/doppler_centre.h"
 #include "dsp/support/checks.h"
-#include "dsp/support/dense.h"
 #include "dsp/support/flush_denormals.h"
 #include "dsp/support/numeric.h"
 #include "dsp/support/vector_ops.h"
@@ -12,26 +12,14 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int max_pilot_rounds = 16;
-// Several transmitters take turns instead.
+constexpr int max_leakage_rounds = 12;
+// With several transmitters a refit has one round, since the others' fits change before the next.
 constexpr int data_rounds = 2;
 
 int functions_for(const PilotLayout& layout) { return layout.doppler_bins() + 3; }
 
 // Keeps the smoother's matrices within about 96 rows.
 int window_for(const PilotLayout& layout) { return std::min(96 / functions_for(layout), 12); }
-
-double energy_of(std::span<const Sample> samples)
-{
-    return mean_power(samples) * count_of(samples);
-}
-
-// A fit with some parameters absorbs as many dimensions of the noise.
-float unbiased_noise(double energy, double observations, double parameters, double signal_power)
-{
-    const double noise = energy / std::max(observations - parameters, observations / 4);
-    return static_cast<float>(std::max({noise, 1e-7 * signal_power, 1e-20}));
-}
 
 } // namespace
 
@@ -40,28 +28,10 @@ BasisEstimator::BasisEstimator(const std::shared_ptr<const PilotLayout>& layout)
       // The pilot samples each tap doppler_bins times per symbol; stay a little below Nyquist.
       d_basis(layout->waveform()->size(), functions(),
               0.42 * layout->doppler_bins() / layout->waveform()->size()),
-      d_smoother(d_basis, layout->waveform()->symbol_length(), layout->taps())
+      d_echo_fit(*layout, d_basis),
+      d_leakage(*layout),
+      d_smoother(d_basis, *layout, {})
 {
-    std::vector<std::complex<double>> responses;
-    for (int q = 0; q < functions(); ++q) {
-        const Samples course = d_basis.course(q);
-        for (int delay = 0; delay < layout->taps(); ++delay) {
-            const Samples echo = layout->echo_of(delay, course);
-            responses.insert(responses.end(), echo.begin(), echo.end());
-        }
-    }
-    // 2 A^H (A A^H + E)^-1 undoes A where A^H A is the pilot's energy E, and never overshoots far.
-    const int cells = count_of(layout->echo_cells());
-    const int weights = count_of(responses) / cells;
-    const auto whitened = whiten(responses, cells, layout->pilot_energy());
-    d_to_echoes = {weights, cells};
-    d_from_echoes = {cells, weights};
-    for (int i = 0; i < count_of(responses); ++i) {
-        const int weight = i / cells;
-        d_to_echoes.set(weight % layout->taps() * functions() + weight / layout->taps(), i % cells,
-                        responses[i]);
-        d_from_echoes.set(i % cells, weight, 2.0 * std::conj(whitened[i]));
-    }
 }
 
 void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int symbol)
@@ -76,76 +46,41 @@ void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int
     }
 }
 
-void BasisEstimator::step_from_echoes(int symbols)
-{
-    d_from_echoes.multiply(d_echo_residuals, symbols, 0, d_step);
-}
-
-// Into d_echo_residuals. Most taps are empty, and cost nothing.
-void BasisEstimator::predict_echoes(const ChannelFit& fit)
-{
-    d_used_weights.clear();
-    for (int symbol = 0; symbol < fit.symbols; ++symbol) {
-        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
-            for (int q = 0; q < functions(); ++q) {
-                d_used_weights.push_back(
-                    fit.weights[(symbol * functions() + q) * layout().taps() + tap]);
-            }
-        }
-    }
-    d_to_echoes.multiply(d_used_weights, fit.symbols, fit.first_tap * functions(),
-                         d_echo_residuals);
-}
-
-void BasisEstimator::smooth(float variance, ChannelFit& fit)
-{
-    std::transform(d_step.begin(), d_step.end(), fit.weights.begin(), d_step.begin(), std::plus());
-    fit.parameters = d_smoother.smooth(d_step, variance, fit);
-    fit.error = fit.parameters * variance / static_cast<float>(fit.symbols);
-    fit.trim();
-}
-
 void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
 {
     const FlushDenormals flush;
-    const auto echoes = begin_fit(samples, fit);
-    fit.doppler_class = TapSmoother::initial_class;
-    d_echo_residuals.assign(echoes.begin(), echoes.end());
-    for (int round = 0; round < max_pilot_rounds; ++round) {
-        step_from_echoes(fit.symbols);
-        if (round == 0) {
-            fit.noise = guess_noise(echoes, fit.symbols);
+    d_echo_fit.start(begin_fit(samples, fit), fit);
+}
+
+// A better channel shows the data better, and the other way round.
+void BasisEstimator::remove_leakage(std::span<const Sample> samples, ChannelFit& fit)
+{
+    const FlushDenormals flush;
+    const Waveform& waveform = *layout().waveform();
+    const std::size_t n = waveform.size();
+    const std::size_t cells = layout().echo_cells().size();
+    const auto spare_cells = static_cast<int>(n - layout().data_cells().size() - cells);
+    d_echo_residuals.resize(fit.symbols * cells);
+    for (int round = 0; round < max_leakage_rounds && layout().guards_all_data(); ++round) {
+        expand(fit, 0, d_taps);
+        d_residuals.assign(samples.begin(), samples.end());
+        cancel_pilots(d_taps, d_residuals);
+        double left = 0;
+        for (int symbol = 0; symbol < fit.symbols; ++symbol) {
+            const auto body = nth(std::span(d_residuals), symbol, waveform.symbol_length()).last(n);
+            // The noise as measured so far holds the leakage, so the true one may be far lower.
+            d_leakage.remove(d_taps, symbol, 0.1F * fit.noise, body);
+            left += energy_of(body);
+            layout().observe(body, &d_echo_residuals[symbol * cells]);
         }
-        smooth(fit.noise / layout().pilot_energy(), fit);
-        predict_echoes(fit);
-        std::transform(echoes.begin(), echoes.end(), d_echo_residuals.begin(),
-                       d_echo_residuals.begin(), std::minus());
         const float before = fit.noise;
-        fit.noise = unbiased_noise(energy_of(d_echo_residuals), count_of(echoes), fit.parameters,
-                                   fit.power());
-        // What the fit has yet to explain passes for noise, so it is done when that stops falling.
-        if (round >= 2 && fit.noise > 0.95F * before) {
+        d_echo_fit.resume(
+            d_echo_residuals,
+            {std::max(left - energy_of(d_echo_residuals), 0.0), spare_cells * fit.symbols}, fit);
+        if (fit.noise > 0.9F * before) {
             break;
         }
     }
-}
-
-// The emptier taps hold only noise, unless the channel fills them all.
-float BasisEstimator::guess_noise(std::span<const Sample> echoes, int symbols)
-{
-    const std::size_t taps = layout().taps();
-    d_tap_energies.assign(taps, 0.0F);
-    for (std::size_t row = 0; row < d_step.size(); row += taps) {
-        for (std::size_t tap = 0; tap < taps; ++tap) {
-            d_tap_energies[tap] += std::norm(d_step[row + tap]);
-        }
-    }
-    const auto quartile = d_tap_energies.begin() + layout().taps() / 4;
-    std::nth_element(d_tap_energies.begin(), quartile, d_tap_energies.end());
-    const double received = mean_power(echoes);
-    const double per_cell = static_cast<double>(*quartile) * layout().pilot_energy() /
-                            (symbols * layout().doppler_bins());
-    return unbiased_noise(std::min(per_cell, received / 2), 1, 0, received);
 }
 
 void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Sample> sent,
@@ -156,8 +91,14 @@ void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Samp
     const FlushDenormals flush;
     for (int round = 0; round < (layout().transmitters() == 1 ? data_rounds : 1); ++round) {
         measure_residuals(samples, sent, uncertainty, fit);
-        step_from_echoes(fit.symbols);
-        smooth(step_from_data(sent, uncertainty, fit), fit);
+        d_echo_fit.step_from(d_echo_residuals, d_step);
+        const float variance = step_from_data(sent, uncertainty, fit);
+        add_scaled(d_step, 1, fit.weights);
+        d_smoother.smooth(d_step, variance,
+                          round == 0 ? TapSmoother::Search::far_too : TapSmoother::Search::nearby,
+                          fit);
+        fit.error = fit.parameters * variance / static_cast<float>(fit.symbols);
+        fit.trim();
     }
 }
 
@@ -269,6 +210,11 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
         variance += noise / energy;
     }
     return variance / static_cast<float>(fit.symbols);
+}
+
+double BasisEstimator::central_doppler(const ChannelFit& fit) const
+{
+    return doppler_centre(fit, d_basis, layout().usable_doppler());
 }
 
 double BasisEstimator::mean_doppler(const ChannelFit& fit) const

@@ -30,6 +30,7 @@ public:
     {
         return {d_means.data(), d_functions, pieces(), 1, d_functions};
     }
+    float value(int function, int t) const { return d_values[function * d_length + t]; }
     Samples course(int function) const;
 
     //! The weights that make exp(j 2 pi frequency t).

@@ -45,6 +45,9 @@ public:
     //! Estimates from the pilots of one window. Samples must be finite, and of moderate size.
     virtual void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) = 0;
 
+    //! Improves a fit to the pilots by taking out the unknown data that leaks into their echoes.
+    virtual void remove_leakage(std::span<const Sample> /*samples*/, ChannelFit& /*fit*/) {}
+
     virtual bool uses_data() const { return false; }
 
     //! Improves a fit with what is known of the data.
@@ -73,6 +76,8 @@ public:
 
     //! The power-weighted mean Doppler shift, in cycles per sample.
     virtual double mean_doppler(const ChannelFit& fit) const = 0;
+    //! The shift to put the carrier on, so that all paths lie within the estimator's range.
+    virtual double central_doppler(const ChannelFit& fit) const { return mean_doppler(fit); }
 
 protected:
     Estimator(std::shared_ptr<const PilotLayout> layout, int functions, int max_window);

@@ -34,6 +34,7 @@ double FrameEstimator::estimate(std::span<const Sample> samples, const SoftData&
     for (const Window window : d_estimator->windows(static_cast<int>(symbols))) {
         const float level = copy_at_unit_power(window.of(samples, length), d_samples);
         d_estimator->fit_pilots(d_samples, d_fit);
+        d_estimator->remove_leakage(d_samples, d_fit);
         if (!data.means.empty()) {
             refit(window, data);
         }

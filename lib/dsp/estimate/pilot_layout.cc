@@ -3,28 +3,29 @@
 
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
-#include "dsp/waveform/plan.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::ngma {
 namespace {
 
-constexpr int max_echo_cells = 512;
 constexpr int reserved = -1;
 
 } // namespace
 
 PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
                          int data_multiple)
-    : d_taps(checked("channel_taps", grid.taps, grid.rsma ? 2 : 4, max_taps)),
-      d_doppler_bins(
-          checked("doppler_bins", grid.doppler_bins, 2, std::min(16, max_echo_cells / d_taps))),
+    : d_taps(
+          checked("channel_taps", grid.taps, grid.rsma ? 2 : min_channel_taps, max_channel_taps)),
+      d_doppler_bins(checked("doppler_bins", grid.doppler_bins, min_doppler_bins,
+                             std::min(max_doppler_bins, max_echo_cells / d_taps))),
       d_transmitters(grid.transmitters),
       d_transmitter(transmitter),
       d_reserved_cells(
           d_taps * (grid.gfdm ? grid.gfdm->subsymbols() : (d_transmitters + 1) * d_doppler_bins)),
-      d_pilot(grid.gfdm ? grid.gfdm->size() : checked("n", grid.n, 32, max_cells)),
+      d_guards_all_data(d_transmitters == 1 && !(grid.rsma && waveform == "afdm")),
+      d_pilot(grid.gfdm ? grid.gfdm->size() : checked("n", grid.n, min_link_cells, max_link_cells)),
       d_data_cells(d_pilot.size())
 {
     std::iota(d_data_cells.begin(), d_data_cells.end(), 0);
@@ -44,6 +45,10 @@ PilotLayout::PilotLayout(std::string_view waveform, const PilotGrid& grid, int t
                                  &PilotLayout::lay_otfs};
         (this->*lay[choose("waveform", waveform, waveform_names)])();
     }
+    // GFDM has no guard: its data begins about a third of a subcarrier from each pilot tone.
+    const int clear_bins = grid.gfdm ? 2 * (grid.gfdm->subsymbols() - 1) / 3 : d_doppler_bins;
+    d_usable_doppler =
+        usable_doppler_bins(std::clamp(clear_bins, 2, d_doppler_bins)) / d_waveform->size();
     d_echo_domain = d_echo_domain ? d_echo_domain : d_waveform;
     std::erase(d_data_cells, reserved);
     d_data_cells.resize(d_data_cells.size() - d_data_cells.size() % data_multiple);

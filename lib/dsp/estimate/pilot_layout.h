@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/waveform/plan.h"
+
 #include <gnuradio/ngma/waveform.h>
 
 #include <array>
@@ -33,9 +35,6 @@ struct PilotGrid {
 class PilotLayout
 {
 public:
-    static constexpr int max_taps = 128;
-    static constexpr int max_cells = 16384;
-
     //! \param data_multiple the data cells are rounded down to a multiple of this
     PilotLayout(std::string_view waveform, const PilotGrid& grid, int transmitter,
                 int data_multiple);
@@ -44,10 +43,14 @@ public:
     int transmitters() const { return d_transmitters; }
     int taps() const { return d_taps; }
     int doppler_bins() const { return d_doppler_bins; }
+    //! The largest Doppler shift to either side that the pilot is good for, in cycles per sample.
+    double usable_doppler() const { return d_usable_doppler; }
     //! A lone pilot has the energy that data would have on its cells. Several have a quarter each.
     float pilot_energy() const { return d_pilot_energy; }
     //! Not 0 only for RSMA over AFDM, where private data reaches some of the echo cells.
     int c1_prime() const { return d_c1_prime; }
+    //! Whether the data cells and this pilot are all that the symbol holds.
+    bool guards_all_data() const { return d_guards_all_data; }
     //! The power of the data cells that makes the symbol's power 1.
     float data_power() const;
 
@@ -85,8 +88,10 @@ private:
     int d_transmitters;
     int d_transmitter;
     int d_reserved_cells;
+    bool d_guards_all_data;
     int d_c1_prime = 0;
     float d_pilot_energy = 0;
+    double d_usable_doppler = 0;
     std::shared_ptr<const Waveform> d_waveform;
     std::shared_ptr<const Waveform> d_echo_domain; // The same, but for GFDM.
     Samples d_pilot;

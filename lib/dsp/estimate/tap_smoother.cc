@@ -1,113 +1,122 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/estimate/tap_smoother.h"
 
-#include "dsp/support/dense.h"
 #include "dsp/support/numeric.h"
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
-#include <mutex>
+#include <utility>
 
 namespace gr::ngma {
 namespace {
 
-constexpr std::array<double, TapSmoother::doppler_classes> spread_shares{
-    1, 0.75, 0.53, 0.37, 0.26, 0.17, 0.1, 0.05, 0.02, 0.005};
-
-constexpr int tones_per_spread = 64;
-
-double tone_share(int doppler_class, int tone)
-{
-    return spread_shares[doppler_class] * (tone + 0.5) / tones_per_spread;
-}
-
-using PerTap = std::array<float, PilotLayout::max_taps>;
+using PerTap = std::array<float, max_channel_taps>;
 
 } // namespace
 
-TapSmoother::TapSmoother(const DopplerBasis& basis, int symbol_length, int taps)
-    : d_basis(basis), d_symbol_length(symbol_length), d_taps(taps)
+TapSmoother::TapSmoother(const DopplerBasis& basis, const PilotLayout& layout,
+                         std::vector<float> visibility)
+    : d_modes(basis, layout.waveform()->symbol_length(), std::move(visibility)),
+      d_taps(layout.taps())
 {
-}
-
-// Finding them takes longer than a frame lasts, so all smoothers of one kind share them.
-const TapSmoother::Modes& TapSmoother::modes_for(int symbols, int doppler_class)
-{
-    auto& own = d_modes[{symbols, doppler_class}];
-    if (!own) {
-        static std::mutex mutex;
-        static std::map<std::array<int, 5>, std::weak_ptr<const Modes>> shared;
-        const std::scoped_lock lock(mutex);
-        auto& known = shared[{d_basis.length(), d_basis.functions(), d_symbol_length, symbols,
-                              doppler_class}];
-        own = known.lock();
-        if (!own) {
-            known = own = std::make_shared<const Modes>(find_modes(symbols, doppler_class));
-        }
+    const double least = 1.05 * layout.usable_doppler() / basis.max_frequency();
+    while (d_planned_class + 3 < count_of(doppler_classes) &&
+           doppler_classes[d_planned_class + 1] > least) {
+        ++d_planned_class;
     }
-    return *own;
 }
 
-TapSmoother::Modes TapSmoother::find_modes(int symbols, int doppler_class) const
+// Paths at the edge of the spread gain nothing from a class that is only a little wider than the
+// last, so the likelihood can have a second peak there. This climbs from the better start.
+void TapSmoother::choose_class(std::span<const Sample> input, float variance, Search search,
+                               ChannelFit& fit)
 {
-    const int size = symbols * d_basis.functions();
-    std::vector<double> courses;
-    for (int tone = 0; tone < tones_per_spread; ++tone) {
-        const double frequency = d_basis.max_frequency() * tone_share(doppler_class, tone);
-        const double turn = frequency * d_symbol_length;
-        const auto weights = d_basis.tone(frequency);
-        for (const double quadrature : {0.0, 0.25}) {
-            for (int symbol = 0; symbol < symbols; ++symbol) {
-                for (const auto weight : weights) {
-                    courses.push_back((weight * phasor(turn * symbol + quadrature)).real() /
-                                      std::sqrt(tones_per_spread));
-                }
-            }
+    const auto try_class = [&](int doppler_class) {
+        evaluate(input, variance, d_modes.of(fit.symbols, doppler_class), d_trial);
+        if (d_trial.log_likelihood > d_best.log_likelihood) {
+            std::swap(d_best, d_trial);
+            fit.doppler_class = doppler_class;
         }
+    };
+    evaluate(input, variance, d_modes.of(fit.symbols, fit.doppler_class), d_best);
+    if (search >= Search::within_plan && fit.doppler_class > d_planned_class + 1) {
+        try_class(d_planned_class);
     }
-    const PrincipalAxes principal = principal_axes(courses, size);
-    Modes modes;
-    modes.variances.assign(principal.variances.begin(), principal.variances.end());
-    modes.shapes.assign(principal.axes.begin(), principal.axes.end());
-    return modes;
-}
-
-float TapSmoother::smooth(std::span<const Sample> noisy, float variance, ChannelFit& fit)
-{
-    const auto total = static_cast<float>(mean_power(noisy) * count_of(noisy) / fit.symbols);
-    d_peak_snr = std::clamp(total / variance, 1.0F, 1e8F);
-
-    // The likelihood has one peak over the classes, so climb to it from the last answer.
+    if (search == Search::far_too && fit.doppler_class > 1) {
+        try_class(0);
+    }
     const int start = fit.doppler_class;
-    evaluate(noisy, variance, modes_for(fit.symbols, start), d_best);
+    const int limit = search == Search::within_plan ? d_planned_class : 0;
+    const int widest = search == Search::narrower ? start : limit;
     for (const int direction : {1, -1}) {
-        for (int next = start + direction;
-             next >= 0 && next < doppler_classes && fit.doppler_class == next - direction;
+        for (int next = start + direction; next >= widest && next < count_of(doppler_classes) &&
+                                           fit.doppler_class == next - direction;
              next += direction) {
-            evaluate(noisy, variance, modes_for(fit.symbols, next), d_trial);
-            if (d_trial.log_likelihood > d_best.log_likelihood) {
-                std::swap(d_best, d_trial);
-                fit.doppler_class = next;
-            }
+            try_class(next);
         }
     }
+}
 
-    float parameters = 0;
+void TapSmoother::smooth(std::span<const Sample> input, float variance, Search search,
+                         ChannelFit& fit)
+{
+    const auto power = static_cast<float>(energy_of(input) / fit.symbols);
+    d_peak_snr = std::clamp(power / variance, 1.0F, 1e8F);
+    choose_class(input, variance, search, fit);
+
+    d_gains.resize(d_best.amplitudes.size());
     for (int mode = 0; mode < d_best.count; ++mode) {
         for (int tap = 0; tap < d_taps; ++tap) {
             const float snr = d_best.snr[tap] * d_best.modes->variances[mode];
-            d_best.amplitudes[mode * d_taps + tap] *= snr / (1 + snr);
-            parameters += snr / (1 + snr);
+            d_gains[mode * d_taps + tap] = snr / (1 + snr);
         }
     }
-    const int size = count_of(noisy) / d_taps;
-    multiply_matrices({d_best.modes->shapes.data(), size, d_best.count, 1, size},
-                      as_floats(d_best.amplitudes.data()), 2 * d_taps,
-                      as_floats(fit.weights.data()));
-    return parameters;
+    shrink(fit.weights);
+    fit.parameters = std::reduce(d_gains.begin(), d_gains.end());
 }
 
-void TapSmoother::evaluate(std::span<const Sample> noisy, float variance, const Modes& modes,
+void TapSmoother::project(std::span<const Sample> input, Candidate& candidate) const
+{
+    const int size = count_of(input) / d_taps;
+    candidate.amplitudes.resize(static_cast<std::size_t>(candidate.count) * d_taps);
+    multiply_matrices({candidate.modes->shapes.data(), candidate.count, size, size, 1},
+                      as_floats(input.data()), 2 * d_taps, as_floats(candidate.amplitudes.data()));
+}
+
+void TapSmoother::smooth_again(std::span<const Sample> input, Samples& smoothed)
+{
+    project(input, d_best);
+    smoothed.resize(input.size());
+    shrink(smoothed);
+}
+
+// Weighs each mode's amplitude by its Wiener gain, and adds the modes up.
+void TapSmoother::shrink(std::span<Sample> smoothed)
+{
+    for (std::size_t i = 0; i < d_gains.size(); ++i) {
+        d_best.amplitudes[i] *= d_gains[i];
+    }
+    const int size = count_of(smoothed) / d_taps;
+    multiply_matrices({d_best.modes->shapes.data(), size, d_best.count, 1, size},
+                      as_floats(d_best.amplitudes.data()), 2 * d_taps, as_floats(smoothed.data()));
+}
+
+std::pair<int, int> TapSmoother::used_taps() const
+{
+    int first = 0;
+    int end = d_taps;
+    while (end > 1 && d_best.snr[end - 1] == 0) {
+        --end;
+    }
+    while (first + 1 < end && d_best.snr[first] == 0) {
+        ++first;
+    }
+    return {first, end};
+}
+
+// The log-likelihood of one class over that of noise alone. A mode's amplitude a has the variance
+// v (1 + s), with s its SNR, and so adds |a|^2 / v - |a|^2 / (v (1 + s)) - ln(1 + s).
+void TapSmoother::evaluate(std::span<const Sample> input, float variance, const Modes& modes,
                            Candidate& candidate)
 {
     // Modes that would be far below the noise even if one tap had all the power are left out.
@@ -118,9 +127,7 @@ void TapSmoother::evaluate(std::span<const Sample> noisy, float variance, const 
     }
     candidate.modes = &modes;
     candidate.count = count;
-    candidate.amplitudes.resize(static_cast<std::size_t>(count) * d_taps);
-    multiply_matrices({modes.shapes.data(), count, size, size, 1}, as_floats(noisy.data()),
-                      2 * d_taps, as_floats(candidate.amplitudes.data()));
+    project(input, candidate);
     d_energies.resize(candidate.amplitudes.size());
     std::transform(
         candidate.amplitudes.begin(), candidate.amplitudes.end(), d_energies.begin(),
@@ -128,13 +135,21 @@ void TapSmoother::evaluate(std::span<const Sample> noisy, float variance, const 
     learn_powers(candidate);
 
     PerTap unexplained{};
-    std::array<double, PilotLayout::max_taps> determinant{};
+    std::array<double, max_channel_taps> determinant{};
     determinant.fill(1);
+    PerTap log_determinant{};
     for (int mode = 0; mode < count; ++mode) {
         for (int tap = 0; tap < d_taps; ++tap) {
             const float snr = candidate.snr[tap] * modes.variances[mode];
             unexplained[tap] += d_energies[mode * d_taps + tap] / (1 + snr);
             determinant[tap] *= 1 + snr;
+        }
+        // Logarithms are slow, but a longer product could overflow.
+        if (mode % 24 == 23 || mode + 1 == count) {
+            for (int tap = 0; tap < d_taps; ++tap) {
+                log_determinant[tap] +=
+                    static_cast<float>(std::log(std::exchange(determinant[tap], 1)));
+            }
         }
     }
     candidate.log_likelihood = 0;
@@ -144,7 +159,7 @@ void TapSmoother::evaluate(std::span<const Sample> noisy, float variance, const 
             energy += d_energies[mode * d_taps + tap];
         }
         // A tap must earn the parameter that it costs.
-        const double gain = energy - unexplained[tap] - std::log(determinant[tap]) - 1;
+        const double gain = energy - unexplained[tap] - log_determinant[tap] - 1;
         if (gain > 0) {
             candidate.log_likelihood += gain;
         } else {
@@ -165,8 +180,11 @@ void TapSmoother::learn_powers(Candidate& candidate)
             snr[tap] += variances[mode] * (d_energies[mode * d_taps + tap] - 1);
         }
     }
+    // A little of the input that fits no mode well would otherwise raise a power without bound.
+    PerTap ceiling{};
     for (int tap = 0; tap < d_taps; ++tap) {
         snr[tap] = std::max(snr[tap] / norm, 0.0F);
+        ceiling[tap] = 2 * snr[tap];
     }
     for (int step = 0; step < 2; ++step) {
         PerTap seen{};
@@ -179,7 +197,7 @@ void TapSmoother::learn_powers(Candidate& candidate)
             }
         }
         for (int tap = 0; tap < d_taps; ++tap) {
-            snr[tap] *= seen[tap] / expected[tap];
+            snr[tap] = std::min(snr[tap] * seen[tap] / expected[tap], ceiling[tap]);
         }
     }
     candidate.snr.assign(snr.begin(), snr.begin() + d_taps);

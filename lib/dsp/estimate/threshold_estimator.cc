@@ -29,24 +29,38 @@ double ThresholdEstimator::frequency(int bin) const
     return static_cast<double>(centred) / layout().waveform()->size();
 }
 
+// Bin -doppler_bins / 2 is never usable, so there is always something to measure.
+float ThresholdEstimator::median_power(const ChannelFit& fit, bool unusable_bins_only)
+{
+    d_powers.clear();
+    for (int i = 0; i < count_of(fit.weights); ++i) {
+        const double shift = std::abs(frequency(i / layout().taps() % functions()));
+        if (!unusable_bins_only || shift > 1.001 * layout().usable_doppler()) {
+            d_powers.push_back(std::norm(fit.weights[i]));
+        }
+    }
+    const auto median = d_powers.begin() + std::ssize(d_powers) / 2;
+    std::nth_element(d_powers.begin(), median, d_powers.end());
+    return *median;
+}
+
 void ThresholdEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
 {
     const auto echoes = begin_fit(samples, fit);
     const float energy = layout().pilot_energy();
     const std::size_t cells = layout().echo_cells().size();
-    d_powers.resize(fit.weights.size());
     for (std::size_t i = 0; i < fit.weights.size(); ++i) {
         volk_32fc_x2_conjugate_dot_prod_32fc(&fit.weights[i],
                                              &echoes[i / d_grid_echoes.size() * cells],
                                              d_grid_echoes[i % d_grid_echoes.size()].data(), cells);
         fit.weights[i] /= energy;
-        d_powers[i] = std::norm(fit.weights[i]);
     }
 
-    // Most of the grid is empty, so its median power measures the noise.
-    const auto median = d_powers.begin() + std::ssize(d_powers) / 2;
-    std::nth_element(d_powers.begin(), median, d_powers.end());
-    const float floor = *median / std::numbers::ln2_v<float>;
+    // Most of the grid is empty, so its median power measures the noise. But paths may fill all of
+    // it that lies within the usable Doppler, which shows as a far lower median beyond that.
+    const float beyond = median_power(fit, true);
+    const float overall = median_power(fit, false);
+    const float floor = (overall > 4 * beyond ? beyond : overall) / std::numbers::ln2_v<float>;
     float missed = 0;
     for (Sample& weight : fit.weights) {
         if (std::norm(weight) <= 9 * floor) {

@@ -18,6 +18,7 @@ public:
 private:
     void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) override;
     double frequency(int bin) const;
+    float median_power(const ChannelFit& fit, bool unusable_bins_only);
 
     std::vector<Samples> d_tones;       // By Doppler bin.
     std::vector<Samples> d_grid_echoes; // By Doppler bin, then delay.

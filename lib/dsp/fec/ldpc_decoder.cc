@@ -35,6 +35,19 @@ float scale_to_range(std::span<const float> word, int sent)
 
 } // namespace
 
+bool decodes_without_noise(const LdpcCode& code)
+{
+    // A bit that no check recovers keeps an LLR of 0 and is taken for a 0, so send only ones.
+    const Bits ones(code.k(), 1);
+    Bits word(code.n());
+    code.encode(ones, word);
+    std::vector<float> llr(word.size());
+    std::ranges::transform(word, llr.begin(), [](auto bit) { return bit != 0 ? -30.0F : 30.0F; });
+    Bits decided(code.k());
+    LdpcDecoder({}).decode(code, llr, decided);
+    return decided == ones;
+}
+
 CheckRule check_rule_named(std::string_view name)
 {
     return static_cast<CheckRule>(choose("algorithm", name, std::array{"sum-product", "min-sum"}));

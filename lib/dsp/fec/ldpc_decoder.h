@@ -9,6 +9,10 @@ namespace gr::ngma {
 
 CheckRule check_rule_named(std::string_view name);
 
+//! The code leaves its first two columns unsent. At a rate near 1, too few checks remain to
+//! recover them.
+bool decodes_without_noise(const LdpcCode& code);
+
 //! A layered decoder for any LdpcCode. LLRs are ln P(0) / P(1); NaN counts as an erasure.
 class LdpcDecoder
 {

@@ -13,12 +13,32 @@
 namespace gr::ngma {
 namespace {
 
-const LinkSettings& validated(const LinkSettings& settings)
+constexpr std::array access_names{"single", "scma", "scma-uplink", "rsma"};
+
+// Names that are checked where they are used are only lowered here, with hyphens between words.
+std::string lowered(std::string name)
 {
-    choose("access", settings.access, std::array{"single", "scma", "scma-uplink", "rsma"});
-    choose("allocation", settings.allocation, allocation_names);
-    choose("modulation", settings.modulation, modulation_names);
-    choose("estimator", settings.estimator, estimator_names);
+    for (char& letter : name) {
+        letter = letter == '_' || letter == ' ' ? '-' : static_cast<char>(std::tolower(letter));
+    }
+    return name;
+}
+
+LinkSettings validated(LinkSettings settings)
+{
+    const auto spell = [](std::string_view name, std::string& choice, const auto& names) {
+        choice = canonical(name, choice, names);
+    };
+    spell("waveform", settings.waveform, waveform_names);
+    spell("access", settings.access, access_names);
+    spell("allocation", settings.allocation, allocation_names);
+    spell("modulation", settings.modulation, modulation_names);
+    spell("common_modulation", settings.common_modulation, modulation_names);
+    spell("estimator", settings.estimator, estimator_names);
+    for (std::string* name : {&settings.receiver, &settings.mpa_algorithm, &settings.prototype,
+                              &settings.pilot_layout}) {
+        *name = lowered(*name);
+    }
     checked("sample_rate", settings.sample_rate, 1.0, 1e10);
     checked("rolloff", settings.rolloff, 0.15, 0.9);
     checked("samples_per_symbol", settings.samples_per_symbol, 1 + settings.rolloff, 128.0);
@@ -69,10 +89,10 @@ std::shared_ptr<const Gfdm> gfdm_of(const LinkSettings& settings)
         return nullptr;
     }
     choose("the access for gfdm", settings.access, std::array{"single", "scma"});
-    const int taps = checked("channel_taps", settings.channel_taps, 4, PilotLayout::max_taps);
+    const int taps = checked("channel_taps", settings.channel_taps, 4, max_channel_taps);
     const int tone_cells = taps * checked("subsymbols", settings.subsymbols, 3, 127);
     const int n = checked("n, which must hold 2 x channel_taps x subsymbols,", settings.n,
-                          2 * tone_cells, PilotLayout::max_cells);
+                          2 * tone_cells, max_link_cells);
     return std::make_shared<Gfdm>(n / tone_cells * taps, settings.subsymbols, settings.gfdm_rolloff,
                                   taps, settings.prototype);
 }
@@ -93,15 +113,15 @@ double power_within_full_scale(const PilotLayout& layout, double backoff_db)
 LinkSettings LinkSettings::defaults_for(const std::string& access)
 {
     LinkSettings settings;
-    settings.access = access;
-    if (access == "scma-uplink") {
+    settings.access = canonical("access", access, access_names);
+    if (settings.access == "scma-uplink") {
         // Six pilots need a longer symbol, and users who arrive apart a longer prefix.
         settings.codebook = Codebook::named("io-uplink");
         settings.n = 1024;
         settings.channel_taps = 20;
         settings.refinements = 5;
     }
-    if (access == "rsma") {
+    if (settings.access == "rsma") {
         // The planner picks the rates below this ceiling.
         settings.code_rate = max_code_rate;
     }
@@ -109,8 +129,14 @@ LinkSettings LinkSettings::defaults_for(const std::string& access)
 }
 
 LinkConfig::LinkConfig(const LinkSettings& settings)
-    : d_settings(std::make_shared<LinkSettings>(validated(settings))), d_users(users_of(settings))
+    : LinkConfig(std::make_shared<const LinkSettings>(validated(settings)))
 {
+}
+
+LinkConfig::LinkConfig(std::shared_ptr<const LinkSettings> valid)
+    : d_settings(std::move(valid)), d_users(users_of(*d_settings))
+{
+    const LinkSettings& settings = *d_settings;
     const PilotGrid grid{settings.n,
                          settings.channel_taps,
                          settings.doppler_bins,
@@ -134,6 +160,16 @@ LinkConfig::LinkConfig(const LinkSettings& settings)
     d_max_packet_bytes = largest_packet(*this);
     // Building the receiver is the check that it suits the link.
     make_detector(*this, FrameFormat::for_slot(*this).payload());
+}
+
+double LinkConfig::max_doppler_hz() const
+{
+    return std::min(pilot_layout()->usable_doppler(), max_live_doppler) * symbol_rate();
+}
+
+double LinkConfig::max_delay_s() const
+{
+    return std::max(d_settings->channel_taps - 1 - default_pulse_taps, 0) / symbol_rate();
 }
 
 int LinkConfig::ports() const { return is_rsma() ? count_of(d_rsma_plan->precoders[0]) : 1; }

@@ -45,17 +45,18 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
     d_channel.start(samples);
     iterate(format.payload(), &format.header());
 
+    // Wrong data would pass for noise, so where nothing decoded the pilots alone are the measure.
+    if (std::ranges::find(d_decoded.converged, true) == d_decoded.converged.end()) {
+        return {d_decoded.bytes, d_measured_on_pilots};
+    }
+
     // The pilot's guard has few cells, and under Doppler data leaks into them, so the noise is
     // measured on the decoded data too. One window is enough for that.
     if (d_channel.can_refit()) {
         predict_sent(format.payload(), &format.header(), d_channel.windows().front().count);
         d_channel.measure_noise(d_sent);
     }
-    Payload payload{d_decoded.bytes, {}};
-    for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
-        payload.measured.push_back(measure(transmitter, format.symbols()));
-    }
-    return payload;
+    return {d_decoded.bytes, measure(format.symbols())};
 }
 
 IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat& format,
@@ -76,17 +77,22 @@ IterativeReceiver::Payload IterativeReceiver::receive_payload(const FrameFormat&
     return failures(alone) < failures(together) ? alone : together;
 }
 
-Measurement IterativeReceiver::measure(int transmitter, int symbols)
+std::vector<Measurement> IterativeReceiver::measure(int symbols)
 {
-    double power = 1e-20;
-    double moment = 0;
-    for (std::size_t window = 0; window < d_channel.windows().size(); ++window) {
-        const ChannelFit& fit = d_channel.fit(transmitter, window);
-        power += fit.power() * fit.symbols;
-        moment += fit.power() * fit.symbols * d_channel.estimator(transmitter).mean_doppler(fit);
+    std::vector<Measurement> measured;
+    for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
+        const Estimator& estimator = d_channel.estimator(transmitter);
+        double power = 1e-20;
+        double moment = 0;
+        for (std::size_t window = 0; window < d_channel.windows().size(); ++window) {
+            const ChannelFit& fit = d_channel.fit(transmitter, window);
+            power += fit.power() * fit.symbols;
+            moment += fit.power() * fit.symbols * estimator.mean_doppler(fit);
+        }
+        measured.push_back({to_db(power / symbols / std::max(d_channel.noise(0), 1e-20F)),
+                            moment / power * d_codec.config().symbol_rate()});
     }
-    return {to_db(power / symbols / std::max(d_channel.noise(0), 1e-20F)),
-            moment / power * d_codec.config().symbol_rate()};
+    return measured;
 }
 
 Bytes IterativeReceiver::receive_with_known_channel(const FrameFormat& format,
@@ -128,6 +134,9 @@ void IterativeReceiver::iterate(const Section& section, const FrameHeader* heade
         decode(section, own);
         if (d_decoded.complete()) {
             break;
+        }
+        if (pass == 0) {
+            d_measured_on_pilots = measure(section.end_symbol());
         }
         // A frame that has stopped improving would only hold up the next.
         const float left = doubt(section);

@@ -46,7 +46,7 @@ private:
     void decode(const Section& section, const Detector& detector);
     float doubt(const Section& section) const;
     void predict_sent(const Section& section, const FrameHeader* header, int symbols);
-    Measurement measure(int transmitter, int symbols);
+    std::vector<Measurement> measure(int symbols);
 
     FrameCodec d_codec;
     ChannelTracker d_channel;
@@ -54,6 +54,7 @@ private:
     std::map<int, std::unique_ptr<Detector>> d_payload_detectors; // By modulation.
     std::optional<RateSplit> d_split;                             // That they were made for.
     FrameCodec::Decoded d_decoded;
+    std::vector<Measurement> d_measured_on_pilots;
     Neighbourhood* d_neighbours = nullptr; // During a frame.
     Samples d_sent_cells;
     std::vector<ChannelTracker::Sent> d_sent;

@@ -15,7 +15,7 @@ using Row = std::vector<Complex>;
 
 constexpr int max_ports = 64;
 
-double energy_of(const Row& row)
+double squared_norm(const Row& row)
 {
     return std::transform_reduce(row.begin(), row.end(), 0.0, std::plus(),
                                  [](Complex value) { return std::norm(value); });
@@ -29,14 +29,14 @@ Row scaled(Row row, double energy)
     return row;
 }
 
-Row unit(const Row& row) { return scaled(row, energy_of(row)); }
+Row unit(const Row& row) { return scaled(row, squared_norm(row)); }
 
 int checked_ports(std::string_view name, const Matrix& rows)
 {
     checked(text("the number of rows of ", name), rows.size(), 1, max_ports + 1);
     for (const Row& row : rows) {
         check_size(text("a row of ", name), row.size(), rows[0].size());
-        checked(text("the energy of a row of ", name), energy_of(row), 1e-30, 1e30);
+        checked(text("the energy of a row of ", name), squared_norm(row), 1e-30, 1e30);
     }
     return checked("the number of ports", count_of(rows[0]), 1, max_ports);
 }
@@ -116,7 +116,7 @@ Matrix link_precoders(const LinkSettings& settings, int users)
         check_size("a row of precoders", ports, checked_ports("port_channel", channel));
     }
     const double energy =
-        std::transform_reduce(rows.begin() + 1, rows.end(), 0.0, std::plus(), energy_of);
+        std::transform_reduce(rows.begin() + 1, rows.end(), 0.0, std::plus(), squared_norm);
     for (int user = 0; user < users; ++user) {
         rows[1 + user] = scaled(rows[1 + user], energy / users);
     }

@@ -61,19 +61,51 @@ inline std::size_t whole_units(std::string_view name, std::size_t size, std::siz
     return size / unit;
 }
 
-//! The position of `choice` among `names`.
+//! Whether people would read them alike: "16-QAM" is "16qam".
+inline bool same_name(std::string_view one, std::string_view other)
+{
+    const auto plain = [](std::string_view name) {
+        std::string letters;
+        for (const char letter : name) {
+            if (letter != '-' && letter != '_' && letter != ' ') {
+                letters +=
+                    letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter;
+            }
+        }
+        return letters;
+    };
+    return one == other || plain(one) == plain(other);
+}
+
+template <typename Names>
+[[noreturn]] void refuse_choice(std::string_view name, std::string_view choice, const Names& names)
+{
+    std::string allowed;
+    for (const auto& candidate : names) {
+        allowed += text(allowed.empty() ? "" : ", ", candidate);
+    }
+    refuse(name, " is '", choice, "'; it must be one of ", allowed);
+}
+
+//! The position of `choice` among `names`, however it is spelt.
 template <typename Names>
 int choose(std::string_view name, std::string_view choice, const Names& names)
 {
-    std::string allowed;
     int index = 0;
     for (const auto& candidate : names) {
-        if (choice == candidate) {
+        if (same_name(choice, candidate)) {
             return index;
         }
-        allowed += text(index++ > 0 ? ", " : "", candidate);
+        ++index;
     }
-    refuse(name, " is '", choice, "'; it must be one of ", allowed);
+    refuse_choice(name, choice, names);
+}
+
+//! The choice as `names` spell it.
+template <typename Names>
+std::string canonical(std::string_view name, std::string_view choice, const Names& names)
+{
+    return *std::next(names.begin(), choose(name, choice, names));
 }
 
 } // namespace gr::ngma

@@ -70,6 +70,11 @@ inline double mean_power(std::span<const Sample> samples)
     return samples.empty() ? 0.0 : energy / static_cast<double>(samples.size());
 }
 
+inline double energy_of(std::span<const Sample> samples)
+{
+    return mean_power(samples) * count_of(samples);
+}
+
 //! The standard guarantees that complex numbers are laid out as (real, imaginary).
 inline float* as_floats(Sample* samples) { return reinterpret_cast<float*>(samples); }
 inline const float* as_floats(const Sample* samples)

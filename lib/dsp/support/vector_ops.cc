@@ -3,6 +3,8 @@
 
 #include "dsp/support/simd_targets.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <array>
 
@@ -235,6 +237,21 @@ void subtract_convolution(Sample* total, const Sample* taps, int tap_count, cons
                           int count)
 {
     HWY_DYNAMIC_DISPATCH(subtract_convolution_kernel)(total, taps, tap_count, in, count);
+}
+
+void add_scaled(std::span<Sample> total, double factor, std::span<const Sample> values)
+{
+    const auto single = static_cast<float>(factor);
+    for (std::size_t i = 0; i < total.size(); ++i) {
+        total[i] += single * values[i];
+    }
+}
+
+double real_product(std::span<const Sample> a, std::span<const Sample> b)
+{
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f(&sum, as_floats(a.data()), as_floats(b.data()), 2 * a.size());
+    return sum;
 }
 
 void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count)

@@ -10,6 +10,12 @@ namespace gr::ngma {
 void subtract_convolution(Sample* total, const Sample* taps, int tap_count, const Sample* in,
                           int count);
 
+//! total[i] += factor values[i]
+void add_scaled(std::span<Sample> total, double factor, std::span<const Sample> values);
+
+//! The real part of sum_i conj(a[i]) b[i].
+double real_product(std::span<const Sample> a, std::span<const Sample> b);
+
 //! total[i] += conj(a[i]) b[i]
 void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count);
 

@@ -12,6 +12,8 @@ namespace {
 
 constexpr int segment = preamble::segment_length;
 constexpr int echo_reach = 16;
+// In cycles per symbol period: the stated limit of 3 / 64, with room for Doppler and for noise.
+constexpr double searched_offset = 3.5 / 64;
 
 // Something far louder may end just before a burst, and must not outweigh its preamble.
 void limit_margins(std::span<Sample> symbols, std::size_t margin)
@@ -31,8 +33,8 @@ void limit_margins(std::span<Sample> symbols, std::size_t margin)
 
 Acquisition::Acquisition(int channel_taps) : d_channel_taps(channel_taps)
 {
-    for (int alias = -1; alias <= 1; ++alias) {
-        Samples& reference = d_references[alias + 1] = preamble::segment();
+    for (int alias = -max_alias; alias <= max_alias; ++alias) {
+        Samples& reference = d_references[alias + max_alias] = preamble::segment();
         rotate(reference.data(), 0, static_cast<double>(alias) / segment, reference.data(),
                segment);
     }
@@ -44,7 +46,7 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
     // Noise passes this at one of the 192 lags and frequencies once in 2000 detections.
     constexpr double min_peak_over_mean = 6;
     fold(sampler, detection, reach);
-    const Peak peak = strongest_echo();
+    const Peak peak = strongest_echo(detection.frequency * detection.step);
     if (!(peak.power > min_peak_over_mean * mean_power(d_symbols))) {
         return std::nullopt;
     }
@@ -55,9 +57,10 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
     lock = lock.after(best_sampling_phase(sampler, lock));
     fold(sampler, lock, echo_reach);
     correlate_parts(0);
+    const double coarse_frequency = lock.frequency;
     lock.frequency += residual_frequency() / lock.step;
     return Found{lock.after(preamble::length - tap_of_centre_lag()),
-                 lock.after(-pulse_half_span).position};
+                 lock.after(-pulse_half_span).position, coarse_frequency};
 }
 
 // Adds up the segments of each part with their signs, which leaves one segment to correlate.
@@ -82,7 +85,7 @@ void Acquisition::correlate_parts(int alias)
     d_profile.assign(d_folded[0].size() - segment, 0.0);
     for (int part = 0; part < parts; ++part) {
         d_echoes[part].resize(d_profile.size());
-        correlate(d_folded[part].data(), d_references[alias + 1], d_echoes[part]);
+        correlate(d_folded[part].data(), d_references[alias + max_alias], d_echoes[part]);
         for (std::size_t lag = 0; lag < d_profile.size(); ++lag) {
             d_profile[lag] +=
                 std::norm(std::complex<double>(d_echoes[part][lag])) / preamble::length;
@@ -92,12 +95,15 @@ void Acquisition::correlate_parts(int alias)
 
 // A wrong frequency smears the echoes over all lags. Among many echoes that may well make the
 // highest peak, but not the strongest few together.
-Acquisition::Peak Acquisition::strongest_echo()
+Acquisition::Peak Acquisition::strongest_echo(double frequency)
 {
     constexpr int counted = 6;
     Peak best;
     double most = 0;
-    for (int alias = -1; alias <= 1; ++alias) {
+    for (int alias = -max_alias; alias <= max_alias; ++alias) {
+        if (std::abs(frequency + static_cast<double>(alias) / segment) > searched_offset) {
+            continue;
+        }
         correlate_parts(alias);
         for (int first = 0; first + echo_reach <= count_of(d_profile); first += echo_reach / 4) {
             const auto lags = std::span(d_profile).subspan(first, echo_reach);

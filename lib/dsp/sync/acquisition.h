@@ -10,8 +10,8 @@ namespace gr::ngma {
 
 //! Confirms a detection against the known preamble, and finds timing, carrier and DC from it.
 //!
-//! The detector's frequency repeats every 1/32 cycle per symbol period. Three neighbouring values
-//! are tried, so the carrier may be off by 3/64 of the symbol rate: 90 kHz at 1.92 MBd.
+//! The detector's frequency repeats every 1/32 cycle per symbol period. Its three or four nearest
+//! values are tried, so the carrier may be off by 3/64 of the symbol rate: 90 kHz at 1.92 MBd.
 class Acquisition
 {
 public:
@@ -27,12 +27,14 @@ public:
         Lock header; //!< On the sample after the preamble, early enough for the taps to hold the
                      //!< echoes.
         double burst_position; //!< Where the burst's first sample arrived over the strongest path.
+        double coarse_frequency; //!< The detector's own, in cycles per sample.
     };
     std::optional<Found> acquire(SymbolSampler& sampler, const Lock& detection);
 
 private:
     // The preamble is correlated in thirds, over which even a fast channel holds still.
     static constexpr int parts = 3;
+    static constexpr int max_alias = 2;
 
     struct Peak {
         double power = 0;
@@ -42,14 +44,14 @@ private:
 
     void fold(SymbolSampler& sampler, const Lock& lock, int lags_each_side);
     void correlate_parts(int alias);
-    Peak strongest_echo();
+    Peak strongest_echo(double frequency);
     double best_sampling_phase(SymbolSampler& sampler, const Lock& lock);
     double residual_frequency() const;
     int tap_of_centre_lag() const;
     Sample measure_dc(SymbolSampler& sampler, const Lock& lock);
 
     int d_channel_taps;
-    std::array<Samples, 3> d_references; // The segment at each of the three frequencies.
+    std::array<Samples, 2 * max_alias + 1> d_references; // The segment at each frequency.
     Samples d_symbols;
     std::array<Samples, parts> d_folded;
     std::array<Samples, parts> d_echoes;

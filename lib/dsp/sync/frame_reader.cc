@@ -68,7 +68,7 @@ void FrameReader::steer(std::span<const Sample> piece, Estimator& estimator)
         copy_at_unit_power(window.of(piece, d_symbol_length), samples);
         estimator.fit_pilots(samples, fit);
         power += fit.power();
-        doppler += fit.power() * estimator.mean_doppler(fit);
+        doppler += fit.power() * estimator.central_doppler(fit);
         for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
             delay += static_cast<double>(fit.tap_power[tap]) * tap;
         }

@@ -21,6 +21,7 @@ Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probabil
       d_detector(false_alarm_probability, config.is_uplink() ? min_uplink_statistic : 0),
       d_acquisition(config.settings().channel_taps),
       d_header_receiver(config, "basis"),
+      d_centring(config),
       d_header_samples(static_cast<std::size_t>(std::max(header_section(config).symbols, 1)) *
                        config.waveform()->symbol_length())
 {
@@ -103,20 +104,61 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     }
     Lock lock = found->header;
     ++d_counts.preambles;
-    d_sampler.read(lock, d_header_samples);
-    auto format = d_config.is_uplink() ? FrameFormat::for_slot(d_config)
-                                       : d_header_receiver.receive_header(d_header_samples);
+    auto format = read_header(lock);
+    // Two paths that cancel during the preamble flip its sign, which the fine measure of the
+    // carrier takes for an offset. The coarse one compares samples too close together for that.
+    if (!format && std::abs(lock.frequency - found->coarse_frequency) * lock.step >
+                       0.25 * d_config.pilot_layout()->usable_doppler()) {
+        lock.frequency = found->coarse_frequency;
+        format = read_header(lock);
+    }
     if (!format) {
         return std::nullopt;
     }
     ++d_counts.frames;
-    if (const Estimator* estimator = steering()) {
-        lock.frequency +=
-            estimator->mean_doppler(d_header_receiver.channel().fit(0, 0)) / lock.step;
+    if (steering() != nullptr) {
+        lock = centred(lock, format->header());
     }
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
                        static_cast<float>(gain));
+}
+
+std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
+{
+    d_sampler.read(lock, d_header_samples);
+    return d_config.is_uplink() ? FrameFormat::for_slot(d_config)
+                                : d_header_receiver.receive_header(d_header_samples);
+}
+
+Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
+{
+    d_centring.expect(header);
+    auto correction =
+        d_centring.measure(d_header_samples, *steering(), &d_header_receiver.channel().fit(0, 0));
+    // A path that lay far out was seen only in part, so look again after a large correction.
+    const double large = 0.3 * d_config.pilot_layout()->usable_doppler();
+    for (int move = 0;
+         move < 3 && (correction.delay != 0 || std::abs(correction.frequency) > large); ++move) {
+        lock.frequency += correction.frequency / lock.step;
+        lock = lock.after(correction.delay);
+        d_sampler.read(lock, d_header_samples, header_arrival());
+        correction = d_centring.measure(d_header_samples, *steering(), nullptr);
+    }
+    // An echo that comes most of a preamble's segment late can pass for DC there.
+    if (lock.dc != Sample()) {
+        Lock without_dc = lock;
+        without_dc.dc = 0;
+        d_sampler.read(without_dc, d_header_samples, header_arrival());
+        const auto other = d_centring.measure(d_header_samples, *steering(), nullptr);
+        if (other.unexplained < correction.unexplained) {
+            lock = without_dc;
+            correction = other;
+        }
+        d_sampler.read(lock, d_header_samples, header_arrival());
+    }
+    lock.frequency += correction.frequency / lock.step;
+    return lock;
 }
 
 // An uplink's users each have their own clock and carrier, so there is none to follow.

@@ -3,6 +3,7 @@
 
 #include "dsp/receive/iterative_receiver.h"
 #include "dsp/sync/acquisition.h"
+#include "dsp/sync/echo_centring.h"
 #include "dsp/sync/frame_reader.h"
 #include "dsp/sync/preamble_detector.h"
 
@@ -34,6 +35,8 @@ private:
     std::int64_t header_arrival() const;
     std::int64_t piece_arrival() const;
     std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
+    std::optional<FrameFormat> read_header(const Lock& lock);
+    Lock centred(Lock lock, const FrameHeader& header);
     Estimator* steering();
     void release_input();
 
@@ -42,6 +45,7 @@ private:
     PreambleDetector d_detector;
     Acquisition d_acquisition;
     IterativeReceiver d_header_receiver;
+    EchoCentring d_centring;
     std::deque<PreambleDetector::Detection> d_detections;
     std::optional<FrameReader> d_reader;
     Samples d_search_symbols;

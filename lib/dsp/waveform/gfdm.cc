@@ -33,7 +33,7 @@ Gfdm::Gfdm(int subcarriers, int subsymbols, double rolloff, int prefix, std::str
       d_across_subcarriers(std::make_unique<Fft>(subcarriers)),
       d_across_subsymbols(std::make_unique<Fft>(subsymbols, subcarriers))
 {
-    checked("the GFDM roll-off", rolloff, 0.0, 1.0);
+    checked("gfdm_rolloff", rolloff, 0.0, 1.0);
     const auto pulse = choose("prototype", prototype, std::array{"rc", "rrc"}) == 0
                            ? raised_cosine
                            : endless_root_raised_cosine;

@@ -11,8 +11,9 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 from numpy.typing import NDArray
 
+from .._link_config import LinkConfig
 from .._links import receiver, transmitter
-from .._native import Channel, LinkConfig, Modem
+from .._native import Channel, Modem
 from .._uplink import user_settings
 from ._flowgraphs import noise, replay
 from ._timing import Work, measure

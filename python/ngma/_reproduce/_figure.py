@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._plotting import draw_estimates, new_figure
+from .._text import naming
 from ._claims import Claim
 from ._curves import Curve, Estimate
 
@@ -59,12 +60,14 @@ class Figure:
         ]
         stored = {"format": FORMAT, "format_version": FORMAT_VERSION, **origin}
         stored |= {"points": rows, "claims": self.claims_as_dicts()}
-        paths[0].write_text(json.dumps(stored, allow_nan=False) + "\n")
-        with paths[1].open("w", encoding="utf-8") as file:
+        with naming(paths[0]):
+            paths[0].write_text(json.dumps(stored, allow_nan=False) + "\n")
+        with naming(paths[1]), paths[1].open("w", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-        self._plot(origin["title"]).savefig(paths[2], dpi=90)
+        with naming(paths[2]):
+            self._plot(origin["title"]).savefig(paths[2], dpi=90)
         return paths
 
     def _plot(self, title: str) -> Any:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._native import Channel, LinkConfig, Modem, Synchronizer
+from .._link_config import LinkConfig
+from .._native import Channel, Modem, Synchronizer
 from ..sim._tally import Errors, Tally
 from ._claims import Claim
 from ._curves import Curve, Estimate

@@ -10,21 +10,19 @@ from numpy.typing import NDArray
 from ..sim import Scenario
 from ..sim._channels import Samples, convolve
 from ..sim._scenario import require
-from ..sim._system import System, codebook_of
+from ..sim._system import System, scenario_and_codebook
 
 Matrix = NDArray[np.complex128]
 
 
 def system_of(scenario: str | Path | Scenario, keys: dict[str, Any]) -> System:
-    chosen = (scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)).replace(
-        **keys
-    )
+    chosen, codebook = scenario_and_codebook(scenario, keys)
     require("the waveform, for a prediction,", chosen.waveform, ["afdm", "ofdm", "otfs"])
     require("cooperation, for a prediction,", chosen.cooperation, ["none"])
     require("quadrature_delay, for a prediction,", chosen.quadrature_delay, (0, 0))
     if chosen.channel == "rayleigh":
         raise ValueError("channel is 'rayleigh'; ngma.codebook.union_bound has its bound")
-    return System(chosen, codebook_of(chosen))
+    return System(chosen, codebook)
 
 
 def responses(system: System, taps: Samples, cells: NDArray[Any]) -> Matrix:

@@ -39,6 +39,13 @@ Shape joined(Shape first, const Shape& second)
     return first;
 }
 
+void warn(const std::string& text, int stack_level)
+{
+    if (!text.empty() && PyErr_WarnEx(PyExc_UserWarning, text.c_str(), stack_level) != 0) {
+        throw py::error_already_set();
+    }
+}
+
 Array<std::uint8_t> as_bits(const Array<double>& values)
 {
     Array<std::uint8_t> bits(shape_of(values));

@@ -40,6 +40,9 @@ Shape rescaled(std::string_view name, const py::array& array, py::ssize_t from, 
 
 Shape joined(Shape first, const Shape& second);
 
+//! Raises a UserWarning, unless the text is empty.
+void warn(const std::string& text, int stack_level = 1);
+
 //! Refuses anything but zeros and ones.
 Array<std::uint8_t> as_bits(const Array<double>& values);
 

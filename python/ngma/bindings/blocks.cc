@@ -5,10 +5,11 @@
 
 #include "blocks/radio_clock.h"
 
+#include "blocks/ldpc_fec.h"
+
 #include <gnuradio/ngma/channel_emulator.h>
 #include <gnuradio/ngma/deframer.h>
 #include <gnuradio/ngma/framer.h>
-#include <gnuradio/ngma/ldpc_fec.h>
 #include <gnuradio/ngma/receive_blocks.h>
 #include <gnuradio/ngma/rsma_blocks.h>
 #include <gnuradio/ngma/symbol_blocks.h>
@@ -85,8 +86,16 @@ void bind_symbol_blocks(py::module_& module)
                                      "Cells and variances in; the MPA's three inputs out.")
         .def(py::init(&quadrature_realigner::make), "n"_a, "delay"_a);
 
-    module.def("ldpc_encoder", &ldpc_encoder, "k"_a, "n"_a,
-               "5G NR LDPC for GNU Radio's FEC blocks.");
+    py::class_<LdpcFecEncoder, gr::fec::generic_encoder, std::shared_ptr<LdpcFecEncoder>>(
+        module, "_LdpcEncoder")
+        .def("rate", &LdpcFecEncoder::coded_bits_per_bit);
+    module.def(
+        "ldpc_encoder",
+        [](int k, int n) {
+            checked_code(k, n, 0);
+            return std::static_pointer_cast<LdpcFecEncoder>(ldpc_encoder(k, n));
+        },
+        "k"_a, "n"_a, "5G NR LDPC for GNU Radio's FEC blocks.");
     module.def("ldpc_decoder", &ldpc_decoder, "k"_a, "n"_a,
                "iterations"_a = defaults.ldpc_iterations, "algorithm"_a = "min-sum",
                "5G NR LDPC for GNU Radio's FEC blocks, where a positive soft bit means 1.");
@@ -172,8 +181,10 @@ void bind_blocks(py::module_& module)
                                  "The block around Channel, with its settings.")
         .def(py::init([](const std::string& model, const LinkConfig* link, int taps_interval,
                          const py::kwargs& settings) {
-                 return channel_emulator::make(make_channel_settings(model, link, settings),
-                                               taps_interval);
+                 auto block = channel_emulator::make(make_channel_settings(model, link, settings),
+                                                     taps_interval);
+                 warn_of_idle_settings(block->settings());
+                 return block;
              }),
              "model"_a = ChannelSettings().model, "config"_a = py::none(), "taps_interval"_a = 0)
         .def_property_readonly(
@@ -182,6 +193,7 @@ void bind_blocks(py::module_& module)
             "update",
             [](channel_emulator& self, const py::kwargs& changes) {
                 without_gil([&self, change = channel_changes(changes)] { self.update(change); });
+                warn_of_idle_settings(without_gil([&self] { return self.settings(); }));
             },
             "Changes settings while the flowgraph runs.");
 }

@@ -26,15 +26,21 @@ std::vector<Path> paths_from(py::handle value)
     return paths;
 }
 
+std::string model_named(const std::string& name)
+{
+    return canonical("the channel model", name, ChannelSettings::model_names());
+}
+
 std::function<void(ChannelSettings&)> one_change(const std::string& name, py::handle value)
 {
     std::vector<std::string> names = ChannelSettings::number_names();
     names.insert(names.begin(), {"model", "paths", "seed"});
-    choose("the channel setting", name, names);
+    if (std::ranges::find(names, name) == names.end()) {
+        refuse_choice("the channel setting", name, names);
+    }
     if (name == "model") {
-        return [model = setting_as<std::string>(name, value, "a name")](ChannelSettings& settings) {
-            settings.model = model;
-        };
+        return [model = model_named(setting_as<std::string>(name, value, "a name"))](
+                   ChannelSettings& settings) { settings.model = model; };
     }
     if (name == "paths") {
         return [paths = paths_from(value)](ChannelSettings& settings) { settings.paths = paths; };
@@ -98,12 +104,19 @@ ChannelSettings make_channel_settings(const std::string& model, const LinkConfig
                                       const py::dict& changes)
 {
     ChannelSettings settings;
-    settings.model = model;
+    settings.model = model_named(model);
     if (link != nullptr) {
         settings.match(*link);
     }
     channel_changes(changes)(settings);
     return settings;
+}
+
+void warn_of_idle_settings(const ChannelSettings& settings)
+{
+    for (const std::string& remark : idle_settings(settings)) {
+        warn(remark);
+    }
 }
 
 py::dict to_dict(ChannelSettings settings)
@@ -123,10 +136,13 @@ void bind_channel(py::module_& module)
                          "The channel emulator. Channel().settings lists the keywords with their\n"
                          "defaults, and docs/channel.md explains them. A link sets sample_rate,\n"
                          "samples_per_symbol and signal_power to its own.")
-        .def(py::init([](const std::string& model, const LinkConfig* link,
-                         const py::kwargs& settings) {
-                 return std::make_unique<Emulator>(make_channel_settings(model, link, settings));
-             }),
+        .def(py::init(
+                 [](const std::string& model, const LinkConfig* link, const py::kwargs& settings) {
+                     auto channel =
+                         std::make_unique<Emulator>(make_channel_settings(model, link, settings));
+                     warn_of_idle_settings(channel->fixed().settings());
+                     return channel;
+                 }),
              "model"_a = ChannelSettings().model, "config"_a = py::none())
         .def_property_readonly(
             "paths",
@@ -153,6 +169,7 @@ void bind_channel(py::module_& module)
                     change(settings);
                     kernel.configure(settings);
                 });
+                warn_of_idle_settings(channel.use(std::mem_fn(&Channel::settings)));
             },
             "Changes settings from the next sample on.")
         .def("process", &process, "samples"_a,

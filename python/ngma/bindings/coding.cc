@@ -60,7 +60,7 @@ void bind_ldpc(py::module_& module)
     py::class_<LdpcCode>(module, "Ldpc",
                          "The 5G NR LDPC code that carries k bits in n. LLRs are ln P(0) / P(1).")
         .def(py::init([](int k, int n, std::optional<int> graph) {
-                 return LdpcCode(k, n, graph ? checked("base_graph", *graph, 1, 2) : 0);
+                 return checked_code(k, n, graph ? checked("base_graph", *graph, 1, 2) : 0);
              }),
              "k"_a, "n"_a, "base_graph"_a = py::none())
         .def_property_readonly("k", &LdpcCode::k)
@@ -115,6 +115,17 @@ void bind_qam(py::module_& module)
 }
 
 } // namespace
+
+LdpcCode checked_code(int k, int n, int graph)
+{
+    const LdpcCode code(k, n, graph);
+    if (!decodes_without_noise(code)) {
+        warn(text("the LDPC code of ", k, " bits in ", n, " makes errors even without noise: its ",
+                  n - k, " checks cannot recover the ", std::min(2 * code.lifting(), k),
+                  " bits that it leaves unsent. Lower its rate"));
+    }
+    return code;
+}
 
 void bind_coding(py::module_& module)
 {

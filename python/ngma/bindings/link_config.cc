@@ -108,21 +108,24 @@ void assign(std::optional<T>& setting, std::string_view name, py::handle value)
     assign(setting.emplace(), name, value);
 }
 
-LinkConfig changed(LinkSettings settings, const py::kwargs& changes)
+LinkConfig make_link(const py::kwargs& given)
 {
-    for (const auto& change : changes) {
-        const auto name = change.first.cast<std::string>();
-        choose("the link setting", name, std::views::keys(members()));
-        if (!change.second.is_none()) {
-            std::visit([&](auto member) { assign(settings.*member, name, change.second); },
+    const py::object access = given.attr("get")("access");
+    LinkSettings settings = py::isinstance<py::str>(access)
+                                ? LinkSettings::defaults_for(access.cast<std::string>())
+                                : LinkSettings();
+    for (const auto& entry : given) {
+        const auto name = entry.first.cast<std::string>();
+        if (!members().contains(name)) {
+            refuse_choice("the link setting", name, std::views::keys(members()));
+        }
+        if (!entry.second.is_none()) {
+            std::visit([&](auto member) { assign(settings.*member, name, entry.second); },
                        members().at(name));
         }
     }
     LinkConfig config(settings);
-    if (!config.warning().empty() &&
-        PyErr_WarnEx(PyExc_UserWarning, config.warning().c_str(), 1) != 0) {
-        throw py::error_already_set();
-    }
+    warn(config.warning(), 2);
     return config;
 }
 
@@ -140,23 +143,8 @@ py::dict settings_of(const LinkConfig& config)
 
 void bind_link_config(py::module_& module)
 {
-    py::class_<LinkConfig>(
-        module, "LinkConfig",
-        "What transmitter and receiver share. LinkConfig().settings lists the\n"
-        "keywords with their defaults, and docs/link.md explains them. None is the default.")
-        .def(py::init([](const py::kwargs& settings) {
-            const py::object access = settings.attr("get")("access");
-            return changed(py::isinstance<py::str>(access)
-                               ? LinkSettings::defaults_for(access.cast<std::string>())
-                               : LinkSettings(),
-                           settings);
-        }))
-        .def(
-            "replace",
-            [](const LinkConfig& config, const py::kwargs& changes) {
-                return changed(config.settings(), changes);
-            },
-            "A copy with some settings changed.")
+    py::class_<LinkConfig>(module, "LinkConfig", "The kernels' side of ngma.LinkConfig.")
+        .def(py::init(&make_link))
         .def("__repr__",
              [](const LinkConfig& config) {
                  return text("<", config.settings().waveform, ", ", config.settings().access, ">");
@@ -184,6 +172,11 @@ void bind_link_config(py::module_& module)
             "The Waveform object; settings['waveform'] is its name.")
         .def_property_readonly("signal_power", &LinkConfig::signal_power,
                                "The mean power of the transmitter's samples during a frame.")
+        .def_property_readonly(
+            "max_doppler_hz", &LinkConfig::max_doppler_hz,
+            "The largest Doppler shift to either side that the link is good for.")
+        .def_property_readonly("max_delay_s", &LinkConfig::max_delay_s,
+                               "The longest delay of a path after the first that it covers.")
         .def_property_readonly("max_packet_bytes", &LinkConfig::max_packet_bytes)
         .def_property_readonly(
             "data_cells",

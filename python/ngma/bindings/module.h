@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/fec/ldpc_code.h"
+
 #include <pybind11/pybind11.h>
 
 namespace gr::ngma::bindings {
+
+//! Warns of a code that cannot be decoded.
+LdpcCode checked_code(int k, int n, int graph);
 
 void bind_waveforms(pybind11::module_& module);
 void bind_coding(pybind11::module_& module);

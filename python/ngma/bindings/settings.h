@@ -8,11 +8,17 @@
 // Keyword arguments to settings and back.
 namespace gr::ngma::bindings {
 
+//! Numbers may be written as people write them: "3.84M", "1/2", or 256.0 for a whole one.
 template <typename T>
 T setting_as(std::string_view name, py::handle value, std::string_view allowed)
 {
+    auto plain = py::reinterpret_borrow<py::object>(value);
+    if constexpr (std::is_arithmetic_v<T>) {
+        plain = py::module_::import("gnuradio.ngma._spelling")
+                    .attr(std::is_integral_v<T> ? "whole_number" : "number")(value);
+    }
     py::detail::make_caster<T> caster;
-    if (value.is_none() || !caster.load(value, true)) {
+    if (plain.is_none() || !caster.load(plain, true)) {
         refuse(name, " is ", std::string(py::repr(value)), "; it must be ", allowed);
     }
     return py::detail::cast_op<T>(caster);
@@ -24,6 +30,8 @@ std::function<void(ChannelSettings&)> channel_changes(const py::dict& changes);
 //! \param link gives the sample rate, oversampling and signal power, unless they are in `changes`
 ChannelSettings make_channel_settings(const std::string& model, const LinkConfig* link,
                                       const py::dict& changes);
+
+void warn_of_idle_settings(const ChannelSettings& settings);
 
 py::dict to_dict(ChannelSettings settings);
 

@@ -2,7 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
-#include <gnuradio/ngma/waveform.h>
+#include "dsp/waveform/plan.h"
 
 namespace gr::ngma::bindings {
 namespace {
@@ -31,6 +31,26 @@ Array<Sample> match(const Gfdm& gfdm, const Array<Sample>& s)
         }
     });
     return x;
+}
+
+WaveformPlan plan(int n, double symbol_rate_hz, double max_delay_s, double max_doppler_hz,
+                  int pulse_taps, std::string_view waveform)
+{
+    const WaveformPlan found =
+        plan_waveform(n, symbol_rate_hz, max_delay_s, max_doppler_hz, pulse_taps, waveform);
+    if (n < min_link_cells || n > max_link_cells) {
+        warn(text("n is ", n, ", so this plan suits a waveform but no link, whose n is from ",
+                  min_link_cells, " to ", max_link_cells));
+    } else if (same_name(waveform, "any") && n % found.doppler_bins != 0) {
+        warn(text("this plan does not suit OTFS, whose n must be a multiple of its ",
+                  found.doppler_bins, " Doppler bins"));
+    }
+    if (max_doppler_hz > max_live_doppler * symbol_rate_hz * (1 + 1e-9)) {
+        warn(text("max_doppler_hz is ", max_doppler_hz, ", which the pilots cover, but a live ",
+                  "link's preamble is good only for ", max_live_doppler * symbol_rate_hz,
+                  " Hz at this symbol rate"));
+    }
+    return found;
 }
 
 } // namespace
@@ -90,10 +110,13 @@ void bind_waveforms(py::module_& module)
                         ", doppler_bins=", plan.doppler_bins, ")");
         });
 
-    module.def("plan_waveform", &plan_waveform, "n"_a, "symbol_rate_hz"_a, "max_delay_s"_a,
-               "max_doppler_hz"_a, "pulse_taps"_a = 5,
-               "Picks c1, prefix and guard for a channel's delay spread and Doppler.\n\n"
-               "pulse_taps are the taps that the pulse shape adds: 0 for delays on the grid.");
+    module.def("plan_waveform", &plan, "n"_a, "symbol_rate_hz"_a, "max_delay_s"_a,
+               "max_doppler_hz"_a, "pulse_taps"_a = default_pulse_taps, "waveform"_a = "any",
+               "Picks c1, prefix and guard for a channel's delay spread and Doppler, and a link's\n"
+               "channel_taps and doppler_bins. It refuses a channel that no link can cover.\n\n"
+               "pulse_taps are the taps that the pulse shape adds: 0 for delays on the grid.\n"
+               "'any' waveform is AFDM, OFDM and OTFS. OTFS may need more Doppler bins than the\n"
+               "other two, so name one of those for the smallest guard.");
 }
 
 } // namespace gr::ngma::bindings

@@ -3,14 +3,16 @@
 
 import functools
 import json
+import re
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _bench, _codebook, _link, _reproduce, _rx, _sim, _tx
+from . import _bench, _channel_options, _codebook, _link, _reproduce, _rx, _sim, _tx
 from ._arguments import Parser
-from ._terminal import note, stdout_to_stderr
+from ._terminal import note, show, stdout_to_stderr, tell
 
 DONE, DATA_LOST, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -41,29 +43,52 @@ def _parser() -> Parser:
     return parser
 
 
+# The settings whose flags are not just their names with hyphens.
+FLAGS = {
+    name: flag
+    for name, (flag, *_) in (_channel_options.FLAGS | _channel_options.UPLINK_FLAGS).items()
+}
+FLAGS |= {"model": "--channel", "slot_bytes": "--packet-bytes"}
+
+
+def _in_flags(message: str, words: Sequence[str]) -> str:
+    """A message about a setting, with the flag that the user typed for it."""
+    name = re.split("[ ,]", message)[0]
+    flag = FLAGS.get(name, "--" + name.replace("_", "-"))
+    was_typed = any(word.partition("=")[0] == flag for word in words)
+    return flag + message.removeprefix(name) if was_typed else message
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
-    return str(error)
+    return " ".join(str(error).splitlines())
 
 
 @contextmanager
-def _warnings_as_notes() -> Iterator[None]:
+def _warnings_as_notes(words: Sequence[str]) -> Iterator[None]:
     note_once = functools.cache(note)
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: note_once(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: note_once(
+            f"warning: {_in_flags(str(message), words)}"
+        )
         yield
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
     try:
-        arguments = _parser().parse_args(argv)
-        with stdout_to_stderr(), _warnings_as_notes():
+        arguments = _parser().parse_args(words)
+        with stdout_to_stderr() as arguments.stdout, _warnings_as_notes(words):
             report = arguments.run(arguments)
+        text = json.dumps(report.fields, allow_nan=False) if arguments.json else report.text
+        if report.stdout_is_taken:
+            tell(f"{text}\n")
+        else:
+            show(text)
     except (ValueError, OSError) as error:
-        note(" ".join(_cause(error).splitlines()))
+        note(_in_flags(_cause(error), words))
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    print(json.dumps(report.fields, allow_nan=False) if arguments.json else report.text)
     return DATA_LOST if report.data_lost else DONE

@@ -9,7 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from .. import _spelling
 from .._plotting import PLOT_SUFFIXES, new_figure
+from ._terminal import show
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,17 +21,18 @@ class Parser(argparse.ArgumentParser):
         # argparse alone takes -10e3 for a flag.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
 
+    def _print_message(self, message: str, file: Any = None) -> None:
+        """For --help and --version. argparse would drop a failed write without a word."""
+        show(message.rstrip("\n"))
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
 def number(low: float = -math.inf, high: float = math.inf) -> Callable[[str], float]:
     def parse(text: str) -> float:
-        try:
-            value = float(text)
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
+        value = _spelling.number(text)
+        if value is None or not low <= value <= high:
             bounds = f" from {low:g} to {high:g}" if math.isfinite(high) else ""
             raise argparse.ArgumentTypeError(f"it is {text!r}; it must be a number{bounds}")
         return value
@@ -43,15 +46,12 @@ def numbers(text: str) -> list[float]:
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        try:
-            value = int(text) if text.isdecimal() else float(text)
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high or value % 1:
+        value = _spelling.whole_number(text)
+        if value is None or not low <= value <= high:
             raise argparse.ArgumentTypeError(
                 f"it is {text!r}; it must be a whole number from {low} to {high}"
             )
-        return int(value)
+        return value
 
     return parse
 

@@ -2,9 +2,11 @@
 """The options of the channel emulator."""
 
 import argparse
+import warnings
 from typing import Any
 
 from .. import Channel, LinkConfig, channel_emulator, port_channel, uplink_channel
+from .._spelling import name_among
 from ._arguments import number
 
 DEFAULT_SNR_DB = 25.0
@@ -86,6 +88,48 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     ports.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
 
 
+def _as_emulated(arguments: argparse.Namespace) -> tuple[float, float]:
+    """The largest Doppler shift that any path really has, and the span of their delays."""
+    with warnings.catch_warnings(action="ignore"):
+        paths = Channel(
+            arguments.channel,
+            paths=arguments.path,
+            sample_rate=arguments.sample_rate or Channel().settings["sample_rate"],
+            doppler_hz=arguments.doppler_hz,
+            delay_spread_s=arguments.delay_spread_s,
+        ).paths
+    delays = [delay for delay, _, _ in paths]
+    shifts = [arguments.doppler_hz if shift is None else abs(shift) for _, _, shift in paths]
+    return max(shifts), max(delays) - min(delays)
+
+
+def describe_channel(arguments: argparse.Namespace) -> str:
+    model = (
+        "the given paths"
+        if arguments.path
+        else name_among(arguments.channel, Channel.models()).upper()
+    )
+    doppler_hz = _as_emulated(arguments)[0]
+    doppler = f"{doppler_hz:g} Hz Doppler and " if doppler_hz else ""
+    return f"{model} at {doppler}{arguments.snr_db:g} dB SNR"
+
+
+def warn_beyond_the_link(arguments: argparse.Namespace, config: LinkConfig) -> None:
+    doppler_hz, delay_s = _as_emulated(arguments)
+    if doppler_hz > config.max_doppler_hz * (1 + 1e-9):
+        warnings.warn(
+            f"the channel has {doppler_hz:g} Hz of Doppler, and the link is good for "
+            f"{config.max_doppler_hz:.4g}; raise --doppler-bins or --sample-rate, or lower --n",
+            stacklevel=2,
+        )
+    if delay_s > config.max_delay_s * (1 + 1e-9):
+        warnings.warn(
+            f"the channel's paths span {delay_s:.3g} s, and the link covers "
+            f"{config.max_delay_s:.3g}; raise --channel-taps",
+            stacklevel=2,
+        )
+
+
 def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]:
     """One for each receiver."""
     settings = {name: getattr(arguments, name) for name in [*FLAGS, "seed"]} | {
@@ -94,7 +138,7 @@ def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any
     spreads = {
         name: value for name in UPLINK_FLAGS if (value := getattr(arguments, name)) is not None
     }
-    if spreads or config.settings["access"] == "scma-uplink":
+    if spreads or config.transmitters > 1:
         return [uplink_channel(config, arguments.channel, **spreads, **settings)]
     if config.ports > 1:
         return [

@@ -2,18 +2,25 @@
 """Send data through transmitter, channel emulator and receiver in one flowgraph."""
 
 import argparse
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr
 
-from .. import LinkConfig, Modem, instruction_set, receiver, transmitter
+from .. import FrameFormat, LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._text import table
 from ._arguments import add_seed, whole_number
-from ._channel_options import add_channel_options, make_channels
+from ._channel_options import (
+    add_channel_options,
+    describe_channel,
+    make_channels,
+    warn_beyond_the_link,
+)
+from ._diagnosis import failed_payloads
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
-from ._receiving import Reassembler, reassemblers, user_path, user_rows
+from ._receiving import Reassembler, finish, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
 from ._terminal import Report
@@ -22,7 +29,9 @@ PLAN_FIELDS = ("common_load", "power_ratio_db", "common_rate", "private_rate", "
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="one for each user")
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="one for each user; - is standard input"
+    )
     parser.add_argument(
         "--packets",
         type=whole_number(1, 10**12),
@@ -40,23 +49,25 @@ def run(arguments: argparse.Namespace) -> Report:
     config = link_config(arguments)
     size = packet_bytes(arguments, config)
     channels = make_channels(arguments, config)
-    users = range(config.users)
+    warn_beyond_the_link(arguments, config)
+    users, stopping = range(config.users), threading.Event()
     with ExitStack() as stack:
         if arguments.files:
-            messages = file_messages(arguments.files, config, size, stack)
+            messages = file_messages(arguments.files, config, size, stopping, stack)
         else:
             messages = [random_message(arguments.seed, u, arguments.packets, size) for u in users]
         if arguments.out:
             refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
-        arrivals = reassemblers(users, arguments.out, size, stack)
-        fields = _carry(config, channels, messages, arrivals)
-        longest = max(len(message.packet(0)) for message in messages if message.packets)
+        arrivals = reassemblers(users, arguments.out, size, stopping, stack)
+        longest = max(len(message.upcoming or b"") for message in messages)
+        fields = _carry(config, channels, messages, arrivals, stopping)
     packets = [bytes(longest)] * (config.users // config.transmitters)
-    fields["code_rate"] = Modem(config).encode(packets)[0].code_rate
+    first_frame = Modem(config).encode(packets)[0]
+    fields["code_rate"] = first_frame.code_rate
     if config.plan:
         fields["plan"] = {name: getattr(config.plan, name) for name in PLAN_FIELDS}
     lost = fields["interrupted"] or fields["packets_ok"] < fields["packets_sent"]
-    return Report(fields, _describe(config, arguments, fields), lost)
+    return Report(fields, _describe(config, arguments, fields, first_frame), lost)
 
 
 def _carry(
@@ -64,6 +75,7 @@ def _carry(
     channels: list[Any],
     messages: list[Message],
     arrivals: dict[int, Reassembler],
+    stopping: threading.Event,
 ) -> dict[str, Any]:
     sources = [transmitter(config, user) for user in range(config.transmitters)]
     sinks = [receiver(config, user, collect=True) for user in range(len(channels))]
@@ -78,21 +90,22 @@ def _carry(
 
     def status() -> str:
         arrived = sum(arrival.packets_ok for arrival in arrivals.values())
-        return f"frame {sender.frames_sent} of {sender.frames}, {arrived} packets ok"
+        return f"{sender.progress()}, {arrived} packets ok"
 
     wrong = 0
-    with Run(flowgraph, status) as running:
+    with Run(flowgraph, status, stopping) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
         for packet in running.packets(*sinks):
             arrival = arrivals[packet.user]
             arrival.add(packet)
-            wrong += packet.data not in (None, messages[packet.user].packet(arrival.packets - 1))
+            if (data := packet.data) is not None:
+                wrong += not messages[packet.user].matches(arrival.packets - 1, data)
 
     if not running.interrupted:
         for message, arrival in zip(messages, arrivals.values(), strict=True):
             _skip_lost_end(message, arrival)
     signal_s = counter.nitems_read(0) / config.sample_rate
-    users = [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
+    users = finish(arrivals)
     delivered = sum(user["bytes"] - user["bytes_lost"] for user in users)
     return {
         "packets_sent": sum(arrival.packets for arrival in arrivals.values()),
@@ -110,26 +123,33 @@ def _carry(
 
 def _skip_lost_end(message: Message, arrival: Reassembler) -> None:
     """No later packet shows that the last ones are lost, but here the sender is at hand."""
-    if arrival.packets < message.packets:
-        lost = range(arrival.packets, message.packets)
-        arrival.skip(len(lost), sum(len(message.packet(index)) for index in lost))
+    if arrival.packets < message.packets_taken:
+        arrival.skip(message.packets_taken - arrival.packets, message.bytes_taken - arrival.size)
         arrival.end_missing = False
 
 
-def _describe(config: LinkConfig, arguments: argparse.Namespace, fields: dict[str, Any]) -> str:
+def _describe(
+    config: LinkConfig,
+    arguments: argparse.Namespace,
+    fields: dict[str, Any],
+    first_frame: FrameFormat,
+) -> str:
     sent, arrived = fields["packets_sent"], fields["packets_ok"]
     plan = ", ".join(f"{name} {value:.3g}" for name, value in fields.get("plan", {}).items())
-    model = "the given paths" if arguments.path else arguments.channel.upper()
     return "\n".join(
         [
             f"{config.settings['waveform'].upper()}, {config.settings['access']} access, "
-            f"code rate {fields['code_rate']:.2f}, over {model} at {arguments.doppler_hz:g} Hz "
-            f"Doppler and {arguments.snr_db:g} dB SNR",
+            f"code rate {fields['code_rate']:.2f}, over {describe_channel(arguments)}",
             *([f"Planned: {plan}"] if plan else []),
             table(user_rows(fields["users"])),
             f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%}), "
             f"{fields['throughput_bps'] / 1e6:.2f} Mbit/s"
             + (" before the interruption." if fields["interrupted"] else "."),
+            *(
+                [failed_payloads(config, fields["users"], first_frame)]
+                if fields["frames"] and not arrived
+                else []
+            ),
             f"Real-time factor {fields['realtime_factor']:.2f}: {fields['signal_s']:.2f} s at "
             f"{config.sample_rate / 1e6:g} MS/s took {fields['elapsed_s']:.2f} s "
             f"on {fields['instruction_set']}.",

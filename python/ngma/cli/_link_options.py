@@ -5,13 +5,13 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from .._native import LinkConfig
+from .._link_config import LinkConfig
 from ..codebook import Codebook
 from ._arguments import number, whole_number
 
 DEFAULT_PACKET_BYTES = 100
 
-# Both ends must agree on these, so recordings store them. Only an uplink needs the code rate.
+# Both ends must agree on these. Only an uplink needs the code rate.
 SHARED = {
     "waveform": "afdm, ofdm, otfs or gfdm",
     "access": "single, scma, scma-uplink or rsma",
@@ -102,8 +102,8 @@ def add_link_options(parser: argparse.ArgumentParser, *roles: Mapping[str, str])
     )
 
 
-def link_config(arguments: argparse.Namespace, stored: Mapping[str, Any] = {}) -> LinkConfig:
-    """Flags come before stored settings, and those before the defaults."""
+def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those that flags set."""
     names = [
         *SHARED,
         *SENDING,
@@ -114,12 +114,20 @@ def link_config(arguments: argparse.Namespace, stored: Mapping[str, Any] = {}) -
         "precoders",
     ]
     flags = {name: getattr(arguments, name, None) for name in names}
-    settings = {**stored, **{name: value for name, value in flags.items() if value is not None}}
+    settings = {name: value for name, value in flags.items() if value is not None}
     if flags["codebook"]:
         settings["codebook"] = Codebook.find(flags["codebook"])
-    if settings.get("access") == "scma-uplink" and arguments.packet_bytes:
-        settings["slot_bytes"] = arguments.packet_bytes
-    return LinkConfig(**settings)
+    return settings
+
+
+def with_slots(config: LinkConfig, arguments: argparse.Namespace) -> LinkConfig:
+    """An uplink's slots are as large as its packets."""
+    is_sized = config.transmitters > 1 and arguments.packet_bytes
+    return config.replace(slot_bytes=arguments.packet_bytes) if is_sized else config
+
+
+def link_config(arguments: argparse.Namespace) -> LinkConfig:
+    return with_slots(LinkConfig(**link_settings(arguments)), arguments)
 
 
 def packet_bytes(arguments: argparse.Namespace, config: LinkConfig) -> int:
@@ -129,16 +137,3 @@ def packet_bytes(arguments: argparse.Namespace, config: LinkConfig) -> int:
             f"--packet-bytes is {size}; it must be from 1 to {config.max_packet_bytes}"
         )
     return size
-
-
-def sampled_at(config: LinkConfig, sample_rate: float, whose: str) -> LinkConfig:
-    """The same signal at another sample rate. The pulse filters do the resampling."""
-    try:
-        return config.replace(
-            sample_rate=sample_rate, samples_per_symbol=sample_rate / config.symbol_rate
-        )
-    except ValueError as error:
-        raise ValueError(
-            f"{whose} rate of {sample_rate:g} S/s does not suit a link of "
-            f"{config.symbol_rate:g} symbols per second ({error}); check --sample-rate"
-        ) from None

@@ -1,13 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts each user's packets back together, with zeros where some were lost."""
 
+import os
+import threading
+from collections import deque
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from .. import Packet
-from .._sequences import SequenceTracker
+from .._sequences import MODULUS, SequenceTracker
+from .._text import naming
+from ..io._streams import Stream
 
 MAX_LISTED_GAPS = 1000
 
@@ -16,32 +22,108 @@ def user_path(folder: Path, user: int) -> Path:
     return folder / f"user{user}.bin"
 
 
+class UserFile:
+    """Opened only when there is something to write, so that an earlier file outlives a failure."""
+
+    def __init__(self, path: Path, stopping: threading.Event) -> None:
+        self.path, self._stopping = path, stopping
+        self._stream: Stream | None = None
+        self._size = 0
+
+    def _opened(self) -> Stream:
+        self._stream = self._stream or Stream.writing(self.path, self._stopping)
+        return self._stream
+
+    def extend_to(self, size: int) -> None:
+        """With zeros."""
+        stream = self._opened()
+        if size > self._size and stream.seekable():
+            with naming(self.path):
+                os.ftruncate(stream.fileno(), size)
+            self._size = size
+        while size > self._size:
+            stream.write_all(zeros := bytes(min(size - self._size, 1 << 16)))
+            self._size += len(zeros)
+
+    def write_at(self, offset: int, data: bytes) -> bool:
+        """False where a pipe has passed that place."""
+        self.extend_to(offset)
+        stream = self._opened()
+        if stream.seekable():
+            stream.seek(offset)
+        elif offset < self._size:
+            return False
+        stream.write_all(data)
+        self._size = max(self._size, offset + len(data))
+        return True
+
+    def close(self) -> None:
+        if self._stream:
+            self._stream.close()
+
+
+@dataclass(frozen=True)
+class _Hole:
+    """Consecutive lost packets of one size."""
+
+    sequence: int
+    packets: int
+    offset: int
+    packet_bytes: int
+
+
+class _Means:
+    def __init__(self) -> None:
+        self._count, self._snr_db, self._cfo_hz = 0, 0.0, 0.0
+
+    def add(self, packet: Packet) -> None:
+        self._count += 1
+        self._snr_db += packet.snr_db
+        self._cfo_hz += packet.cfo_hz
+
+    def fields(self) -> dict[str, float | None]:
+        sums = {"snr_db": self._snr_db, "cfo_hz": self._cfo_hz}
+        return {name: total / self._count if self._count else None for name, total in sums.items()}
+
+
 class Reassembler:
     """One user's packets, in order. `packet_bytes` sizes a gap until a packet shows better."""
 
-    def __init__(self, file: BinaryIO | None, packet_bytes: int) -> None:
-        self.packets_ok = self.packets_lost = self.bytes_lost = self.size = 0
+    def __init__(self, file: UserFile | None, packet_bytes: int) -> None:
+        self.packets_ok = self.packets_lost = self.bytes_lost = self.size = self.duplicates = 0
         self.gaps: list[dict[str, int]] = []
-        self.end_missing = False
+        self.end_missing = self.earlier_file_kept = False
         self._file, self._packet_bytes = file, packet_bytes
         self._tracker = SequenceTracker()
-        self._snr_sum_db = self._cfo_sum_hz = 0.0
+        self._holes: deque[_Hole] = deque(maxlen=MAX_LISTED_GAPS)
+        self._arrived, self._failed = _Means(), _Means()
 
     def add(self, packet: Packet) -> None:
+        data, restarts = packet.data, self._tracker.restarts
+        missing = self._tracker.missing_before(packet.sequence, data)
+        if missing is None:
+            self.duplicates += not (data and self._fill_hole(packet, data))
+            return
+        if self._tracker.restarts > restarts:
+            self._holes.clear()
         if packet.more:
             self._packet_bytes = packet.length
-        if missing := self._tracker.missing_before(packet.sequence):
-            self.skip(missing, missing * self._packet_bytes)
+        if missing:
+            self._lose(packet.sequence - missing, missing, self._packet_bytes)
         self.end_missing = packet.more
-        if (data := packet.data) is None:
-            self.skip(1, packet.length)
+        if data is None:
+            self._failed.add(packet)
+            self._lose(packet.sequence, 1, packet.length)
             return
-        self.packets_ok += 1
-        self.size += len(data)
-        self._snr_sum_db += packet.snr_db
-        self._cfo_sum_hz += packet.cfo_hz
         if self._file:
-            self._file.write(data)
+            self._file.write_at(self.size, data)
+        self.size += len(data)
+        self.packets_ok += 1
+        self._arrived.add(packet)
+
+    def _lose(self, sequence: int, packets: int, packet_bytes: int) -> None:
+        self._holes.append(_Hole(sequence, packets, self.size, packet_bytes))
+        self.skip(packets, packets * packet_bytes)
 
     def skip(self, packets: int, size: int) -> None:
         if self.gaps and sum(self.gaps[-1].values()) == self.size:
@@ -51,9 +133,40 @@ class Reassembler:
         self.packets_lost += packets
         self.bytes_lost += size
         self.size += size
+
+    def _fill_hole(self, packet: Packet, data: bytes) -> bool:
+        """With a packet that comes late, or again after it failed."""
+        size = len(data)
+        for hole in self._holes:
+            before = (packet.sequence - hole.sequence) % MODULUS
+            if before < hole.packets and hole.packet_bytes == size:
+                break
+        else:
+            return False
+        offset = hole.offset + before * size
+        if self._file and not self._file.write_at(offset, data):
+            return False
+        self._holes.remove(hole)
+        self._holes.append(_Hole(hole.sequence, before, hole.offset, size))
+        self._holes.append(
+            _Hole(packet.sequence + 1, hole.packets - before - 1, offset + size, size)
+        )
+        self.gaps = [part for gap in self.gaps for part in _without(gap, offset, offset + size)]
+        self.packets_ok += 1
+        self.packets_lost -= 1
+        self.bytes_lost -= size
+        self._arrived.add(packet)
+        return True
+
+    def finish(self, anything_arrived: bool) -> None:
+        """An earlier file gives way only to data, or to the news that this user sent none."""
         if self._file:
-            self._file.truncate(self.size)
-            self._file.seek(self.size)
+            was_silent = anything_arrived and not self.packets_lost
+            self.earlier_file_kept = (
+                not (self.packets_ok or was_silent) and self._file.path.is_file()
+            )
+            if not self.earlier_file_kept:
+                self._file.extend_to(self.size)
 
     @property
     def packets(self) -> int:
@@ -68,23 +181,47 @@ class Reassembler:
             "gaps": self.gaps,
             "end_missing": self.end_missing,
             "restarts": self._tracker.restarts,
-            "snr_db": self._snr_sum_db / self.packets_ok if self.packets_ok else None,
-            "cfo_hz": self._cfo_sum_hz / self.packets_ok if self.packets_ok else None,
+            "duplicates": self.duplicates,
+            "earlier_file_kept": self.earlier_file_kept,
+            **(self._arrived if self.packets_ok else self._failed).fields(),
         }
 
 
+def _without(gap: dict[str, int], start: int, end: int) -> list[dict[str, int]]:
+    first, last = gap["offset"], gap["offset"] + gap["bytes"]
+    parts = [(first, min(last, start)), (max(first, end), last)]
+    return [{"offset": begin, "bytes": stop - begin} for begin, stop in parts if stop > begin]
+
+
 def reassemblers(
-    users: Iterable[int], folder: Path | None, packet_bytes: int, stack: ExitStack
+    users: Iterable[int],
+    folder: Path | None,
+    packet_bytes: int,
+    stopping: threading.Event,
+    stack: ExitStack,
 ) -> dict[int, Reassembler]:
     if folder is None:
         return {user: Reassembler(None, packet_bytes) for user in users}
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"--out is {folder}, which is a file; it must be a folder")
     folder.mkdir(parents=True, exist_ok=True)
-    return {
-        user: Reassembler(stack.enter_context(user_path(folder, user).open("wb")), packet_bytes)
-        for user in users
-    }
+    files = {user: UserFile(user_path(folder, user), stopping) for user in users}
+    for file in files.values():
+        # Before the work: a radio's samples do not come again.
+        if file.path.is_dir() or not os.access(
+            file.path if file.path.exists() else folder, os.W_OK
+        ):
+            raise ValueError(f"{file.path} cannot be written; --out must be a folder for files")
+        stack.callback(file.close)
+    return {user: Reassembler(file, packet_bytes) for user, file in files.items()}
+
+
+def finish(arrivals: dict[int, Reassembler]) -> list[dict[str, Any]]:
+    """Completes the files, and gives each user's report."""
+    anything_arrived = any(arrival.packets_ok for arrival in arrivals.values())
+    for arrival in arrivals.values():
+        arrival.finish(anything_arrived)
+    return [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
 
 
 def user_rows(users: list[dict[str, Any]]) -> list[list[str]]:

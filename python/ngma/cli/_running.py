@@ -21,8 +21,10 @@ POLL_S = 0.05
 class Run:
     """A running flowgraph, as a context. `stopping` is set on Ctrl-C and when the context ends."""
 
-    def __init__(self, flowgraph: gr.top_block, status: Callable[[], str]) -> None:
-        self.stopping = threading.Event()
+    def __init__(
+        self, flowgraph: gr.top_block, status: Callable[[], str], stopping: threading.Event
+    ) -> None:
+        self.stopping = stopping
         self.interrupted = False
         self.elapsed_s = 0.0
         self._flowgraph, self._status, self._line = flowgraph, status, StatusLine()

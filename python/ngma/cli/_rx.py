@@ -2,6 +2,8 @@
 """Receive from a recording or a USRP, and write each user's data to a file."""
 
 import argparse
+import math
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -11,17 +13,22 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import LinkConfig, receiver
+from .._link_config import sampled_at
 from .._text import table
+from ..io._blocks import RecordingSink, RecordingSource
+from ..io._recording import open_until
+from ..io._writing import RecordingWriter, checked_destination
 from ._arguments import number, whole_number
+from ._diagnosis import Excerpt, explain
 from ._link_options import (
     DEFAULT_PACKET_BYTES,
     RECEIVING,
     add_link_options,
     link_config,
-    sampled_at,
+    link_settings,
+    with_slots,
 )
-from ._receiving import reassemblers, user_path, user_rows
-from ._recordings import RecordingSink, RecordingSource, open_recording
+from ._receiving import finish, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import refuse_to_overwrite
 from ._terminal import Report
@@ -36,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="source",
         required=True,
         metavar="SOURCE",
-        help="NAME.cf32, NAME.ci16, NAME.sigmf-data or uhd:ARGS",
+        help="a SigMF, WAV or raw recording, a pipe, - for standard input, or uhd:ARGS",
     )
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="for user0.bin, user1.bin, ..."
@@ -45,8 +52,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--duration", type=number(1e-6, 1e9), metavar="S", help="stop after this much signal"
     )
+    parser.add_argument(
+        "--offset",
+        type=number(-1e10, 1e10),
+        default=0.0,
+        metavar="HZ",
+        help="where the signal lies in the source's own spectrum, from its centre (0)",
+    )
+    parser.add_argument(
+        "--conjugate", action="store_true", help="for a mirrored spectrum, or swapped I and Q"
+    )
     raw = parser.add_argument_group("for raw recordings")
-    raw.add_argument("--format", metavar="NAME", help="as SigMF names it: cf32_le, ci16_le, ...")
+    raw.add_argument(
+        "--format",
+        metavar="NAME",
+        help="cf32 or fc32, cs16 or sc16, cs8, cu8, or as SigMF names it",
+    )
     raw.add_argument(
         "--recording-rate", type=number(1, 1e10), metavar="N", help="if not the link's sample rate"
     )
@@ -63,26 +84,27 @@ class Source:
     files: list[Path] = field(default_factory=list)
     radio: dict[str, Any] | None = None
     make_recorder: Callable[[], RecordingSink] | None = None
+    excerpt: Excerpt = field(default_factory=Excerpt)
 
 
-def _recording(arguments: argparse.Namespace, stack: ExitStack) -> Source:
+def _recording(
+    arguments: argparse.Namespace, stopping: threading.Event, stack: ExitStack
+) -> Source:
     refuse_radio_options(arguments, "record")
-    recording = open_recording(Path(arguments.source), arguments.format)
-    config = link_config(arguments, recording.link)
-    rate = arguments.recording_rate or recording.sample_rate or config.sample_rate
-    too_slow = rate < config.symbol_rate * (1 + config.settings["rolloff"])
-    if too_slow and not (arguments.sample_rate or recording.link):
-        # It cannot hold the default link, so it must be of a link at its own rate.
-        config = config.replace(sample_rate=rate)
-    config = sampled_at(config, rate, "the recording's")
-    return Source(
-        RecordingSource(recording, stack), config, recording.packet_bytes, [recording.path]
+    settings = link_settings(arguments)
+    recording = stack.enter_context(
+        open_until(stopping, arguments.source, arguments.format, arguments.recording_rate)
     )
+    config, excerpt = with_slots(recording.link(**settings), arguments), Excerpt()
+    block = RecordingSource(excerpt.watch(recording), stack)
+    return Source(block, config, recording.packet_bytes, recording.files, excerpt=excerpt)
 
 
-def _radio(arguments: argparse.Namespace, stack: ExitStack) -> Source:
+def _radio(arguments: argparse.Namespace, stopping: threading.Event, stack: ExitStack) -> Source:
     config = link_config(arguments)
-    path = arguments.record and RecordingSink.checked_path("--record", arguments.record)
+    path = arguments.record and checked_destination("--record", arguments.record)
+    if str(path) == "-":
+        raise ValueError("--record is -; it must be a file or a FIFO")
     radio = open_radio(arguments.source, arguments, config.sample_rate, transmit=False)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
     # Half a second of room rides out a busy computer.
@@ -90,7 +112,9 @@ def _radio(arguments: argparse.Namespace, stack: ExitStack) -> Source:
 
     def make_recorder() -> RecordingSink:
         capture = {"core:frequency": radio.settings["frequency_hz"]}
-        return RecordingSink(path, config, stack, capture, {"ngma:radio": radio.settings})
+        return RecordingSink(
+            RecordingWriter(path, config, capture, {"ngma:radio": radio.settings}, stopping), stack
+        )
 
     return Source(
         radio.block, config, radio=radio.settings, make_recorder=make_recorder if path else None
@@ -106,11 +130,13 @@ def _users(arguments: argparse.Namespace, config: LinkConfig) -> list[int]:
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    stopping = threading.Event()
     with ExitStack() as stack:
-        source = (_radio if arguments.source.startswith(SCHEME) else _recording)(arguments, stack)
+        open_source = _radio if arguments.source.startswith(SCHEME) else _recording
+        source = open_source(arguments, stopping, stack)
         users = _users(arguments, source.config)
         refuse_to_overwrite([user_path(arguments.out, user) for user in users], source.files)
-        fields = _receive(arguments, source, users, stack)
+        fields = _receive(arguments, source, users, stopping, stack)
     lost = (
         not fields["packets_ok"]
         or fields["overflows"]
@@ -118,11 +144,34 @@ def run(arguments: argparse.Namespace) -> Report:
         # Ctrl-C is how listening to a radio ends, but it leaves a recording unread.
         or (fields["interrupted"] and not source.radio)
     )
+    fields["hint"] = None
+    if not fields["packets_ok"]:
+        # The excerpt is from before the corrections, which may be what is wrong.
+        is_corrected = bool(arguments.offset or arguments.conjugate)
+        fields["hint"] = explain(source.config, fields, source.excerpt.samples(), is_corrected)
     return Report(fields, _describe(arguments.out, fields), bool(lost))
 
 
+def _corrections(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]:
+    """The blocks that bring the signal to the centre, the right way round."""
+    if abs(arguments.offset) > config.sample_rate / 2:
+        raise ValueError(
+            f"--offset is {arguments.offset:g}; it must be within half the sample rate, "
+            f"{config.sample_rate / 2:g} Hz"
+        )
+    radians = -2 * math.pi * arguments.offset / config.sample_rate
+    return [
+        *([blocks.rotator_cc(radians)] if arguments.offset else []),
+        *([blocks.conjugate_cc()] if arguments.conjugate else []),
+    ]
+
+
 def _receive(
-    arguments: argparse.Namespace, source: Source, users: list[int], stack: ExitStack
+    arguments: argparse.Namespace,
+    source: Source,
+    users: list[int],
+    stopping: threading.Event,
+    stack: ExitStack,
 ) -> dict[str, Any]:
     sink, flowgraph, samples = (
         receiver(source.config, users[0] if source.config.plan else None, collect=True),
@@ -134,12 +183,14 @@ def _receive(
         samples = blocks.head(gr.sizeof_gr_complex, count)
         samples.set_min_output_buffer(0, source.block.min_output_buffer(0))
         flowgraph.connect(source.block, samples)
-    flowgraph.connect(samples, sink)
+    flowgraph.connect(samples, *_corrections(arguments, source.config), sink)
     recorder = source.make_recorder() if source.make_recorder else None
     if recorder:
         flowgraph.connect(samples, recorder)
     size = arguments.packet_bytes or source.packet_bytes or DEFAULT_PACKET_BYTES
-    arrivals = reassemblers(users, arguments.out, min(size, source.config.max_packet_bytes), stack)
+    arrivals = reassemblers(
+        users, arguments.out, min(size, source.config.max_packet_bytes), stopping, stack
+    )
     latest, first_time = "", None
 
     def status() -> str:
@@ -150,11 +201,12 @@ def _receive(
             f"{counts.overflows} overflows{latest}"
         )
 
-    with Run(flowgraph, status) as running:
+    with Run(flowgraph, status, stopping) as running:
         for packet in running.packets(sink):
             if packet.user in arrivals:
                 arrivals[packet.user].add(packet)
                 latest = f", SNR {packet.snr_db:.1f} dB, offset {packet.cfo_hz:.0f} Hz"
+                source.excerpt.is_wanted &= packet.data is None
                 first_time = first_time or packet.rx_time
 
     counts = sink.counts()
@@ -168,7 +220,7 @@ def _receive(
         "sample_rate": source.config.sample_rate,
         "radio": source.radio,
         "interrupted": running.interrupted,
-        "users": [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()],
+        "users": finish(arrivals),
     }
 
 
@@ -176,13 +228,8 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
     lines = [f"{fields['packets_ok']} packets arrived in {fields['frames']} frames."]
     if fields["frames"]:
         lines.append(table(user_rows(fields["users"])))
-    elif fields["preambles"]:
-        lines.append(
-            f"{fields['preambles']} preambles had no readable header: check that --waveform, "
-            "--access and the other link options are the transmitter's."
-        )
-    else:
-        lines.append("No preamble was found: check the signal, its format and --sample-rate.")
+    if fields["hint"]:
+        lines.append(fields["hint"])
     for user in fields["users"]:
         lines += _describe_losses(user_path(folder, user["user"]), user)
     if fields["overflows"]:
@@ -191,7 +238,11 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
 
 
 def _describe_losses(path: Path, user: dict[str, Any]) -> list[str]:
+    if user["earlier_file_kept"]:
+        return [f"{path}: nothing arrived, so the earlier file is kept"]
     lines = []
+    if user["duplicates"]:
+        lines.append(f"{path}: {user['duplicates']} packets came again, and count once")
     if gaps := user["gaps"]:
         places = ", ".join(f"{gap['bytes']} at {gap['offset']}" for gap in gaps[:SHOWN_GAPS])
         rest = ", ... (--json lists more)" if len(gaps) > SHOWN_GAPS else ""

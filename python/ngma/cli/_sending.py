@@ -2,76 +2,113 @@
 """Each user's data, cut into packets and fed to a transmitter."""
 
 import hashlib
-import os
-import stat
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
 
 from .. import LinkConfig, transmitter
+from ..io._streams import STANDARD, Stream
 from ._running import POLL_S
 
+# Far more packets than a flowgraph's buffers hold.
+MAX_UNCHECKED = 1 << 16
 
-@dataclass(frozen=True)
+
 class Message:
-    packets: int
-    packet: Callable[[int], bytes]
+    """One user's packets. `total` is their number, unless they come from a pipe."""
+
+    def __init__(self, packets: Iterator[bytes], total: int | None) -> None:
+        self.total = total
+        self.packets_taken = self.bytes_taken = 0
+        self._packets = packets
+        self._digests: deque[int] = deque(maxlen=MAX_UNCHECKED)
+        self._lock = threading.Lock()
+        # One ahead, since a packet says whether more follow.
+        self.upcoming = next(packets, None)
+
+    def take(self) -> bytes | None:
+        if (packet := self.upcoming) is not None:
+            self.upcoming = next(self._packets, None)
+            with self._lock:
+                self._digests.append(hash(packet))
+                self.packets_taken += 1
+            self.bytes_taken += len(packet)
+        return packet
+
+    def matches(self, index: int, data: bytes) -> bool:
+        """Whether this is the packet that was taken there."""
+        with self._lock:
+            age = self.packets_taken - index
+            return 0 < age <= len(self._digests) and self._digests[-age] == hash(data)
 
 
 def random_message(seed: int, user: int, packets: int, packet_bytes: int) -> Message:
     def packet(index: int) -> bytes:
         return hashlib.shake_128(f"{seed} {user} {index}".encode()).digest(packet_bytes)
 
-    return Message(packets, packet)
+    return Message(map(packet, range(packets)), packets)
 
 
-def _file_message(path: Path, packet_bytes: int, stack: ExitStack) -> Message:
-    status = path.stat()
-    if not stat.S_ISREG(status.st_mode):
-        raise ValueError(f"{path} is a folder, a pipe or a device; it must be a plain file")
-    descriptor = stack.enter_context(path.open("rb")).fileno()
+def _stream_message(stream: Stream, packet_bytes: int) -> Message:
+    size = stream.size()
 
-    def packet(index: int) -> bytes:
-        size = min(packet_bytes, status.st_size - index * packet_bytes)
-        data = os.pread(descriptor, size, index * packet_bytes)
-        if len(data) < size:
-            raise ValueError(f"{path} became shorter while it was sent; it must stay as it is")
-        return data
+    def packets() -> Iterator[bytes]:
+        count = 0
+        while packet := stream.read(packet_bytes):
+            count += len(packet)
+            yield packet
+        if size and count < size and stream.name != "standard input":
+            raise ValueError(
+                f"{stream.name} became shorter while it was sent; it must stay as it is"
+            )
 
-    return Message(-(-status.st_size // packet_bytes), packet)
+    return Message(packets(), None if size is None else -(-size // packet_bytes))
 
 
 def file_messages(
-    paths: Sequence[Path], config: LinkConfig, packet_bytes: int, stack: ExitStack
+    paths: Sequence[Path],
+    config: LinkConfig,
+    packet_bytes: int,
+    stopping: threading.Event,
+    stack: ExitStack,
 ) -> list[Message]:
-    """A file for each user. Users without one stay silent."""
+    """A file or a pipe for each user. Users without one stay silent."""
     if len(paths) > config.users:
         hint = "; --access scma carries more" if config.users == 1 else ""
         raise ValueError(
             f"{len(paths)} files are given; this link takes at most {config.users}{hint}"
         )
-    messages = [_file_message(path, packet_bytes, stack) for path in paths]
-    if not any(message.packets for message in messages):
-        raise ValueError(f"{', '.join(map(str, paths))}: 0 bytes; there must be data to send")
-    return messages + [Message(0, bytes)] * (config.users - len(paths))
+    if list(map(str, paths)).count(STANDARD) > 1:
+        raise ValueError("- is given twice; only one user's data can be standard input")
+    streams = [stack.enter_context(Stream.reading(path, stopping)) for path in paths]
+    messages = [_stream_message(stream, packet_bytes) for stream in streams]
+    if not any(message.upcoming for message in messages):
+        names = ", ".join(stream.name for stream in streams)
+        raise ValueError(f"{names}: 0 bytes; there must be data to send")
+    return messages + [Message(iter(()), 0) for _ in range(config.users - len(paths))]
 
 
 def refuse_to_overwrite(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    read = [Path("/dev/stdin") if str(path) == STANDARD else path for path in inputs]
     for output in outputs:
-        if output.exists() and any(output.samefile(path) for path in inputs):
+        if output.is_file() and any(path.exists() and output.samefile(path) for path in read):
             raise ValueError(f"{output} is both read and written; the output must go elsewhere")
 
 
 class Sender:
     def __init__(self, messages: Sequence[Message]) -> None:
-        self.frames = max(message.packets for message in messages)
         self.frames_sent = 0
         self._messages = messages
 
     def packets_sent(self) -> list[int]:
-        return [min(message.packets, self.frames_sent) for message in self._messages]
+        return [min(message.packets_taken, self.frames_sent) for message in self._messages]
+
+    def progress(self) -> str:
+        totals = [message.total for message in self._messages]
+        known = [total for total in totals if total is not None]
+        return f"frame {self.frames_sent}" + (f" of {max(known)}" if known == totals else "")
 
     def send(
         self,
@@ -81,13 +118,13 @@ class Sender:
     ) -> None:
         """One transmitter takes every message, or each takes one."""
         share = len(self._messages) // len(sinks)
-        for frame in range(self.frames):
+        while any(message.upcoming for message in self._messages):
             for index, sink in enumerate(sinks):
                 own = self._messages[index * share : (index + 1) * share]
-                packets = [m.packet(frame) if frame < m.packets else None for m in own]
-                more = [frame + 1 < message.packets for message in own]
+                packets = [message.take() for message in own]
+                more = [message.upcoming is not None for message in own]
                 while stopping.is_set() or not sink.send(
-                    packets, more, POLL_S, time_of_frame(frame)
+                    packets, more, POLL_S, time_of_frame(self.frames_sent)
                 ):
                     if stopping.is_set():
                         return

@@ -15,7 +15,7 @@ def _setting(text: str) -> tuple[str, object]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise argparse.ArgumentTypeError(f"it is {text!r}; it must be KEY=VALUE")
-    return key, value.strip("[]").split(",") if key in ("ebn0_db", "snr_db") else value.strip("'\"")
+    return key, value.strip("[]" if key in ("ebn0_db", "snr_db") else "'\"")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,9 +6,11 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
+
+from .._text import naming
 
 
 @dataclass(frozen=True)
@@ -18,22 +20,48 @@ class Report:
     fields: dict[str, Any]
     text: str
     data_lost: bool = False
+    stdout_is_taken: bool = False  # By samples, so that the report goes to standard error.
+
+
+def tell(text: str) -> None:
+    """To standard error, if anything still listens there."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        _silence(2)
+
+
+def _silence(descriptor: int) -> None:
+    """Or Python would write what is left in its buffer at its exit, and fail aloud."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def note(text: str) -> None:
-    print(f"ngma: {text}", file=sys.stderr)
+    tell(f"ngma: {text}\n")
+
+
+def show(text: str) -> None:
+    """To standard output. A reader that has left, as `head` does, has seen enough."""
+    with naming("standard output"), suppress(BrokenPipeError):
+        try:
+            print(text, flush=True)
+        except OSError:
+            _silence(1)
+            raise
 
 
 @contextmanager
-def stdout_to_stderr() -> Iterator[None]:
-    """GNU Radio logs to standard output, which belongs to the result."""
+def stdout_to_stderr() -> Iterator[int]:
+    """GNU Radio logs to standard output, which belongs to the result. Gives its descriptor."""
+    with naming("standard output"):
+        saved = os.dup(1)
     sys.stdout.flush()
-    saved = os.dup(1)
     os.dup2(2, 1)
     try:
-        yield
+        yield saved
     finally:
-        sys.stdout.flush()
+        with suppress(OSError):
+            sys.stdout.flush()
         ctypes.CDLL(None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)
@@ -43,7 +71,7 @@ class StatusLine:
     """One line that a terminal rewrites, and that a log gets now and then."""
 
     def __init__(self) -> None:
-        self._rewrites = sys.stderr.isatty()
+        self._rewrites = os.isatty(2)
         self._interval_s = 0.2 if self._rewrites else 2.0
         self._due = time.monotonic() + self._interval_s
 
@@ -52,8 +80,7 @@ class StatusLine:
 
     def show(self, text: str) -> None:
         self._due = time.monotonic() + self._interval_s
-        sys.stderr.write(f"{text}\x1b[K\r" if self._rewrites else f"{text}\n")
-        sys.stderr.flush()
+        tell(f"{text}\x1b[K\r" if self._rewrites else f"{text}\n")
 
     def clear(self) -> None:
         if self._rewrites:

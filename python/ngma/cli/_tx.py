@@ -2,6 +2,8 @@
 """Send files, one for each user, to a recording or a USRP."""
 
 import argparse
+import os
+import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,7 +13,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
+from .._link_config import sampled_at
 from .._slot_timer import burst_seconds, next_slot_s
+from ..io._blocks import RecordingSink
+from ..io._sigmf import metadata_path
+from ..io._writing import RecordingWriter, checked_destination
 from ._arguments import number, whole_number
 from ._link_options import (
     RECEIVER,
@@ -19,23 +25,26 @@ from ._link_options import (
     add_link_options,
     link_config,
     packet_bytes,
-    sampled_at,
 )
-from ._recordings import RecordingSink
 from ._running import POLL_S, Run
 from ._sending import Sender, file_messages, refuse_to_overwrite
-from ._sigmf import metadata_path
 from ._terminal import Report
 from ._usrp import SCHEME, TransmitEvents, add_radio_options, open_radio, refuse_radio_options
 
 LEAD_S = 0.5
+STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 RADIO_FAULTS = ["underruns", "late_bursts", "sequence_errors"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="one for each user")
     parser.add_argument(
-        "--to", required=True, metavar="DEST", help="NAME.cf32, NAME.sigmf-data or uhd:ARGS"
+        "files", nargs="+", type=Path, metavar="FILE", help="one for each user; - is standard input"
+    )
+    parser.add_argument(
+        "--to",
+        required=True,
+        metavar="DEST",
+        help="NAME.cf32, NAME.sigmf-data, uhd:ARGS, a pipe, or - for cf32 on standard output",
     )
     parser.add_argument(
         "--user", type=whole_number(0, 10**9), help="in an uplink, whose the one file is (0)"
@@ -59,15 +68,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     config = link_config(arguments).replace(user=arguments.user)
     size = packet_bytes(arguments, config)
+    stopping = threading.Event()
     with ExitStack() as stack:
-        messages = file_messages(arguments.files, config, size, stack)
+        messages = file_messages(arguments.files, config, size, stopping, stack)
         if _is_one_of_several(arguments, config):
             messages = messages[:1]
         sender = Sender(messages)
         if arguments.to.startswith(SCHEME):
-            fields = _to_radio(arguments, config, size, sender)
+            fields = _to_radio(arguments, config, size, sender, stopping)
         else:
-            fields = _to_recording(arguments, config, size, sender, stack)
+            fields = _to_recording(arguments, config, size, sender, stopping, stack)
 
     fields = {"packets_sent": sum(sender.packets_sent()), "frames": sender.frames_sent, **fields}
     faults = {k: fields[k] for k in RADIO_FAULTS if k in fields}
@@ -78,7 +88,8 @@ def run(arguments: argparse.Namespace) -> Report:
         lines.append(f"The radio reported {_listed(faults)}.")
     if fields["interrupted"]:
         lines.append("Interrupted: the last of those frames may not have left.")
-    return Report(fields, "\n".join(lines), fields["interrupted"] or any(faults.values()))
+    lost = fields["interrupted"] or any(faults.values())
+    return Report(fields, "\n".join(lines), lost, arguments.to in STANDARD_OUTPUT)
 
 
 def _is_one_of_several(arguments: argparse.Namespace, config: LinkConfig) -> bool:
@@ -94,13 +105,28 @@ def _listed(counts: dict[str, int]) -> str:
     return ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
 
 
-def _to_recording(
-    arguments: argparse.Namespace, config: LinkConfig, size: int, sender: Sender, stack: ExitStack
-) -> dict[str, Any]:
-    path = RecordingSink.checked_path("--to", arguments.to, "uhd:ARGS, ")
-    refuse_radio_options(arguments, "start_time", "interval")
+def _destination(arguments: argparse.Namespace) -> Path | int:
+    if arguments.to in STANDARD_OUTPUT:
+        if os.isatty(arguments.stdout):
+            raise ValueError(f"--to is {arguments.to}, which is a terminal; pipe it to a program")
+        return int(arguments.stdout)
+    path = checked_destination("--to", arguments.to, "uhd:ARGS, ")
     refuse_to_overwrite([path, metadata_path(path)], arguments.files)
-    sink = RecordingSink(path, config, stack, capture={}, extras={"ngma:packet_bytes": size})
+    return path
+
+
+def _to_recording(
+    arguments: argparse.Namespace,
+    config: LinkConfig,
+    size: int,
+    sender: Sender,
+    stopping: threading.Event,
+    stack: ExitStack,
+) -> dict[str, Any]:
+    refuse_radio_options(arguments, "start_time", "interval")
+    destination = _destination(arguments)
+    writer = RecordingWriter(destination, config, {}, {"ngma:packet_bytes": size}, stopping)
+    sink = RecordingSink(writer, stack)
     flowgraph = gr.top_block()
     if config.transmitters == 1 or _is_one_of_several(arguments, config):
         sources = [transmitter(config)]
@@ -111,14 +137,18 @@ def _to_recording(
         for user, source in enumerate(sources):
             flowgraph.connect(source, (together, user))
         flowgraph.connect(together, sink)
-    with Run(flowgraph, lambda: f"frame {sender.frames_sent} of {sender.frames}") as running:
+    with Run(flowgraph, sender.progress, stopping) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
         running.wait()
-    return {"samples": sink.samples, "interrupted": running.interrupted}
+    return {"samples": writer.samples, "interrupted": running.interrupted}
 
 
 def _to_radio(
-    arguments: argparse.Namespace, config: LinkConfig, size: int, sender: Sender
+    arguments: argparse.Namespace,
+    config: LinkConfig,
+    size: int,
+    sender: Sender,
+    stopping: threading.Event,
 ) -> dict[str, Any]:
     radio = open_radio(arguments.to, arguments, config.sample_rate, transmit=True)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
@@ -134,18 +164,18 @@ def _to_radio(
     def send() -> None:
         sender.send([source], running.stopping, time_of_frame)
         # The radio still holds bursts, and its reports on them would be lost with the flowgraph.
-        last_start_s = time_of_frame(sender.frames - 1) or 0
-        queued_s = max(last_start_s - radio.now_s(), min(sender.frames, 200) * burst_s)
+        last_start_s = time_of_frame(sender.frames_sent - 1) or 0
+        queued_s = max(last_start_s - radio.now_s(), min(sender.frames_sent, 200) * burst_s)
         deadline = time.monotonic() + queued_s + 1
         while time.monotonic() < deadline and not running.stopping.wait(POLL_S):
             counts = events.fields()
-            if counts["bursts_acknowledged"] + counts["late_bursts"] >= sender.frames:
+            if counts["bursts_acknowledged"] + counts["late_bursts"] >= sender.frames_sent:
                 break
 
     def status() -> str:
-        return f"frame {sender.frames_sent} of {sender.frames}, {_listed(events.fields())}"
+        return f"{sender.progress()}, {_listed(events.fields())}"
 
-    with Run(flowgraph, status) as running:
+    with Run(flowgraph, status, stopping) as running:
         running.feed([source], send)
         running.wait()
     return {"radio": radio.settings, **events.fields(), "interrupted": running.interrupted}

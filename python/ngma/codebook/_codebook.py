@@ -27,23 +27,29 @@ class Codebook(_native.Codebook):
 
     @classmethod
     def load(
-        cls, path: str | Path, variable: str | None = None, axes: str | None = None
+        cls,
+        path: str | Path,
+        variable: str | None = None,
+        axes: str | None = None,
+        parts: str | None = None,
     ) -> "Codebook":
         """From a MATLAB, NumPy, CSV or JSON file, in any layout of docs/codebooks.md.
 
-        Where the file is ambiguous, the error lists the choices for `variable` or `axes`. They may
-        follow its name too, as in "file.mat:CB" or "file.csv:axes=kjm4".
+        Where the file is ambiguous, the error lists the choices for `variable`, `axes` or `parts`.
+        They may follow its name too, as in "file.mat:CB" or "file.csv:axes=kjm4".
         """
         name = str(path)
         while ":" in name and not Path(name).exists():
             name, choice = name.rsplit(":", 1)
             if choice.startswith("axes="):
                 axes = choice.removeprefix("axes=")
+            elif choice.startswith("parts="):
+                parts = choice.removeprefix("parts=")
             else:
                 variable = choice
         try:
             arrays, is_ordered = read_arrays(Path(name))
-            return cls(find_codebook(arrays, variable, "kmj" if is_ordered else axes))
+            return cls(find_codebook(arrays, variable, "kmj" if is_ordered else axes, parts))
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
 

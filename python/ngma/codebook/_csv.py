@@ -3,6 +3,7 @@
 
 import csv
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +50,8 @@ def _counts(values: list[complex | None]) -> bool:
     )
 
 
-def read_matrix(text: str) -> NDArray[np.complex128]:
+def read_matrix(text: str) -> NDArray[Any]:
+    """Real, unless a number is written as a complex one."""
     try:
         rows = {line: row for line, row in enumerate(_rows(text), 1) if any(row)}
     except csv.Error as error:
@@ -85,7 +87,9 @@ def read_matrix(text: str) -> NDArray[np.complex128]:
                 raise ValueError(
                     f"line {line} holds {cell!r}; it must be a number such as 0.5-0.2i"
                 )
-    return np.array([columns[i] for i in kept], complex).T
+    matrix = np.array([columns[i] for i in kept], complex).T
+    cells = (rows[line][i] for line in table for i in kept)
+    return matrix if any(re.search(r"[ij]\)?'?$", cell, re.I) for cell in cells) else matrix.real
 
 
 def write_matrix(matrix: NDArray[np.complex128]) -> str:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error patterns: each user sends one codeword, and another is taken for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +50,14 @@ def users_on_resources(codewords: Codewords) -> list[list[int]]:
 
 def differences_by_user(codewords: Codewords) -> list[Differences]:
     return [Differences.of(own) for own in np.moveaxis(codewords, 2, 0)]
+
+
+def single_user_errors(codewords: Codewords) -> Iterator[Codewords]:
+    """The differences between one user's codewords, as (its resources, pairs), in small batches."""
+    for own in np.moveaxis(codewords, 2, 0):
+        used = own[own.any(axis=1)]
+        for first in range(used.shape[1] - 1):
+            yield used[:, first + 1 :] - used[:, first, None]
 
 
 def all_sums(values: list[Codewords]) -> Codewords:

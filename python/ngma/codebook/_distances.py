@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from ._differences import Codewords, Floats
+from ._differences import Codewords, Floats, single_user_errors
 from ._search import Least, least_sum
 
 # Published codebooks are rounded to about four places.
@@ -29,17 +29,20 @@ def _parts(values: Codewords, separate_quadrature: bool) -> Floats:
     return np.abs([values.real, values.imag] if separate_quadrature else [values])
 
 
-def product_distances(codewords: Codewords, separate_quadrature: bool) -> Floats:
-    """Between each two codewords (K, M, ...), over the parts in which they differ: (M, M, ...)."""
-    gaps = _parts(codewords[:, :, None] - codewords[:, None], separate_quadrature)
+def _products(differences: Codewords, separate_quadrature: bool) -> Floats:
+    gaps = _parts(differences, separate_quadrature)
     differs = gaps > NO_DIFFERENCE
     return np.asarray(differs.any(axis=(0, 1)) * np.where(differs, gaps, 1).prod(axis=(0, 1)))
 
 
+def product_distances(codewords: Codewords, separate_quadrature: bool) -> Floats:
+    """Between each two codewords (K, M, ...), over the parts in which they differ: (M, M, ...)."""
+    return _products(codewords[:, :, None] - codewords[:, None], separate_quadrature)
+
+
 def minimum_product_distance(codewords: Codewords, separate_quadrature: bool = False) -> float:
-    pairs = np.triu_indices(codewords.shape[1], 1)
-    by_user = np.moveaxis(np.atleast_3d(codewords), 2, 0)
-    return float(min(product_distances(own, separate_quadrature)[pairs].min() for own in by_user))
+    errors = single_user_errors(np.atleast_3d(codewords))
+    return float(min(_products(own, separate_quadrature).min() for own in errors))
 
 
 def diversity_order(codewords: Codewords, separate_quadrature: bool) -> Least:
@@ -49,11 +52,17 @@ def diversity_order(codewords: Codewords, separate_quadrature: bool) -> Least:
     return least_sum(codewords, differing)
 
 
+def _reach(points: Codewords) -> Floats:
+    """How far they go in each of 1440 directions."""
+    angles = 2 * np.pi * np.arange(1440) / 1440
+    directions, parts = np.array([np.cos(angles), np.sin(angles)]), np.c_[points.real, points.imag]
+    # Every 20th direction shows how far out a point must lie to matter at all.
+    inner = (parts @ directions[:, ::20]).max(axis=0).min() - abs(points).max() * np.pi / 72
+    return np.asarray((parts[abs(points) >= inner] @ directions).max(axis=0))
+
+
 def peak_to_average_db(codewords: Codewords) -> float:
     """The largest sum on a resource. In any direction, each user reaches out on its own."""
-    directions = np.exp(-2j * np.pi * np.arange(1440) / 1440)
-    peak = max(
-        (own[..., None] * directions).real.max(axis=0).sum(axis=0).max() for own in codewords
-    )
+    peak = max(sum(map(_reach, own.T[own.any(axis=0)]), np.zeros(1)).max() for own in codewords)
     mean_power = np.mean(codewords.var(axis=1).sum(axis=1) + abs(codewords.mean(1).sum(1)) ** 2)
     return float(10 * np.log10(peak**2 / mean_power))

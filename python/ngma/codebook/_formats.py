@@ -2,19 +2,22 @@
 """Reads every numeric array in a file, and writes a codebook. Nothing in a file is ever run."""
 
 import io
+import itertools
 import json
 import math
 import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._text import decode, read_bytes
+from .._text import decode, naming, read_bytes
 from ._csv import read_matrix, write_matrix
+from ._octave import is_octave, read_octave
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -39,16 +42,39 @@ def _members(name: str, value: NDArray[Any]) -> Arrays:
     return {k: v for key, part in parts.items() for k, v in _members(key, np.asarray(part)).items()}
 
 
-def _read_matlab(raw: bytes) -> Arrays:
+def _read_plain_matlab(file: io.BytesIO) -> Arrays:
     from scipy.io import loadmat, whosmat
 
-    small = [name for name, shape, _ in whosmat(io.BytesIO(raw)) if math.prod(shape) <= MAX_ENTRIES]
-    variables = loadmat(io.BytesIO(raw), variable_names=small[:MAX_ARRAYS]) if small else {}
+    small = [name for name, shape, _ in whosmat(file) if math.prod(shape) <= 2 * MAX_ENTRIES]
+    variables = loadmat(file, variable_names=small[:MAX_ARRAYS]) if small else {}
     arrays: Arrays = {}
     for name, value in variables.items():
         if isinstance(value, np.ndarray):
             arrays |= _members(name, value)
     return arrays
+
+
+def _one_variable_each(raw: bytes) -> Iterator[io.BytesIO]:
+    """After a header of 128 bytes, each variable follows its type and size, of four bytes each."""
+    header, start = raw[:128], 128
+    while start + 8 < len(raw):
+        size = int.from_bytes(
+            raw[start + 4 : start + 8], "little" if header[126:] == b"IM" else "big"
+        )
+        yield io.BytesIO(header + raw[start : start + 8 + size])
+        start += 8 + size
+
+
+def _read_matlab(raw: bytes) -> Arrays:
+    try:
+        return _read_plain_matlab(io.BytesIO(raw))
+    except TypeError:
+        # SciPy cannot list a file that holds one of MATLAB's objects, so take each variable alone.
+        arrays: Arrays = {}
+        for file in itertools.islice(_one_variable_each(raw), MAX_ARRAYS):
+            with suppress(TypeError):
+                arrays |= _read_plain_matlab(file)
+        return arrays
 
 
 def _read_hdf5(raw: bytes) -> Arrays:
@@ -167,9 +193,13 @@ def read_arrays(path: Path) -> tuple[Arrays, bool]:
         except Exception as error:  # Each library has its own kinds of error for a damaged file.
             raise ValueError(f"it cannot be read ({error or type(error).__name__})") from None
         return {name: array for name, array in arrays.items() if array.dtype.kind in "iufc"}, False
+    if raw.startswith((b"Octave-1-", b"\x1f\x8b")):
+        raise ValueError("it is compressed, or in Octave's own binary format; save it with -v7")
     if len(raw) > MAX_TEXT_BYTES:
         raise ValueError(f"it has {len(raw)} bytes; as text it must have at most {MAX_TEXT_BYTES}")
     text = decode(raw)
+    if is_octave(text):
+        return read_octave(text), False
     if not text.lstrip().startswith("{"):
         return {"table": read_matrix(text)}, False
     try:
@@ -204,4 +234,5 @@ def write(path: Path, codewords: NDArray[np.complex128]) -> None:
             raise ValueError(
                 f"the file is {path}; it must end in one of {', '.join(WRITTEN_SUFFIXES)}"
             )
-    path.write_bytes(stream.getvalue())
+    with naming(path):
+        path.write_bytes(stream.getvalue())

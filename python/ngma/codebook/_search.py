@@ -16,11 +16,15 @@ from ._differences import (
     Metric,
     all_sums,
     differences_by_user,
+    factor_graph,
+    single_user_errors,
     users_on_resources,
 )
 
 Indices = NDArray[np.integer]
 MAX_PATTERNS = 30_000_000
+# Pairs of codewords times resources, over all users, beyond which no search could get anywhere.
+MAX_DIFFERENCES = 1 << 21
 CHUNK = 1 << 18
 
 
@@ -129,6 +133,10 @@ def _least_of_few_users(users: list[Differences], metric: Metric) -> float:
 
 def least_sum(codewords: Codewords, metric: Metric, below: float = math.inf) -> Least:
     """The least sum of the metric over the resources, if it is `below` this."""
+    if codewords.size * codewords.shape[1] > MAX_DIFFERENCES:
+        least = min(metric(own).sum(axis=0).min() for own in single_user_errors(codewords))
+        users_meet = factor_graph(codewords).sum(axis=1).max() > 1
+        return Least(float(least), least == 0 or not users_meet)
     search = _Search(codewords, metric)
     ceilings = [below] if below < math.inf else [search.least / 4**step for step in (3, 2, 1, 0)]
     try:

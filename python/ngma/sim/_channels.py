@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Channel
-from ._scenario import Scenario, require
+from ._scenario import NAMES, Scenario, require
 
 Samples = NDArray[np.complex64]
 
@@ -25,9 +25,8 @@ def convolve(taps: Samples, sent: Samples) -> Samples:
 
 class BlockChannel:
     def __init__(self, scenario: Scenario) -> None:
-        models = [model for model in Channel.models() if model != "leo"]
-        require("channel", scenario.channel, [*models, "equal", "rayleigh"])
-        require("doppler_spectrum", scenario.doppler_spectrum, ["classical", "uniform", "fixed"])
+        require("channel", scenario.channel, list(NAMES["channel"]))
+        require("doppler_spectrum", scenario.doppler_spectrum, list(NAMES["doppler_spectrum"]))
         require("sample_rate", scenario.sample_rate, (1, 1e10))
         require("doppler_hz", scenario.doppler_hz, (0, scenario.sample_rate / 2))
         self._scenario = scenario
@@ -40,6 +39,8 @@ class BlockChannel:
                 (p / scenario.sample_rate, scenario.paths**-0.5, None)
                 for p in range(scenario.paths)
             ]
+        elif scenario.channel == "awgn":
+            paths = [(0, 1, 0)]
         else:
             paths = Channel(
                 scenario.channel, sample_rate=scenario.sample_rate, doppler_hz=scenario.doppler_hz

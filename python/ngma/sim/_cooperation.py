@@ -37,9 +37,12 @@ class CooperativeSystem(System):
     """Each user's errors are counted at its own receiver."""
 
     def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
-        require("access, for cooperation,", scenario.access, ["scma"])
-        require("the receiver, for cooperation,", scenario.receiver, ["cross-domain"])
-        require("code_n, for cooperation,", scenario.code_n, (0, 0))
+        for key, needed in {"access": "scma", "receiver": "cross-domain", "code_n": 0}.items():
+            if (value := getattr(scenario, key)) != needed:
+                raise ValueError(
+                    f"{key} is {value!r}; with cooperation = {scenario.cooperation!r} "
+                    f"it must be {needed!r}"
+                )
         super().__init__(scenario, codebook)
         consensus = Consensus(
             _neighbours(scenario.graph, codebook.users),

@@ -11,7 +11,7 @@ from typing import Any
 
 from .._native import __version__
 from .._plotting import PLOT_SUFFIXES, draw_estimates, new_figure
-from .._text import decode, read_bytes, table
+from .._text import decode, naming, read_bytes, table
 from ._rsma import RsmaSystem
 from ._scenario import Scenario
 from ._system import System
@@ -113,12 +113,13 @@ class Result:
         path = Path(path)
         if path.suffix.lower() not in SUFFIXES:
             raise ValueError(f"the output is {path}; it must end in one of {', '.join(SUFFIXES)}")
-        if path.suffix.lower() == ".json":
-            path.write_text(json.dumps(self.to_dict()) + "\n")
-        elif path.suffix.lower() == ".csv":
-            path.write_text(self._csv(), "utf-8")
-        else:
-            self._plot().savefig(path)
+        with naming(path):
+            if path.suffix.lower() == ".json":
+                path.write_text(json.dumps(self.to_dict()) + "\n")
+            elif path.suffix.lower() == ".csv":
+                path.write_text(self._csv(), "utf-8")
+            else:
+                self._plot().savefig(path)
 
     def _csv(self) -> str:
         origin = {"seed": self.seed, "version": self.version, **dataclasses.asdict(self.scenario)}

@@ -5,7 +5,8 @@ import warnings
 
 import numpy as np
 
-from .._native import ChannelEstimator, Detection, Ldpc, LinkConfig, Qam, Rsma, RsmaDetector
+from .._link_config import LinkConfig
+from .._native import ChannelEstimator, Detection, Ldpc, Qam, Rsma, RsmaDetector
 from ._channels import BlockChannel, Samples, convolve, gaussian
 from ._scenario import Scenario, require
 from ._tally import Errors
@@ -19,6 +20,7 @@ LINK_KEYS = (
 
 def _link_of(scenario: Scenario) -> LinkConfig:
     require("estimator", scenario.estimator, ["known", "basis", "threshold", "frequency"])
+    require("prefix", scenario.prefix, (2, 128))
     require("ports", scenario.ports, (1, 64))
     require("users", scenario.users, (1, 32))
     require("symbols", scenario.symbols, (1, 256))

@@ -3,17 +3,45 @@
 
 import dataclasses
 import difflib
-import math
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._native import Channel
+from .._spelling import name_among, number, whole_number
 from .._text import decode, read_bytes
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 BUILT_IN = Path(__file__).parent / "scenarios"
+# What a scenario says in place of a name, where sim.run was given a Codebook itself.
+GIVEN_CODEBOOK = "(given)"
+MODULATIONS = ("bpsk", "qpsk", "16qam", "64qam")
+# How the keys that take a name spell each one.
+NAMES = {
+    "waveform": ("afdm", "ofdm", "otfs", "gfdm"),
+    "prototype": ("rc", "rrc"),
+    "access": ("single", "scma", "scma-uplink", "rsma"),
+    "modulation": MODULATIONS,
+    "common_modulation": MODULATIONS,
+    "allocation": ("interleaved", "localized"),
+    "channel": (*(model for model in Channel.models() if model != "leo"), "equal", "rayleigh"),
+    "doppler_spectrum": ("classical", "uniform", "fixed"),
+    "receiver": (
+        *("auto", "lmmse", "two-stage", "two-stage-printed", "zf", "cross-domain", "oamp"),
+        *("oamp-dense", "turbo", "turbo-dense", "bicm", "mf", "mmse", "bep", "bep-smud", "hybrid"),
+        *("mpa", "ml", "sic-free", "sic", "joint"),
+    ),
+    "mpa_algorithm": ("sum-product", "max-log"),
+    "cooperation": ("none", "joint", "separate", "separate-printed"),
+    "graph": ("line", "ring", "star", "complete"),
+    "links": ("central", "perfect", "noisy"),
+    "averaging": ("rescaled", "printed"),
+    "pilot_layout": ("clean", "extra-data"),
+    "precoders": ("matched", "zero-forcing"),
+    "estimator": ("known", "basis", "threshold", "frequency"),
+}
 
 
 @dataclass(frozen=True)
@@ -85,7 +113,9 @@ class Scenario:
     @classmethod
     def load(cls, source: str | Path) -> "Scenario":
         """A built-in scenario, or a TOML file. Its `base` may name a built-in one."""
-        path = BUILT_IN / f"{source}.toml" if source in cls.names() else Path(source)
+        name = str(source) if Path(source).is_file() else name_among(str(source), cls.names())
+        is_built_in = isinstance(source, str) and name in cls.names()
+        path = BUILT_IN / f"{name}.toml" if is_built_in else Path(source)
         if not path.exists() and not path.suffix:
             raise ValueError(f"the scenario is {source!r}; {_suggestion(str(source), cls.names())}")
         try:
@@ -109,6 +139,7 @@ class Scenario:
                 f"its version is {version!r}; this release reads version {FORMAT_VERSION}"
             )
         base = keys.pop("base", None)
+        base = name_among(base, cls.names()) if isinstance(base, str) else base
         if base is not None and base not in cls.names():
             raise ValueError(f"base is {base!r}; {_suggestion(str(base), cls.names())}")
         # A codebook's file is named from where the scenario lies.
@@ -139,26 +170,22 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 def _like(default: object, key: str, value: Any) -> Any:
     if isinstance(default, tuple):
-        values = (
-            list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
-        )
+        value = value.split(",") if isinstance(value, str) else value
+        values = list(value) if hasattr(value, "__iter__") else [value]
         if not bool(default) <= len(values) <= 1000:
             raise ValueError(f"{key} has {len(values)} values; it must have from 1 to 1000")
         return tuple(_like(0.0, key, item) for item in values)
     if isinstance(default, str):
         if isinstance(value, str | Path):
-            return str(value)
+            return name_among(str(value), NAMES.get(key, ()))
         raise ValueError(f"{key} is {value!r}; it must be a name in quotes")
     whole = isinstance(default, int)
-    try:
-        number = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    if not abs(number) < (2**31 if whole else 1e12) or (whole and number % 1):
+    found = None if isinstance(value, bool) else (whole_number if whole else number)(value)
+    if found is None or not abs(found) < (2**31 if whole else 1e12):
         raise ValueError(
             f"{key} is {value!r}; it must be a {'whole ' * whole}number of moderate size"
         )
-    return int(number) if whole else number
+    return found
 
 
 def require(name: str, value: Any, allowed: Any) -> None:

@@ -8,7 +8,6 @@ import hashlib
 import json
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -21,15 +20,16 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from .._native import __version__
+from .._spelling import whole_number
 from ..codebook import Codebook
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
+from ._checkpoint import Checkpoint
 from ._cooperation import CooperativeSystem
 from ._result import Point, Result
 from ._rsma import RsmaSystem
 from ._scenario import Scenario, require
-from ._system import System, codebook_of
+from ._system import System, scenario_and_codebook
 from ._tally import Errors, Tally
 
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 100_000
@@ -49,7 +49,7 @@ class Job:
     max_errors: int | None
 
     def key(self) -> str:
-        described = [__version__, repr(self.scenario), self.seed, self.max_frames, self.max_errors]
+        described = [repr(self.scenario), self.seed, self.max_frames, self.max_errors]
         return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
 
     def _build(self) -> System | RsmaSystem:
@@ -79,31 +79,6 @@ class Job:
         return tally.frames >= self.max_frames or tally.frames_in_error >= (
             self.max_errors or np.inf
         )
-
-
-class Checkpoint:
-    def __init__(self, folder: Path | None, job: Job) -> None:
-        self._path = folder and folder / f"{job.key()[:32]}.json"
-        self._saved_s = time.monotonic()
-        self.tallies = [Tally() for _ in job.scenario.ebn0_db]
-        if self._path and self._path.exists():
-            self.tallies = [Tally(**stored) for stored in json.loads(self._path.read_text())]
-
-    def save(self, at_most_every_s: float = 0) -> None:
-        if self._path and time.monotonic() - self._saved_s >= at_most_every_s:
-            self._saved_s = time.monotonic()
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            # A kill must leave either the old file or the new one.
-            unfinished = self._path.with_suffix(f".{os.getpid()}")
-            with unfinished.open("w") as file:
-                json.dump([dataclasses.asdict(tally) for tally in self.tallies], file)
-                file.flush()
-                os.fsync(file.fileno())
-            unfinished.replace(self._path)
-
-    def remove(self) -> None:
-        if self._path:
-            self._path.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -141,6 +116,13 @@ def _batches(
             future.cancel()
 
 
+def _count(name: str, value: object, least: int, most: float) -> int:
+    if (count := whole_number(value)) is None:
+        raise ValueError(f"{name} is {value!r}; it must be a whole number")
+    require(name, count, (least, most))
+    return count
+
+
 def run(
     scenario: str | Path | Scenario,
     *,
@@ -153,20 +135,25 @@ def run(
     progress: bool = False,
     **keys: Any,
 ) -> Result:
-    """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys.
+    """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys,
+    and `codebook` may be a Codebook.
 
     A point ends after `frames` frames, or once `errors` frames have failed. With neither, that is
     100000 and 100. With a folder for `checkpoints`, the same call goes on where it was cut off.
     Ctrl-C returns the points so far. `scheduler` is the address of a Dask cluster.
     """
-    chosen = (scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)).replace(
-        **keys
+    chosen, codebook = scenario_and_codebook(scenario, keys)
+    frames, errors, workers = (
+        None if value is None else _count(name, value, 1, most)
+        for name, value, most in [
+            ("frames", frames, 1e12),
+            ("errors", errors, 1e12),
+            ("workers", workers, 4096),
+        ]
     )
-    for name, value in {"frames": frames, "errors": errors, "workers": workers}.items():
-        require(name, 1 if value is None else value, (1, 4096 if name == "workers" else 1e12))
-    require("seed", seed, (0, 2**63))
+    seed = _count("seed", seed, 0, 2**63)
     max_errors = errors if frames or errors else DEFAULT_ERRORS
-    job = Job(chosen, codebook_of(chosen).codewords, seed, frames or DEFAULT_FRAMES, max_errors)
+    job = Job(chosen, codebook.codewords, seed, frames or DEFAULT_FRAMES, max_errors)
     system = job.system()
     if chosen.access == "scma":
         warn_of_collisions(Codebook(job.codewords))
@@ -177,7 +164,9 @@ def run(
     for ebn0_db in chosen.ebn0_db:
         system.noise(ebn0_db)
 
-    checkpoint = Checkpoint(Path(checkpoints) if checkpoints else None, job)
+    checkpoint = Checkpoint(
+        Path(checkpoints) if checkpoints else None, job.key(), len(chosen.ebn0_db)
+    )
     complete = False
     try:
         with _workers(workers, scheduler) as (executor, count):

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A scenario's transmitter, channel and receiver."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _native
 from .._native import (
     Afdm,
     Detection,
@@ -21,7 +23,7 @@ from .._native import (
 )
 from ..codebook import Codebook
 from ._channels import BlockChannel, Samples, convolve, gaussian
-from ._scenario import Scenario, require
+from ._scenario import GIVEN_CODEBOOK, NAMES, Scenario, require
 from ._tally import Errors
 
 Bits = NDArray[np.uint8]
@@ -29,7 +31,7 @@ MAX_FRAME_SAMPLES = 1 << 18
 
 
 def make_waveform(scenario: Scenario) -> Waveform:
-    require("waveform", scenario.waveform, ["afdm", "ofdm", "otfs", "gfdm"])
+    require("waveform", scenario.waveform, list(NAMES["waveform"]))
     if scenario.channel == "rayleigh":
         # Every cell fades on its own, so the cells are sent as they are.
         return Otfs(scenario.n, 1, scenario.prefix)
@@ -53,13 +55,15 @@ def qam_points(modulation: str) -> Samples:
     return qam.map((labels & 1).ravel())
 
 
-def codebook_of(scenario: Scenario) -> Codebook:
+def codebook_of(scenario: Scenario, given: Codebook | None = None) -> Codebook:
     """QAM is a codebook too: one user on one resource."""
-    require("access", scenario.access, ["single", "scma", "scma-uplink", "rsma"])
+    require("access", scenario.access, list(NAMES["access"]))
     points = qam_points(scenario.modulation)[:, None]
     if scenario.access in ("single", "rsma"):
         return Codebook(points[None])
-    codebook = Codebook.find(scenario.codebook)
+    if given is None and scenario.codebook == GIVEN_CODEBOOK:
+        raise ValueError("codebook was a Codebook, which a scenario does not keep; give it again")
+    codebook = given or Codebook.find(scenario.codebook)
     if scenario.modulation == "qpsk":
         return codebook
     signatures = codebook.codewords[:, :1] / qam_points("qpsk")[0]
@@ -72,19 +76,49 @@ def codebook_of(scenario: Scenario) -> Codebook:
     return Codebook(signatures * points)
 
 
+def scenario_and_codebook(
+    scenario: str | Path | Scenario, keys: dict[str, Any]
+) -> tuple[Scenario, Codebook]:
+    """With these keys changed. Among them, `codebook` may be a Codebook or its array."""
+    given = keys.get("codebook")
+    is_given = isinstance(given, _native.Codebook | np.ndarray)
+    loaded = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+    chosen = loaded.replace(**keys | ({"codebook": GIVEN_CODEBOOK} if is_given else {}))
+    require("n", chosen.n, (1, 65536))
+    require("ldpc_iterations", chosen.ldpc_iterations, (1, 1000))
+    own = Codebook(getattr(given, "codewords", np.asarray(given))) if is_given else None
+    return chosen, codebook_of(chosen, own)
+
+
+def _code_of(scenario: Scenario, symbol_bits: int) -> Ldpc | None:
+    if not (scenario.code_k or scenario.code_n):
+        return None
+    if not 0 < scenario.code_k < scenario.code_n:
+        raise ValueError(
+            f"code_k is {scenario.code_k} and code_n is {scenario.code_n}; a code needs both, with "
+            f"code_k the smaller and code_n a multiple of {symbol_bits}. Without a code both are 0"
+        )
+    require("code_k", scenario.code_k, (1, 8448))
+    require("code_n", scenario.code_n, (2, 1 << 22))
+    return Ldpc(scenario.code_k, scenario.code_n)
+
+
 class System:
     def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
-        require("access, for this,", scenario.access, ["single", "scma", "scma-uplink"])
-        require("estimator, but for rsma,", scenario.estimator, ["known"])
+        if scenario.access == "rsma":
+            raise ValueError("access is 'rsma'; here it must be single, scma or scma-uplink")
+        if scenario.estimator != "known":
+            raise ValueError(
+                f"estimator is {scenario.estimator!r}; it must be 'known', since the simulator "
+                "estimates the channel only for access = 'rsma'. `ngma link` estimates it for all"
+            )
         self.scenario, self.codebook = scenario, codebook
         self.waveform, self.channel = make_waveform(scenario), BlockChannel(scenario)
         self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
         self.uplink = scenario.access == "scma-uplink"
         self.codeword_bits = codebook.size.bit_length() - 1
         symbol_bits = scenario.n // codebook.resources * self.codeword_bits
-        self.code = (
-            Ldpc(scenario.code_k, scenario.code_n) if scenario.code_k or scenario.code_n else None
-        )
+        self.code = _code_of(scenario, symbol_bits)
         self.sent_bits = self.code.n if self.code else symbol_bits
         self.info_bits = self.code.k if self.code else symbol_bits
         self.symbols, spare = divmod(self.sent_bits, symbol_bits)

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recordings as a flowgraph's sources and sinks.
+
+GNU Radio's file blocks know few sample formats, and end a flowgraph's thread when a disk is full.
+"""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ._samples import Samples
+from ._writing import RecordingWriter
+
+WORK_DONE = -1
+
+
+class _FileBlock(gr.sync_block):
+    """Ends its stream on an error, and raises that when `stack` closes."""
+
+    def __init__(self, name: str, is_source: bool, stack: ExitStack) -> None:
+        samples = [np.complex64]
+        super().__init__(name, None if is_source else samples, samples if is_source else None)
+        self._error: Exception | None = None
+        stack.callback(self._raise_error)
+
+    def _raise_error(self) -> None:
+        if self._error:
+            raise self._error
+
+    def _transfer(self, samples: Samples) -> int:
+        raise NotImplementedError
+
+    def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        try:
+            return self._transfer((inputs or outputs)[0]) or WORK_DONE
+        except (OSError, ValueError) as error:
+            self._error = error
+            return WORK_DONE
+
+
+class RecordingSource(_FileBlock):
+    def __init__(self, chunks: Iterable[Samples], stack: ExitStack) -> None:
+        super().__init__("ngma_recording_source", True, stack)
+        self._chunks = iter(chunks)
+        self._rest: Samples = np.zeros(0, np.complex64)
+        self.set_min_output_buffer(0, 1 << 16)
+
+    def _transfer(self, samples: Samples) -> int:
+        if not len(self._rest):
+            self._rest = next(self._chunks, self._rest)
+        count = min(len(samples), len(self._rest))
+        samples[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count
+
+
+class RecordingSink(_FileBlock):
+    """Starts a new capture at each rx_time tag, and so after each overflow."""
+
+    def __init__(self, writer: RecordingWriter, stack: ExitStack) -> None:
+        super().__init__("ngma_recording_sink", False, stack)
+        self._writer = writer
+        stack.callback(writer.close)
+
+    def _transfer(self, samples: Samples) -> int:
+        for tag in self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time")):
+            self._writer.start_capture(tag.offset, pmt.to_python(tag.value))
+        self._writer.write(samples)
+        return len(samples)
