@@ -38,7 +38,8 @@ documentation: |-
     The LDPC code of 3GPP TS 38.212, for GNU Radio's FEC Extended, Tagged and Async Decoder
     blocks. There a positive soft bit means 1, so negate the LLRs of the NGMA demappers.
 
-    Information Bits: up to 8448.
+    Information Bits: up to 8448. A tagged frame or a PDU may be shorter, or a multiple of this;
+    another is logged and comes out empty. Use the same kind of FEC block at both ends.
 
     Coded Bits: any number above that; the base graph and the rate matching follow from the two.
 

@@ -27,7 +27,8 @@ documentation: |-
     The LDPC code of 3GPP TS 38.212, for GNU Radio's FEC Extended, Tagged and Async Encoder
     blocks. Bits are unpacked.
 
-    Information Bits: up to 8448.
+    Information Bits: up to 8448. A tagged frame or a PDU may be shorter, or a multiple of this;
+    another is logged and comes out empty. Use the same kind of FEC block at both ends.
 
     Coded Bits: any number above that; the base graph and the rate matching follow from the two.
 

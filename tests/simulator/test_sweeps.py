@@ -177,7 +177,15 @@ def test_a_codebook_may_be_given_as_itself():
         sim.run(DOWN, frames=64, codebook=c) for c in ("huawei", book, book.codewords)
     )
     assert all(result.points == by_name.points for result in given)
-    assert analysis.union_bound("afdm-scma-uplink", 10, n=4, codebook=book) > 0
+    small = {
+        "access": "scma",
+        "n": 4,
+        "modulation": "qpsk",
+        "codebook": ngma.Codebook.named("io-downlink"),
+    }
+    assert analysis.union_bound("afdm-scma-uplink", 10, **small) == pytest.approx(
+        analysis.union_bound("afdm-scma-uplink", 10, **small | {"codebook": "io-downlink"})
+    )
     with pytest.raises(ValueError, match="codebook was a Codebook"):
         sim.run(given[0].scenario, frames=1)
 

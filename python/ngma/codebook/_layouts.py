@@ -139,7 +139,7 @@ def _pick_parts(name: str, found: dict[str, dict[str, Codewords]]) -> str:
     """Real numbers may be a real codebook, or the two parts of a complex one."""
     books = {parts: next(iter(readings.values())) for parts, readings in found.items()}
     fits = {parts: _fit(book) for parts, book in books.items()}
-    best = list(_best(books, _fit))
+    best = list(_best(_best(books, _fit), _is_regular))
     likely = [p for i, p in enumerate(best) if not any(_same(books[p], books[q]) for q in best[:i])]
     if "real" in books and not any((fit := fits[parts]) and fit.convinces for parts in likely):
         return "real"

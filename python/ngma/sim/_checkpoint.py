@@ -42,7 +42,7 @@ class Checkpoint:
 
     def __init__(self, folder: Path | None, sweep: str, points: int) -> None:
         self._path = folder and folder / f"{sweep[:32]}-{code_fingerprint()[:16]}.json"
-        self._saved_s = time.monotonic()
+        self._saved_s = -np.inf
         self.tallies = [Tally() for _ in range(points)]
         for path in folder.glob(f"{sweep[:32]}-*.json") if folder else ():
             if cause := self._load(path):
