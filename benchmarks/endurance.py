@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, ngma
+from gnuradio.ngma._bench._known_channel import Downlink, Uplink
 from numpy.typing import ArrayLike, NDArray
-
-from known_channel import Downlink, Uplink
 
 LINKS: list[dict[str, Any]] = [
     {"access": "single"},

@@ -42,4 +42,6 @@ documentation: |-
 
     Link: the ID of an NGMA Link variable.
 
+    For a stream without frames, use the Symbol Estimator.
+
 file_format: 1

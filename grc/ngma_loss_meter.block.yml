@@ -12,6 +12,11 @@ parameters:
     label: Window (s)
     dtype: real
     default: '2.0'
+-   id: users
+    label: Users
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   domain: message
@@ -20,15 +25,16 @@ inputs:
 outputs:
 -   label: loss
     dtype: float
-    multiplicity: ${ config.users }
+    multiplicity: ${ users or config.users }
 
 asserts:
 - ${ config.users >= 1 }
+- ${ users is None or 1 <= users <= 64 }
 - ${ 0.1 <= window_s <= 3600 }
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.loss_meter(${config}, ${window_s})
+    make: ngma.loss_meter(${config}, ${window_s}, ${users})
 
 documentation: |-
     Each user's packet loss, for a QT GUI Number Sink. It counts the gaps in the sequence
@@ -41,5 +47,8 @@ documentation: |-
     Link: the ID of an NGMA Link variable.
 
     Window (s): the time over which packets are counted.
+
+    Users: the number of outputs, so that they stay when the link's access changes. None is the
+    link's users.
 
 file_format: 1

@@ -20,11 +20,16 @@ parameters:
     options: [each, shared]
     option_labels: [One for each user, One for all]
     hide: part
+-   id: users
+    label: Users
+    dtype: raw
+    default: None
+    hide: part
 
 inputs:
 -   domain: message
     id: in
-    multiplicity: ${ config.users // config.transmitters if ports == 'each' else 1 }
+    multiplicity: ${ (users or config.users // config.transmitters) if ports == 'each' else 1 }
     optional: true
 
 outputs:
@@ -34,19 +39,22 @@ outputs:
 
 asserts:
 - ${ config.users >= 1 }
+- ${ users is None or 1 <= users <= 64 }
 - ${ 0 <= user < config.transmitters }
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.transmitter(${config}, ${user})
+    # The keyword is quoted, or Companion would take it for a variable of the same name.
+    make: |-
+        ngma.transmitter(${config}, ${user}, **{'users': ${users}})
 
 documentation: |-
     Turns packets into bursts. It wires Framer, Frame Encoder, Frame Mapper, Modulator and Burst
     Shaper.
 
     in: PDUs of 1 to 4096 bytes. A frame leaves when every user has a packet, or 10 ms after its
-    first came. A tx_time in the metadata times the burst. A PDU that cannot be sent is logged
-    and counted.
+    first came. In the metadata, tx_time times the burst, and modulation and code_rate replace
+    the link's for that frame. A PDU that cannot be sent is logged and counted.
 
     out: bursts within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
     packet_len as its TSB tag name.
@@ -56,5 +64,8 @@ documentation: |-
     User: which of an uplink's transmitters this is.
 
     Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+    Users: the number of ports, so that they stay when the link's access changes. None is the
+    link's users.
 
 file_format: 1

@@ -8,8 +8,8 @@ parameters:
     label: Waveform
     dtype: enum
     default: afdm
-    options: [afdm, ofdm, otfs, gfdm]
-    option_labels: [AFDM, OFDM, OTFS, GFDM]
+    options: [afdm, ofdm, otfs, gfdm, ocdm, dft-s-ofdm]
+    option_labels: [AFDM, OFDM, OTFS, GFDM, OCDM, DFT-spread OFDM]
 -   id: n
     label: Cells per Symbol
     dtype: int
@@ -54,7 +54,8 @@ parameters:
 value: >-
     ${ ngma.Afdm(n, prefix, c1, c2) if waveform == 'afdm' else ngma.Ofdm(n, prefix) if waveform ==
     'ofdm' else ngma.Gfdm(n // subsymbols, subsymbols, rolloff, prefix, prototype) if waveform
-    == 'gfdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) }
+    == 'gfdm' else ngma.Otfs(n // doppler_bins, doppler_bins, prefix) if waveform == 'otfs'
+    else ngma.make_waveform(waveform, n, prefix) }
 
 asserts:
 - ${ 0 <= prefix <= n }
@@ -71,8 +72,10 @@ templates:
         ngma.Ofdm(${n}, ${prefix})
         % elif waveform == 'gfdm':
         ngma.Gfdm((${n}) // (${subsymbols}), ${subsymbols}, ${rolloff}, ${prefix}, ${prototype})
-        % else:
+        % elif waveform == 'otfs':
         ngma.Otfs((${n}) // (${doppler_bins}), ${doppler_bins}, ${prefix})
+        % else:
+        ngma.make_waveform('${waveform}', ${n}, ${prefix})
         % endif
 
 documentation: |-

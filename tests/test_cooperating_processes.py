@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import cooperation
+from gnuradio.ngma._bench import _cooperating_processes as cooperation
 
 
 def test_three_processes_deliver_what_none_does_alone():

@@ -4,7 +4,6 @@ import re
 import subprocess
 
 import pytest
-from gnuradio import ngma
 
 from support.manual import PAGES, ROOT, programs, run_program
 from support.releases import RELEASES
@@ -43,11 +42,7 @@ def test_links_lead_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_the_link_settings_are_listed_with_their_defaults():
-    text = (ROOT / "docs/rsma.md").read_text() + (ROOT / "docs/link.md").read_text()
-    listed = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", text, re.M))
-    for name, default in ngma.LinkConfig().settings.items():
-        if default in (None, []):
-            assert listed[name] == "none"
-        elif name != "codebook":
-            assert type(default)(listed[name].strip("`")) == default
+def test_the_files_that_come_from_the_settings_are_current(tmp_path):
+    subprocess.run(["python3", ROOT / "scripts/write-settings", tmp_path], check=True)
+    for name in ("docs/settings.md", "grc/variable_ngma_link.block.yml"):
+        assert (tmp_path / name).read_text() == (ROOT / name).read_text()

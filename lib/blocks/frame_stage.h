@@ -81,6 +81,8 @@ private:
     {
         const std::uint64_t start = this->nitems_read(0);
         this->get_tags_in_range(d_tags, 0, start, start + 1, frame_key());
+        // A block with several inputs passes on a copy of the tag from each.
+        drop_repeats(d_tags);
         for (const gr::tag_t& tag : d_tags) {
             begin_frame(tag);
         }
@@ -122,6 +124,7 @@ private:
         d_description = tag.value;
         d_missing = input_items(*d_format);
         this->get_tags_in_range(d_carried_tags, 0, tag.offset, tag.offset + 1);
+        drop_repeats(d_carried_tags);
         for (auto& items : d_inputs) {
             items.clear();
         }

@@ -26,6 +26,34 @@ std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkCo
     return FrameFormat::parse(config, pmt::u8vector_elements(header));
 }
 
+void drop_repeats(std::vector<gr::tag_t>& tags)
+{
+    std::vector<gr::tag_t> kept;
+    for (const gr::tag_t& tag : tags) {
+        const bool is_frame = pmt::eq(tag.key, frame_key());
+        const auto twin = std::ranges::find_if(kept, [&](const gr::tag_t& other) {
+            return other.offset == tag.offset && pmt::eq(other.key, tag.key) &&
+                   (is_frame
+                        ? pmt::equal(entry_in(other.value, "header"), entry_in(tag.value, "header"))
+                        : pmt::equal(other.value, tag.value));
+        });
+        if (twin == kept.end()) {
+            kept.push_back(tag);
+            continue;
+        }
+        // One input's copy may have come through a stage that added what it measured.
+        for (pmt::pmt_t rest = tag.value; is_frame && pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const pmt::pmt_t item = pmt::car(rest);
+            if (pmt::is_pair(item) && pmt::is_symbol(pmt::car(item)) && pmt::is_pair(twin->value) &&
+                pmt::is_null(
+                    entry_in(twin->value, pmt::symbol_to_string(pmt::car(item)).c_str()))) {
+                twin->value = pmt::acons(pmt::car(item), pmt::cdr(item), twin->value);
+            }
+        }
+    }
+    tags = std::move(kept);
+}
+
 pmt::pmt_t with_measurements(const pmt::pmt_t& description, std::span<const Measurement> measured)
 {
     const auto entry = [&](double Measurement::* field) {

@@ -3,6 +3,7 @@
 
 #include "dsp/frame/format.h"
 
+#include <gnuradio/tags.h>
 #include <pmt/pmt.h>
 
 namespace gr::ngma {
@@ -26,5 +27,8 @@ pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);
 std::optional<double> number_of(const pmt::pmt_t& value);
 
 pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value);
+
+//! Keeps one of each set of equal tags. Frame tags with one header are equal, and are merged.
+void drop_repeats(std::vector<gr::tag_t>& tags);
 
 } // namespace gr::ngma

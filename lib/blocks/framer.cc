@@ -68,7 +68,12 @@ public:
             // Read first: a frame that is sent just before close() must not be missed.
             const bool ending = d_closed || sources_have_ended();
             if (const auto packets = next_frame()) {
-                post_frame(*packets);
+                try {
+                    post_frame(*packets);
+                } catch (const std::invalid_argument& error) {
+                    report_fault(text("dropped a frame: ", error.what()));
+                    wake();
+                }
             } else if (!d_pdus.empty()) {
                 std::this_thread::sleep_for(500us);
                 wake();
@@ -112,6 +117,18 @@ private:
                       pmt::eq(entry_in(metadata, "more"), pmt::PMT_T)};
         if (const pmt::pmt_t time = entry_in(metadata, "tx_time"); !pmt::is_null(time)) {
             packet.tx_time = radio_time_of("its tx_time", time);
+        }
+        if (const pmt::pmt_t name = entry_in(metadata, "modulation"); !pmt::is_null(name)) {
+            packet.modulation = pmt::write_string(name);
+        }
+        if (const pmt::pmt_t rate = entry_in(metadata, "code_rate"); !pmt::is_null(rate)) {
+            packet.code_rate = number_of(rate).value_or(unmeasured);
+        }
+        if (packet.modulation || packet.code_rate) {
+            // Checked alone, so that it cannot take other users' packets down with it.
+            std::vector<Packet> frame(d_sequences.size());
+            frame[user] = packet;
+            FrameFormat::check_packets(d_config, frame);
         }
         if (!d_pdus.push(user, std::move(packet))) {
             refuse("packets come faster than they are sent, and the queue holds its ",

@@ -3,9 +3,9 @@
 
 #include "blocks/frame_stage.h"
 #include "blocks/worker.h"
-#include "dsp/cooperate/neighbourhood.h"
 #include "dsp/estimate/delay_doppler.h"
-#include "dsp/receive/iterative_receiver.h"
+#include "dsp/receive/frame_receiver.h"
+#include "dsp/receive/neighbourhood.h"
 
 #include <chrono>
 #include <deque>
@@ -30,10 +30,22 @@ public:
         : FrameStage<Interface>(name, config, {sizeof(Sample)}, {1}), d_workers(threads)
     {
         for (std::size_t i = 0; i < threads; ++i) {
-            d_receivers.emplace_back(config, config.settings().estimator);
+            d_receivers.emplace_back(config);
         }
         this->message_port_register_out(d_cells_port);
         this->message_port_register_out(d_map_port);
+    }
+
+    // A part that is written in Python must not be running when the block is freed, since Python
+    // then waits for this block's threads, and they for Python.
+    bool stop() override
+    {
+        for (const Job& job : d_jobs) {
+            if (job.result.wait_for(0s) == std::future_status::timeout) {
+                job.result.wait();
+            }
+        }
+        return FrameStage<Interface>::stop();
     }
 
 protected:
@@ -43,7 +55,7 @@ private:
     using Clock = std::chrono::steady_clock;
 
     struct Result {
-        IterativeReceiver::Payload payload;
+        FrameReceiver::Payload payload;
         Samples cells; // Both for the displays, and mostly empty.
         std::vector<float> delay_doppler;
     };
@@ -81,7 +93,7 @@ private:
                                      : d_workers[turn].start(std::move(task))});
     }
 
-    Result receive(IterativeReceiver& receiver, const FrameFormat& format, const Samples& samples,
+    Result receive(FrameReceiver& receiver, const FrameFormat& format, const Samples& samples,
                    bool wants_cells, bool wants_map)
     {
         Result result{d_neighbours ? receiver.receive_payload(format, samples, *d_neighbours)
@@ -127,7 +139,7 @@ private:
         }
     }
 
-    std::deque<IterativeReceiver> d_receivers;
+    std::deque<FrameReceiver> d_receivers;
     std::deque<Job> d_jobs;
     // After the receivers, so that their tasks end first.
     std::vector<Worker<Result>> d_workers;
@@ -146,7 +158,9 @@ public:
         : ReceiverStage("ngma_cooperative_receiver", config, 1)
     {
         const LinkSettings& settings = config.settings();
-        choose("the access for cooperation", settings.access, std::array{"single", "scma"});
+        // Neighbours exchange the equalised cells of one transmitter.
+        require_one_transmitter(config);
+        cell_map_of(config);
         choose("the receiver for cooperation", settings.receiver,
                std::array{"auto", "lmmse", "two-stage", "cross-domain", "oamp", "turbo", "bicm"});
         const pmt::pmt_t out = pmt::mp("beliefs");

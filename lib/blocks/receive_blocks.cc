@@ -2,8 +2,8 @@
 #include <gnuradio/ngma/receive_blocks.h>
 
 #include "blocks/frame_stage.h"
-#include "dsp/estimate/frame_estimator.h"
 #include "dsp/frame/frame_codec.h"
+#include "dsp/receive/frame_estimator.h"
 #include "dsp/support/numeric.h"
 
 namespace gr::ngma {
@@ -60,7 +60,8 @@ public:
         : FrameStage("ngma_frame_demapper", config, {sample_size, float_size}, {float_size}),
           d_codec(config)
     {
-        refuse_to_demap(config);
+        require_one_transmitter(config);
+        cell_map_of(config);
     }
 
 private:
@@ -95,13 +96,12 @@ private:
 
     void process(const FrameFormat& format, pmt::pmt_t& /*description*/) override
     {
-        d_decoded.start(format.payload());
-        d_codec.decode(format.payload(), input<float>(), d_decoded);
-        post_items(0, d_decoded.bytes);
+        d_codec.decode(format.payload(), input<float>(), d_bytes);
+        post_items(0, d_bytes);
     }
 
     FrameCodec d_codec;
-    FrameCodec::Decoded d_decoded;
+    Bytes d_bytes;
 };
 
 } // namespace

@@ -2,7 +2,7 @@
 #include <gnuradio/ngma/rsma_blocks.h>
 
 #include "blocks/symbol_stage.h"
-#include "dsp/frame/frame_codec.h"
+#include "dsp/access/rsma.h"
 
 namespace gr::ngma {
 namespace {
@@ -22,10 +22,10 @@ SymbolShape streams_of(const RsmaSignal& signal)
 
 rsma_combiner::sptr rsma_combiner::make(const LinkConfig& config)
 {
-    const RsmaSignal signal = planned_signal(config);
+    const RsmaSignal signal = planned_signal(config.access(), config.settings().access);
     return make_symbol_stage<rsma_combiner>(
         "ngma_rsma_combiner", streams_of(signal), {{sample_size}, signal.grid().n()},
-        [signal, weights = config.port_weights(),
+        [signal, weights = config.access().port_weights(),
          points = Samples()](const SymbolPorts& ports) mutable {
             points.clear();
             for (std::size_t port = 0; port < weights.size(); ++port) {
@@ -38,7 +38,7 @@ rsma_combiner::sptr rsma_combiner::make(const LinkConfig& config)
 
 rsma_splitter::sptr rsma_splitter::make(const LinkConfig& config)
 {
-    const RsmaSignal signal = planned_signal(config);
+    const RsmaSignal signal = planned_signal(config.access(), config.settings().access);
     return make_symbol_stage<rsma_splitter>(
         "ngma_rsma_splitter", {{sample_size}, signal.grid().n()}, streams_of(signal),
         [signal, points = Samples()](const SymbolPorts& ports) mutable {

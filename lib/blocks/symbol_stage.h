@@ -4,8 +4,10 @@
 #include "blocks/frame_tag.h"
 #include "dsp/support/checks.h"
 
+#include <gnuradio/io_signature.h>
 #include <gnuradio/ngma/stage.h>
 
+#include <cstring>
 #include <functional>
 
 namespace gr::ngma {
@@ -25,9 +27,9 @@ struct SymbolPorts {
     }
 
     template <typename T>
-    std::span<T> out(std::size_t port) const
+    std::span<T> out(std::size_t port, std::size_t per_item = 1) const
     {
-        return {static_cast<T*>(outputs[port]), items_out};
+        return {static_cast<T*>(outputs[port]), items_out * per_item};
     }
 };
 
@@ -78,7 +80,16 @@ public:
             }
             symbols = std::min(symbols, at / d_in);
         }
-        d_work({symbols, symbols * d_in, symbols * d_out, inputs, outputs});
+        try {
+            d_work({symbols, symbols * d_in, symbols * d_out, inputs, outputs});
+        } catch (const std::exception& error) {
+            // Zeros keep this stream in step with those beside it.
+            this->report_fault(text("sent zeros for ", symbols, " symbols: ", error.what()));
+            for (int port = 0; port < count_of(outputs); ++port) {
+                std::memset(outputs[port], 0,
+                            symbols * d_out * this->output_signature()->sizeof_stream_item(port));
+            }
+        }
         for (gr::tag_t& tag : d_tags) {
             if (const std::size_t at = tag.offset - start; at < symbols * d_in) {
                 tag.offset = this->nitems_written(0) + at * d_out / d_in;

@@ -97,9 +97,15 @@ private:
     void post_next_frame()
     {
         const bool ended = input_has_ended();
-        auto frame = d_kernel.next(ended);
-        d_may_have_frame = frame.has_value();
-        d_flushed = ended && !frame;
+        std::optional<SynchronizedFrame> frame;
+        try {
+            frame = d_kernel.next(ended);
+            d_may_have_frame = frame.has_value();
+        } catch (const std::exception& error) {
+            report_fault(text("failed on a frame: ", error.what()));
+            d_may_have_frame = true;
+        }
+        d_flushed = ended && !d_may_have_frame;
         {
             const std::scoped_lock lock(d_counts_mutex);
             d_counts = d_kernel.counts();

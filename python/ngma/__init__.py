@@ -4,11 +4,8 @@
 Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain functions.
 """
 
-from . import io
+from . import _pickling, io, parts
 from ._link_config import LinkConfig
-from ._links import receiver, transmitter
-from ._loss_meter import loss_meter
-from ._message_parts import message_merger, message_splitter
 from ._native import (
     Afdm,
     Channel,
@@ -38,6 +35,7 @@ from ._native import (
     channel_emulator,
     channel_estimator,
     cooperative_receiver,
+    data_extractor,
     deframer,
     demodulator,
     equalizer,
@@ -52,6 +50,8 @@ from ._native import (
     ldpc_encoder,
     modulator,
     mpa_detector,
+    pilot_canceller,
+    pilot_inserter,
     plan_waveform,
     qam_demapper,
     qam_mapper,
@@ -60,11 +60,19 @@ from ._native import (
     rsma_combiner,
     rsma_splitter,
     scma_encoder,
+    symbol_detector,
+    symbol_estimator,
     synchronizer,
 )
-from ._ports import port_channel
-from ._slot_timer import slot_timer
-from ._uplink import uplink_channel
+from ._waveforms import make_waveform
+from .blocks._error_rate import error_rate
+from .blocks._links import receiver, transmitter
+from .blocks._loss_meter import loss_meter
+from .blocks._message_parts import message_merger, message_splitter
+from .blocks._ports import port_channel
+from .blocks._slot_timer import slot_timer
+from .blocks._symbol_channel import symbol_channel
+from .blocks._uplink import uplink_channel
 from .codebook import Codebook
 
 __all__ = [
@@ -98,9 +106,11 @@ __all__ = [
     "channel_emulator",
     "channel_estimator",
     "cooperative_receiver",
+    "data_extractor",
     "deframer",
     "demodulator",
     "equalizer",
+    "error_rate",
     "frame_decoder",
     "frame_demapper",
     "frame_encoder",
@@ -112,10 +122,14 @@ __all__ = [
     "ldpc_decoder",
     "ldpc_encoder",
     "loss_meter",
+    "make_waveform",
     "message_merger",
     "message_splitter",
     "modulator",
     "mpa_detector",
+    "parts",
+    "pilot_canceller",
+    "pilot_inserter",
     "plan_waveform",
     "port_channel",
     "qam_demapper",
@@ -127,7 +141,12 @@ __all__ = [
     "rsma_splitter",
     "scma_encoder",
     "slot_timer",
+    "symbol_channel",
+    "symbol_detector",
+    "symbol_estimator",
     "synchronizer",
     "transmitter",
     "uplink_channel",
 ]
+
+_pickling.register()

@@ -1,27 +1,95 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link's settings, as they were given."""
 
+import warnings
+from collections.abc import Collection
 from typing import Any, Self
 
 from . import _native
+from ._settings import OWN_PARTS
 
 
 class LinkConfig(_native.LinkConfig):
     """What transmitter and receiver share.
 
     LinkConfig().settings lists the keywords with their defaults, and docs/link.md explains them.
-    None is the default.
+    None is the default. `waveform`, `pilots`, `estimator` and `receiver` each take a name, or a
+    part of your own: see docs/parts.md.
     """
 
     def __init__(self, **settings: Any) -> None:
+        self._build(settings)
+        self._warn()
+
+    def _build(self, settings: dict[str, Any]) -> None:
+        settings = with_detector_as_receiver(settings)
         super().__init__(**settings)
+        given = {name: value for name, value in settings.items() if value is not None}
+        self._parts = {
+            name: given[name] for name in OWN_PARTS if not isinstance(given.get(name, ""), str)
+        }
         # As the kernels read them, since a caller may go on to change a list that it passed.
         applied = self.settings
-        self._given = {name: applied[name] for name, value in settings.items() if value is not None}
+        self._given = {name: applied[name] for name in given}
+
+    def _warnings(self) -> list[str]:
+        plan = [self.plan.warning] if self.plan and self.plan.warning else []
+        return [*plan, *self.idle_settings.values()]
+
+    def _warn(self, known: Collection[str] = ()) -> None:
+        for text in self._warnings():
+            if text not in known:
+                warnings.warn(text, stacklevel=3)
+
+    @property
+    def settings(self) -> dict[str, Any]:  # type: ignore[override]
+        """Every setting, as the constructor takes it."""
+        return super().settings | self._parts
+
+    @property
+    def waveform(self) -> _native.Waveform:  # type: ignore[override]
+        """The Waveform on the air, inserted pilots included. settings has what was given."""
+        waveform = super().waveform
+        if type(waveform) is _native.Waveform:
+            inner = waveform.inner
+            chirps = {name: getattr(inner, name) for name in ("c1", "c2") if hasattr(inner, name)}
+            vars(waveform).update(chirps, _recipe=(getattr, (self, "waveform")))
+        return waveform
 
     def replace(self, **changes: Any) -> Self:
         """What the constructor makes of the keywords that it was given, with these changed."""
-        return type(self)(**self._given | changes)
+        changed: Self = _rebuilt(type(self), self._given | with_detector_as_receiver(changes))
+        changed._warn(self._warnings())
+        return changed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (type(self), self._given)
+
+
+def _rebuilt(kind: type[LinkConfig], settings: dict[str, Any]) -> Any:
+    """Without the warnings that its original gave."""
+    config = kind.__new__(kind)
+    config._build(settings)
+    return config
+
+
+def quiet_link(**settings: Any) -> LinkConfig:
+    """For a caller that gives its own warnings."""
+    config: LinkConfig = _rebuilt(LinkConfig, settings)
+    return config
+
+
+def with_detector_as_receiver(settings: dict[str, Any]) -> dict[str, Any]:
+    """The setting that chooses the detector is `receiver`, and people write either."""
+    if "detector" not in settings:
+        return settings
+    if settings.get("receiver") is not None:
+        raise ValueError("both detector and receiver are given; they are one setting, so give one")
+    return {
+        "receiver" if key == "detector" else key: value
+        for key, value in settings.items()
+        if key != "receiver"
+    }
 
 
 def sampled_at(config: LinkConfig, sample_rate: float, whose: str) -> LinkConfig:

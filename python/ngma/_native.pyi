@@ -6,6 +6,8 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
+from . import parts
+
 _Bits: TypeAlias = NDArray[np.uint8]
 _Floats: TypeAlias = NDArray[np.float32]
 _Samples: TypeAlias = NDArray[np.complex64]
@@ -20,6 +22,10 @@ def use_instruction_set(name: str) -> None: ...
 class Waveform:
     n: int
     prefix: int
+    inner: Waveform
+    def __init__(self, n: int, prefix: int, c1: float = ...) -> None: ...
+    def to_time(self, cells: Any) -> NDArray[Any]: ...
+    def to_cells(self, samples: Any) -> NDArray[Any]: ...
     def modulate(self, x: ArrayLike) -> _Samples: ...
     def demodulate(self, s: ArrayLike) -> _Samples: ...
 
@@ -132,7 +138,12 @@ class RsmaPlan:
     warning: str
     precoders: NDArray[np.complex128]
 
+def declared_settings() -> list[dict[str, Any]]: ...
+def valid_settings(**settings: Any) -> dict[str, Any]: ...
+def make_waveform(**settings: Any) -> Waveform: ...
+
 class LinkConfig:
+    idle_settings: dict[str, str]
     ports: int
     plan: RsmaPlan | None
     settings: dict[str, Any]
@@ -207,7 +218,7 @@ class Detector:
         self,
         waveform: Waveform,
         alphabet: Qam | Codebook,
-        receiver: str = ...,
+        receiver: str | parts.Detector = ...,
         *,
         allocation: str = ...,
         uplink: bool = ...,
@@ -222,6 +233,19 @@ class Detector:
         hybrid_snr_db: float = ...,
     ) -> None: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
+
+def detector_use(
+    alphabet: Qam | Codebook, receiver: str, uplink: bool, delayed: bool
+) -> tuple[str, str]: ...
+def pilot_cells(config: LinkConfig) -> _Samples: ...
+def map_symbols(config: LinkConfig, bits: ArrayLike, transmitter: int) -> _Samples: ...
+
+class LinkDetector:
+    def __init__(
+        self, config: LinkConfig, code: Ldpc | None, interleaver: ArrayLike | None
+    ) -> None: ...
+    def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
+    def estimate_and_detect(self, samples: ArrayLike) -> Detection: ...
 
 class RsmaDetector:
     def __init__(
@@ -310,12 +334,18 @@ class Modem:
         packets: _Packets,
         sequence: int | Sequence[int] = ...,
         more: bool | Sequence[bool] = ...,
+        *,
+        modulation: str | None = ...,
+        code_rate: float | None = ...,
     ) -> _Samples: ...
     def encode(
         self,
         packets: _Packets,
         sequence: int | Sequence[int] = ...,
         more: bool | Sequence[bool] = ...,
+        *,
+        modulation: str | None = ...,
+        code_rate: float | None = ...,
     ) -> tuple[FrameFormat, _Bits]: ...
     def map(self, format: FrameFormat, bits: ArrayLike) -> _Samples: ...
     def shape(self, symbols: ArrayLike) -> _Samples: ...
@@ -388,6 +418,9 @@ class framer(stage):
         more: bool | Sequence[bool] = ...,
         timeout: float | None = ...,
         tx_time: float | tuple[int, float] | None = ...,
+        *,
+        modulation: str | None = ...,
+        code_rate: float | None = ...,
     ) -> bool: ...
     def close(self) -> None: ...
 
@@ -421,6 +454,21 @@ class deframer(stage):
     def receive(self, timeout: float | None = ...) -> list[Packet] | None: ...
     def packets_ok(self) -> list[int]: ...
     def packets_failed(self) -> list[int]: ...
+
+class data_extractor(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class pilot_canceller(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class pilot_inserter(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class symbol_detector(stage):
+    def __init__(self, config: LinkConfig) -> None: ...
+
+class symbol_estimator(stage):
+    def __init__(self, config: LinkConfig, symbols: int = ...) -> None: ...
 
 class rsma_combiner(stage):
     def __init__(self, config: LinkConfig) -> None: ...

@@ -14,6 +14,7 @@ def compile_flowgraph(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path_factory.getbasetemp()))
 
     def compile_and_load(path):
+        monkeypatch.syspath_prepend(tmp_path)
         subprocess.run(["grcc", "-o", tmp_path, path], check=True, timeout=120)
         spec = importlib.util.spec_from_file_location(path.stem, tmp_path / f"{path.stem}.py")
         module = sys.modules[path.stem] = importlib.util.module_from_spec(spec)

@@ -103,6 +103,7 @@ def test_the_defaults_are_those_of_python(platform):
     assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {
         *expected,
         "codebook",
+        *(f"own_{part}" for part in ("waveform", "pilots", "estimator", "receiver")),
     } - {"user", "port"}
     emulator = build(place(platform, "ngma_channel_emulator", config="None"))
     assert emulator.settings == ngma.Channel().settings

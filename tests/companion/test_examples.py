@@ -9,9 +9,14 @@ import os
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
+from gnuradio import blocks
+from gnuradio.ngma import sim
 from PyQt5.QtWidgets import QApplication
 
+from support.figures import SIGMAS, Rate
 from support.flowgraphs import Inbox, running, wait_until
 from support.releases import RELEASES
 
@@ -24,6 +29,7 @@ LOOPBACKS = {
     "loopback_ofdm": [("packets", "receiver", "out")],
     "loopback_otfs": [("packets", "receiver", "out")],
     "loopback_gfdm": [("packets", "receiver", "out")],
+    "own_parts": [("packets", "receiver", "out")],
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "scma_uplink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
@@ -89,6 +95,7 @@ def check_delivery(sending, receiving, routes):
 
 def test_every_example_is_covered():
     covered = {*LOOPBACKS, *(name for names in RADIOS for name in names), *UPLINK, "cooperation"}
+    covered |= {"scma_symbols", "rsma_symbols"}
     assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
 
 
@@ -100,6 +107,99 @@ def test_loopback(name, compile_examples):
     channels = [block for name, block in vars(flowgraph).items() if name.endswith("channel")]
     assert all(channel.settings["snr_db"] == 35 for channel in channels)
     check_delivery(flowgraph, flowgraph, LOOPBACKS[name])
+
+
+def with_link(name, folder, **parameters):
+    """A copy of an example, as if these fields of its link had been changed."""
+    flowgraph = yaml.safe_load((EXAMPLES / f"{name}.grc").read_text())
+    link = next(block for block in flowgraph["blocks"] if block["name"] == "link")
+    link["parameters"] |= parameters
+    flowgraph["blocks"].append(
+        {
+            "name": "parts",
+            "id": "import",
+            "parameters": {"imports": "import comb_pilots, mrc_detector, omp_estimator"},
+            "states": link["states"],
+        }
+    )
+    (folder / f"{name}.grc").write_text(yaml.safe_dump(flowgraph))
+    return folder / f"{name}.grc"
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        *(("loopback_afdm", {"access": access}) for access in ("scma", "scma-uplink", "rsma")),
+        *(("scma_downlink", {"access": access}) for access in ("single", "scma-uplink", "rsma")),
+        ("rsma_loopback", {"access": "single"}),
+        ("rsma_loopback", {"access": "scma"}),
+        ("scma_ssd", {"access": "rsma"}),
+        ("scma_gfdm", {"access": "single"}),
+        ("single_stages", {"access": "scma"}),
+        (
+            "loopback_ofdm",
+            {
+                "own_pilots": "comb_pilots.CombPilots()",
+                "own_estimator": "omp_estimator.OmpEstimator()",
+                "own_receiver": "mrc_detector.MrcDetector()",
+            },
+        ),
+    ],
+    ids=str,
+)
+@pytest.mark.filterwarnings("ignore:.*(no effect|not sent)")
+def test_an_example_with_another_link(name, changes, compile_flowgraph, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(EXAMPLES / "parts"), prepend=os.pathsep)
+    flowgraph = compile_flowgraph(with_link(name, tmp_path, **changes))()
+    flowgraph.set_snr_db(35)
+    flowgraph.set_doppler_hz(500)
+    source, sink, _ = LOOPBACKS[name][0]
+    check_delivery(flowgraph, flowgraph, [(source, sink, "out0")])
+
+
+def run_meters(flowgraph, names, runs):
+    """Each meter's error rate, with the spread between stretches of the stream."""
+    sinks = [blocks.vector_sink_f() for _ in names]
+    for name, sink in zip(names, sinks, strict=True):
+        flowgraph.connect(getattr(flowgraph, name), sink)
+    flowgraph.throttle.set_sample_rate(1e9)
+    with running(flowgraph):
+        wait_until(lambda: min(len(sink.data()) for sink in sinks) >= 20 * runs)
+    totals = [np.array(sink.data()[: 20 * runs]) * np.arange(1, 20 * runs + 1) for sink in sinks]
+    return [Rate.of_runs(np.diff(own[runs - 1 :: runs], prepend=0) / runs, 1) for own in totals]
+
+
+def differ(one, other):
+    return abs(np.log(one.value / other.value)) > SIGMAS * np.hypot(one.spread, other.spread)
+
+
+def test_the_small_blocks_of_scma_agree_with_the_simulator(compile_flowgraph):
+    flowgraph = compile_flowgraph(EXAMPLES / "scma_symbols.grc")()
+    flowgraph.set_snr_db(10)
+    receivers = [
+        {"receiver": "two-stage", "refinements": 0},
+        {"estimator": "known", "pilots": "embedded"},
+    ]
+    for rate, keys in zip(
+        run_meters(flowgraph, ["estimated", "known"], 30), receivers, strict=True
+    ):
+        result = sim.run("embedded-pilot", access="scma", snr_db=[10, 9], frames=800, **keys)
+        assert [differ(rate, Rate.of(point)) for point in result.points] == [False, True]
+
+
+def test_the_small_blocks_of_rsma_agree_with_the_simulator(compile_flowgraph):
+    flowgraph = compile_flowgraph(EXAMPLES / "rsma_symbols.grc")()
+    flowgraph.set_snr_db(10)
+    link = {
+        key: flowgraph.link.settings[key] for key in ("receiver", "common_load", "power_ratio_db")
+    }
+    grid = {"n": 512, "prefix": 16, "doppler_bins": 4, "c1_prime": 4, "guard": 63}
+    keys = {**link, **grid, "pilot_db": 10 * np.log10(512 / 5), "snr_db": [10, 9], "frames": 300}
+    results = [sim.run("rsma", seed=seed, **keys).points for seed in range(10)]
+    streams = slice(0, 1), slice(1, 3)
+    for rate, own in zip(run_meters(flowgraph, ["common", "private"], 10), streams, strict=True):
+        rates = np.array([[np.mean(p.users["ber"][own]) for p in points] for points in results])
+        assert [differ(rate, Rate.of_runs(row, 300)) for row in rates.T] == [False, True]
 
 
 def test_cooperation(compile_examples):

@@ -2,8 +2,8 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
+from gnuradio.ngma._bench import _known_channel as known_channel
 
-import known_channel
 from support import dense
 
 HUAWEI = ngma.Codebook.named("huawei")

@@ -4,9 +4,9 @@ import warnings
 import numpy as np
 import pytest
 from gnuradio import ngma
+from gnuradio.ngma._bench import _known_channel as known_channel
 from scipy.special import erfc
 
-import known_channel
 from support import dense, links
 from support.streams import stream
 

@@ -2,9 +2,9 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
+from gnuradio.ngma._bench import _known_channel as known_channel
 from scipy.special import logsumexp
 
-import known_channel
 from support import dense
 
 

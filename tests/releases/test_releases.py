@@ -70,6 +70,8 @@ def test_the_comparisons_see_a_break():
 def test_python_names_and_arguments(pinned):
     then, now = pinned["python_names"], interface.python_names()
     assert not set(then) - set(now)
+    # A class that could not be constructed may gain a constructor.
+    then = {name: own for name, own in then.items() if own or not name.endswith("__init__")}
     assert not {name: now[name] for name in then if not still_callable(then[name], now[name])}
 
 

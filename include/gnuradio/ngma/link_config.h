@@ -1,89 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ngma/codebook.h>
-#include <gnuradio/ngma/waveform.h>
-
-#include <optional>
-#include <variant>
+#include <gnuradio/ngma/link_settings.h>
 
 namespace gr::ngma {
 
+class Access;
 class PilotLayout;
-class RsmaGrid;
-struct RsmaPlan;
-
-using Matrix = std::vector<std::vector<std::complex<double>>>;
-
-inline constexpr double default_sample_rate = 3.84e6;
-inline constexpr int default_ldpc_iterations = 20;
-inline constexpr int default_mpa_iterations = 5;
-inline constexpr double default_damping = 0.75;
-inline constexpr int default_receiver_iterations = 10;
-inline constexpr double default_hybrid_snr_db = 24;
-inline constexpr int max_receiver_iterations = 100;
-
-//! Everything that the two ends of a link need, with the defaults of Python, the command line and
-//! Companion. docs/link.md defines each setting.
-struct LinkSettings {
-    //! The uplink and RSMA have some defaults of their own.
-    static LinkSettings defaults_for(const std::string& access);
-
-    // Both ends must agree on these.
-    std::string waveform = "afdm";
-    std::string access = "single";
-    Codebook codebook = Codebook::named("io-downlink");
-    std::string allocation = "interleaved";
-    double sample_rate = default_sample_rate;
-    double samples_per_symbol = 2; //!< Need not be whole, so a link fits any radio's rate.
-    double rolloff = 0.25;
-    int n = 512;
-    int channel_taps = 16;
-    int doppler_bins = 4;
-    int slot_bytes = 100; //!< The largest packet of an uplink, whose frames all have one size.
-    int quadrature_delay = 0;
-    int subsymbols = 7;
-    double gfdm_rolloff = 0.5;
-    std::string prototype = "rc";
-
-    // The transmitter's choice. The receiver reads the first two from each header, but
-    // an uplink has no header.
-    std::string modulation = "qpsk";
-    double code_rate = 0.5;
-    double backoff_db = 12;
-    int user = 0; //!< Which of an uplink's transmitters, or of precoded RSMA's receivers, this is.
-
-    // The receiver's choice.
-    std::string receiver = "auto";
-    std::string estimator = "basis";
-    int iterations = default_receiver_iterations;
-    double damping = default_damping;
-    int refinements = 2;
-    int ldpc_iterations = default_ldpc_iterations;
-    int mpa_iterations = default_mpa_iterations;
-    std::string mpa_algorithm = "sum-product";
-    double hybrid_snr_db = default_hybrid_snr_db;
-    int threads = 0; //!< Frames that the receiver's block decodes at once; 0 suits the machine.
-
-    // Rate splitting, at both ends. docs/rsma.md says what stands for one that is not given.
-    std::optional<int> users;
-    std::optional<int> c1_prime;
-    std::optional<int> guard;
-    std::optional<double> pilot_db;
-    std::string pilot_layout = "clean";
-
-    // Rate splitting, at the transmitter. The planner chooses those that are not given.
-    std::string common_modulation = "qpsk";
-    std::optional<double> common_load;
-    std::optional<double> power_ratio_db;
-    std::optional<double> common_rate;
-    std::optional<double> private_rate;
-    std::optional<double> common_share;
-    double plan_snr_db = 25;
-    Matrix port_channel;                                          //!< [user][port]
-    std::variant<std::string, Matrix> precoders = "zero-forcing"; //!< A name, or [stream][port].
-    int port = 0;
-};
 
 //! Checked settings, and what follows from them. Immutable, and cheap to copy.
 class LinkConfig
@@ -93,13 +16,15 @@ public:
 
     const LinkSettings& settings() const { return *d_settings; }
 
+    // For programs. The library asks its parts what they do, never which they are.
     bool is_scma() const { return d_settings->access.starts_with("scma"); }
     bool is_uplink() const { return d_settings->access == "scma-uplink"; }
     bool is_rsma() const { return d_settings->access == "rsma"; }
-    int users() const { return d_users; }
+
+    int users() const;
     //! The transmitter's antenna ports.
     int ports() const;
-    int transmitters() const { return is_uplink() ? users() : 1; }
+    int transmitters() const;
     int users_per_transmitter() const { return users() / transmitters(); }
     double symbol_rate() const { return d_settings->sample_rate / d_settings->samples_per_symbol; }
     //! The largest Doppler shift to either side that pilots and preamble are good for.
@@ -116,24 +41,16 @@ public:
     //! Why the link will not decode, or empty.
     std::string warning() const;
 
+    //! For each setting that was changed and that none of the link's parts uses, why not.
+    std::map<std::string, std::string> idle_settings() const;
+
     // For the library's own use.
-    const std::shared_ptr<const RsmaGrid>& rsma_grid() const { return d_rsma_grid; }
-    const std::shared_ptr<const RsmaPlan>& rsma_plan() const { return d_rsma_plan; }
-    //! What this port multiplies each stream by. The first is for the preamble and header too.
-    Samples port_weights() const;
-    const std::shared_ptr<const PilotLayout>& pilot_layout(int transmitter = 0) const
-    {
-        return d_pilot_layouts[transmitter];
-    }
+    const Access& access() const { return *d_access; }
+    const std::shared_ptr<const PilotLayout>& pilot_layout(int transmitter = 0) const;
 
 private:
-    explicit LinkConfig(std::shared_ptr<const LinkSettings> valid);
-
     std::shared_ptr<const LinkSettings> d_settings;
-    std::vector<std::shared_ptr<const PilotLayout>> d_pilot_layouts;
-    std::shared_ptr<const RsmaGrid> d_rsma_grid;
-    std::shared_ptr<const RsmaPlan> d_rsma_plan;
-    int d_users;
+    std::shared_ptr<const Access> d_access;
     double d_signal_power = 0;
     int d_max_packet_bytes = 0;
 };

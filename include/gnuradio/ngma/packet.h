@@ -5,6 +5,7 @@
 #include <gnuradio/ngma/types.h>
 
 #include <optional>
+#include <string>
 
 namespace gr::ngma {
 
@@ -12,6 +13,9 @@ struct Packet {
     Bytes data;        //!< Empty for a user who has nothing to send in this frame.
     bool more = false; //!< Tells the receiver that this packet is not the last of its message.
     std::optional<RadioTime> tx_time{}; //!< When its burst starts; a frame takes its earliest.
+    // In place of the link's, for this packet's frame. The first packet that gives one decides.
+    std::optional<std::string> modulation{};
+    std::optional<double> code_rate{};
 };
 
 //! A packet that a frame's header announced.

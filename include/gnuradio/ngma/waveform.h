@@ -4,6 +4,7 @@
 #include <gnuradio/ngma/types.h>
 
 #include <memory>
+#include <string>
 #include <string_view>
 
 namespace gr::ngma {
@@ -26,8 +27,8 @@ public:
     int symbol_length() const { return d_prefix + d_size; }
 
     //! Whole symbols: size() cells give symbol_length() samples.
-    void modulate(std::span<const Sample> cells, std::span<Sample> samples) const;
-    void demodulate(std::span<const Sample> samples, std::span<Sample> cells) const;
+    virtual void modulate(std::span<const Sample> cells, std::span<Sample> samples) const;
+    virtual void demodulate(std::span<const Sample> samples, std::span<Sample> cells) const;
 
     //! One symbol without its prefix. Input and output may be the same array.
     virtual void to_time(const Sample* cells, Sample* samples) const = 0;
@@ -118,6 +119,8 @@ public:
 
     int subcarriers() const { return d_subcarriers; }
     int subsymbols() const { return size() / d_subcarriers; }
+    double rolloff() const { return d_rolloff; }
+    const std::string& prototype_name() const { return d_prototype_name; }
     const Samples& prototype() const { return d_prototype; }
     //! The pulse whose matched filter is to_cells().
     Samples dual_prototype() const;
@@ -132,6 +135,8 @@ private:
     void analyse(const Sample* samples, const Samples& window, Sample* cells) const;
 
     int d_subcarriers;
+    double d_rolloff;
+    std::string d_prototype_name;
     Samples d_prototype;
     Samples d_shaping;
     Samples d_matching;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/cooperate/belief_message.h"
 
-#include "dsp/frame/wire.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
+#include "dsp/support/wire.h"
 
 #include <algorithm>
 #include <bit>

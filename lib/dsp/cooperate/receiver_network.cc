@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/cooperate/receiver_network.h"
 
-#include "dsp/equalise/equalizer.h"
+#include "dsp/detect/detectors.h"
 #include "dsp/support/checks.h"
 
 #include <algorithm>
@@ -9,91 +9,92 @@
 namespace gr::ngma {
 
 ReceiverNetwork::ReceiverNetwork(const SignalMap& map, const DetectorOptions& options,
-                                 std::string_view structure, ConsensusOptions consensus)
-    : d_map(map),
+                                 std::string_view structure, const ConsensusOptions& consensus)
+    : Detector({map.waveform(), 1,
+                std::vector(consensus.neighbours.size() * map.users(), map.bits()),
+                count_of(consensus.neighbours)},
+               1),
+      d_map(map),
       d_iterations(options.iterations),
       d_structure(static_cast<Structure>(
           choose("cooperation", structure, std::array{"joint", "separate", "separate-printed"}))),
-      d_consensus(std::move(consensus)),
-      d_mpa(map.layout(), options.mpa_iterations, options.mpa_algorithm),
-      d_taps(nodes())
+      d_consensus(consensus),
+      d_mpa(map.layout(), options.mpa_iterations, options.mpa_algorithm)
 {
     for (int node = 0; node < nodes(); ++node) {
-        d_detectors.push_back(Detector::make(map, options));
+        d_detectors.push_back(make_detector(map, options));
     }
 }
 
-void ReceiverNetwork::receive(std::span<const Sample> samples, std::span<const Sample> taps,
-                              int width, std::span<const float> noise, std::span<float> llr)
+void ReceiverNetwork::reset()
 {
-    const Waveform& waveform = *d_map.waveform();
-    const std::size_t symbols = whole_units("noise", noise.size(), nodes());
-    check_size("samples", samples.size(), noise.size() * waveform.symbol_length());
-    check_size("taps", taps.size(), samples.size() * checked_tap_count(waveform, width));
-    for (int node = 0; node < nodes(); ++node) {
-        d_taps[node].read_per_sample(nth(taps, node, taps.size() / nodes()), width, waveform);
-        d_detectors[node]->start(static_cast<int>(symbols));
-    }
-    d_means.resize(noise.size() * d_map.cells());
-    d_variances.resize(d_means.size());
-
-    for (int pass = 1; pass <= d_iterations; ++pass) {
-        // No node can go on before all have equalised, so a pass that agrees is run twice.
-        detect_all(samples, noise, false);
-        if (d_structure == Structure::joint ||
-            (d_structure == Structure::separate && pass == d_iterations)) {
-            d_consensus.agree(d_means, d_variances);
-            detect_all(samples, noise, true);
-        }
-        for (int node = 0; node < nodes() && pass < d_iterations; ++node) {
-            d_detectors[node]->feed_back({});
-        }
-    }
-    for (int node = 0; node < nodes(); ++node) {
-        std::ranges::copy(d_detectors[node]->llr(), nth(llr, node, llr.size() / nodes()).begin());
-    }
-    if (d_structure == Structure::separate_printed) {
-        agree_on_posteriors(llr);
+    d_pass = 1;
+    // [node][symbol][cell]
+    d_estimates.resize(d_detectors.size() * symbols() * d_map.cells());
+    d_variances.resize(d_estimates.size());
+    for (const auto& detector : d_detectors) {
+        detector->start(symbols());
     }
 }
 
-void ReceiverNetwork::detect_all(std::span<const Sample> samples, std::span<const float> noise,
-                                 bool agreed)
+void ReceiverNetwork::run(const Reception& reception)
+{
+    check_size("the window", reception.symbols.count, symbols());
+    // No node can go on before all have equalised, so a pass that agrees is run twice.
+    detect_all(reception, false);
+    if (d_structure == Structure::joint || (d_structure == Structure::separate && is_last())) {
+        d_consensus.agree(d_estimates, d_variances);
+        detect_all(reception, true);
+    }
+    for (int node = 0; node < nodes(); ++node) {
+        std::ranges::copy(d_detectors[node]->llr(), own_llr(node * d_map.users(), 0).data());
+    }
+    if (d_structure == Structure::separate_printed && is_last()) {
+        agree_on_posteriors();
+    }
+}
+
+void ReceiverNetwork::learn(std::span<const float> /*posterior*/)
+{
+    ++d_pass;
+    for (const auto& detector : d_detectors) {
+        detector->feed_back({});
+    }
+}
+
+void ReceiverNetwork::detect_all(const Reception& reception, bool agreed)
 {
     for (int node = 0; node < nodes(); ++node) {
         const auto own = [&](auto all) { return nth(all, node, all.size() / nodes()); };
         const BeliefExchange exchange = [&](std::span<Sample> means, std::span<float> variances) {
             if (agreed) {
-                std::ranges::copy(own(std::span(d_means)), means.begin());
+                std::ranges::copy(own(std::span(d_estimates)), means.begin());
                 std::ranges::copy(own(std::span(d_variances)), variances.begin());
             } else {
-                std::ranges::copy(means, own(std::span(d_means)).begin());
+                std::ranges::copy(means, own(std::span(d_estimates)).begin());
                 std::ranges::copy(variances, own(std::span(d_variances)).begin());
             }
         };
-        d_detectors[node]->detect({{0, count_of(own(noise))},
-                                   own(samples),
-                                   own(std::span(d_taps)),
-                                   own(noise),
-                                   &exchange});
+        Reception heard = reception.at_antenna(node);
+        heard.exchange = &exchange;
+        d_detectors[node]->detect(heard);
     }
 }
 
-void ReceiverNetwork::agree_on_posteriors(std::span<float> llr)
+void ReceiverNetwork::agree_on_posteriors()
 {
-    d_mpa.detect(Samples(d_means), std::vector(d_variances), {}, {}, {d_means, d_variances});
+    d_mpa.detect(Samples(d_estimates), std::vector(d_variances), {}, {},
+                 {d_estimates, d_variances});
     // The paper's own threshold of certainty.
     for (float& variance : d_variances) {
         variance = std::max(variance, 1e-3F);
     }
-    d_consensus.agree(d_means, d_variances);
-    std::vector<float*> rows(d_map.users());
+    d_consensus.agree(d_estimates, d_variances);
+
+    const auto rows = llr_rows(0);
     for (int node = 0; node < nodes(); ++node) {
         const auto own = [&](auto all) { return nth(all, node, all.size() / nodes()); };
-        for (int user = 0; user < d_map.users(); ++user) {
-            rows[user] = nth(own(llr), user, own(llr).size() / rows.size()).data();
-        }
-        d_mpa.detect(own(std::span(d_means)), own(std::span(d_variances)), rows);
+        d_mpa.detect(own(std::span(d_estimates)), own(std::span(d_variances)), own(rows));
     }
 }
 

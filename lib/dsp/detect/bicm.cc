@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/detect/codebook_detector.h"
 #include "dsp/detect/data_equalizer.h"
 #include "dsp/detect/demapper.h"
-#include "dsp/detect/detectors.h"
 
 namespace gr::ngma {
 namespace {

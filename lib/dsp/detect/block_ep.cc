@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/detect/detectors.h"
+#include "dsp/detect/codebook_detector.h"
 #include "dsp/detect/responses.h"
 #include "dsp/equalise/dense_posterior.h"
 #include "dsp/scma/mpa.h"

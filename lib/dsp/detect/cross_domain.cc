@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/detect/codebook_detector.h"
 #include "dsp/detect/data_equalizer.h"
-#include "dsp/detect/detectors.h"
 #include "dsp/detect/messages.h"
 #include "dsp/scma/mpa.h"
 

@@ -27,11 +27,11 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
                          d_scratch);
         }
     }
-    if (d_map.is_uplink()) {
+    if (d_map.has_own_channels()) {
         equalize_several(reception, data, variances);
     } else {
         if (!means.empty()) {
-            doubt_priors(reception);
+            widen_priors(reception);
         }
         equalize_one(reception, data, variances);
     }
@@ -43,7 +43,7 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
 
 // At high SNR a detector can be sure and wrong. The samples then leave more over than its variance
 // explains, and trusting it would spread its few errors over the whole symbol.
-void DataEqualizer::doubt_priors(const Reception& reception)
+void DataEqualizer::widen_priors(const Reception& reception)
 {
     constexpr float beyond_chance = 2;
     const Waveform& waveform = *d_map.waveform();

@@ -23,7 +23,7 @@ public:
                   std::span<float> variances);
 
 private:
-    void doubt_priors(const Reception& reception);
+    void widen_priors(const Reception& reception);
     void equalize_one(const Reception& reception, std::span<Sample> data,
                       std::span<float> variances);
     void equalize_several(const Reception& reception, std::span<Sample> data,

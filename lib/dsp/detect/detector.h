@@ -4,7 +4,7 @@
 #include "dsp/detect/signal_map.h"
 #include "dsp/support/window.h"
 
-#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/link_settings.h>
 
 #include <functional>
 
@@ -15,11 +15,20 @@ using BeliefExchange = std::function<void(std::span<Sample>, std::span<float>)>;
 
 //! Some consecutive symbols as they arrived, without pilots, and their channel.
 struct Reception {
-    Window symbols; //!< Among those that the detector was started on.
-    std::span<const Sample> samples;
-    std::span<const Taps> taps;   //!< For each transmitter.
-    std::span<const float> noise; //!< For each symbol.
+    Window symbols;                  //!< Among those that the detector was started on.
+    std::span<const Sample> samples; //!< [antenna][symbol][sample], prefixes included
+    std::span<const Taps> taps;      //!< [antenna][transmitter]
+    std::span<const float> noise;    //!< [antenna][symbol]
     const BeliefExchange* exchange = nullptr;
+
+    int antennas() const { return count_of(noise) / symbols.count; }
+
+    //! What one antenna alone heard.
+    Reception at_antenna(int antenna) const
+    {
+        const auto own = [&](auto all) { return nth(all, antenna, all.size() / antennas()); };
+        return {symbols, own(samples), own(taps), own(noise), exchange};
+    }
 };
 
 struct DetectorOptions {
@@ -29,6 +38,7 @@ struct DetectorOptions {
     double damping = default_damping;
     int iterations = default_receiver_iterations; //!< For one that iterates within a pass.
     double hybrid_snr_db = default_hybrid_snr_db;
+    std::shared_ptr<const OwnDetector> own{}; //!< In place of `receiver`.
 };
 
 //! Everything between the channel and the decoder. One pass is detect() on every symbol; a detector
@@ -36,11 +46,6 @@ struct DetectorOptions {
 class Detector
 {
 public:
-    //! Refuses a receiver that does not suit the signal.
-    static std::unique_ptr<Detector> make(const SignalMap& map, const DetectorOptions& options);
-    //! What "auto" stands for.
-    static std::string best_receiver(const SignalMap& map);
-
     virtual ~Detector() = default;
     Detector(const Detector&) = delete;
     Detector& operator=(const Detector&) = delete;
@@ -49,6 +54,7 @@ public:
         std::shared_ptr<const Waveform> waveform;
         int transmitters;
         std::vector<int> stream_bits; //!< In one symbol. Mostly, a stream is a user.
+        int antennas = 1;
     };
     const Shape& shape() const { return d_shape; }
 
@@ -66,7 +72,7 @@ public:
     //! Whether a stream's LLRs are worth decoding after this pass.
     enum class Turn : std::uint8_t { now, later, never };
     virtual Turn turn_of(int /*stream*/) const { return Turn::now; }
-    //! For RSMA: each stream's gain over the pilot's, as last measured.
+    //! Where streams are precoded apart: each one's gain over the pilot's, as last measured.
     virtual std::span<const Sample> stream_gains() const { return {}; }
 
     //! One stream's part of anything laid out like llr().
@@ -113,6 +119,10 @@ private:
     std::vector<float*> d_rows;
     Samples d_scaled;
     std::vector<float> d_noise;
+};
+
+struct OwnDetector {
+    std::function<std::unique_ptr<Detector>(const SignalMap&, const DetectorOptions&)> make;
 };
 
 } // namespace gr::ngma

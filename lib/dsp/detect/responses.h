@@ -22,7 +22,7 @@ public:
             d_data[resource * d_map.groups() + group] = -values[resource];
         }
         d_echo.assign(d_map.waveform()->size(), Sample());
-        d_map.cancel(d_data, reception.taps[d_map.is_uplink() ? user : 0], symbol, d_echo,
+        d_map.cancel(d_data, reception.taps[d_map.has_own_channels() ? user : 0], symbol, d_echo,
                      d_scratch);
         return d_echo;
     }

@@ -25,10 +25,11 @@ std::vector<int> all_cells(const Waveform& waveform)
 }
 
 SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
-                     const Qam& qam)
+                     const Qam& qam, float amplitude)
     : d_waveform(std::move(waveform)),
       d_data_cells(std::move(data_cells)),
       d_layout(as_codebook(qam), count_of(d_data_cells), "interleaved"),
+      d_amplitude(amplitude),
       d_plain_qam(true),
       d_alphabet(qam),
       d_signatures{1}
@@ -37,11 +38,11 @@ SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> 
 
 SignalMap::SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
                      const Codebook& codebook, std::string_view allocation, float amplitude,
-                     bool uplink, int quadrature_delay)
+                     bool own_channels, int quadrature_delay)
     : d_waveform(std::move(waveform)),
       d_layout(codebook, count_of(data_cells), "interleaved"),
       d_amplitude(amplitude),
-      d_uplink(uplink)
+      d_own_channels(own_channels)
 {
     const ScmaLayout allocated(codebook, count_of(data_cells), allocation);
     std::vector<int> places;
@@ -122,7 +123,7 @@ const Qam& SignalMap::alphabet() const
 
 float SignalMap::power(int transmitter) const
 {
-    if (!d_uplink) {
+    if (!d_own_channels) {
         return static_cast<float>(users()) / static_cast<float>(codebook().resources());
     }
     float energy = 0;
@@ -145,7 +146,7 @@ void SignalMap::scatter(std::span<const Sample> data, float scale, std::span<Sam
     auto in = data.begin();
     for (std::size_t start = 0; start < cells.size(); start += d_waveform->size()) {
         for (const int cell : d_data_cells) {
-            cells[start + cell] = *in++ * scale;
+            cells[start + cell] += *in++ * scale;
         }
     }
 }

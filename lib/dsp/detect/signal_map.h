@@ -22,11 +22,11 @@ std::vector<int> all_cells(const Waveform& waveform);
 class SignalMap
 {
 public:
-    SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells,
-              const Qam& qam);
+    SignalMap(std::shared_ptr<const Waveform> waveform, std::vector<int> data_cells, const Qam& qam,
+              float amplitude = 1);
     SignalMap(std::shared_ptr<const Waveform> waveform, const std::vector<int>& data_cells,
-              const Codebook& codebook, std::string_view allocation, float amplitude, bool uplink,
-              int quadrature_delay = 0);
+              const Codebook& codebook, std::string_view allocation, float amplitude,
+              bool own_channels, int quadrature_delay = 0);
 
     const std::shared_ptr<const Waveform>& waveform() const { return d_waveform; }
     const ScmaLayout& layout() const { return d_layout; }
@@ -34,13 +34,16 @@ public:
     int users() const { return codebook().users(); }
     int groups() const { return d_layout.groups(); }
     int cells() const { return d_layout.cells(); }
+    //! The waveform's cell for each of a symbol's data.
+    const std::vector<int>& data_cells() const { return d_data_cells; }
     //! Of one user in one symbol.
     int bits() const { return d_layout.bits(); }
     float amplitude() const { return d_amplitude; }
     //! Of one transmitter, on average over the data cells.
     float power(int transmitter = 0) const;
-    bool is_uplink() const { return d_uplink; }
-    int transmitters() const { return d_uplink ? users() : 1; }
+    //! Whether each user is a transmitter of its own.
+    bool has_own_channels() const { return d_own_channels; }
+    int transmitters() const { return d_own_channels ? users() : 1; }
     bool is_plain_qam() const { return d_plain_qam; }
     //! scatter() applies it, but gather() leaves it for the demapper to undo.
     const std::optional<QuadratureDelay>& quadrature_delay() const { return d_delay; }
@@ -56,7 +59,7 @@ public:
     //! Adds the means that these LLRs give. Returns the variance left, per cell.
     float add_soft_user(int user, std::span<const float> llr, std::span<Sample> data) const;
 
-    //! Writes the data cells of whole symbols, and leaves the others as they are.
+    //! Adds to the data cells of whole symbols, which may hold a pilot too.
     void scatter(std::span<const Sample> data, float scale, std::span<Sample> cells) const;
 
     template <typename T>
@@ -81,7 +84,7 @@ private:
     std::vector<int> d_data_cells;
     ScmaLayout d_layout;
     float d_amplitude = 1;
-    bool d_uplink = false;
+    bool d_own_channels = false;
     bool d_plain_qam = false;
     std::optional<Qam> d_alphabet;
     Samples d_signatures;

@@ -64,7 +64,7 @@ void BasisEstimator::remove_leakage(std::span<const Sample> samples, ChannelFit&
     for (int round = 0; round < max_leakage_rounds && layout().guards_all_data(); ++round) {
         expand(fit, 0, d_taps);
         d_residuals.assign(samples.begin(), samples.end());
-        cancel_pilots(d_taps, d_residuals);
+        cancel_pilots(layout(), d_taps, d_residuals);
         double left = 0;
         for (int symbol = 0; symbol < fit.symbols; ++symbol) {
             const auto body = nth(std::span(d_residuals), symbol, waveform.symbol_length()).last(n);
@@ -127,7 +127,7 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
     d_residuals.assign(samples.begin(), samples.end());
     cancel(fit, sent, d_residuals);
     d_echo_residuals.resize(fit.symbols * cells);
-    std::array<double, 2> energy{}; // Of the doubtful symbols, then of the known ones.
+    std::array<double, 2> energy{}; // Of the symbols with unknown data, then of the others.
     std::array<double, 2> observations{};
     d_known.resize(fit.symbols);
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
@@ -136,20 +136,20 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
         d_body.assign(residual.begin(), residual.end());
         layout().observe(d_body, echoes.data());
 
-        // Doubtful data would pass for noise anywhere but in the echo cells.
+        // Unknown data would pass for noise anywhere but in the echo cells.
         const bool known = uncertainty[symbol] * fit.power() <= 0.02 * fit.noise;
         d_known[symbol] = known;
         energy[known ? 1 : 0] += energy_of(known ? residual : echoes);
         observations[known ? 1 : 0] += count_of(known ? residual : echoes);
     }
-    if (layout().c1_prime() == 0) {
+    if (!layout().data_reaches_echoes()) {
         const double all = observations[0] + observations[1];
         const double share = all / static_cast<double>(fit.symbols * n);
         d_echo_noise = fit.noise = unbiased_noise(
             energy[0] + energy[1], all, fit.parameters * std::max(share, 0.5), fit.power());
         return;
     }
-    // RSMA's private data reaches the echo cells too, so only known symbols show the noise.
+    // Data reaches the echo cells too, so only known symbols show the noise.
     const double per_symbol = static_cast<double>(fit.parameters) / fit.symbols;
     const auto noise_of = [&](int kind, std::size_t size) {
         return unbiased_noise(energy[kind], observations[kind],

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/equalise/taps.h"
-#include "dsp/estimate/pilot_layout.h"
+#include "dsp/pilots/pilot_layout.h"
 
 namespace gr::ngma {
 

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/estimate/estimator.h"
 
-#include "dsp/estimate/basis_estimator.h"
-#include "dsp/estimate/frequency_estimator.h"
-#include "dsp/estimate/threshold_estimator.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -39,19 +36,6 @@ void ChannelFit::trim()
             weights[at] = 0;
         }
         from_front ? ++first_tap : --end_tap;
-    }
-}
-
-std::unique_ptr<Estimator> Estimator::make(std::string_view name,
-                                           const std::shared_ptr<const PilotLayout>& layout)
-{
-    switch (choose("estimator", name, estimator_names)) {
-    case 0:
-        return std::make_unique<BasisEstimator>(layout);
-    case 1:
-        return std::make_unique<ThresholdEstimator>(layout);
-    default:
-        return std::make_unique<FrequencyEstimator>(layout);
     }
 }
 
@@ -114,11 +98,11 @@ void Estimator::cancel(const ChannelFit& fit, std::span<const Sample> sent,
     }
 }
 
-void Estimator::cancel_pilots(const Taps& taps, std::span<Sample> samples) const
+void cancel_pilots(const PilotLayout& layout, const Taps& taps, std::span<Sample> samples)
 {
-    const Waveform& waveform = *d_layout->waveform();
+    const Waveform& waveform = *layout.waveform();
     for (int symbol = 0; symbol < taps.symbols(); ++symbol) {
-        taps.cancel(symbol, &d_layout->pilot_samples()[waveform.prefix()],
+        taps.cancel(symbol, &layout.pilot_samples()[waveform.prefix()],
                     &nth(samples, symbol, waveform.symbol_length())[waveform.prefix()]);
     }
 }

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "dsp/equalise/taps.h"
-#include "dsp/estimate/pilot_layout.h"
+#include "dsp/pilots/pilot_layout.h"
 #include "dsp/support/window.h"
 
 namespace gr::ngma {
-
-inline constexpr std::array estimator_names{"basis", "threshold", "frequency"};
 
 //! What an estimator knows of the channel over one window of consecutive symbols.
 struct ChannelFit {
@@ -27,12 +25,12 @@ struct ChannelFit {
     void trim();
 };
 
+//! Takes the pilot's echoes out of the symbols that the taps belong to.
+void cancel_pilots(const PilotLayout& layout, const Taps& taps, std::span<Sample> samples);
+
 class Estimator
 {
 public:
-    static std::unique_ptr<Estimator> make(std::string_view name,
-                                           const std::shared_ptr<const PilotLayout>& layout);
-
     virtual ~Estimator() = default;
     Estimator(const Estimator&) = delete;
     Estimator& operator=(const Estimator&) = delete;
@@ -70,9 +68,6 @@ public:
     void expand(const ChannelFit& fit, int skipped, Taps& taps);
     //! Takes the echoes of what was sent, or of the pilot alone if that is empty, out of a window.
     void cancel(const ChannelFit& fit, std::span<const Sample> sent, std::span<Sample> samples);
-
-    //! Takes the pilot's echoes out of the symbols that the taps belong to.
-    void cancel_pilots(const Taps& taps, std::span<Sample> samples) const;
 
     //! The power-weighted mean Doppler shift, in cycles per sample.
     virtual double mean_doppler(const ChannelFit& fit) const = 0;

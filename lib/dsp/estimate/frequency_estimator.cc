@@ -9,7 +9,7 @@ namespace gr::ngma {
 
 FrequencyEstimator::FrequencyEstimator(const std::shared_ptr<const PilotLayout>& layout)
     : Estimator(layout, 1, 8),
-      d_teeth(layout->waveform()->size() / layout->c1_prime()),
+      d_teeth(layout->waveform()->size() / layout->comb_spacing()),
       d_fft(d_teeth)
 {
     const Sample* pilot = comb_of(layout->pilot_samples());
@@ -21,7 +21,7 @@ FrequencyEstimator::FrequencyEstimator(const std::shared_ptr<const PilotLayout>&
         bool reached = false;
         for (int tap = 0; tap < layout->taps(); ++tap) {
             reached |= std::ranges::binary_search(layout->data_cells(),
-                                                  (d_teeth - delay + tap) * layout->c1_prime());
+                                                  (d_teeth - delay + tap) * layout->comb_spacing());
         }
         if (!reached) {
             d_empty_delays.push_back(delay);
@@ -35,7 +35,7 @@ const Sample* FrequencyEstimator::comb_of(std::span<const Sample> symbol) const
     const auto body = symbol.last(layout().waveform()->size());
     Sample* folded = d_fft.input();
     std::fill_n(folded, d_teeth, Sample());
-    for (int period = 0; period < layout().c1_prime(); ++period) {
+    for (int period = 0; period < layout().comb_spacing(); ++period) {
         std::transform(folded, folded + d_teeth, nth(body, period, d_teeth).begin(), folded,
                        std::plus());
     }

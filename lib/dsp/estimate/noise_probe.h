@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/estimate/pilot_layout.h"
+#include "dsp/pilots/pilot_layout.h"
 #include "dsp/support/packed_matrix.h"
 
 namespace gr::ngma {

@@ -3,7 +3,7 @@
 
 #include "dsp/fec/ldpc_layers.h"
 
-#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/link_settings.h>
 
 namespace gr::ngma {
 

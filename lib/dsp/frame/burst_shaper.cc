@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/burst_shaper.h"
+#include "dsp/access/access.h"
 
 #include "dsp/frame/preamble.h"
-#include "dsp/frame/pulse.h"
+#include "dsp/support/pulse.h"
 
 #include <algorithm>
 
@@ -49,7 +50,7 @@ BurstShaper::BurstShaper(const LinkConfig& config)
           },
           pulse_half_span, pulse_phases)
 {
-    const Sample weight = config.port_weights()[0];
+    const Sample weight = config.access().port_weights()[0];
     for (const int sign : preamble::signs) {
         for (const Sample sample : preamble::segment()) {
             d_symbols.push_back(static_cast<float>(sign) * weight * sample);

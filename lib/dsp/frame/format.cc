@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/format.h"
 
-#include "dsp/estimate/pilot_layout.h"
-#include "dsp/rsma/planner.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -12,137 +10,92 @@ namespace gr::ngma {
 namespace {
 
 constexpr int max_frame_samples = 1 << 20;
-constexpr int header_modulation = 1; // QPSK
 constexpr int header_rate_numerator = 96;
-
-int rate_numerator_of(double rate)
-{
-    return static_cast<int>(std::lround(rate * FrameHeader::rate_denominator));
-}
-
-int bits_per_symbol(const LinkConfig& config, int modulation)
-{
-    const int cells = count_of(config.pilot_layout()->data_cells());
-    if (modulation == FrameHeader::scma_modulation) {
-        const Codebook& codebook = config.settings().codebook;
-        return cells / codebook.resources() * codebook.bits_per_codeword();
-    }
-    return cells * Qam(modulation_names[modulation]).bits_per_symbol();
-}
-
-Section make_section(const LinkConfig& config, const FrameHeader& header,
-                     const std::vector<int>& message_bytes)
-{
-    std::vector<int> bytes = message_bytes;
-    std::vector bits(bytes.size(), bits_per_symbol(config, header.modulation));
-    std::vector rates(bytes.size(), header.rate_numerator);
-    if (header.split) {
-        int common = 0;
-        for (int& own : bytes) {
-            const int part = common_bytes(own, header.split->common_share);
-            common += part;
-            own -= part;
-        }
-        bytes.insert(bytes.begin(), common);
-        rates.insert(rates.begin(), rate_numerator_of(header.split->common_rate));
-        bits = config.rsma_grid()->stream_bits(*header.split);
-    }
-    Section section = Section::holding(std::move(bytes), bits, rates);
-    section.modulation = header.modulation;
-    section.split = header.split;
-    return section;
-}
 
 int max_symbols(const LinkConfig& config)
 {
     return max_frame_samples / config.waveform()->symbol_length();
 }
 
-FrameHeader empty_header(const LinkConfig& config)
-{
-    const auto split = config.is_rsma() ? std::optional(config.rsma_plan()->split) : std::nullopt;
-    return {modulation_of(config),
-            rate_numerator_of(split ? split->private_rate : config.settings().code_rate),
-            std::vector<FrameHeader::Entry>(config.users()), split};
-}
-
-bool is_code_rate(int numerator)
-{
-    return numerator >= rate_numerator_of(min_code_rate) &&
-           numerator <= rate_numerator_of(max_code_rate);
-}
-
-bool is_valid(const RateSplit& split)
-{
-    return split.common_modulation < count_of(modulation_names) && split.common_load <= 1 &&
-           split.common_share <= 1 && is_code_rate(rate_numerator_of(split.common_rate));
-}
+int field_bytes(const LinkConfig& config) { return count_of(config.access().choice().fields); }
 
 bool suits(const FrameHeader& header, const LinkConfig& config)
 {
     const int longest = std::ranges::max(header.users, {}, &FrameHeader::Entry::length).length;
-    const bool modulation_fits = config.is_scma()
-                                     ? header.modulation == FrameHeader::scma_modulation
-                                     : header.modulation < count_of(modulation_names);
-    const bool length_fits = config.is_uplink() ? longest <= config.max_packet_bytes()
-                                                : longest > 0 && longest <= max_packet_bytes;
-    return modulation_fits && length_fits && is_code_rate(header.rate_numerator) &&
-           (!header.split || is_valid(*header.split));
+    const int slot_bytes = config.access().slot_bytes();
+    const int rate = header.choice.rate_numerator;
+    return (slot_bytes > 0 ? longest <= slot_bytes : longest > 0 && longest <= max_packet_bytes) &&
+           rate >= FrameChoice::numerator_of(min_code_rate) &&
+           rate <= FrameChoice::numerator_of(max_code_rate);
+}
+
+FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets)
+{
+    const FrameChoice links = config.access().choice();
+    FrameChoice choice = links;
+    for (auto packet = packets.rbegin(); packet != packets.rend(); ++packet) {
+        if (const auto& modulation = packet->modulation) {
+            choice.modulation = choose("the frame's modulation", *modulation, modulation_names);
+        }
+        if (const auto& rate = packet->code_rate) {
+            choice.rate_numerator = FrameChoice::numerator_of(
+                checked("the frame's code_rate", *rate, min_code_rate, max_code_rate));
+        }
+    }
+    if (choice != links && config.access().slot_bytes() > 0) {
+        refuse("the frame has a modulation or code_rate of its own; without a header to say so, it "
+               "must have the link's");
+    }
+    if (!config.access().signal(choice)) {
+        refuse("the frame has a modulation of its own; this link's is its codebook");
+    }
+    return choice;
 }
 
 } // namespace
 
-int modulation_of(const LinkConfig& config)
-{
-    return config.is_scma() ? FrameHeader::scma_modulation
-                            : choose("modulation", config.settings().modulation, modulation_names);
-}
-
-void refuse_uplink(const LinkConfig& config)
-{
-    if (config.is_uplink()) {
-        refuse("access is scma-uplink; this stage serves one transmitter, so use the iterative "
-               "receiver");
-    }
-}
-
 Section header_section(const LinkConfig& config)
 {
-    const int bytes =
-        config.is_uplink() ? 0 : FrameHeader::size_in_bytes(config.users(), config.is_rsma());
-    return make_section(config, {header_modulation, header_rate_numerator, {}, {}}, {bytes});
+    const Access& access = config.access();
+    const int bytes = access.slot_bytes() > 0
+                          ? 0
+                          : FrameHeader::size_in_bytes(access.users(), field_bytes(config));
+    return Section::holding(access.header_signal(), {bytes}, header_rate_numerator);
 }
 
 int largest_packet(const LinkConfig& config)
 {
-    const FrameHeader header = empty_header(config);
+    const Access& access = config.access();
+    const FrameChoice choice = access.choice();
     const int room = max_symbols(config) - header_section(config).symbols;
-    const int overhead = config.is_uplink() ? slot_overhead_bytes : crc_bytes;
+    const int overhead = access.slot_bytes() > 0 ? slot_overhead_bytes : crc_bytes;
     int largest = 0;
     for (int step = max_packet_bytes; step > 0; step /= 2) {
-        const std::vector sizes(config.users(), largest + step + overhead);
+        const std::vector sizes(access.users(), largest + step + overhead);
         if (largest + step <= max_packet_bytes &&
-            make_section(config, header, sizes).symbols <= room) {
+            Section::holding(access.signal(choice), sizes, choice.rate_numerator).symbols <= room) {
             largest += step;
         }
     }
     if (largest == 0) {
         refuse("no packet fits a frame; the streams must have more cells or higher code rates");
     }
-    return config.is_uplink() ? checked("slot_bytes", config.settings().slot_bytes, 1, largest)
-                              : largest;
+    return access.slot_bytes() > 0 ? checked("slot_bytes", access.slot_bytes(), 1, largest)
+                                   : largest;
 }
 
-FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header)
+FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header,
+                         std::shared_ptr<const Signal> signal)
     : d_header(std::move(header)),
-      d_first_user(config.settings().user),
-      d_slot_bytes(config.is_uplink() ? config.settings().slot_bytes : 0)
+      d_first_user(config.access().own_transmitter()),
+      d_slot_bytes(config.access().slot_bytes())
 {
     for (const auto& entry : d_header.users) {
         const int packet = entry.length > 0 ? entry.length + crc_bytes : 0;
         d_message_bytes.push_back(d_slot_bytes > 0 ? d_slot_bytes + slot_overhead_bytes : packet);
     }
-    d_payload = make_section(config, d_header, d_message_bytes);
+    d_payload =
+        Section::holding(std::move(signal), d_message_bytes, d_header.choice.rate_numerator);
     d_payload.first_symbol = header_section(config).symbols;
     d_payload.first_scrambler = 1;
 }
@@ -154,43 +107,54 @@ void FrameFormat::check_packet_size(const LinkConfig& config, std::size_t bytes)
 
 void FrameFormat::check_packets(const LinkConfig& config, std::span<const Packet> packets)
 {
-    check_size("the list of packets, one for each user,", packets.size(),
-               config.users_per_transmitter());
-    std::size_t longest = 0;
-    for (const Packet& packet : packets) {
-        longest = std::max(longest, packet.data.size());
-    }
-    check_packet_size(config, config.is_uplink() ? std::max<std::size_t>(longest, 1) : longest);
+    for_packets(config, packets, std::vector(packets.size(), 0));
 }
 
 FrameFormat FrameFormat::for_slot(const LinkConfig& config)
 {
-    FrameHeader header = empty_header(config);
-    std::ranges::fill(header.users, FrameHeader::Entry{.length = config.max_packet_bytes()});
-    return {config, std::move(header)};
+    const FrameChoice choice = config.access().choice();
+    const FrameHeader::Entry entry{.length = config.max_packet_bytes()};
+    return {config, {choice, std::vector(config.users(), entry)}, config.access().signal(choice)};
 }
 
 FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const Packet> packets,
                                      std::span<const int> sequences)
 {
-    check_packets(config, packets);
-    FrameHeader header = empty_header(config);
+    const Access& access = config.access();
+    check_size("the list of packets, one for each user,", packets.size(),
+               config.users_per_transmitter());
+    // A slot may stay empty.
+    std::size_t longest = access.slot_bytes() > 0 ? 1 : 0;
+    for (const Packet& packet : packets) {
+        longest = std::max(longest, packet.data.size());
+    }
+    check_packet_size(config, longest);
+
+    const FrameChoice choice = choice_for(config, packets);
+    FrameHeader header{choice, std::vector<FrameHeader::Entry>(access.users())};
     for (std::size_t i = 0; i < packets.size(); ++i) {
-        header.users[(config.is_uplink() ? config.settings().user : 0) + i] = {
+        header.users[access.own_transmitter() + i] = {
             count_of(packets[i].data), packets[i].more,
             checked("sequence", sequences[i], 0, FrameHeader::sequence_modulus - 1)};
     }
-    return {config, std::move(header)};
+    FrameFormat format(config, std::move(header), access.signal(choice));
+    checked("the number of symbols, at the frame's modulation and code_rate,", format.symbols(), 1,
+            max_symbols(config));
+    return format;
 }
 
 std::optional<FrameFormat> FrameFormat::parse(const LinkConfig& config,
                                               std::span<const std::uint8_t> header)
 {
-    auto fields = FrameHeader::from_bytes(header, config.users(), config.is_rsma());
+    auto fields = FrameHeader::from_bytes(header, config.users(), field_bytes(config));
     if (!fields || !suits(*fields, config)) {
         return std::nullopt;
     }
-    FrameFormat format(config, std::move(*fields));
+    auto signal = config.access().signal(fields->choice);
+    if (!signal) {
+        return std::nullopt;
+    }
+    FrameFormat format(config, std::move(*fields), std::move(signal));
     if (format.symbols() > max_symbols(config)) {
         return std::nullopt;
     }
@@ -213,23 +177,20 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
             append_packet(body, d_header.users[user], packets[user].data);
         }
     }
-    return d_header.split ? split_messages(body, d_message_bytes, d_header.split->common_share)
-                          : body;
+    return d_payload.signal->to_streams(std::move(body), d_message_bytes);
 }
 
 std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body,
                                                 std::span<const Measurement> measured) const
 {
     check_size("the frame's body", body.size(), d_payload.total_bytes());
-    Bytes merged;
-    if (d_header.split) {
-        body = merged = merge_messages(body, d_message_bytes, d_header.split->common_share);
-    }
+    const Bytes messages =
+        d_payload.signal->to_messages({body.begin(), body.end()}, d_message_bytes);
+
     std::vector<ReceivedPacket> packets;
     for (int user = 0; user < count_of(d_message_bytes); ++user) {
-        const auto stream = nth_of_sizes(body, d_message_bytes, user);
-        if (stream.empty() ||
-            (d_header.split && d_header.split->precoded && user != d_first_user)) {
+        const auto stream = nth_of_sizes(std::span(messages), d_message_bytes, user);
+        if (stream.empty() || !d_payload.signal->reaches(user)) {
             continue;
         }
         FrameHeader::Entry entry = d_header.users[user];

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/frame/wire.h"
-#include "dsp/rsma/rate_split.h"
+#include "dsp/access/signal.h"
+#include "dsp/support/wire.h"
 
 #include <optional>
 
@@ -13,8 +13,6 @@ inline constexpr int slot_overhead_bytes = 6 + crc_bytes;
 
 struct FrameHeader {
     static constexpr int version = 1;
-    static constexpr int scma_modulation = 4; //!< Lower values index modulation_names.
-    static constexpr int rate_denominator = 240;
     static constexpr int sequence_modulus = 1 << 24;
 
     struct Entry {
@@ -23,18 +21,16 @@ struct FrameHeader {
         int sequence = 0;
     };
 
-    int modulation = 0;
-    int rate_numerator = 0;
+    FrameChoice choice;
     std::vector<Entry> users;
-    std::optional<RateSplit> split; //!< For RSMA. The two fields above are the private streams'.
 
-    static int size_in_bytes(int users, bool rsma);
-
+    //! \param field_bytes of the access scheme's own
+    static int size_in_bytes(int users, int field_bytes);
     Bytes to_bytes() const;
 
     //! Nothing if the size, the CRC or the version is wrong.
     static std::optional<FrameHeader> from_bytes(std::span<const std::uint8_t> bytes, int users,
-                                                 bool rsma);
+                                                 int field_bytes);
 };
 
 //! A packet and its CRC, which covers the header's entry too, so that no payload can pass under

@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/section.h"
 
-#include "dsp/frame/header.h"
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
 
 namespace gr::ngma {
 
-Section Section::holding(std::vector<int> stream_bytes, std::span<const int> bits_per_symbol,
-                         std::span<const int> rate_numerators)
+Section Section::holding(std::shared_ptr<const Signal> signal, std::vector<int> message_bytes,
+                         int rate_numerator)
 {
+    std::vector<int> stream_bytes = signal->stream_bytes(std::move(message_bytes));
+    const std::vector<int> bits_per_symbol = signal->stream_bits();
+    const std::vector<int> rate_numerators = signal->rate_numerators(rate_numerator);
     Section section;
     for (std::size_t i = 0; i < stream_bytes.size(); ++i) {
         section.symbols =
-            std::max(section.symbols, divide_up(8 * stream_bytes[i] * FrameHeader::rate_denominator,
+            std::max(section.symbols, divide_up(8 * stream_bytes[i] * FrameChoice::rate_denominator,
                                                 rate_numerators[i] * bits_per_symbol[i]));
     }
     // Such a frame is refused for its length; the product only must not overflow first.
@@ -24,6 +26,7 @@ Section Section::holding(std::vector<int> stream_bytes, std::span<const int> bit
             static_cast<int>(std::min(bits * section.symbols, most_bits)));
     }
     section.stream_bytes = std::move(stream_bytes);
+    section.signal = std::move(signal);
     return section;
 }
 

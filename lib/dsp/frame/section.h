@@ -1,30 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/rsma/rate_split.h"
+#include "dsp/access/signal.h"
 #include "dsp/support/window.h"
-
-#include <gnuradio/ngma/link_config.h>
 
 namespace gr::ngma {
 
-//! Consecutive symbols that carry separately coded streams: the header, or one for each user.
-//! RSMA has its common stream before the users' private ones.
+//! Consecutive symbols that carry separately coded streams: the header, or the payload.
 struct Section {
     int first_symbol = 0;
     int symbols = 0;
-    int modulation = 0; //!< As in FrameHeader.
     int first_scrambler = 0;
     std::vector<int> stream_bits;  //!< Coded.
     std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
-    std::optional<RateSplit> split;
+    std::shared_ptr<const Signal> signal;
 
-    //! The fewest symbols that carry the streams at these rates or less. Parity fills them.
-    //! \param rate_numerators over FrameHeader::rate_denominator
-    static Section holding(std::vector<int> stream_bytes, std::span<const int> bits_per_symbol,
-                           std::span<const int> rate_numerators);
+    //! The fewest symbols that carry the messages at this rate or less. Parity fills them.
+    static Section holding(std::shared_ptr<const Signal> signal, std::vector<int> message_bytes,
+                           int rate_numerator);
 
-    bool is_header() const { return first_scrambler == 0; }
     int streams() const { return static_cast<int>(stream_bytes.size()); }
     int total_bits() const;
     int total_bytes() const;

@@ -19,7 +19,7 @@ QamInformation integrate(const Qam& qam, double snr)
     const std::vector variances(points.size(), static_cast<float>(1 / snr));
     Samples received(points.size());
     std::vector<float> llr(points.size() * qam.bits_per_symbol());
-    double doubt = 0;
+    double entropy = 0;
     double mmse = 0;
     double total = 0;
     for (int step = -16; step <= 16; ++step) {
@@ -31,12 +31,12 @@ QamInformation integrate(const Qam& qam, double snr)
         const double weight = std::exp(-deviations * deviations / 2);
         for (const float value : llr) {
             const double odds = std::exp(-std::abs(value));
-            doubt += weight * (std::log1p(odds) + std::abs(value) * odds / (1 + odds));
+            entropy += weight * (std::log1p(odds) + std::abs(value) * odds / (1 + odds));
         }
         mmse += weight * qam.soft_map(llr, received);
         total += weight;
     }
-    return {1 - doubt / (total * count_of(llr) * std::numbers::ln2), mmse / total};
+    return {1 - entropy / (total * count_of(llr) * std::numbers::ln2), mmse / total};
 }
 
 template <int modulation>

@@ -1,51 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/detect/detector.h"
-#include "dsp/fec/ldpc_decoder.h"
+#include "dsp/receive/channel_tracker.h"
+#include "dsp/receive/known_channel.h"
+#include "dsp/receive/loop.h"
+#include "dsp/receive/word_decoder.h"
+
+#include <gnuradio/ngma/link_config.h>
 
 namespace gr::ngma {
 
-//! Any receiver on a block of symbols whose channel is known, with or without LDPC in the loop.
+//! Runs the loop on a block of symbols that has no frame around it, for NumPy and the simulator.
 class BlockReceiver
 {
 public:
-    //! A stream's bits are whole codewords. Sent bit i of one is code bit interleaver[i].
-    struct Coding {
-        LdpcCode code;
-        std::vector<int> interleaver;
-        int iterations;
-    };
-
-    struct Result {
-        Bits bits;              //!< [stream][bit]: decisions, on the information bits if coded
-        std::vector<float> llr; //!< [stream][bit]: posteriors of the sent bits
-        int iterations = 0;
-    };
-
-    //! \param codings one for each stream, or none
+    //! For symbols without pilots.
     BlockReceiver(std::unique_ptr<Detector> detector, int iterations, std::vector<Coding> codings);
+    //! With a link's pilots, estimator and detector.
+    BlockReceiver(const LinkConfig& config, std::vector<Coding> codings);
 
     const Detector::Shape& shape() const { return d_detector->shape(); }
 
-    //! \param taps  [transmitter][symbol][sample][delay], with `width` delays
-    //! \param noise for each symbol
-    void receive(std::span<const Sample> samples, std::span<const Sample> taps, int width,
-                 std::span<const float> noise, Result& result);
+    // Both return the passes made.
+    //! With the channel given as for KnownChannel, and samples that hold no pilot.
+    int receive(std::span<const Sample> samples, std::span<const Sample> taps, int width,
+                std::span<const float> noise);
+    //! With the channel estimated. Only for a link.
+    int receive(std::span<const Sample> samples);
+
+    //! Its bits() and posterior() are the result.
+    const WordDecoder& decoder() const { return d_decoder; }
 
 private:
-    bool decode(Result& result);
-    bool decode_word(const Coding& coding, std::span<const float> llr, std::span<std::uint8_t> bits,
-                     std::span<float> posterior);
+    int run(ChannelSource& channel, int symbols);
 
     std::unique_ptr<Detector> d_detector;
     int d_iterations;
-    std::vector<Coding> d_codings;
-    LdpcDecoder d_decoder;
-    std::vector<Taps> d_taps;
-    std::vector<bool> d_converged;
-    std::vector<float> d_word;
-    std::vector<float> d_posterior;
+    WordDecoder d_decoder;
+    KnownChannel d_known;
+    Loop d_loop;
+
+    // Only for a link.
+    std::shared_ptr<const Signal> d_signal;
+    std::unique_ptr<ChannelTracker> d_tracker;
+    int d_refinements = 0;
 };
 
 } // namespace gr::ngma

@@ -1,46 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/receive/channel_tracker.h"
 
-#include "dsp/support/checks.h"
+#include "dsp/estimate/estimators.h"
 #include "dsp/support/level.h"
 
 #include <algorithm>
 
 namespace gr::ngma {
 
-ChannelTracker::ChannelTracker(const LinkConfig& config, std::string_view estimator)
-    : d_symbol_length(config.waveform()->symbol_length()),
-      d_taps(config.transmitters()),
-      d_removed(d_taps.size())
+ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts)
+    : d_symbol_length(layouts[0]->waveform()->symbol_length()),
+      d_taps(layouts.size()),
+      d_removed(layouts.size())
 {
-    for (int transmitter = 0; transmitter < config.transmitters(); ++transmitter) {
-        d_estimators.push_back(Estimator::make(estimator, config.pilot_layout(transmitter)));
+    for (const auto& layout : layouts) {
+        d_estimators.push_back(make_estimator(settings, layout));
     }
-}
-
-void ChannelTracker::plan(std::size_t samples)
-{
-    d_windows = d_estimators[0]->windows(static_cast<int>(samples / d_symbol_length));
-    d_fits.resize(d_windows.size() * d_estimators.size());
 }
 
 void ChannelTracker::start(std::span<const Sample> samples)
 {
-    plan(samples.size());
+    d_windows = d_estimators[0]->windows(static_cast<int>(samples.size() / d_symbol_length));
+    d_fits.resize(d_windows.size() * d_estimators.size());
     copy_at_unit_power(samples, d_samples);
-    d_true_taps = {};
     d_has_refitted = false;
-}
-
-void ChannelTracker::start_knowing(std::span<const Sample> samples, std::span<const Sample> taps,
-                                   float noise)
-{
-    check_size("taps", taps.size(),
-               d_taps.size() * samples.size() * d_estimators[0]->layout().taps());
-    plan(samples.size());
-    d_samples.assign(samples.begin(), samples.end());
-    d_true_taps = taps;
-    d_true_noise = checked("noise", noise, 0.0F, 1e30F);
 }
 
 void ChannelTracker::restore_echo(int transmitter)
@@ -63,9 +46,6 @@ void ChannelTracker::remove_echo(int transmitter, std::size_t window, std::span<
 void ChannelTracker::fit_pilots(std::size_t window)
 {
     const auto samples = d_windows[window].of(std::span(d_samples), d_symbol_length);
-    if (!d_true_taps.empty()) {
-        return;
-    }
     if (transmitters() == 1) {
         d_estimators[0]->fit_pilots(samples, own_fit(0, window));
         return;
@@ -91,11 +71,11 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
         return symbols.of(std::span(sent[j].samples), d_symbol_length);
     };
     if (transmitters() == 1) {
-        if (d_estimators[0]->layout().c1_prime() > 0) {
+        if (d_estimators[0]->layout().data_reaches_echoes()) {
             // Only the first window has a header to measure the noise on.
             own_fit(0, window).noise = std::min(fit(0, window).noise, fit(0, 0).noise);
         }
-        d_estimators[0]->refit(samples, sent_by(0), symbols.of(std::span(sent[0].uncertainty), 1),
+        d_estimators[0]->refit(samples, sent_by(0), symbols.of(std::span(sent[0].variances), 1),
                                own_fit(0, window));
         return;
     }
@@ -107,17 +87,17 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
             heard.push_back(j);
             remove_echo(j, window, sent_by(j));
             for (int i = 0; i < symbols.count; ++i) {
-                d_noise[i] += sent[j].uncertainty[symbols.first + i] *
+                d_noise[i] += sent[j].variances[symbols.first + i] *
                               static_cast<float>(fit(j, window).power());
             }
         }
     }
     for (const int j : heard) {
-        // Everyone's doubtful data counts as if it were this transmitter's.
+        // What is unknown of everyone's data counts as if it were this transmitter's.
         const auto power = static_cast<float>(fit(j, window).power());
         d_uncertainty.resize(symbols.count);
         std::ranges::transform(d_noise, d_uncertainty.begin(),
-                               [power](float doubt) { return doubt / power; });
+                               [power](float variance) { return variance / power; });
         restore_echo(j);
         d_estimators[j]->refit(d_residual, sent_by(j), d_uncertainty, own_fit(j, window));
         remove_echo(j, window, sent_by(j));
@@ -126,21 +106,20 @@ void ChannelTracker::refit(std::size_t window, std::span<const Sent> sent)
 
 void ChannelTracker::measure_noise(std::span<const Sent> sent)
 {
-    // Doubtful data, other transmitters and RSMA's private data spoil a fit more than it knows.
-    const bool is_clean =
-        !d_has_refitted && transmitters() == 1 && d_estimators[0]->layout().c1_prime() == 0;
+    // Wrong decisions, other transmitters and data among the echoes spoil a fit more than it knows.
+    const bool is_clean = !d_has_refitted && d_estimators[0]->layout().guards_all_data();
     const Window& symbols = d_windows[0];
     if (!is_clean || !d_estimators[0]->measure_noise(
                          symbols.of(std::span(d_samples), d_symbol_length),
                          symbols.of(std::span(sent[0].samples), d_symbol_length),
-                         symbols.of(std::span(sent[0].uncertainty), 1), own_fit(0, 0))) {
+                         symbols.of(std::span(sent[0].variances), 1), own_fit(0, 0))) {
         refit(0, sent);
     }
 }
 
 bool ChannelTracker::hears(int transmitter, std::size_t window) const
 {
-    if (transmitters() == 1 || !d_true_taps.empty()) {
+    if (transmitters() == 1) {
         return true;
     }
     // Weaker than this, a packet could not be decoded. The samples have unit power.
@@ -175,20 +154,16 @@ Reception ChannelTracker::reception(std::size_t window, int first_symbol)
     const Window symbols{d_windows[window].first + skipped, d_windows[window].count - skipped};
     const auto samples = symbols.of(std::span(d_samples), d_symbol_length);
     d_residual.assign(samples.begin(), samples.end());
-    float variance = d_true_taps.empty() ? noise(window) : d_true_noise;
+    float variance = noise(window);
     for (int j = 0; j < transmitters(); ++j) {
         const PilotLayout& layout = d_estimators[j]->layout();
-        if (!d_true_taps.empty()) {
-            const auto own = nth(d_true_taps, j, d_samples.size() * layout.taps());
-            d_taps[j].read_per_sample(symbols.of(own, d_symbol_length * layout.taps()),
-                                      layout.taps(), *layout.waveform());
-        } else if (hears(j, window)) {
+        if (hears(j, window)) {
             d_estimators[j]->expand(fit(j, window), skipped, d_taps[j]);
             variance += fit(j, window).error * layout.data_power();
         } else {
             d_taps[j].reshape(symbols.count, layout.waveform()->size(), 0, 0);
         }
-        d_estimators[j]->cancel_pilots(d_taps[j], d_residual);
+        cancel_pilots(layout, d_taps[j], d_residual);
     }
     d_noise.assign(symbols.count, variance);
     return {{symbols.first - first_symbol, symbols.count}, d_residual, d_taps, d_noise};

@@ -1,42 +1,33 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/detect/detector.h"
+#include "dsp/access/codeword_signal.h"
 #include "dsp/estimate/estimator.h"
+#include "dsp/receive/channel_source.h"
 
 namespace gr::ngma {
 
 //! Every transmitter's channel over one frame, window by window. With several transmitters, each
 //! is estimated on the samples less the others' echoes.
-class ChannelTracker
+class ChannelTracker final : public ChannelSource
 {
 public:
-    ChannelTracker(const LinkConfig& config, std::string_view estimator);
+    //! \param layouts each transmitter's
+    ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts);
 
-    //! What one transmitter is thought to have sent.
-    struct Sent {
-        Samples samples;                //!< The means, with pilots and prefixes.
-        std::vector<float> uncertainty; //!< For each symbol, the data cells' variance about them.
-    };
-
-    //! Takes a frame's samples, at any level.
+    //! Takes a frame's samples, [symbol][sample], at any level.
     void start(std::span<const Sample> samples);
-    //! Takes them with their true taps, [transmitter][sample][delay], and noise.
-    void start_knowing(std::span<const Sample> samples, std::span<const Sample> taps, float noise);
 
-    const std::vector<Window>& windows() const { return d_windows; }
-    bool can_refit() const { return d_true_taps.empty() && d_estimators[0]->uses_data(); }
-    void fit_pilots(std::size_t window);
-    void refit(std::size_t window, std::span<const Sent> sent);
+    std::span<const Window> windows() const override { return d_windows; }
+    void fit_pilots(std::size_t window) override;
+    bool can_refit() const override { return d_estimators[0]->uses_data(); }
+    void refit(std::size_t window, std::span<const Sent> sent) override;
+    Reception reception(std::size_t window, int first_symbol) override;
+    bool hears(int transmitter) const override;
+
     //! Updates the first window's noise with the data, by a refit only where it must.
     void measure_noise(std::span<const Sent> sent);
 
-    //! The window's symbols from `first_symbol` on, counted from there. It lasts until the next
-    //! call.
-    Reception reception(std::size_t window, int first_symbol);
-
-    //! Whether the pilots show this transmitter in any window.
-    bool hears(int transmitter) const;
     Estimator& estimator(int transmitter) { return *d_estimators[transmitter]; }
     const ChannelFit& fit(int transmitter, std::size_t window) const
     {
@@ -51,7 +42,6 @@ private:
         return d_fits[window * d_estimators.size() + transmitter];
     }
     bool hears(int transmitter, std::size_t window) const;
-    void plan(std::size_t samples);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 
@@ -60,9 +50,7 @@ private:
     std::vector<Window> d_windows;
     std::vector<ChannelFit> d_fits;
     Samples d_samples;
-    std::span<const Sample> d_true_taps;
     bool d_has_refitted = false;
-    float d_true_noise = 0;
     std::vector<Taps> d_taps;
     Samples d_residual;
     std::vector<Samples> d_removed; // Each transmitter's echo, negated.

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/rsma/planner.h"
 
-#include "dsp/frame/format.h"
+#include "dsp/qam/qam.h"
 #include "dsp/rsma/precoders.h"
 #include "dsp/rsma/rate_model.h"
+#include "dsp/settings/setting.h"
 #include "dsp/support/checks.h"
 
 #include <algorithm>
@@ -181,22 +182,10 @@ private:
     std::vector<Crosstalk> d_users; // Those that differ.
 };
 
-void check_if_given(std::string_view name, std::optional<double> value, double low, double high)
-{
-    checked(name, value.value_or(low), low, high);
-}
-
 } // namespace
 
 RsmaPlan plan_rate_split(const RsmaGrid& grid, const LinkSettings& settings)
 {
-    check_if_given("common_load", settings.common_load, 0.005, 1);
-    check_if_given("power_ratio_db", settings.power_ratio_db, RateSplit::min_ratio_db,
-                   RateSplit::max_ratio_db);
-    check_if_given("common_rate", settings.common_rate, min_code_rate, max_code_rate);
-    check_if_given("private_rate", settings.private_rate, min_code_rate, max_code_rate);
-    check_if_given("common_share", settings.common_share, 0, 1);
-    checked("plan_snr_db", settings.plan_snr_db, -20.0, 100.0);
     return Planner(grid, settings).plan();
 }
 

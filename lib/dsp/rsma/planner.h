@@ -3,7 +3,7 @@
 
 #include "dsp/rsma/rsma_grid.h"
 
-#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/link_settings.h>
 
 namespace gr::ngma {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ngma/link_config.h>
+#include <gnuradio/ngma/link_settings.h>
 
 namespace gr::ngma {
 

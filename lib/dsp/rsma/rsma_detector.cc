@@ -153,8 +153,8 @@ private:
         }
     }
 
-    // Fills d_means and d_doubts for a stream's points: from the decoder's priors, and from its
-    // own LLRs if asked.
+    // Fills d_means and d_point_variances for a stream's points: from the decoder's priors, and
+    // from its own LLRs if asked.
     void believe(int index, int symbol, bool with_own_llr)
     {
         const auto priors = bits_of(std::span(d_priors), index, symbol);
@@ -163,8 +163,8 @@ private:
             std::ranges::transform(priors, own_llr(index, symbol), d_beliefs.begin(), std::plus());
         }
         d_means.resize(stream(index).cells.size());
-        d_doubts.resize(d_means.size());
-        stream(index).qam.soft_map(d_beliefs, d_means, d_doubts);
+        d_point_variances.resize(d_means.size());
+        stream(index).qam.soft_map(d_beliefs, d_means, d_point_variances);
     }
 
     void predict_common(int symbol, std::span<Sample> spectrum)
@@ -184,7 +184,7 @@ private:
                 spectrum[own.cells[i]] += amplitude(index) * d_means[i];
             }
             energy += std::norm(amplitude(index)) *
-                      (std::reduce(d_doubts.begin(), d_doubts.end()) +
+                      (std::reduce(d_point_variances.begin(), d_point_variances.end()) +
                        static_cast<float>(own.references.size() * (streams() - 1)));
         }
         return energy;
@@ -237,7 +237,7 @@ private:
 
     void demap(int index, int symbol)
     {
-        stream(index).qam.demap(d_means, d_doubts, own_llr(index, symbol));
+        stream(index).qam.demap(d_means, d_point_variances, own_llr(index, symbol));
         const std::size_t before =
             index == common ? 0 : stream(common).cells.size() + (index - 1) * d_means.size();
         std::ranges::copy(d_means, &d_estimates[before * symbols() + symbol * d_means.size()]);
@@ -284,10 +284,10 @@ private:
         const Sample gain = amplitude(index);
         const Sample inverse = 1.0F / gain;
         d_means.resize(cells.size());
-        d_doubts.resize(cells.size());
+        d_point_variances.resize(cells.size());
         for (std::size_t i = 0; i < cells.size(); ++i) {
             d_means[i] = d_residual[cells[i]] * inverse;
-            d_doubts[i] = d_rest[cells[i]] * std::norm(inverse);
+            d_point_variances[i] = d_rest[cells[i]] * std::norm(inverse);
         }
         demap(index, symbol);
         if (d_known[common]) {
@@ -298,7 +298,7 @@ private:
         believe(index, symbol, denoises);
         for (std::size_t i = 0; i < cells.size(); ++i) {
             d_residual[cells[i]] -= gain * d_means[i];
-            const float left = std::norm(gain) * d_doubts[i];
+            const float left = std::norm(gain) * d_point_variances[i];
             if (denoises) {
                 d_slopes[cells[i]] -= left / d_rest[cells[i]];
             } else {
@@ -329,10 +329,10 @@ private:
         }
         const auto& own = stream(common);
         d_means.resize(own.cells.size());
-        d_doubts.resize(own.cells.size());
+        d_point_variances.resize(own.cells.size());
         for (std::size_t i = 0; i < own.cells.size(); ++i) {
             d_means[i] = heard[own.cells[i]] / own.amplitudes[i];
-            d_doubts[i] = variances[own.cells[i]] / std::norm(own.amplitudes[i]);
+            d_point_variances[i] = variances[own.cells[i]] / std::norm(own.amplitudes[i]);
         }
         demap(common, symbol);
     }
@@ -352,7 +352,7 @@ private:
         believe(common, symbol, false);
         for (std::size_t i = 0; i < own.cells.size(); ++i) {
             message[own.cells[i]] = own.amplitudes[i] * d_means[i];
-            variances[own.cells[i]] = std::norm(own.amplitudes[i]) * d_doubts[i];
+            variances[own.cells[i]] = std::norm(own.amplitudes[i]) * d_point_variances[i];
         }
     }
 
@@ -365,7 +365,7 @@ private:
         float energy = 0;
         for (std::size_t i = 0; i < own.cells.size() && own.cells[i] % d_classes != 0; ++i) {
             d_residual[own.cells[i]] = own.amplitudes[i] * d_means[i];
-            energy += std::norm(own.amplitudes[i]) * d_doubts[i];
+            energy += std::norm(own.amplitudes[i]) * d_point_variances[i];
         }
         const auto gather = [this](auto from, auto& to) {
             to.resize(d_shared_cells.size());
@@ -373,10 +373,10 @@ private:
         };
         gather(std::span(d_residual), d_fresh);
         gather(row(d_heard, symbol), d_means);
-        gather(row(d_heard_variances, symbol), d_doubts);
+        gather(row(d_heard_variances, symbol), d_point_variances);
         const float fresh_variance =
-            make_extrinsic(d_fresh, energy / static_cast<float>(d_fresh.size()), d_means, d_doubts,
-                           d_common_power[d_shared_cells[0]]);
+            make_extrinsic(d_fresh, energy / static_cast<float>(d_fresh.size()), d_means,
+                           d_point_variances, d_common_power[d_shared_cells[0]]);
         gather(row(d_message, symbol), d_means);
         float variance = row(d_message_variances, symbol)[d_shared_cells[0]];
         damp(d_fresh, fresh_variance, d_damping, d_means, variance);
@@ -419,7 +419,7 @@ private:
     std::vector<float> d_slopes;
     std::vector<float> d_beliefs;
     Samples d_means;
-    std::vector<float> d_doubts;
+    std::vector<float> d_point_variances;
     Samples d_fresh;
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/estimate/pilot_layout.h"
+#include "dsp/pilots/pilot_layout.h"
 #include "dsp/rsma/rate_split.h"
 #include "dsp/support/numeric.h"
 
@@ -22,8 +22,8 @@ public:
     const std::shared_ptr<const Waveform>& private_waveform() const { return d_private_waveform; }
     int n() const { return common_waveform().size(); }
     int users() const { return d_users; }
-    bool spreads() const { return d_layout->c1_prime() > 0; }
-    int classes() const { return spreads() ? d_layout->c1_prime() : n(); }
+    bool spreads() const { return d_layout->comb_spacing() > 0; }
+    int classes() const { return spreads() ? d_layout->comb_spacing() : n(); }
     int subcarriers() const { return count_of(d_subcarriers); }
 
     //! Common cells that share their class with private data.

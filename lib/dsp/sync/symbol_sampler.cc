@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/symbol_sampler.h"
 
-#include "dsp/frame/pulse.h"
+#include "dsp/support/pulse.h"
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>

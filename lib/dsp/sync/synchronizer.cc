@@ -10,17 +10,20 @@ namespace gr::ngma {
 namespace {
 
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
-// An uplink has no header to expose a false alarm. A preamble reaches this from about -2 dB SNR.
-constexpr double min_uplink_statistic = 40;
+// A slot has no header to expose a false alarm. A preamble reaches this from about -2 dB SNR.
+constexpr double min_slot_statistic = 40;
+
+bool has_headers(const LinkConfig& config) { return config.access().slot_bytes() == 0; }
 
 } // namespace
 
 Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
     : d_config(config),
       d_sampler(config),
-      d_detector(false_alarm_probability, config.is_uplink() ? min_uplink_statistic : 0),
+      d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic),
       d_acquisition(config.settings().channel_taps),
-      d_header_receiver(config, "basis"),
+      // Finding frames must not hang on the estimator that is being tried.
+      d_header_receiver(config, LinkSettings()),
       d_centring(config),
       d_header_samples(static_cast<std::size_t>(std::max(header_section(config).symbols, 1)) *
                        config.waveform()->symbol_length())
@@ -81,8 +84,7 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             }
             continue;
         }
-        auto opened = open_frame(d_detections.front());
-        d_detections.pop_front();
+        auto opened = open_next_frame();
         if (!opened) {
             continue;
         }
@@ -90,6 +92,19 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             cut_short->read_piece(d_sampler, steering(), now);
             return cut_short->take();
         }
+    }
+}
+
+// The detection is used up even if a user's waveform fails, so that the next call goes on.
+std::optional<FrameReader> Synchronizer::open_next_frame()
+{
+    try {
+        auto opened = open_frame(d_detections.front());
+        d_detections.pop_front();
+        return opened;
+    } catch (...) {
+        d_detections.pop_front();
+        throw;
     }
 }
 
@@ -127,8 +142,8 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
 std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
 {
     d_sampler.read(lock, d_header_samples);
-    return d_config.is_uplink() ? FrameFormat::for_slot(d_config)
-                                : d_header_receiver.receive_header(d_header_samples);
+    return has_headers(d_config) ? d_header_receiver.receive_header(d_header_samples)
+                                 : FrameFormat::for_slot(d_config);
 }
 
 Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
@@ -136,35 +151,53 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
     d_centring.expect(header);
     auto correction =
         d_centring.measure(d_header_samples, *steering(), &d_header_receiver.channel().fit(0, 0));
+    drop_false_dc(lock, correction);
     // A path that lay far out was seen only in part, so look again after a large correction.
-    const double large = 0.3 * d_config.pilot_layout()->usable_doppler();
+    const double usable = d_config.pilot_layout()->usable_doppler();
+    const double large = 0.3 * usable;
     for (int move = 0;
-         move < 3 && (correction.delay != 0 || std::abs(correction.frequency) > large); ++move) {
-        lock.frequency += correction.frequency / lock.step;
-        lock = lock.after(correction.delay);
-        d_sampler.read(lock, d_header_samples, header_arrival());
-        correction = d_centring.measure(d_header_samples, *steering(), nullptr);
-    }
-    // An echo that comes most of a preamble's segment late can pass for DC there.
-    if (lock.dc != Sample()) {
-        Lock without_dc = lock;
-        without_dc.dc = 0;
-        d_sampler.read(without_dc, d_header_samples, header_arrival());
-        const auto other = d_centring.measure(d_header_samples, *steering(), nullptr);
-        if (other.unexplained < correction.unexplained) {
-            lock = without_dc;
-            correction = other;
+         move < 4 && (correction.delay != 0 || std::abs(correction.frequency) > large); ++move) {
+        Lock moved = lock.after(correction.delay);
+        moved.frequency += correction.frequency / lock.step;
+        d_sampler.read(moved, d_header_samples, header_arrival());
+        auto next = d_centring.measure(d_header_samples, *steering(), nullptr);
+        drop_false_dc(moved, next);
+        // What a fit leaves of a path at its edge seems to lie further out, so a move can go too
+        // far: further than from one end of the spread to its middle, and explaining less.
+        if (correction.delay == 0 && std::abs(correction.frequency) > 1.15 * usable &&
+            next.unexplained > 1.1 * correction.unexplained) {
+            correction.frequency /= 2;
+        } else {
+            lock = moved;
+            correction = next;
         }
-        d_sampler.read(lock, d_header_samples, header_arrival());
     }
     lock.frequency += correction.frequency / lock.step;
     return lock;
 }
 
-// An uplink's users each have their own clock and carrier, so there is none to follow.
+// An echo that comes most of a segment late can pass for DC in the preamble.
+// Taking that out would add a tone, which the fit then takes for a path.
+void Synchronizer::drop_false_dc(Lock& lock, EchoCentring::Correction& correction)
+{
+    if (lock.dc == Sample()) {
+        return;
+    }
+    Lock without_dc = lock;
+    without_dc.dc = 0;
+    d_sampler.read(without_dc, d_header_samples, header_arrival());
+    const auto other = d_centring.measure(d_header_samples, *steering(), nullptr);
+    if (other.unexplained < correction.unexplained) {
+        lock = without_dc;
+        correction = other;
+    }
+    d_sampler.read(lock, d_header_samples, header_arrival());
+}
+
+// Several transmitters each have their own clock and carrier, so there is none to follow.
 Estimator* Synchronizer::steering()
 {
-    return d_config.is_uplink() ? nullptr : &d_header_receiver.channel().estimator(0);
+    return d_config.transmitters() > 1 ? nullptr : &d_header_receiver.channel().estimator(0);
 }
 
 void Synchronizer::release_input()

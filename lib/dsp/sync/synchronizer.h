@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/receive/iterative_receiver.h"
+#include "dsp/receive/frame_receiver.h"
 #include "dsp/sync/acquisition.h"
 #include "dsp/sync/echo_centring.h"
 #include "dsp/sync/frame_reader.h"
@@ -35,8 +35,10 @@ private:
     std::int64_t header_arrival() const;
     std::int64_t piece_arrival() const;
     std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
+    std::optional<FrameReader> open_next_frame();
     std::optional<FrameFormat> read_header(const Lock& lock);
     Lock centred(Lock lock, const FrameHeader& header);
+    void drop_false_dc(Lock& lock, EchoCentring::Correction& correction);
     Estimator* steering();
     void release_input();
 
@@ -44,7 +46,7 @@ private:
     SymbolSampler d_sampler;
     PreambleDetector d_detector;
     Acquisition d_acquisition;
-    IterativeReceiver d_header_receiver;
+    FrameReceiver d_header_receiver;
     EchoCentring d_centring;
     std::deque<PreambleDetector::Detection> d_detections;
     std::optional<FrameReader> d_reader;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ngma/waveform.h>
 
-#include "dsp/frame/pulse.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/fft.h"
+#include "dsp/support/pulse.h"
 
 #include <algorithm>
 
@@ -29,6 +29,8 @@ double raised_cosine(double time, double rolloff)
 Gfdm::Gfdm(int subcarriers, int subsymbols, double rolloff, int prefix, std::string_view prototype)
     : Waveform(block_size(subcarriers, subsymbols), prefix, 0.0),
       d_subcarriers(subcarriers),
+      d_rolloff(rolloff),
+      d_prototype_name(prototype),
       d_prototype(size()),
       d_across_subcarriers(std::make_unique<Fft>(subcarriers)),
       d_across_subsymbols(std::make_unique<Fft>(subsymbols, subcarriers))

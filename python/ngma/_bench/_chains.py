@@ -12,9 +12,9 @@ from gnuradio import blocks, digital, gr
 from numpy.typing import NDArray
 
 from .._link_config import LinkConfig
-from .._links import receiver, transmitter
 from .._native import Channel, Modem
-from .._uplink import user_settings
+from ..blocks._links import receiver, transmitter
+from ..blocks._uplink import user_settings
 from ._flowgraphs import noise, replay
 from ._timing import Work, measure
 

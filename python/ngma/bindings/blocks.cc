@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "module.h"
 #include "packets.h"
+#include "parts.h"
 #include "settings.h"
 
 #include "blocks/radio_clock.h"
@@ -10,6 +11,7 @@
 #include <gnuradio/ngma/channel_emulator.h>
 #include <gnuradio/ngma/deframer.h>
 #include <gnuradio/ngma/framer.h>
+#include <gnuradio/ngma/pilot_blocks.h>
 #include <gnuradio/ngma/receive_blocks.h>
 #include <gnuradio/ngma/rsma_blocks.h>
 #include <gnuradio/ngma/symbol_blocks.h>
@@ -52,19 +54,20 @@ void bind_symbol_blocks(py::module_& module)
     const LinkSettings defaults;
     BlockClass<modulator>(module, "modulator", "n cells in, prefix + n samples out.")
         .def(py::init([](const std::shared_ptr<Waveform>& waveform) {
-                 return modulator::make(waveform);
+                 return modulator::make(held(waveform));
              }),
              "waveform"_a);
     BlockClass<demodulator>(module, "demodulator", "prefix + n samples in, n cells out.")
         .def(py::init([](const std::shared_ptr<Waveform>& waveform) {
-                 return demodulator::make(waveform);
+                 return demodulator::make(held(waveform));
              }),
              "waveform"_a);
     BlockClass<equalizer>(module, "equalizer",
                           "Samples, their taps and their noise in; cells and variances out.")
-        .def(py::init(
-                 [](const std::shared_ptr<Waveform>& waveform, int taps,
-                    const std::string& method) { return equalizer::make(waveform, taps, method); }),
+        .def(py::init([](const std::shared_ptr<Waveform>& waveform, int taps,
+                         const std::string& method) {
+                 return equalizer::make(held(waveform), taps, method);
+             }),
              "waveform"_a, "taps"_a, "method"_a = "exact");
     BlockClass<qam_mapper>(module, "qam_mapper", "Bits in, symbols out.")
         .def(py::init(&qam_mapper::make), "modulation"_a = defaults.modulation);
@@ -108,8 +111,9 @@ void bind_packet_blocks(py::module_& module)
         .def(
             "send",
             [](framer& self, const py::object& data, const OneOrEach<bool>& more,
-               std::optional<double> timeout, const py::object& tx_time) {
-                auto packets = to_packets(data, more);
+               std::optional<double> timeout, const py::object& tx_time,
+               const std::optional<std::string>& modulation, std::optional<double> code_rate) {
+                auto packets = to_packets(data, more, {modulation, code_rate});
                 if (!tx_time.is_none() && !packets.empty()) {
                     const py::object value = py::module_::import("pmt").attr("to_pmt")(tx_time);
                     packets[0].tx_time = radio_time_of("tx_time", value.cast<pmt::pmt_t>());
@@ -117,6 +121,7 @@ void bind_packet_blocks(py::module_& module)
                 return wait_for(timeout, [&](double wait_s) { return self.send(packets, wait_s); });
             },
             "packets"_a, "more"_a = false, "timeout"_a = py::none(), "tx_time"_a = py::none(),
+            py::kw_only(), "modulation"_a = py::none(), "code_rate"_a = py::none(),
             "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
         .def("close", &framer::close, "Ends the stream after what is queued.");
 
@@ -159,6 +164,17 @@ void bind_blocks(py::module_& module)
     bind_link_stage<frame_decoder>(module, "frame_decoder", "A frame's LLRs in, bytes out.");
     bind_link_stage<rsma_combiner>(module, "rsma_combiner", "Each stream's points in, cells out.");
     bind_link_stage<rsma_splitter>(module, "rsma_splitter", "Cells in, each stream's points out.");
+
+    bind_link_stage<pilot_inserter>(module, "pilot_inserter", "Data in, cells with pilots out.");
+    bind_link_stage<data_extractor>(module, "data_extractor",
+                                    "Cells and variances in, those of the data out.");
+    bind_link_stage<pilot_canceller>(module, "pilot_canceller",
+                                     "Samples and their taps in, samples without the pilot out.");
+    bind_link_stage<symbol_detector>(module, "symbol_detector",
+                                     "The equalizer's inputs in, each user's LLRs out.");
+    BlockClass<symbol_estimator>(module, "symbol_estimator",
+                                 "Samples of whole symbols in, the equalizer's inputs out.")
+        .def(py::init(&symbol_estimator::make), "config"_a, "symbols"_a = 4);
 
     const Cooperation alone;
     BlockClass<cooperative_receiver>(module, "cooperative_receiver",

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 #include "module.h"
+#include "parts.h"
 
 #include "dsp/cooperate/receiver_network.h"
+#include "dsp/receive/block_receiver.h"
 
 #include <gnuradio/ngma/cooperation.h>
 
@@ -27,12 +29,22 @@ py::tuple agree(Guarded<Consensus>& consensus, const Array<Sample>& means,
     return py::make_tuple(agreed, spread);
 }
 
-Array<float> detect(Guarded<ReceiverNetwork>& network, const Array<Sample>& samples,
+struct Network {
+    Network(std::unique_ptr<ReceiverNetwork> detector, int iterations)
+        : consensus(detector->consensus()), receiver(std::move(detector), iterations, {})
+    {
+    }
+
+    Consensus& consensus;
+    BlockReceiver receiver;
+};
+
+Array<float> detect(Guarded<Network>& network, const Array<Sample>& samples,
                     const Array<Sample>& taps, const Array<float>& noise, std::uint64_t seed)
 {
-    const SignalMap& map = network.fixed().map();
-    const py::ssize_t nodes = network.fixed().nodes();
-    const py::ssize_t length = map.waveform()->symbol_length();
+    const Detector::Shape& signal = network.fixed().receiver.shape();
+    const py::ssize_t nodes = signal.antennas;
+    const py::ssize_t length = signal.waveform->symbol_length();
     const Shape batch = leading_axes("samples", samples, {nodes, any_size, length});
     const Shape by_symbol = leading_axes("samples", samples, {length});
     const py::ssize_t symbols = checked("the number of symbols", by_symbol.back(), 1, 1 << 12);
@@ -40,15 +52,17 @@ Array<float> detect(Guarded<ReceiverNetwork>& network, const Array<Sample>& samp
     const auto width = static_cast<int>(std::min<py::ssize_t>(shape_of(taps).back(), INT_MAX));
     check_size("taps", taps.size(), samples.size() * width);
     const auto variances = as_variances("noise", noise, by_symbol);
-    Array<float> llr(joined(batch, {nodes, map.users(), symbols * map.bits()}));
+    Array<float> llr(joined(
+        batch, {nodes, std::ssize(signal.stream_bits) / nodes, symbols * signal.stream_bits[0]}));
     const py::ssize_t rows = nodes * symbols;
-    network.use([&](ReceiverNetwork& kernel) {
-        kernel.consensus().seed(seed);
+    network.use([&](Network& kernel) {
+        kernel.consensus.seed(seed);
         for (py::ssize_t block = 0; block * rows < variances.size(); ++block) {
-            kernel.receive(nth(items(samples), block, rows * length),
-                           nth(items(taps), block, rows * length * width), width,
-                           nth(items(variances), block, rows),
-                           nth(writable(llr), block, rows * map.users() * map.bits()));
+            kernel.receiver.receive(nth(items(samples), block, rows * length),
+                                    nth(items(taps), block, rows * length * width), width,
+                                    nth(items(variances), block, rows));
+            const auto found = kernel.receiver.decoder().posterior();
+            std::ranges::copy(found, nth(writable(llr), block, found.size()).begin());
         }
     });
     return llr;
@@ -76,19 +90,21 @@ void bind_cooperation(py::module_& module)
              "Each receiver's means and variances (..., receivers, cells), after the rounds.");
 
     const LinkSettings link;
-    py::class_<Guarded<ReceiverNetwork>>(
+    py::class_<Guarded<Network>>(
         module, "CooperativeDetector",
         "Cross-domain detectors of one downlink that cooperate, for known channels.")
         .def(py::init([](const std::shared_ptr<Waveform>& waveform, const Codebook& codebook,
                          const Guarded<Consensus>& consensus, std::string_view structure,
                          std::string_view allocation, int iterations, double damping,
                          int mpa_iterations, const std::string& mpa_algorithm) {
-                 return std::make_unique<Guarded<ReceiverNetwork>>(
-                     SignalMap(waveform, all_cells(*present("waveform", waveform)), codebook,
-                               allocation, 1, false),
-                     DetectorOptions{"cross-domain", mpa_iterations, mpa_algorithm, damping,
-                                     iterations},
-                     structure, consensus.fixed().options());
+                 return std::make_unique<Guarded<Network>>(
+                     std::make_unique<ReceiverNetwork>(
+                         SignalMap(held(waveform), all_cells(*present("waveform", waveform)),
+                                   codebook, allocation, 1, false),
+                         DetectorOptions{"cross-domain", mpa_iterations, mpa_algorithm, damping,
+                                         iterations},
+                         structure, consensus.fixed().options()),
+                     iterations);
              }),
              "waveform"_a, "codebook"_a, "consensus"_a, "structure"_a = "joint", py::kw_only(),
              "allocation"_a = link.allocation, "iterations"_a = link.iterations,

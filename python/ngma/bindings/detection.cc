@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 #include "module.h"
+#include "parts.h"
 
-#include "dsp/frame/frame_codec.h"
+#include "dsp/access/rsma.h"
+#include "dsp/detect/detectors.h"
 #include "dsp/receive/block_receiver.h"
 
 namespace gr::ngma::bindings {
@@ -14,10 +16,10 @@ struct Detection {
     Array<int> iterations;
 };
 
-SignalMap make_map(const std::shared_ptr<Waveform>& waveform, const py::object& alphabet,
+SignalMap make_map(const std::shared_ptr<const Waveform>& waveform, const py::object& alphabet,
                    std::string_view allocation, bool uplink, int quadrature_delay)
 {
-    const std::vector<int> cells = all_cells(*present("waveform", waveform));
+    const std::vector<int> cells = all_cells(*waveform);
     if (quadrature_delay != 0 && (uplink || !py::isinstance<Codebook>(alphabet))) {
         refuse("quadrature_delay is ", quadrature_delay, "; it must be 0 but for an SCMA downlink");
     }
@@ -36,6 +38,40 @@ struct RsmaReceiver : BlockReceiver {
     using BlockReceiver::BlockReceiver;
 };
 
+struct LinkReceiver : BlockReceiver {
+    using BlockReceiver::BlockReceiver;
+};
+
+// Calls receive(kernel, block) for each block of the samples, and gathers the results.
+template <typename Receiver, typename Receive>
+Detection detect_each(Guarded<Receiver>& receiver, const Array<Sample>& samples, Receive receive)
+{
+    const Detector::Shape& signal = receiver.fixed().shape();
+    const py::ssize_t length = signal.waveform->symbol_length();
+    const Shape batch = leading_axes("samples", samples, {any_size, length});
+    const py::ssize_t symbols =
+        checked("the number of symbols", samples.shape(samples.ndim() - 2), 1, 1 << 20);
+
+    Bits bits;
+    std::vector<float> llr;
+    std::vector<int> iterations;
+    receiver.use([&](BlockReceiver& kernel) {
+        const WordDecoder& found = kernel.decoder();
+        for (py::ssize_t block = 0; block * symbols * length < samples.size(); ++block) {
+            iterations.push_back(receive(kernel, block, symbols));
+            bits.insert(bits.end(), found.bits().begin(), found.bits().end());
+            llr.insert(llr.end(), found.posterior().begin(), found.posterior().end());
+        }
+    });
+    // RSMA's streams differ in length, and so share one axis.
+    const py::ssize_t users =
+        std::is_same_v<Receiver, RsmaReceiver> ? 1 : std::ssize(signal.stream_bits);
+    const Shape leading = std::is_same_v<Receiver, RsmaReceiver> ? batch : joined(batch, {users});
+    const py::ssize_t rows = std::max<py::ssize_t>(std::ssize(iterations) * users, 1);
+    return {to_array(bits, joined(leading, {std::ssize(bits) / rows})),
+            to_array(llr, joined(leading, {std::ssize(llr) / rows})), to_array(iterations, batch)};
+}
+
 template <typename Receiver>
 Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
                  const Array<Sample>& taps, const Array<float>& noise)
@@ -44,43 +80,65 @@ Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
     const py::ssize_t length = signal.waveform->symbol_length();
     const Shape batch = leading_axes("samples", samples, {any_size, length});
     const Shape by_symbol = leading_axes("samples", samples, {length});
-    const py::ssize_t symbols = checked("the number of symbols", by_symbol.back(), 1, 1 << 20);
     leading_axes("taps", taps,
                  joined(signal.transmitters > 1 ? joined(batch, {signal.transmitters}) : batch,
-                        {symbols, length, any_size}));
+                        {by_symbol.back(), length, any_size}));
     const auto width = static_cast<int>(std::min<py::ssize_t>(shape_of(taps).back(), INT_MAX));
     check_size("taps", taps.size(), samples.size() * signal.transmitters * width);
     const auto variances = as_variances("noise", noise, by_symbol);
+    return detect_each(
+        receiver, samples, [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
+            return kernel.receive(
+                nth(items(samples), block, symbols * length),
+                nth(items(taps), block, signal.transmitters * symbols * length * width), width,
+                nth(items(variances), block, symbols));
+        });
+}
 
-    BlockReceiver::Result all;
-    std::vector<int> iterations;
-    receiver.use([&](BlockReceiver& kernel) {
-        BlockReceiver::Result one;
-        for (py::ssize_t block = 0; block * symbols < variances.size(); ++block) {
-            kernel.receive(nth(items(samples), block, symbols * length),
-                           nth(items(taps), block, signal.transmitters * symbols * length * width),
-                           width, nth(items(variances), block, symbols), one);
-            all.bits.insert(all.bits.end(), one.bits.begin(), one.bits.end());
-            all.llr.insert(all.llr.end(), one.llr.begin(), one.llr.end());
-            iterations.push_back(one.iterations);
+Detection estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sample>& samples)
+{
+    const py::ssize_t length = receiver.fixed().shape().waveform->symbol_length();
+    return detect_each(receiver, samples,
+                       [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
+                           return kernel.receive(nth(items(samples), block, symbols * length));
+                       });
+}
+
+Array<Sample> map_symbols(const LinkConfig& config, const Array<double>& values, int transmitter)
+{
+    const auto signal = config.access().signal(config.access().choice());
+    const Shape batch = leading_axes("bits", values, {config.users(), any_size});
+    const auto symbols = static_cast<py::ssize_t>(
+        whole_units("a user's bits", shape_of(values).back(), signal->cell_map().bits()));
+    checked("transmitter", transmitter, 0, config.transmitters() - 1);
+    const auto bits = as_bits(values);
+    const py::ssize_t size = symbols * config.waveform()->size();
+    Array<Sample> cells(joined(batch, {symbols, config.waveform()->size()}));
+    without_gil([&] {
+        for (py::ssize_t block = 0; block * size < cells.size(); ++block) {
+            signal->map(transmitter, nth(items(bits), block, bits.size() / (cells.size() / size)),
+                        nth(writable(cells), block, size));
         }
     });
-    // RSMA's streams differ in length, and so share one axis.
-    const py::ssize_t users =
-        std::is_same_v<Receiver, RsmaReceiver> ? 1 : std::ssize(signal.stream_bits);
-    const Shape leading = std::is_same_v<Receiver, RsmaReceiver> ? batch : joined(batch, {users});
-    const py::ssize_t rows = std::max<py::ssize_t>(std::ssize(iterations) * users, 1);
-    return {to_array(all.bits, joined(leading, {std::ssize(all.bits) / rows})),
-            to_array(all.llr, joined(leading, {std::ssize(all.llr) / rows})),
-            to_array(iterations, batch)};
+    return cells;
+}
+
+std::vector<Coding> alike(std::size_t streams, const LdpcCode* code,
+                          const std::optional<std::vector<int>>& interleaver, int iterations)
+{
+    if (code == nullptr) {
+        return {};
+    }
+    return std::vector(streams,
+                       Coding{*code, interleaver.value_or(std::vector<int>()), iterations});
 }
 
 std::unique_ptr<Guarded<RsmaReceiver>>
 make_rsma_receiver(const LinkConfig& config, const std::optional<std::vector<LdpcCode>>& codes,
                    const std::optional<std::vector<std::vector<int>>>& interleavers)
 {
-    planned_signal(config);
-    std::vector<BlockReceiver::Coding> codings;
+    planned_signal(config.access(), config.settings().access);
+    std::vector<Coding> codings;
     for (const LdpcCode& code : codes.value_or(std::vector<LdpcCode>())) {
         codings.push_back({code, {}, config.settings().ldpc_iterations});
     }
@@ -93,7 +151,7 @@ make_rsma_receiver(const LinkConfig& config, const std::optional<std::vector<Ldp
     // With one channel estimate, SIC is done after its second pass.
     const int iterations = config.settings().receiver == "sic" ? 2 : config.settings().iterations;
     return std::make_unique<Guarded<RsmaReceiver>>(
-        make_detector(config, FrameFormat::for_slot(config).payload()), iterations, codings);
+        config.access().signal(config.access().choice())->detector(), iterations, codings);
 }
 
 } // namespace
@@ -113,20 +171,19 @@ void bind_detection(py::module_& module)
         "alphabet is a Qam or a Codebook. With a code, each user's bits are whole codewords,\n"
         "and sent bit i of each is code bit interleaver[i].")
         .def(py::init([](const std::shared_ptr<Waveform>& waveform, const py::object& alphabet,
-                         const std::string& receiver, std::string_view allocation, bool uplink,
+                         const py::object& receiver, std::string_view allocation, bool uplink,
                          const LdpcCode* code, const std::optional<std::vector<int>>& interleaver,
                          int iterations, double damping, int ldpc_iterations, int mpa_iterations,
                          const std::string& mpa_algorithm, int quadrature_delay,
                          double hybrid_snr_db) {
-                 auto detector = Detector::make(
-                     make_map(waveform, alphabet, allocation, uplink, quadrature_delay),
-                     {receiver, mpa_iterations, mpa_algorithm, damping, iterations, hybrid_snr_db});
-                 std::vector<BlockReceiver::Coding> codings;
-                 if (code != nullptr) {
-                     codings.assign(
-                         detector->shape().stream_bits.size(),
-                         {*code, interleaver.value_or(std::vector<int>()), ldpc_iterations});
-                 }
+                 const bool is_named = py::isinstance<py::str>(receiver);
+                 auto detector = make_detector(
+                     make_map(held(waveform), alphabet, allocation, uplink, quadrature_delay),
+                     {is_named ? receiver.cast<std::string>() : "", mpa_iterations, mpa_algorithm,
+                      damping, iterations, hybrid_snr_db,
+                      is_named ? nullptr : own_detector(receiver)});
+                 const auto codings = alike(detector->shape().stream_bits.size(), code, interleaver,
+                                            ldpc_iterations);
                  return std::make_unique<Guarded<BlockReceiver>>(std::move(detector), iterations,
                                                                  codings);
              }),
@@ -140,6 +197,33 @@ void bind_detection(py::module_& module)
         .def("detect", &detect<BlockReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "samples are (..., symbols, prefix + n), and noise broadcasts to (..., symbols).\n"
              "taps are (..., symbols, prefix + n, delays); an uplink has users before symbols.");
+
+    module.def(
+        "detector_use",
+        [](const py::object& alphabet, const std::string& receiver, bool uplink, bool delayed) {
+            const int n =
+                py::isinstance<Codebook>(alphabet) ? 2 * alphabet.cast<Codebook>().resources() : 2;
+            const DetectorUse use = detector_use(make_map(std::make_shared<Ofdm>(n, 0), alphabet,
+                                                          "interleaved", uplink, delayed ? 1 : 0),
+                                                 {receiver});
+            return py::make_tuple(use.name, use.settings);
+        },
+        "alphabet"_a, "receiver"_a, "uplink"_a, "delayed"_a,
+        "The receiver's name, with auto resolved, and the settings that it uses.");
+    module.def("map_symbols", &map_symbols, "config"_a, "bits"_a, "transmitter"_a,
+               "Bits (..., users, b) to one transmitter's cells (..., symbols, n), with pilots.");
+    py::class_<Guarded<LinkReceiver>>(module, "LinkDetector",
+                                      "A link's whole receiver, on symbols without a frame.")
+        .def(py::init([](const LinkConfig& config, const LdpcCode* code,
+                         const std::optional<std::vector<int>>& interleaver) {
+                 return std::make_unique<Guarded<LinkReceiver>>(
+                     config,
+                     alike(config.users(), code, interleaver, config.settings().ldpc_iterations));
+             }),
+             "config"_a, "code"_a, "interleaver"_a)
+        .def("detect", &detect<LinkReceiver>, "samples"_a, "taps"_a, "noise"_a,
+             "As Detector.detect, for samples without the pilot.")
+        .def("estimate_and_detect", &estimate_and_detect, "samples"_a);
 
     py::class_<Guarded<RsmaReceiver>>(
         module, "RsmaDetector",

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 #include "module.h"
+#include "parts.h"
 
 #include "dsp/equalise/stream_equalizer.h"
-#include "dsp/estimate/frame_estimator.h"
+#include "dsp/receive/frame_estimator.h"
 #include "dsp/support/numeric.h"
 
 namespace gr::ngma::bindings {
@@ -79,7 +80,7 @@ void bind_equalisation(py::module_& module)
         module, "Equalizer",
         "The banded LMMSE equaliser for cells of unit power: 'exact', or the faster 'windowed'.")
         .def(py::init([](const std::shared_ptr<Waveform>& waveform, std::string_view method) {
-                 return std::make_unique<Guarded<StreamEqualizer>>(waveform,
+                 return std::make_unique<Guarded<StreamEqualizer>>(held(waveform),
                                                                    Equalizer::method_named(method));
              }),
              "waveform"_a, "method"_a = "exact")

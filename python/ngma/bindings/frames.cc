@@ -41,8 +41,7 @@ py::bytes to_python(const Bytes& bytes)
 
 //! The kernels of every frame stage, for one link.
 struct Modem {
-    explicit Modem(const LinkConfig& link)
-        : config(link), codec(link), shaper(link), receiver(link, link.settings().estimator)
+    explicit Modem(const LinkConfig& link) : config(link), codec(link), shaper(link), receiver(link)
     {
     }
 
@@ -59,14 +58,16 @@ struct Modem {
     LinkConfig config;
     FrameCodec codec;
     BurstShaper shaper;
-    IterativeReceiver receiver;
+    FrameReceiver receiver;
 };
 
-// RSMA's streams differ in length, and so share one axis.
-Shape shape_of_bits(const Section& payload)
+// Streams that are not one for each user differ in length, and so share one axis.
+Shape shape_of_bits(const FrameFormat& format)
 {
-    return payload.split ? Shape{payload.total_bits()}
-                         : Shape{payload.streams(), payload.stream_bits[0]};
+    const Section& payload = format.payload();
+    return payload.streams() == count_of(format.header().users)
+               ? Shape{payload.streams(), payload.stream_bits[0]}
+               : Shape{payload.total_bits()};
 }
 
 double highest_rate(const FrameFormat& format)
@@ -80,15 +81,16 @@ double highest_rate(const FrameFormat& format)
 }
 
 py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
-                 const OneOrEach<bool>& more)
+                 const OneOrEach<bool>& more, const std::optional<std::string>& modulation,
+                 std::optional<double> code_rate)
 {
-    const auto packets = to_packets(data, more);
+    const auto packets = to_packets(data, more, {modulation, code_rate});
     const auto format = FrameFormat::for_packets(
         modem.fixed().config, packets, for_each_user("sequence", sequence, packets.size()));
     Bits bits;
     modem.use(
         [&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });
-    return py::make_tuple(format, to_array(bits, shape_of_bits(format.payload())));
+    return py::make_tuple(format, to_array(bits, shape_of_bits(format)));
 }
 
 Array<Sample> map(Guarded<Modem>& modem, const FrameFormat& format, const Array<double>& values)
@@ -110,9 +112,11 @@ Array<Sample> shape(Guarded<Modem>& modem, const Array<Sample>& symbols)
 }
 
 Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data,
-                       const OneOrEach<int>& sequence, const OneOrEach<bool>& more)
+                       const OneOrEach<int>& sequence, const OneOrEach<bool>& more,
+                       const std::optional<std::string>& modulation,
+                       std::optional<double> code_rate)
 {
-    const py::tuple coded = encode(modem, data, sequence, more);
+    const py::tuple coded = encode(modem, data, sequence, more, modulation, code_rate);
     const auto cells = map(modem, coded[0].cast<FrameFormat>(), coded[1].cast<Array<double>>());
     const Waveform& waveform = *modem.fixed().config.waveform();
     Array<Sample> symbols(Shape{cells.shape(0), waveform.symbol_length()});
@@ -123,22 +127,22 @@ Array<Sample> transmit(Guarded<Modem>& modem, const py::object& data,
 Array<float> demap(Guarded<Modem>& modem, const FrameFormat& format, const Array<Sample>& cells,
                    const Array<float>& variance)
 {
-    refuse_to_demap(modem.fixed().config);
+    require_one_transmitter(modem.fixed().config);
+    cell_map_of(modem.fixed().config);
     const Section payload = modem.fixed().own(format).payload();
     const auto variances = as_variances("variance", variance, shape_of(cells));
     std::vector<float> llr;
     modem.use(
         [&](Modem& kernel) { kernel.codec.demap(payload, items(cells), items(variances), llr); });
-    return to_array(llr, shape_of_bits(payload));
+    return to_array(llr, shape_of_bits(format));
 }
 
 std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
                                    std::span<const float> llr)
 {
-    FrameCodec::Decoded decoded;
-    decoded.start(format.payload());
-    modem.codec.decode(format.payload(), llr, decoded);
-    return format.unpack(decoded.bytes);
+    Bytes bytes;
+    modem.codec.decode(format.payload(), llr, bytes);
+    return format.unpack(bytes);
 }
 
 std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
@@ -185,6 +189,21 @@ void bind_records(py::module_& module)
                 return packet.ok ? std::optional(to_python(packet.data)) : std::nullopt;
             },
             "The bytes, or None if the CRC failed.")
+        .def(py::pickle(
+            [](const ReceivedPacket& packet) {
+                return py::make_tuple(packet.user, packet.sequence, packet.length, packet.more,
+                                      packet.ok, packet.data, packet.snr_db, packet.cfo_hz,
+                                      packet.rx_time);
+            },
+            [](const py::tuple& state) {
+                ReceivedPacket packet;
+                auto fields =
+                    std::tie(packet.user, packet.sequence, packet.length, packet.more, packet.ok,
+                             packet.data, packet.snr_db, packet.cfo_hz, packet.rx_time);
+                fields = state.cast<std::tuple<int, int, int, bool, bool, Bytes, double, double,
+                                               std::optional<RadioTime>>>();
+                return packet;
+            }))
         .def("__repr__", [](const ReceivedPacket& packet) {
             return text("<Packet ", packet.sequence, " of user ", packet.user, ": ", packet.length,
                         packet.ok ? " bytes>" : " bytes, failed>");
@@ -225,14 +244,16 @@ void bind_records(py::module_& module)
 
 } // namespace
 
-std::vector<Packet> to_packets(const py::object& data, const OneOrEach<bool>& more)
+std::vector<Packet> to_packets(const py::object& data, const OneOrEach<bool>& more,
+                               const FrameOptions& options)
 {
     const bool each = py::isinstance<py::list>(data) || py::isinstance<py::tuple>(data);
     const py::tuple by_user = each ? py::tuple(data) : py::tuple(py::make_tuple(data));
     const std::vector<bool> flags = for_each_user("more", more, by_user.size());
     std::vector<Packet> packets;
     for (const py::handle packet : by_user) {
-        packets.push_back({to_bytes(packet), flags[packets.size()]});
+        packets.push_back(
+            {to_bytes(packet), flags[packets.size()], {}, options.modulation, options.code_rate});
     }
     return packets;
 }
@@ -263,9 +284,12 @@ void bind_frames(py::module_& module)
         "Frames of one link, whole or stage by stage. `packets` is one bytes-like\n"
         "object, or a list of one for each user with None for a silent one.")
         .def(py::init<const LinkConfig&>(), "config"_a)
-        .def("transmit", &transmit, "packets"_a, "sequence"_a = 0, "more"_a = false,
-             "One burst: encode, map, modulate and shape.")
-        .def("encode", &encode, "packets"_a, "sequence"_a = 0, "more"_a = false,
+        .def("transmit", &transmit, "packets"_a, "sequence"_a = 0, "more"_a = false, py::kw_only(),
+             "modulation"_a = py::none(), "code_rate"_a = py::none(),
+             "One burst: encode, map, modulate and shape. The modulation and the code rate are\n"
+             "the link's unless given; the header tells the receiver.")
+        .def("encode", &encode, "packets"_a, "sequence"_a = 0, "more"_a = false, py::kw_only(),
+             "modulation"_a = py::none(), "code_rate"_a = py::none(),
              "Returns the format, and the coded and scrambled bits: (users, b), or (b,) for RSMA.")
         .def("map", &map, "format"_a, "bits"_a,
              "Coded bits to cells (symbols, n), with header and pilots.")
@@ -281,7 +305,7 @@ void bind_frames(py::module_& module)
             [](Guarded<Modem>& self, const FrameFormat& format, const Array<Sample>& samples,
                const Array<Sample>& taps, float noise) {
                 return self.use([&](Modem& modem) {
-                    const FrameFormat own = modem.config.is_uplink()
+                    const FrameFormat own = modem.config.access().slot_bytes() > 0
                                                 ? FrameFormat::for_slot(modem.config)
                                                 : modem.own(format);
                     return own.unpack(modem.receiver.receive_with_known_channel(

@@ -1,73 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "module.h"
+#include "parts.h"
 #include "settings.h"
 
-#include "dsp/estimate/pilot_layout.h"
-#include "dsp/rsma/planner.h"
+#include "dsp/access/rsma.h"
+#include "dsp/pilots/inserted.h"
+#include "dsp/waveform/waveforms.h"
 
-#include <map>
-#include <ranges>
 #include <variant>
 
 namespace gr::ngma::bindings {
 namespace {
-
-using Member =
-    std::variant<std::string LinkSettings::*, int LinkSettings::*, double LinkSettings::*,
-                 Codebook LinkSettings::*, std::optional<int> LinkSettings::*,
-                 std::optional<double> LinkSettings::*, Matrix LinkSettings::*,
-                 std::variant<std::string, Matrix> LinkSettings::*>;
-
-const std::map<std::string, Member>& members()
-{
-    static const std::map<std::string, Member> all{
-        {"waveform", &LinkSettings::waveform},
-        {"access", &LinkSettings::access},
-        {"codebook", &LinkSettings::codebook},
-        {"allocation", &LinkSettings::allocation},
-        {"sample_rate", &LinkSettings::sample_rate},
-        {"samples_per_symbol", &LinkSettings::samples_per_symbol},
-        {"rolloff", &LinkSettings::rolloff},
-        {"n", &LinkSettings::n},
-        {"channel_taps", &LinkSettings::channel_taps},
-        {"doppler_bins", &LinkSettings::doppler_bins},
-        {"slot_bytes", &LinkSettings::slot_bytes},
-        {"user", &LinkSettings::user},
-        {"iterations", &LinkSettings::iterations},
-        {"threads", &LinkSettings::threads},
-        {"damping", &LinkSettings::damping},
-        {"modulation", &LinkSettings::modulation},
-        {"code_rate", &LinkSettings::code_rate},
-        {"backoff_db", &LinkSettings::backoff_db},
-        {"receiver", &LinkSettings::receiver},
-        {"estimator", &LinkSettings::estimator},
-        {"refinements", &LinkSettings::refinements},
-        {"ldpc_iterations", &LinkSettings::ldpc_iterations},
-        {"mpa_iterations", &LinkSettings::mpa_iterations},
-        {"mpa_algorithm", &LinkSettings::mpa_algorithm},
-        {"quadrature_delay", &LinkSettings::quadrature_delay},
-        {"subsymbols", &LinkSettings::subsymbols},
-        {"gfdm_rolloff", &LinkSettings::gfdm_rolloff},
-        {"prototype", &LinkSettings::prototype},
-        {"hybrid_snr_db", &LinkSettings::hybrid_snr_db},
-        {"users", &LinkSettings::users},
-        {"c1_prime", &LinkSettings::c1_prime},
-        {"guard", &LinkSettings::guard},
-        {"pilot_db", &LinkSettings::pilot_db},
-        {"pilot_layout", &LinkSettings::pilot_layout},
-        {"common_modulation", &LinkSettings::common_modulation},
-        {"common_load", &LinkSettings::common_load},
-        {"power_ratio_db", &LinkSettings::power_ratio_db},
-        {"common_rate", &LinkSettings::common_rate},
-        {"private_rate", &LinkSettings::private_rate},
-        {"common_share", &LinkSettings::common_share},
-        {"plan_snr_db", &LinkSettings::plan_snr_db},
-        {"port_channel", &LinkSettings::port_channel},
-        {"precoders", &LinkSettings::precoders},
-        {"port", &LinkSettings::port},
-    };
-    return all;
-}
 
 void assign(std::string& setting, std::string_view name, py::handle value)
 {
@@ -108,56 +51,169 @@ void assign(std::optional<T>& setting, std::string_view name, py::handle value)
     assign(setting.emplace(), name, value);
 }
 
-LinkConfig make_link(const py::kwargs& given)
+// The type that a setting's value has in Python.
+template <typename Place>
+auto value_at(const LinkSettings& settings, const Setting& setting, Place place)
+{
+    if constexpr (std::is_member_pointer_v<Place>) {
+        return settings.*place;
+    } else if constexpr (std::is_same_v<Place, Setting::Name>) {
+        return name_of(settings, setting.name);
+    } else {
+        return static_cast<decltype(place.fallback)>(number_of(settings, setting.name));
+    }
+}
+
+template <typename Place>
+void assign_at(LinkSettings& settings, const Setting& setting, Place place, py::handle value)
+{
+    if constexpr (std::is_member_pointer_v<Place>) {
+        assign(settings.*place, setting.name, value);
+    } else if constexpr (std::is_same_v<Place, Setting::Name>) {
+        assign(place.fallback, setting.name, value);
+        settings.more[setting.name] = place.fallback;
+    } else {
+        typename decltype(place.fallback)::value_type number{};
+        assign(number, setting.name, value);
+        settings.more[setting.name] = static_cast<double>(number);
+    }
+}
+
+// Returns whether the value was a part, and not the name of one.
+bool assign_part(LinkSettings& settings, const std::string& name, py::handle value)
+{
+    if (py::isinstance<py::str>(value)) {
+        return false;
+    }
+    if (name == "waveform") {
+        settings.own_waveform = without_pilot_blocks(held(setting_as<std::shared_ptr<Waveform>>(
+            name, value, "a name, or an object of a subclass of ngma.Waveform")));
+        settings.n = settings.own_waveform->size();
+        settings.channel_taps = settings.own_waveform->prefix();
+    } else if (name == "pilots") {
+        settings.own_pilots = own_pilots(value);
+    } else if (name == "estimator") {
+        settings.own_estimator = own_estimator(value);
+    } else if (name == "receiver") {
+        settings.own_detector = own_detector(value);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+LinkSettings to_settings(const py::kwargs& given)
 {
     const py::object access = given.attr("get")("access");
     LinkSettings settings = py::isinstance<py::str>(access)
                                 ? LinkSettings::defaults_for(access.cast<std::string>())
                                 : LinkSettings();
-    for (const auto& entry : given) {
-        const auto name = entry.first.cast<std::string>();
-        if (!members().contains(name)) {
-            refuse_choice("the link setting", name, std::views::keys(members()));
+    // Parts first, since a waveform brings defaults of its own.
+    std::vector<std::pair<std::string, py::handle>> values;
+    for (const auto& [key, value] : given) {
+        const auto name = key.cast<std::string>();
+        if (!value.is_none() && !assign_part(settings, name, value)) {
+            values.emplace_back(name, value);
         }
-        if (!entry.second.is_none()) {
-            std::visit([&](auto member) { assign(settings.*member, name, entry.second); },
-                       members().at(name));
-        }
+        declared_setting(name);
     }
-    LinkConfig config(settings);
-    warn(config.warning(), 2);
-    return config;
-}
-
-py::dict settings_of(const LinkConfig& config)
-{
-    py::dict settings;
-    for (const auto& [name, member] : members()) {
-        settings[name.c_str()] =
-            std::visit([&](auto found) { return py::cast(config.settings().*found); }, member);
+    for (const auto& entry : values) {
+        const Setting& setting = declared_setting(entry.first);
+        std::visit([&](auto place) { assign_at(settings, setting, place, entry.second); },
+                   setting.place);
     }
     return settings;
+}
+
+py::dict to_dict(const LinkSettings& settings)
+{
+    py::dict values;
+    for (const Setting& setting : declared_settings()) {
+        values[setting.name.c_str()] =
+            std::visit([&](auto place) { return py::cast(value_at(settings, setting, place)); },
+                       setting.place);
+    }
+    return values;
+}
+
+template <typename T>
+const char* type_name(const T& value)
+{
+    if constexpr (requires { value.has_value(); }) {
+        return type_name(typename T::value_type());
+    } else if constexpr (std::is_arithmetic_v<T>) {
+        return std::is_integral_v<T> ? "whole" : "number";
+    } else {
+        return std::is_same_v<T, std::string> ? "name" : "object";
+    }
+}
+
+py::list describe_settings()
+{
+    constexpr std::array lifetimes{"agreed", "transmitter", "receiver"};
+    const LinkSettings defaults;
+    py::list all;
+    for (const Setting& setting : declared_settings()) {
+        py::list needs;
+        for (const Setting::Need& need : setting.needs) {
+            needs.append(py::make_tuple(need.setting, need.names, need.except));
+        }
+        const char* type =
+            std::visit([&](auto place) { return type_name(value_at(defaults, setting, place)); },
+                       setting.place);
+        const py::object range =
+            setting.range ? py::object(py::make_tuple(setting.range->low, setting.range->high))
+                          : py::none();
+        all.append(py::dict(
+            "name"_a = setting.name, "label"_a = setting.label, "part"_a = setting.part,
+            "type"_a = type, "help"_a = setting.help,
+            "lifetime"_a = lifetimes[static_cast<int>(setting.lifetime)], "range"_a = range,
+            "names"_a = setting.names ? setting.names() : Names(), "needs"_a = needs,
+            "is_common"_a = setting.is_common, "by_detector"_a = setting.by_detector));
+    }
+    return all;
 }
 
 } // namespace
 
 void bind_link_config(py::module_& module)
 {
+    module.def("declared_settings", &describe_settings);
+    module.def(
+        "valid_settings",
+        [](const py::kwargs& given) { return to_dict(validated(to_settings(given))); },
+        "All of a link's settings, each checked on its own.");
+    module.def("make_waveform", [](const py::kwargs& given) {
+        return std::const_pointer_cast<Waveform>(make_waveform(to_settings(given)));
+    });
+
+    module.def(
+        "pilot_cells",
+        [](const LinkConfig& config) {
+            Samples cells;
+            for (const auto& layout : config.access().layouts()) {
+                cells.insert(cells.end(), layout->pilot_cells().begin(),
+                             layout->pilot_cells().end());
+            }
+            return to_array(cells, {config.transmitters(), config.waveform()->size()});
+        },
+        "config"_a, "Each transmitter's pilot: (transmitters, n).");
+
     py::class_<LinkConfig>(module, "LinkConfig", "The kernels' side of ngma.LinkConfig.")
-        .def(py::init(&make_link))
+        .def(py::init([](const py::kwargs& given) { return LinkConfig(to_settings(given)); }))
         .def("__repr__",
              [](const LinkConfig& config) {
                  return text("<", config.settings().waveform, ", ", config.settings().access, ">");
              })
-        .def_property_readonly("settings", &settings_of)
+        .def_property_readonly("settings",
+                               [](const LinkConfig& config) { return to_dict(config.settings()); })
+        .def_property_readonly("idle_settings", &LinkConfig::idle_settings,
+                               "For each setting that was changed and has no effect, why not.")
         .def_property_readonly("users", &LinkConfig::users)
         .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
         .def_property_readonly("ports", &LinkConfig::ports, "1, but for precoded RSMA.")
         .def_property_readonly(
-            "plan",
-            [](const LinkConfig& config) {
-                return config.is_rsma() ? std::optional(*config.rsma_plan()) : std::nullopt;
-            },
+            "plan", [](const LinkConfig& config) { return rsma_plan_of(config.access()); },
             "What the planner chose for an RSMA link; None for others.")
         .def_property_readonly(
             "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; })
@@ -169,7 +225,7 @@ void bind_link_config(py::module_& module)
             [](const LinkConfig& config) {
                 return std::const_pointer_cast<Waveform>(config.waveform());
             },
-            "The Waveform object; settings['waveform'] is its name.")
+            "The Waveform object; settings['waveform'] is what was given.")
         .def_property_readonly("signal_power", &LinkConfig::signal_power,
                                "The mean power of the transmitter's samples during a frame.")
         .def_property_readonly(

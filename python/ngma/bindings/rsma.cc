@@ -2,16 +2,18 @@
 #include "arrays.h"
 #include "module.h"
 
-#include "dsp/frame/frame_codec.h"
-#include "dsp/rsma/planner.h"
+#include "dsp/access/rsma.h"
 #include "dsp/rsma/precoders.h"
+
+#include <gnuradio/ngma/link_config.h>
 
 namespace gr::ngma::bindings {
 namespace {
 
 struct Rsma {
     explicit Rsma(const LinkConfig& config)
-        : signal(planned_signal(config)), weights(config.port_weights())
+        : signal(planned_signal(config.access(), config.settings().access)),
+          weights(config.access().port_weights())
     {
     }
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 #include "module.h"
+#include "parts.h"
 
+#include "dsp/pilots/inserted.h"
 #include "dsp/waveform/plan.h"
 
 namespace gr::ngma::bindings {
@@ -19,6 +21,23 @@ Array<Sample> demodulate(const Waveform& waveform, const Array<Sample>& s)
     Array<Sample> x(joined(leading_axes("s", s, {waveform.symbol_length()}), {waveform.size()}));
     without_gil([&] { waveform.demodulate(items(s), writable(x)); });
     return x;
+}
+
+Array<Sample> transform(const Waveform& waveform, const Array<Sample>& in, const char* name,
+                        void (Waveform::*method)(const Sample*, Sample*) const)
+{
+    if (dynamic_cast<const PythonWaveform*>(&waveform) != nullptr) {
+        refuse("it has no ", name,
+               "; a subclass of ngma.Waveform must define to_time and to_cells");
+    }
+    leading_axes("the input", in, {waveform.size()});
+    Array<Sample> out(shape_of(in));
+    without_gil([&] {
+        for (py::ssize_t start = 0; start < in.size(); start += waveform.size()) {
+            (waveform.*method)(&items(in)[start], &writable(out)[start]);
+        }
+    });
+    return out;
 }
 
 Array<Sample> match(const Gfdm& gfdm, const Array<Sample>& s)
@@ -57,8 +76,35 @@ WaveformPlan plan(int n, double symbol_rate_hz, double max_delay_s, double max_d
 
 void bind_waveforms(py::module_& module)
 {
-    py::class_<Waveform, std::shared_ptr<Waveform>>(
-        module, "Waveform", "An invertible transform from n cells to time samples, with a prefix.")
+    py::class_<Waveform, PythonWaveform, std::shared_ptr<Waveform>>(
+        module, "Waveform", py::dynamic_attr(),
+        "An invertible transform from n cells to time samples, with a prefix.\n\n"
+        "For one of your own, subclass this with a unitary to_time and its inverse, to_cells.\n"
+        "Its prefix is cyclic, or chirp-periodic with the rate c1.")
+        .def(py::init_alias<int, int, double>(), "n"_a, "prefix"_a, "c1"_a = 0.0)
+        .def(
+            "to_time",
+            [](const Waveform& self, const Array<Sample>& cells) {
+                return transform(self, cells, "to_time", &Waveform::to_time);
+            },
+            "cells"_a, "Cells (..., n) to samples (..., n), without the prefix.")
+        .def(
+            "to_cells",
+            [](const Waveform& self, const Array<Sample>& samples) {
+                return transform(self, samples, "to_cells", &Waveform::to_cells);
+            },
+            "samples"_a, "The inverse of to_time.")
+        .def_property_readonly(
+            "inner",
+            [](const std::shared_ptr<Waveform>& self) {
+                return std::const_pointer_cast<Waveform>(without_pilot_blocks(self));
+            },
+            "Of a link's waveform, the one that pilots were inserted into; or else itself.")
+        .def_property_readonly("_prefix_c1",
+                               [](const Waveform& self) {
+                                   const auto* own = dynamic_cast<const PythonWaveform*>(&self);
+                                   return own != nullptr ? own->prefix_c1() : 0.0;
+                               })
         .def_property_readonly("n", &Waveform::size)
         .def_property_readonly("prefix", &Waveform::prefix)
         .def("__repr__",
@@ -95,6 +141,8 @@ void bind_waveforms(py::module_& module)
              "rolloff"_a, "prefix"_a, "prototype"_a = "rc")
         .def_property_readonly("subcarriers", &Gfdm::subcarriers)
         .def_property_readonly("subsymbols", &Gfdm::subsymbols)
+        .def_property_readonly("_rolloff", &Gfdm::rolloff)
+        .def_property_readonly("_prototype", &Gfdm::prototype_name)
         .def("match", &match, "s"_a, "As demodulate, but by the matched filter.");
 
     py::class_<WaveformPlan>(module, "WaveformPlan", "What plan_waveform picks.")

@@ -17,6 +17,7 @@ from .._link_config import sampled_at
 from .._text import table
 from ..io._blocks import RecordingSink, RecordingSource
 from ..io._recording import open_until
+from ..io._usrp import SCHEME
 from ..io._writing import RecordingWriter, checked_destination
 from ._arguments import number, whole_number
 from ._diagnosis import Excerpt, explain
@@ -28,11 +29,11 @@ from ._link_options import (
     link_settings,
     with_slots,
 )
+from ._radio_options import add_radio_options, open_radio, refuse_radio_options
 from ._receiving import finish, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import refuse_to_overwrite
 from ._terminal import Report
-from ._usrp import SCHEME, add_radio_options, open_radio, refuse_radio_options
 
 SHOWN_GAPS = 5
 

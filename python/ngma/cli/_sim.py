@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulate error rates, with the channel known."""
+"""Simulate error rates."""
 
 import argparse
 import os

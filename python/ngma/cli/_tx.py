@@ -14,22 +14,22 @@ from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
 from .._link_config import sampled_at
-from .._slot_timer import burst_seconds, next_slot_s
+from ..blocks._slot_timer import burst_seconds, next_slot_s
 from ..io._blocks import RecordingSink
 from ..io._sigmf import metadata_path
+from ..io._usrp import SCHEME, TransmitEvents
 from ..io._writing import RecordingWriter, checked_destination
 from ._arguments import number, whole_number
 from ._link_options import (
-    RECEIVER,
     SENDING,
     add_link_options,
     link_config,
     packet_bytes,
 )
+from ._radio_options import add_radio_options, open_radio, refuse_radio_options
 from ._running import POLL_S, Run
 from ._sending import Sender, file_messages, refuse_to_overwrite
 from ._terminal import Report
-from ._usrp import SCHEME, TransmitEvents, add_radio_options, open_radio, refuse_radio_options
 
 LEAD_S = 0.5
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="time the bursts, at multiples of this",
     )
-    add_link_options(parser, SENDING, RECEIVER)
+    add_link_options(parser, SENDING)
 
 
 def run(arguments: argparse.Namespace) -> Report:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .. import _native
 from .._link_config import LinkConfig
 from .._native import __version__
+from .._settings import OWN_PARTS, SETTINGS, is_used
 from .._spelling import number
 from .._text import decode, naming, read_bytes
 from ..codebook import Codebook
@@ -18,13 +20,11 @@ from ._samples import Component, Contents, Samples, component_named, component_o
 EXTENSION_VERSION = 1
 MAX_METADATA_BYTES = 64 << 20
 SUFFIXES = (".sigmf-data", ".sigmf-meta")
-# The settings on which both ends must agree.
-STORED = (
-    *("waveform", "access", "allocation", "sample_rate", "samples_per_symbol", "rolloff", "n"),
-    *("channel_taps", "doppler_bins", "code_rate", "quadrature_delay", "subsymbols"),
-    *("gfdm_rolloff", "prototype", "slot_bytes"),
+# These were always stored, so readers may count on them.
+ALWAYS_STORED = (
+    *("allocation", "quadrature_delay", "subsymbols", "gfdm_rolloff", "prototype", "slot_bytes"),
 )
-STORED_FOR_RSMA = ("users", "c1_prime", "guard", "pilot_db", "pilot_layout")
+AGREED = [name for name, setting in SETTINGS.items() if setting.lifetime == "agreed"]
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,28 @@ def _link_settings(section: dict[str, Any]) -> dict[str, Any]:
     link = dict(_entry(section, "ngma:link", dict, {}))
     if "codebook" in link:
         link["codebook"] = Codebook(from_pairs(link["codebook"]))
+    if own := [name for name in OWN_PARTS if link.get(name) == "own"]:
+        raise ValueError(
+            f"it was made with a {own[0]} of its maker's own, which a file cannot hold; read its "
+            "samples as raw cf32 from a script that has that part"
+        )
+    # A setting that had no effect may hold anything.
+    chosen = _native.valid_settings(waveform=link.get("waveform"), access=link.get("access"))
+    link = {
+        name: value for name, value in link.items() if name not in SETTINGS or is_used(name, chosen)
+    }
     LinkConfig(**link)
+    return link
+
+
+def _stored_link(config: LinkConfig) -> dict[str, Any]:
+    """What both ends agree on. A part of the user's own is only "own": a file names no code."""
+    settings = _native.valid_settings(**config.settings)
+    link = {name: SETTINGS[name].default for name in ALWAYS_STORED}
+    link |= {name: settings[name] for name in AGREED if is_used(name, settings)}
+    if "codebook" in link:
+        # Whole, so that the recording opens whatever the built-in codebooks become.
+        link["codebook"] = to_pairs(link["codebook"].codewords)
     return link
 
 
@@ -153,13 +174,6 @@ def write_metadata(
     captures: list[dict[str, Any]],
     extras: dict[str, Any],
 ) -> None:
-    link = {name: config.settings[name] for name in STORED}
-    codewords = config.settings["codebook"].codewords
-    if config.plan:
-        link |= {name: config.settings[name] for name in STORED_FOR_RSMA}
-    elif config.users > 1:
-        # Whole, so that the recording opens whatever the built-in codebooks become.
-        link["codebook"] = to_pairs(codewords)
     section = {
         "core:version": "1.0.0",
         "core:datatype": "cf32_le",
@@ -170,7 +184,7 @@ def write_metadata(
         ],
         "ngma:version": EXTENSION_VERSION,
         **extras,
-        "ngma:link": link,
+        "ngma:link": _stored_link(config),
     }
     document = {"global": section, "captures": captures, "annotations": []}
     with naming(path := metadata_path(data_path)):

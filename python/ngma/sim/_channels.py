@@ -73,6 +73,25 @@ class BlockChannel:
         gains = np.where(self.fades, gaussian(rng, *shape, len(self.delays)), 1) * self.amplitudes
         return self.taps(gains.astype(np.complex64), self.shifts(rng, *shape))
 
+    def draw_run(self, rng: np.random.Generator, *shape: int) -> Samples:
+        """The same, but the last axis of `shape` counts symbols that follow each other in time."""
+        *runs, symbols = shape
+        if self._scenario.channel == "rayleigh":
+            return self.draw(rng, *shape)
+        gains = np.where(self.fades, gaussian(rng, *runs, 1, len(self.delays)), 1) * self.amplitudes
+        shifts = self.shifts(rng, *runs, 1)
+        starts = np.arange(symbols)[:, None] * (self._scenario.prefix + self._scenario.n)
+        return self.taps((gains * np.exp(2j * np.pi * shifts * starts)).astype("c8"), shifts)
+
+    def require_within(self, taps: int) -> None:
+        if self._scenario.channel == "rayleigh":
+            raise ValueError("channel is 'rayleigh', which no pilot can follow; it must be another")
+        if self.delays.max() >= taps:
+            raise ValueError(
+                f"prefix is {taps}; to be estimated, "
+                f"the delay of {self.delays.max()} must be shorter"
+            )
+
     def taps(self, gains: Samples, shifts: NDArray[np.float32]) -> Samples:
         radians = np.arange(
             -self._scenario.prefix, self._scenario.n, dtype=np.float32

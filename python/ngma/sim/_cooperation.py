@@ -9,6 +9,7 @@ import numpy as np
 from .._native import Consensus, CooperativeDetector
 from ..codebook import Codebook
 from ._channels import convolve, gaussian
+from ._own_parts import OwnParts
 from ._scenario import Scenario, require
 from ._system import System
 from ._tally import Errors
@@ -36,14 +37,14 @@ def _neighbours(graph: str, nodes: int) -> list[list[int]]:
 class CooperativeSystem(System):
     """Each user's errors are counted at its own receiver."""
 
-    def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
+    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
         for key, needed in {"access": "scma", "receiver": "cross-domain", "code_n": 0}.items():
             if (value := getattr(scenario, key)) != needed:
                 raise ValueError(
                     f"{key} is {value!r}; with cooperation = {scenario.cooperation!r} "
                     f"it must be {needed!r}"
                 )
-        super().__init__(scenario, codebook)
+        super().__init__(scenario, codebook, parts)
         consensus = Consensus(
             _neighbours(scenario.graph, codebook.users),
             scenario.rounds,

@@ -72,6 +72,7 @@ class Result:
     complete: bool  # False after Ctrl-C.
     codewords: Any  # As real and imaginary parts, since a file may change.
     version: str = __version__
+    unused: list[str] = dataclasses.field(default_factory=list)  # Keys that had no effect.
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
@@ -123,6 +124,7 @@ class Result:
 
     def _csv(self) -> str:
         origin = {"seed": self.seed, "version": self.version, **dataclasses.asdict(self.scenario)}
+        origin |= dict.fromkeys(self.unused, "")
         del origin["ebn0_db"], origin["snr_db"]
         stream = io.StringIO()
         writer = csv.writer(stream, lineterminator="\n")

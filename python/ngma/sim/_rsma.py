@@ -5,56 +5,57 @@ import warnings
 
 import numpy as np
 
-from .._link_config import LinkConfig
+from .._link_config import LinkConfig, quiet_link
 from .._native import ChannelEstimator, Detection, Ldpc, Qam, Rsma, RsmaDetector
 from ._channels import BlockChannel, Samples, convolve, gaussian
-from ._scenario import Scenario, require
+from ._own_parts import NO_PARTS, OwnParts
+from ._scenario import NAMES, Scenario, require
 from ._tally import Errors
 
 LINK_KEYS = (
-    *("waveform", "n", "sample_rate", "modulation", "common_modulation", "users", "c1_prime"),
-    *("guard", "pilot_db", "pilot_layout", "common_load", "power_ratio_db", "receiver"),
+    *("n", "sample_rate", "modulation", "common_modulation", "users", "c1_prime"),
+    *("guard", "pilot_db", "pilot_layout", "common_load", "power_ratio_db"),
     *("doppler_bins", "iterations", "damping", "ldpc_iterations"),
 )
 
 
-def _link_of(scenario: Scenario) -> LinkConfig:
-    require("estimator", scenario.estimator, ["known", "basis", "threshold", "frequency"])
+def _link_of(scenario: Scenario, parts: OwnParts) -> LinkConfig:
+    estimator = parts.choice(scenario, "estimator")
+    if isinstance(estimator, str):
+        require("estimator", estimator, list(NAMES["estimator"]))
     require("prefix", scenario.prefix, (2, 128))
     require("ports", scenario.ports, (1, 64))
     require("users", scenario.users, (1, 32))
     require("symbols", scenario.symbols, (1, 256))
     if bool(scenario.common_rate) != bool(scenario.private_rate):
         raise ValueError("only one of common_rate and private_rate is 0; both must be, or neither")
-    with warnings.catch_warnings():
-        # Whether a code would decode means nothing without one, or for a stand-in channel.
-        if not scenario.common_rate or scenario.ports > 1:
-            warnings.simplefilter("ignore")
-        return LinkConfig(
-            access="rsma",
-            channel_taps=scenario.prefix,
-            common_rate=scenario.common_rate or None,
-            private_rate=scenario.private_rate or None,
-            estimator=None if scenario.estimator == "known" else scenario.estimator,
-            precoders=np.ones((1 + scenario.users, scenario.ports)),
-            **{key: getattr(scenario, key) for key in LINK_KEYS},
-        )
+    link = quiet_link(
+        access="rsma",
+        channel_taps=scenario.prefix,
+        common_rate=scenario.common_rate or None,
+        private_rate=scenario.private_rate or None,
+        estimator=None if estimator == "known" else estimator,
+        precoders=np.ones((1 + scenario.users, scenario.ports)),
+        **{key: getattr(scenario, key) for key in LINK_KEYS},
+        **{key: parts.choice(scenario, key) for key in ("waveform", "receiver")},
+    )
+    # Whether a code would decode means nothing without one, or for a stand-in channel.
+    if scenario.common_rate and scenario.ports == 1 and link.plan and link.plan.warning:
+        warnings.warn(link.plan.warning, stacklevel=2)
+    return link
 
 
 class RsmaSystem:
     """Its "users" are the streams, the common one first."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, parts: OwnParts = NO_PARTS) -> None:
         # Longer delays would alias on the pilot's comb.
         longest = max(scenario.n // max(scenario.c1_prime, 1), 2)
         scenario = scenario.replace(prefix=min(scenario.prefix, longest))
         self.scenario, self.symbols = scenario, scenario.symbols
-        self._link, self._channel = _link_of(scenario), BlockChannel(scenario)
-        if scenario.estimator != "known" and self._channel.delays.max() >= scenario.prefix:
-            raise ValueError(
-                f"prefix is {scenario.prefix}; to be estimated, "
-                f"the delay of {self._channel.delays.max()} must be shorter"
-            )
+        self._link, self._channel = _link_of(scenario, parts), BlockChannel(scenario)
+        if scenario.estimator != "known":
+            self._channel.require_within(scenario.prefix)
         if scenario.ports > 1:
             Rsma.precoders(np.ones((scenario.users, scenario.ports)), scenario.precoders)
         self._rsma, self._estimator = Rsma(self._link), ChannelEstimator(self._link)
@@ -72,12 +73,10 @@ class RsmaSystem:
         self.is_coded = bool(scenario.common_rate)
         self._codes = list(map(Ldpc, self._info_bits, self._sent_bits)) if self.is_coded else []
         self._orders = [np.random.default_rng(0).permutation(code.n) for code in self._codes]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            self._detectors = [
-                RsmaDetector(self._link.replace(user=user), self._codes, self._orders)
-                for user in range(privates if scenario.ports > 1 else 1)
-            ]
+        self._detectors = [
+            RsmaDetector(self._link.replace(user=user), self._codes, self._orders)
+            for user in range(privates if scenario.ports > 1 else 1)
+        ]
         data_energy = self.symbols * (scenario.n - 10 ** (scenario.pilot_db / 10))
         self.snr_over_ebn0_db = float(10 * np.log10(sum(self._info_bits) / data_energy))
 

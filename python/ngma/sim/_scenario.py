@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._native import Channel
+from .._settings import SETTINGS
 from .._spelling import name_among, number, whole_number
 from .._text import decode, read_bytes
 
@@ -17,30 +18,18 @@ MAX_FILE_BYTES = 1 << 20
 BUILT_IN = Path(__file__).parent / "scenarios"
 # What a scenario says in place of a name, where sim.run was given a Codebook itself.
 GIVEN_CODEBOOK = "(given)"
-MODULATIONS = ("bpsk", "qpsk", "16qam", "64qam")
+# What it says before the class's name, where sim.run was given a part of the user's own.
+OWN_PART = "(own) "
+
 # How the keys that take a name spell each one.
-NAMES = {
-    "waveform": ("afdm", "ofdm", "otfs", "gfdm"),
-    "prototype": ("rc", "rrc"),
-    "access": ("single", "scma", "scma-uplink", "rsma"),
-    "modulation": MODULATIONS,
-    "common_modulation": MODULATIONS,
-    "allocation": ("interleaved", "localized"),
+NAMES = {name: tuple(setting.names) for name, setting in SETTINGS.items() if setting.names} | {
     "channel": (*(model for model in Channel.models() if model != "leo"), "equal", "rayleigh"),
     "doppler_spectrum": ("classical", "uniform", "fixed"),
-    "receiver": (
-        *("auto", "lmmse", "two-stage", "two-stage-printed", "zf", "cross-domain", "oamp"),
-        *("oamp-dense", "turbo", "turbo-dense", "bicm", "mf", "mmse", "bep", "bep-smud", "hybrid"),
-        *("mpa", "ml", "sic-free", "sic", "joint"),
-    ),
-    "mpa_algorithm": ("sum-product", "max-log"),
     "cooperation": ("none", "joint", "separate", "separate-printed"),
     "graph": ("line", "ring", "star", "complete"),
     "links": ("central", "perfect", "noisy"),
     "averaging": ("rescaled", "printed"),
-    "pilot_layout": ("clean", "extra-data"),
-    "precoders": ("matched", "zero-forcing"),
-    "estimator": ("known", "basis", "threshold", "frequency"),
+    "estimator": ("known", *SETTINGS["estimator"].names),
 }
 
 
@@ -104,6 +93,9 @@ class Scenario:
     ports: int = 1
     precoders: str = "zero-forcing"
     estimator: str = "known"
+    pilots: str = "auto"
+    refinements: int = 2
+    dft_size: int = 0
 
     @staticmethod
     def names() -> list[str]:
@@ -119,9 +111,19 @@ class Scenario:
         if not path.exists() and not path.suffix:
             raise ValueError(f"the scenario is {source!r}; {_suggestion(str(source), cls.names())}")
         try:
-            return cls._from_file(path)
+            loaded = cls._from_file(path)
         except (ValueError, RecursionError) as error:
             raise ValueError(f"{path}: {error}") from None
+        return loaded._based_on(loaded) if is_built_in else loaded
+
+    def _based_on(self, base: "Scenario") -> "Scenario":
+        """Remembers what the user started from. It is no key, so it stays out of any file."""
+        vars(self)["_base"] = dataclasses.asdict(base)
+        return self
+
+    def _base_values(self) -> dict[str, Any]:
+        base: dict[str, Any] = vars(self).get("_base") or dataclasses.asdict(Scenario())
+        return base
 
     @classmethod
     def _from_file(cls, path: Path) -> "Scenario":
@@ -157,9 +159,15 @@ class Scenario:
                 )
         if "ebn0_db" in changes:
             changes.setdefault("snr_db", ())
-        return dataclasses.replace(
+        changed = dataclasses.replace(
             self, **{key: _like(defaults[key], key, value) for key, value in changes.items()}
         )
+        return changed._based_on(Scenario(**self._base_values()))
+
+    @property
+    def _has_pilots(self) -> bool:
+        """Whether its symbols are a link's. Rate splitting has a pilot of its own."""
+        return self.access != "rsma" and (self.estimator != "known" or self.pilots != "auto")
 
 
 def _suggestion(word: str, known: list[str]) -> str:

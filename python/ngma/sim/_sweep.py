@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 import threading
+import warnings
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -26,6 +27,9 @@ from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
 from ._checkpoint import Checkpoint
 from ._cooperation import CooperativeSystem
+from ._idle import idle_keys, without_idle_changes
+from ._own_parts import NO_PARTS, OwnParts
+from ._piloted import PilotedSystem
 from ._result import Point, Result
 from ._rsma import RsmaSystem
 from ._scenario import Scenario, require
@@ -47,17 +51,26 @@ class Job:
     seed: int
     max_frames: int
     max_errors: int | None
+    parts: OwnParts = NO_PARTS
 
     def key(self) -> str:
-        described = [repr(self.scenario), self.seed, self.max_frames, self.max_errors]
+        described = [
+            repr(self.scenario),
+            self.seed,
+            self.max_frames,
+            self.max_errors,
+            self.parts.token,
+        ]
         return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
 
     def _build(self) -> System | RsmaSystem:
+        codebook = Codebook(self.codewords)
         if self.scenario.cooperation != "none":
-            return CooperativeSystem(self.scenario, Codebook(self.codewords))
+            return CooperativeSystem(self.scenario, codebook, self.parts)
         if self.scenario.access == "rsma":
-            return RsmaSystem(self.scenario)
-        return System(self.scenario, Codebook(self.codewords))
+            return RsmaSystem(self.scenario, self.parts)
+        kind = PilotedSystem if self.scenario._has_pilots else System
+        return kind(self.scenario, codebook, self.parts)
 
     def system(self) -> System | RsmaSystem:
         if getattr(_built, "key", None) != self.key():
@@ -135,14 +148,23 @@ def run(
     progress: bool = False,
     **keys: Any,
 ) -> Result:
-    """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys,
-    and `codebook` may be a Codebook.
+    """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys.
+    `codebook` may be a Codebook, and `waveform`, `pilots`, `estimator` and `receiver` may be parts
+    of your own.
 
     A point ends after `frames` frames, or once `errors` frames have failed. With neither, that is
     100000 and 100. With a folder for `checkpoints`, the same call goes on where it was cut off.
     Ctrl-C returns the points so far. `scheduler` is the address of a Dask cluster.
     """
+    parts, keys = OwnParts.take(keys)
     chosen, codebook = scenario_and_codebook(scenario, keys)
+    idle = idle_keys(chosen, codebook)
+    chosen = without_idle_changes(chosen, idle)
+    if checkpoints and parts.objects:
+        warnings.warn(
+            "checkpoints has no effect: a part of your own may change unseen", stacklevel=2
+        )
+        checkpoints = None
     frames, errors, workers = (
         None if value is None else _count(name, value, 1, most)
         for name, value, most in [
@@ -153,7 +175,7 @@ def run(
     )
     seed = _count("seed", seed, 0, 2**63)
     max_errors = errors if frames or errors else DEFAULT_ERRORS
-    job = Job(chosen, codebook.codewords, seed, frames or DEFAULT_FRAMES, max_errors)
+    job = Job(chosen, codebook.codewords, seed, frames or DEFAULT_FRAMES, max_errors, parts)
     system = job.system()
     if chosen.access == "scma":
         warn_of_collisions(Codebook(job.codewords))
@@ -178,7 +200,9 @@ def run(
         checkpoint.save()
     tallies = zip(chosen.ebn0_db, checkpoint.tallies, strict=True)
     points = [Point._of(ebn0_db, tally, system) for ebn0_db, tally in tallies if tally.frames]
-    return Result(chosen, seed, points, complete, to_pairs(job.codewords))
+    if isinstance(system, PilotedSystem) and "c1" not in idle:
+        chosen = chosen.replace(**{key: getattr(system.waveform, key) for key in ("c1", "c2")})
+    return Result(chosen, seed, points, complete, to_pairs(job.codewords), unused=sorted(idle))
 
 
 def _run_point(

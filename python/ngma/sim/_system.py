@@ -23,6 +23,7 @@ from .._native import (
 )
 from ..codebook import Codebook
 from ._channels import BlockChannel, Samples, convolve, gaussian
+from ._own_parts import NO_PARTS, OwnParts
 from ._scenario import GIVEN_CODEBOOK, NAMES, Scenario, require
 from ._tally import Errors
 
@@ -30,11 +31,23 @@ Bits = NDArray[np.uint8]
 MAX_FRAME_SAMPLES = 1 << 18
 
 
-def make_waveform(scenario: Scenario) -> Waveform:
-    require("waveform", scenario.waveform, list(NAMES["waveform"]))
+def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
+    chosen = parts.choice(scenario, "waveform")
+    if isinstance(chosen, str):
+        require("waveform", chosen, list(NAMES["waveform"]))
     if scenario.channel == "rayleigh":
         # Every cell fades on its own, so the cells are sent as they are.
         return Otfs(scenario.n, 1, scenario.prefix)
+    if isinstance(chosen, Waveform):
+        return chosen
+    # The papers size these four by other rules than a link does.
+    if chosen not in ("afdm", "ofdm", "otfs", "gfdm"):
+        return _native.make_waveform(
+            n=scenario.n,
+            channel_taps=scenario.prefix,
+            waveform=chosen,
+            dft_size=scenario.dft_size or None,
+        )
     if scenario.waveform == "afdm":
         return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
     if scenario.waveform == "ofdm":
@@ -104,38 +117,24 @@ def _code_of(scenario: Scenario, symbol_bits: int) -> Ldpc | None:
 
 
 class System:
-    def __init__(self, scenario: Scenario, codebook: Codebook) -> None:
+    """Symbols without pilots, over a channel that the receiver is given."""
+
+    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts = NO_PARTS) -> None:
         if scenario.access == "rsma":
             raise ValueError("access is 'rsma'; here it must be single, scma or scma-uplink")
-        if scenario.estimator != "known":
+        if scenario._has_pilots:
             raise ValueError(
-                f"estimator is {scenario.estimator!r}; it must be 'known', since the simulator "
-                "estimates the channel only for access = 'rsma'. `ngma link` estimates it for all"
+                f"estimator is {scenario.estimator!r} and pilots is {scenario.pilots!r}; "
+                "here they must be 'known' and 'auto'"
             )
-        self.scenario, self.codebook = scenario, codebook
-        self.waveform, self.channel = make_waveform(scenario), BlockChannel(scenario)
+        self.waveform = make_waveform(scenario, parts)
         self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
-        self.uplink = scenario.access == "scma-uplink"
-        self.codeword_bits = codebook.size.bit_length() - 1
-        symbol_bits = scenario.n // codebook.resources * self.codeword_bits
-        self.code = _code_of(scenario, symbol_bits)
-        self.sent_bits = self.code.n if self.code else symbol_bits
-        self.info_bits = self.code.k if self.code else symbol_bits
-        self.symbols, spare = divmod(self.sent_bits, symbol_bits)
-        if spare or self.symbols * scenario.n > MAX_FRAME_SAMPLES:
-            raise ValueError(
-                f"code_n is {scenario.code_n}; it must be a multiple of a user's "
-                f"{symbol_bits} bits in a symbol, and fill at most "
-                f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
-            )
-        self.is_coded = self.code is not None
-        bits_per_cell = codebook.users * self.info_bits / (self.symbols * scenario.n)
-        self.snr_over_ebn0_db = float(10 * np.log10(bits_per_cell))
-        self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
+        self._size_frames(scenario, codebook, scenario.n, 1)
+        delay = scenario.quadrature_delay if scenario.access == "scma" else 0
         self._detector = Detector(
             self.waveform,
             Qam(scenario.modulation) if scenario.access == "single" else codebook,
-            scenario.receiver,
+            parts.choice(scenario, "receiver"),
             allocation=scenario.allocation,
             uplink=self.uplink,
             code=self.code,
@@ -145,10 +144,32 @@ class System:
             ldpc_iterations=scenario.ldpc_iterations,
             mpa_iterations=scenario.mpa_iterations,
             mpa_algorithm=scenario.mpa_algorithm,
-            quadrature_delay=scenario.quadrature_delay,
+            quadrature_delay=delay,
             hybrid_snr_db=scenario.hybrid_snr_db,
         )
-        self._delay = QuadratureDelay(scenario.n, scenario.quadrature_delay)
+        self._delay = QuadratureDelay(scenario.n, delay)
+
+    def _size_frames(
+        self, scenario: Scenario, codebook: Codebook, data_cells: int, uncoded_symbols: int
+    ) -> None:
+        self.scenario, self.codebook, self.channel = scenario, codebook, BlockChannel(scenario)
+        self.uplink = scenario.access == "scma-uplink"
+        self.codeword_bits = codebook.size.bit_length() - 1
+        symbol_bits = data_cells // codebook.resources * self.codeword_bits
+        self.code = _code_of(scenario, symbol_bits)
+        self.sent_bits = self.code.n if self.code else symbol_bits * uncoded_symbols
+        self.info_bits = self.code.k if self.code else self.sent_bits
+        self.symbols, spare = divmod(self.sent_bits, symbol_bits)
+        if self.code and (spare or self.symbols * scenario.n > MAX_FRAME_SAMPLES):
+            raise ValueError(
+                f"code_n is {scenario.code_n}; it must be a multiple of a user's "
+                f"{symbol_bits} bits in a symbol, and fill at most "
+                f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
+            )
+        self.is_coded = self.code is not None
+        bits_per_cell = codebook.users * self.info_bits / (self.symbols * scenario.n)
+        self.snr_over_ebn0_db = float(10 * np.log10(bits_per_cell))
+        self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
 
     def noise(self, ebn0_db: float) -> float:
         """A codeword has energy 1; the prefix is not counted."""

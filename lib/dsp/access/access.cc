@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/access/access.h"
+
+namespace gr::ngma {
+
+Access::Access(int users, PilotLayouts layouts, float header_amplitude)
+    : d_users(users),
+      d_layouts(std::move(layouts)),
+      d_header_signal(std::make_shared<CodewordSignal>(SignalMap(d_layouts[0]->waveform(),
+                                                                 d_layouts[0]->data_cells(),
+                                                                 Qam("qpsk"), header_amplitude),
+                                                       d_layouts, DetectorOptions{"lmmse"}))
+{
+}
+
+} // namespace gr::ngma

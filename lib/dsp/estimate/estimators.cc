@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/estimate/estimators.h"
+
+#include "dsp/estimate/basis_estimator.h"
+#include "dsp/estimate/frequency_estimator.h"
+#include "dsp/estimate/threshold_estimator.h"
+#include "dsp/settings/setting.h"
+#include "dsp/support/checks.h"
+
+#include <array>
+
+namespace gr::ngma {
+namespace {
+
+template <typename Made>
+std::unique_ptr<Estimator> make(const std::shared_ptr<const PilotLayout>& layout)
+{
+    return std::make_unique<Made>(layout);
+}
+
+struct Kind {
+    const char* name;
+    std::unique_ptr<Estimator> (*make)(const std::shared_ptr<const PilotLayout>&);
+    bool needs_comb = false;
+};
+
+constexpr std::array kinds{
+    Kind{"basis", make<BasisEstimator>},
+    Kind{"threshold", make<ThresholdEstimator>},
+    Kind{"frequency", make<FrequencyEstimator>, true},
+};
+
+const Kind& kind_of(const LinkSettings& settings)
+{
+    return kinds[choose("estimator", settings.estimator, names_in(kinds))];
+}
+
+std::vector<Setting> declare()
+{
+    constexpr auto receiver = Setting::Lifetime::receiver;
+    return {
+        {.name = "estimator",
+         .label = "Estimator",
+         .part = "estimator",
+         .lifetime = receiver,
+         .place = &LinkSettings::estimator,
+         .help = "The off-grid basis fit; the textbook threshold, which has an error floor; or, "
+                 "for rate splitting over AFDM, least squares in frequency",
+         .names = [] { return names_in(kinds); }},
+        {.name = "refinements",
+         .label = "Refinements",
+         .part = "estimator",
+         .lifetime = receiver,
+         .place = &LinkSettings::refinements,
+         .help = "Further channel estimates while a packet fails",
+         .range = {{0, 20}},
+         .needs = {{"estimator", {"threshold", "frequency"}, true}}},
+    };
+}
+
+const Declaration declaration(declare);
+
+} // namespace
+
+void check_estimator(const LinkSettings& settings, const PilotLayout& layout)
+{
+    if (!settings.own_estimator && kind_of(settings).needs_comb && layout.comb_spacing() == 0) {
+        refuse("estimator is ", settings.estimator,
+               "; that needs the comb of pilots of rsma over afdm");
+    }
+}
+
+std::unique_ptr<Estimator> make_estimator(const LinkSettings& settings,
+                                          const std::shared_ptr<const PilotLayout>& layout)
+{
+    check_estimator(settings, *layout);
+    return settings.own_estimator ? settings.own_estimator->make(layout)
+                                  : kind_of(settings).make(layout);
+}
+
+} // namespace gr::ngma

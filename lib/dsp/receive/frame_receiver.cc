@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/receive/frame_receiver.h"
+
+#include "dsp/receive/known_channel.h"
+#include "dsp/receive/neighbourhood.h"
+#include "dsp/support/checks.h"
+#include "dsp/support/flush_denormals.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+
+FrameReceiver::FrameReceiver(const LinkConfig& config, const LinkSettings& estimator)
+    : d_codec(config),
+      d_channel(estimator, config.access().layouts()),
+      d_decoder(config.settings().ldpc_iterations)
+{
+}
+
+Detector& FrameReceiver::detector(const Section& section)
+{
+    // Headers can ask for any number of different signals.
+    constexpr std::size_t most_kept = 8;
+    if (!d_detectors.contains(section.signal)) {
+        if (d_detectors.size() == most_kept) {
+            d_detectors.clear();
+        }
+        d_detectors.emplace(section.signal, section.signal->detector());
+    }
+    return *d_detectors[section.signal];
+}
+
+Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section)
+{
+    const LinkSettings& settings = d_codec.config().settings();
+    d_decoder.start(section);
+    return {channel,
+            detector(section),
+            d_decoder,
+            section.window(),
+            settings.iterations,
+            settings.refinements,
+            section.signal.get()};
+}
+
+void FrameReceiver::check_length(const FrameFormat& format, std::span<const Sample> samples) const
+{
+    check_size("samples", samples.size(),
+               static_cast<std::size_t>(format.symbols()) *
+                   d_codec.config().waveform()->symbol_length());
+}
+
+std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample> samples)
+{
+    d_channel.start(samples);
+    d_loop.run(start(d_channel, header_section(d_codec.config())));
+    return FrameFormat::parse(d_codec.config(), d_decoder.bytes());
+}
+
+FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
+                                              std::span<const Sample> samples,
+                                              Neighbourhood* neighbours)
+{
+    check_length(format, samples);
+    const FlushDenormals flush;
+    d_channel.start(samples);
+    std::vector<Measurement> measured_on_pilots;
+    Loop::Job job = start(d_channel, format.payload());
+    job.map_lead = [&](std::span<Sample> cells) { d_codec.map_header(format.header(), cells); };
+    job.after_first_pass = [&] { measured_on_pilots = measure(format.symbols()); };
+    if (neighbours != nullptr) {
+        job.agree = std::bind_front(&Neighbourhood::agree, neighbours);
+    }
+    d_loop.run(job);
+
+    // Wrong data would pass for noise, so where nothing decoded the pilots alone are the measure.
+    if (!d_decoder.has_any_converged()) {
+        return {d_decoder.bytes(), measured_on_pilots};
+    }
+    // The pilot's guard has few cells, and under Doppler data leaks into them, so the noise is
+    // measured on the decoded data too. One window is enough for that.
+    if (d_channel.can_refit()) {
+        d_channel.measure_noise(d_loop.predict_sent(job, d_channel.windows().front().count));
+    }
+    return {d_decoder.bytes(), measure(format.symbols())};
+}
+
+FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
+                                                      std::span<const Sample> samples)
+{
+    return receive(format, samples, nullptr);
+}
+
+FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
+                                                      std::span<const Sample> samples,
+                                                      Neighbourhood& neighbours)
+{
+    const auto failures = [&](const Payload& payload) {
+        return std::ranges::count(format.unpack(payload.body), false, &ReceivedPacket::ok);
+    };
+    neighbours.begin_frame(format.header());
+    Payload together = receive(format, samples, &neighbours);
+    if (!neighbours.end_frame() || failures(together) == 0) {
+        return together;
+    }
+    Payload alone = receive_payload(format, samples);
+    return failures(alone) < failures(together) ? alone : together;
+}
+
+std::vector<Measurement> FrameReceiver::measure(int symbols)
+{
+    std::vector<Measurement> measured;
+    for (int transmitter = 0; transmitter < d_codec.config().transmitters(); ++transmitter) {
+        const Estimator& estimator = d_channel.estimator(transmitter);
+        double power = 1e-20;
+        double moment = 0;
+        for (std::size_t window = 0; window < d_channel.windows().size(); ++window) {
+            const ChannelFit& fit = d_channel.fit(transmitter, window);
+            power += fit.power() * fit.symbols;
+            moment += fit.power() * fit.symbols * estimator.mean_doppler(fit);
+        }
+        measured.push_back({to_db(power / symbols / std::max(d_channel.noise(0), 1e-20F)),
+                            moment / power * d_codec.config().symbol_rate()});
+    }
+    return measured;
+}
+
+Bytes FrameReceiver::receive_with_known_channel(const FrameFormat& format,
+                                                std::span<const Sample> samples,
+                                                std::span<const Sample> taps, float noise)
+{
+    check_length(format, samples);
+    const LinkConfig& config = d_codec.config();
+    const std::vector variances(format.symbols(), checked("noise", noise, 0.0F, 1e30F));
+    KnownChannel channel(detector(format.payload()).shape(), config.access().layouts());
+    channel.start(samples, taps, config.settings().channel_taps, variances);
+    d_loop.run(start(channel, format.payload()));
+    return d_decoder.bytes();
+}
+
+} // namespace gr::ngma

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/frame_codec.h"
+#include "dsp/receive/channel_tracker.h"
+#include "dsp/receive/loop.h"
+#include "dsp/receive/section_decoder.h"
+
+namespace gr::ngma {
+
+class Neighbourhood;
+
+//! Runs the loop on the header or the payload of a live link's frame.
+//! Samples are a synchronised frame's symbols from the header on, at any level.
+class FrameReceiver
+{
+public:
+    struct Payload {
+        Bytes body;
+        std::vector<Measurement> measured; //!< By transmitter. The offset is what sync left.
+    };
+
+    explicit FrameReceiver(const LinkConfig& config) : FrameReceiver(config, config.settings()) {}
+    //! With the estimator that other settings name.
+    FrameReceiver(const LinkConfig& config, const LinkSettings& estimator);
+
+    std::optional<FrameFormat> receive_header(std::span<const Sample> samples);
+    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples);
+    //! With the neighbours' beliefs, and again without if that may save a packet.
+    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
+                            Neighbourhood& neighbours);
+
+    //! Known-channel mode: the same detector and decoder, given each transmitter's true taps for
+    //! each sample, and the true noise variance.
+    Bytes receive_with_known_channel(const FrameFormat& format, std::span<const Sample> samples,
+                                     std::span<const Sample> taps, float noise);
+
+    // Of what was last received.
+    std::span<const Sample> estimates(const FrameFormat& format)
+    {
+        return detector(format.payload()).estimates();
+    }
+    ChannelTracker& channel() { return d_channel; }
+
+private:
+    Detector& detector(const Section& section);
+    Loop::Job start(ChannelSource& channel, const Section& section);
+    void check_length(const FrameFormat& format, std::span<const Sample> samples) const;
+    Payload receive(const FrameFormat& format, std::span<const Sample> samples,
+                    Neighbourhood* neighbours);
+    std::vector<Measurement> measure(int symbols);
+
+    FrameCodec d_codec;
+    ChannelTracker d_channel;
+    std::map<std::shared_ptr<const Signal>, std::unique_ptr<Detector>> d_detectors;
+    SectionDecoder d_decoder;
+    Loop d_loop;
+};
+
+} // namespace gr::ngma

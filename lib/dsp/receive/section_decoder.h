@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame/section.h"
+#include "dsp/frame/stream_code.h"
+#include "dsp/receive/decoder.h"
+
+namespace gr::ngma {
+
+//! Decodes a section of a frame to bytes. A stream that has converged is left alone from then on.
+class SectionDecoder final : public Decoder
+{
+public:
+    explicit SectionDecoder(int ldpc_iterations) : d_code(ldpc_iterations) {}
+
+    void start(const Section& section);
+    bool decode(const Detector& detector) override;
+    std::span<const float> posterior() const override { return d_posterior; }
+    void give_up(int stream) override;
+
+    //! Zeros, which fail their CRC, for a stream that was never decoded.
+    const Bytes& bytes() const { return d_bytes; }
+    bool has_any_converged() const;
+
+private:
+    StreamCode d_code;
+    Section d_section;
+    Bytes d_bytes;
+    std::vector<float> d_posterior;
+    std::vector<bool> d_converged; // By stream.
+};
+
+} // namespace gr::ngma

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hierarchical transmitter and receiver. They only wire the stages."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+from gnuradio import gr
+
+from .. import _native
+from .._link_config import LinkConfig
+from .._native import Packet
+from .._settings import is_used
+from ..codebook._codebook import warn_of_collisions
+
+MAX_USERS = 64
+
+
+def checked_users(users: int | None, default: int) -> int:
+    if users is not None and not 1 <= users <= MAX_USERS:
+        raise ValueError(f"users is {users}; it must be from 1 to {MAX_USERS}, or None")
+    return default if users is None else users
+
+
+def _packet_ports(stem: str, users: int) -> list[str]:
+    return [stem, *(f"{stem}{user}" for user in range(users))]
+
+
+class transmitter(gr.hier_block2):
+    """PDUs in, bursts out.
+
+    PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
+    In an uplink each `user` has a transmitter of its own. Precoded RSMA has several outputs.
+    With `users`, there are at least that many ports, so the wiring suits any access scheme.
+    """
+
+    def __init__(
+        self, config: LinkConfig, user: int | None = None, *, users: int | None = None
+    ) -> None:
+        config = config if user is None else config.replace(user=user)
+        if config.transmitters == 1 and is_used("codebook", config.settings):
+            warn_of_collisions(config.settings["codebook"])
+        super().__init__(
+            "ngma_transmitter",
+            gr.io_signature(0, 0, 0),
+            gr.io_signature(config.ports, config.ports, gr.sizeof_gr_complex),
+        )
+        self._framer = _native.framer(config)
+        encoder = _native.frame_encoder(config)
+        self._stages: list[_native.stage] = [self._framer, encoder]
+        self.connect(*self._stages)
+        for output in range(config.ports):
+            own = config.replace(port=output)
+            chain = [
+                _native.frame_mapper(own),
+                _native.modulator(own.waveform),
+                _native.burst_shaper(own),
+            ]
+            self.connect(encoder, *chain, (self, output))
+            self._stages += chain
+        served = config.users // config.transmitters
+        for port in _packet_ports("in", served):
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self._framer, port)
+        if spare := [f"in{user}" for user in range(served, checked_users(users, served))]:
+            warnings.warn(
+                f"this transmitter serves {served} of the link's users, so packets on "
+                f"{', '.join(spare)} are not sent",
+                stacklevel=2,
+            )
+        for port in spare:
+            self.message_port_register_hier_in(port)
+
+    def send(
+        self,
+        packets: bytes | Sequence[bytes | None],
+        more: bool | Sequence[bool] = False,
+        timeout: float | None = None,
+        tx_time: float | tuple[int, float] | None = None,
+        *,
+        modulation: str | None = None,
+        code_rate: float | None = None,
+    ) -> bool:
+        """Queue one frame: a packet, or a list of one for each user with None for silence.
+
+        Unlike a message, this waits for room. It returns False after `timeout` seconds without.
+        `tx_time` is when the burst starts, on the radio's clock. The frame has the link's
+        modulation and code rate unless they are given.
+        """
+        return self._framer.send(
+            packets, more, timeout, tx_time, modulation=modulation, code_rate=code_rate
+        )
+
+    def close(self) -> None:
+        """End the stream after what is queued, so that the flowgraph can finish."""
+        self._framer.close()
+
+    def faults(self) -> int:
+        """How many messages were dropped. The log has the causes."""
+        return sum(stage.faults() for stage in self._stages)
+
+
+class receiver(gr.hier_block2):
+    """Samples in, PDUs out: every user's on "out", and each one's on "out0", "out1", ...
+
+    With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
+    The ports "cells" and "delay_doppler" feed displays.
+    Of precoded RSMA it gets only the packets of `user`.
+    """
+
+    def __init__(
+        self, config: LinkConfig, user: int | None = None, *, collect: bool = False
+    ) -> None:
+        config = config if user is None else config.replace(user=user)
+        super().__init__(
+            "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
+        )
+        self._synchronizer = _native.synchronizer(config)
+        self._deframer = _native.deframer(config, collect)
+        loop = _native.iterative_receiver(config)
+        self._stages = (self._synchronizer, loop, self._deframer)
+        self.connect(self, *self._stages)
+        for port in _packet_ports("out", config.users):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._deframer, port, self, port)
+        for port in ("cells", "delay_doppler"):
+            self.message_port_register_hier_out(port)
+            self.msg_connect(loop, port, self, port)
+
+    def receive(self, timeout: float | None = None) -> list[Packet] | None:
+        """The next packets, failed ones too; [] after `timeout` seconds; None at the end."""
+        return self._deframer.receive(timeout)
+
+    def packets(self) -> Iterator[Packet]:
+        """Every packet that a header announced, until the flowgraph stops."""
+        while (packets := self.receive()) is not None:
+            yield from packets
+
+    def counts(self) -> _native.SyncCounts:
+        """Detections, preambles, frames and overflows so far."""
+        return self._synchronizer.counts()
+
+    def packets_ok(self) -> list[int]:
+        """By user, the packets whose CRC held."""
+        return self._deframer.packets_ok()
+
+    def packets_failed(self) -> list[int]:
+        """By user, the packets that a header announced and whose CRC failed."""
+        return self._deframer.packets_failed()
+
+    def faults(self) -> int:
+        """How often its blocks had to skip input. The log has the causes."""
+        return sum(stage.faults() for stage in self._stages)
