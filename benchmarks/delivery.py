@@ -20,7 +20,7 @@ def main() -> None:
     links = {
         f"--waveform {waveform} --access {access}": packets
         for access, packets in [("single", 3000), ("scma", 1000)]
-        for waveform in ("afdm", "otfs", "ofdm", "gfdm")
+        for waveform in ("afdm", "otfs", "ofdm", "gfdm", "ocdm", "dft-s-ofdm")
     }
     links["--access scma-uplink"] = 200
     for receiver in ("sic-free", "sic", "joint"):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chirp-permuted AFDM (Rou and others): AFDM whose second chirp is shuffled by a key.
+"""Chirp-permuted AFDM: AFDM whose second chirp is shuffled by a key.
 
 s[t] = n^-1/2 sum_m x[m] exp(j 2 pi (c1 t^2 + c2 p[m]^2 + t m / n)), for a permutation p.
 """

@@ -23,7 +23,8 @@ class OmpEstimator(ngma.parts.Estimator):
         reach = np.mean(abs(atoms) ** 2, axis=(0, 1))
         near = reach > 0.1 * reach.max()
         atoms, heard = atoms[:, :, near].reshape(-1, near.sum()), heard[near]
-        chosen, gains, left = [], np.zeros(0), heard
+        chosen: list[int] = []
+        left = heard
         for _ in range(len(heard) // 3):
             match = abs(atoms.conj() @ left) ** 2 / np.sum(abs(atoms) ** 2, axis=1)
             if chosen and match.max() < 4 * np.mean(abs(left) ** 2):

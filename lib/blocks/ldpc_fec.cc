@@ -67,7 +67,8 @@ protected:
     //! As the other blocks do, this logs the first eight and then each power of two.
     void report(const std::string& cause)
     {
-        if (++d_faults <= 8 || std::has_single_bit(d_faults)) {
+        ++d_faults;
+        if (d_faults <= 8 || std::has_single_bit(d_faults)) {
             this->d_logger->d_logger->warn("{} (fault {})", cause, d_faults);
         }
     }

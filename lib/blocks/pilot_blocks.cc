@@ -38,7 +38,7 @@ void extract(const PilotLayout& layout, std::span<const T> cells, float scale, s
 pilot_inserter::sptr pilot_inserter::make(const LinkConfig& config)
 {
     const float amplitude = cell_map_of(config).amplitude();
-    const auto layout = config.pilot_layout(config.access().own_transmitter());
+    const auto& layout = config.pilot_layout(config.access().own_transmitter());
     return make_symbol_stage<pilot_inserter>(
         "ngma_pilot_inserter", {{sample_size}, count_of(layout->data_cells())},
         {{sample_size}, layout->waveform()->size()},
@@ -54,7 +54,7 @@ data_extractor::sptr data_extractor::make(const LinkConfig& config)
 {
     require_one_transmitter(config);
     const float scale = 1 / cell_map_of(config).amplitude();
-    const auto layout = config.pilot_layout();
+    const auto& layout = config.pilot_layout();
     return make_symbol_stage<data_extractor>(
         "ngma_data_extractor", {{sample_size, float_size}, layout->waveform()->size()},
         {{sample_size, float_size}, count_of(layout->data_cells())},
@@ -90,7 +90,7 @@ symbol_estimator::sptr symbol_estimator::make(const LinkConfig& config, int symb
 
 pilot_canceller::sptr pilot_canceller::make(const LinkConfig& config)
 {
-    const auto layout = config.pilot_layout(config.access().own_transmitter());
+    const auto& layout = config.pilot_layout(config.access().own_transmitter());
     const int length = layout->waveform()->symbol_length();
     return make_symbol_stage<pilot_canceller>(
         "ngma_pilot_canceller", {{sample_size, layout->taps() * sample_size}, length},

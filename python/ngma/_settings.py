@@ -51,6 +51,7 @@ class Setting:
     needs: list[Need]
     is_common: bool
     by_detector: bool
+    is_added: bool  # It has no member in the C++ LinkSettings.
 
     def defaults(self) -> dict[str, Any]:
         """By access, the first for all that have no other. A codebook is given by its name."""

@@ -12,7 +12,7 @@ from gnuradio import ngma
 from mrc_detector import MrcDetector
 from omp_estimator import OmpEstimator
 
-from support.links import OFFSETS, carry, random_frames, share_delivered
+from support.links import OFFSETS, carry, decode, random_frames, share_delivered
 from support.parts import BREAKABLE, FAULTS, Dense
 
 EVA = {"model": "eva", "doppler_hz": 1111, "snr_db": 25, **OFFSETS}
@@ -186,3 +186,15 @@ def test_a_class_or_a_function_is_no_part(setting):
     for wrong in (MrcDetector, np.conj):
         with pytest.raises(ValueError, match=f"{setting} is .*subclass of ngma"):
             ngma.LinkConfig(**{setting: wrong})
+
+
+def test_a_recording_needs_its_waveform_given_again(tmp_path):
+    waveform, path = ChirpPermutedAfdm(256, 12), tmp_path / "own.sigmf-data"
+    config = ngma.LinkConfig(waveform=waveform, access="scma")
+    ngma.io.write_recording(path, ngma.Modem(config).transmit([b"kept"] * 6), config)
+    assert "Chirp" not in path.with_suffix(".sigmf-meta").read_text()
+    with ngma.io.open_recording(path) as recording:
+        with pytest.raises(ValueError, match="own waveform"):
+            recording.link()
+        packets = decode(recording.link(waveform=waveform), recording.read())
+    assert [packet.data for packet in packets] == [b"kept"] * 6

@@ -33,13 +33,16 @@ FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets
 {
     const FrameChoice links = config.access().choice();
     FrameChoice choice = links;
-    for (auto packet = packets.rbegin(); packet != packets.rend(); ++packet) {
-        if (const auto& modulation = packet->modulation) {
-            choice.modulation = choose("the frame's modulation", *modulation, modulation_names);
+    // From the last packet to the first, which so has the last word.
+    for (std::size_t left = packets.size(); left > 0; --left) {
+        const Packet& packet = packets[left - 1];
+        if (packet.modulation) {
+            choice.modulation =
+                choose("the frame's modulation", *packet.modulation, modulation_names);
         }
-        if (const auto& rate = packet->code_rate) {
+        if (packet.code_rate) {
             choice.rate_numerator = FrameChoice::numerator_of(
-                checked("the frame's code_rate", *rate, min_code_rate, max_code_rate));
+                checked("the frame's code_rate", *packet.code_rate, min_code_rate, max_code_rate));
         }
     }
     if (choice != links && config.access().slot_bytes() > 0) {

@@ -171,10 +171,11 @@ PilotDesign inserted_pilot(const PilotRequest& request)
     return design;
 }
 
-std::shared_ptr<const Waveform> without_pilot_blocks(std::shared_ptr<const Waveform> waveform)
+std::shared_ptr<const Waveform>
+without_pilot_blocks(const std::shared_ptr<const Waveform>& waveform)
 {
     const auto* whole = dynamic_cast<const WithBlocks*>(waveform.get());
-    return whole != nullptr ? whole->inner() : std::move(waveform);
+    return whole != nullptr ? whole->inner() : waveform;
 }
 
 } // namespace gr::ngma

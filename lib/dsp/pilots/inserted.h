@@ -14,6 +14,7 @@ namespace gr::ngma {
 PilotDesign inserted_pilot(const PilotRequest& request);
 
 //! The waveform that such blocks were set into; any other waveform itself.
-std::shared_ptr<const Waveform> without_pilot_blocks(std::shared_ptr<const Waveform> waveform);
+std::shared_ptr<const Waveform>
+without_pilot_blocks(const std::shared_ptr<const Waveform>& waveform);
 
 } // namespace gr::ngma

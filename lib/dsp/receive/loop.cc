@@ -23,25 +23,34 @@ float unknown_bits(const Loop::Job& job)
     return sum;
 }
 
+// Whether this pass begins with a new estimate from the decoder's beliefs.
+bool refits(const Loop::Job& job, int pass)
+{
+    if (job.signal == nullptr || !job.channel.can_refit()) {
+        return false;
+    }
+    if (pass == 0) {
+        // Data that passes for noise can only be told from it by a fit to the known symbols too.
+        return job.symbols.first > 0 && job.signal->passes_for_noise();
+    }
+    // An iterating detector gets two passes from each estimate.
+    const int spacing = job.detector.iterates() ? 2 : 1;
+    return (pass - 1) % spacing == 0 && (pass - 1) / spacing < job.refinements;
+}
+
 } // namespace
 
 int Loop::run(const Job& job)
 {
     const FlushDenormals flush;
-    const bool iterates = job.detector.iterates();
-    const bool can_refit = job.signal != nullptr && job.channel.can_refit();
-    const int refinements = can_refit ? job.refinements : 0;
-    const int passes = iterates ? job.iterations : refinements + 1;
-    // An iterating detector gets two passes from each estimate.
-    const int spacing = iterates ? 2 : 1;
-
     job.detector.start(job.symbols.count);
     std::array<float, 2> earlier_unknowns{1e30F, 1e30F};
-    for (int pass = 0; pass < passes; ++pass) {
-        // Data that passes for noise can only be told from it by a fit to the known symbols too.
-        const bool refit =
-            pass == 0 ? can_refit && job.symbols.first > 0 && job.signal->passes_for_noise()
-                      : (pass - 1) % spacing == 0 && (pass - 1) / spacing < refinements;
+    for (int pass = 0;; ++pass) {
+        const bool refit = refits(job, pass);
+        // A detector that does not iterate gains only from a better estimate.
+        if (job.detector.iterates() ? pass == job.iterations : pass > 0 && !refit) {
+            return pass;
+        }
         if (pass > 0) {
             job.detector.feed_back(job.decoder.has_code() ? job.decoder.posterior()
                                                           : std::span<const float>());
@@ -64,7 +73,6 @@ int Loop::run(const Job& job)
             }
         }
     }
-    return passes;
 }
 
 void Loop::pass_over(const Job& job, bool first, bool refit)

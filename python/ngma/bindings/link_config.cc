@@ -53,7 +53,7 @@ void assign(std::optional<T>& setting, std::string_view name, py::handle value)
 
 // The type that a setting's value has in Python.
 template <typename Place>
-auto value_at(const LinkSettings& settings, const Setting& setting, Place place)
+auto value_at(const LinkSettings& settings, const Setting& setting, const Place& place)
 {
     if constexpr (std::is_member_pointer_v<Place>) {
         return settings.*place;
@@ -65,13 +65,14 @@ auto value_at(const LinkSettings& settings, const Setting& setting, Place place)
 }
 
 template <typename Place>
-void assign_at(LinkSettings& settings, const Setting& setting, Place place, py::handle value)
+void assign_at(LinkSettings& settings, const Setting& setting, const Place& place, py::handle value)
 {
     if constexpr (std::is_member_pointer_v<Place>) {
         assign(settings.*place, setting.name, value);
     } else if constexpr (std::is_same_v<Place, Setting::Name>) {
-        assign(place.fallback, setting.name, value);
-        settings.more[setting.name] = place.fallback;
+        std::string name;
+        assign(name, setting.name, value);
+        settings.more[setting.name] = name;
     } else {
         typename decltype(place.fallback)::value_type number{};
         assign(number, setting.name, value);
@@ -119,7 +120,7 @@ LinkSettings to_settings(const py::kwargs& given)
     }
     for (const auto& entry : values) {
         const Setting& setting = declared_setting(entry.first);
-        std::visit([&](auto place) { assign_at(settings, setting, place, entry.second); },
+        std::visit([&](const auto& place) { assign_at(settings, setting, place, entry.second); },
                    setting.place);
     }
     return settings;
@@ -129,9 +130,9 @@ py::dict to_dict(const LinkSettings& settings)
 {
     py::dict values;
     for (const Setting& setting : declared_settings()) {
-        values[setting.name.c_str()] =
-            std::visit([&](auto place) { return py::cast(value_at(settings, setting, place)); },
-                       setting.place);
+        values[setting.name.c_str()] = std::visit(
+            [&](const auto& place) { return py::cast(value_at(settings, setting, place)); },
+            setting.place);
     }
     return values;
 }
@@ -158,18 +159,25 @@ py::list describe_settings()
         for (const Setting::Need& need : setting.needs) {
             needs.append(py::make_tuple(need.setting, need.names, need.except));
         }
-        const char* type =
-            std::visit([&](auto place) { return type_name(value_at(defaults, setting, place)); },
-                       setting.place);
-        const py::object range =
-            setting.range ? py::object(py::make_tuple(setting.range->low, setting.range->high))
-                          : py::none();
-        all.append(py::dict(
-            "name"_a = setting.name, "label"_a = setting.label, "part"_a = setting.part,
-            "type"_a = type, "help"_a = setting.help,
-            "lifetime"_a = lifetimes[static_cast<int>(setting.lifetime)], "range"_a = range,
-            "names"_a = setting.names ? setting.names() : Names(), "needs"_a = needs,
-            "is_common"_a = setting.is_common, "by_detector"_a = setting.by_detector));
+        const char* type = std::visit(
+            [&](const auto& place) { return type_name(value_at(defaults, setting, place)); },
+            setting.place);
+        py::object range = py::none();
+        if (const std::optional<Setting::Range> bounds = setting.range) {
+            range = py::make_tuple(bounds->low, bounds->high);
+        }
+        const bool is_added = std::visit(
+            [](const auto& place) {
+                return !std::is_member_pointer_v<std::decay_t<decltype(place)>>;
+            },
+            setting.place);
+        all.append(py::dict("name"_a = setting.name, "label"_a = setting.label,
+                            "part"_a = setting.part, "type"_a = type, "help"_a = setting.help,
+                            "lifetime"_a = lifetimes[static_cast<int>(setting.lifetime)],
+                            "range"_a = range,
+                            "names"_a = setting.names ? setting.names() : Names(),
+                            "needs"_a = needs, "is_common"_a = setting.is_common,
+                            "is_added"_a = is_added, "by_detector"_a = setting.by_detector));
     }
     return all;
 }

@@ -43,6 +43,11 @@ class Recording:
         link at the recording's own rate.
         """
         given = {name: value for name, value in settings.items() if value is not None}
+        if missing := _sigmf.own_parts(self._contents.link | given):
+            raise ValueError(
+                f"the recording was made with its maker's own {missing[0]}, which a file cannot "
+                f"hold; from a script, give that part as link({missing[0]}=...)"
+            )
         config = LinkConfig(**self._contents.link | given)
         rate = self.sample_rate or config.sample_rate
         too_slow = rate < config.symbol_rate * (1 + config.settings["rolloff"])

@@ -143,18 +143,20 @@ def _link_settings(section: dict[str, Any]) -> dict[str, Any]:
     link = dict(_entry(section, "ngma:link", dict, {}))
     if "codebook" in link:
         link["codebook"] = Codebook(from_pairs(link["codebook"]))
-    if own := [name for name in OWN_PARTS if link.get(name) == "own"]:
-        raise ValueError(
-            f"it was made with a {own[0]} of its maker's own, which a file cannot hold; read its "
-            "samples as raw cf32 from a script that has that part"
-        )
     # A setting that had no effect may hold anything.
-    chosen = _native.valid_settings(waveform=link.get("waveform"), access=link.get("access"))
+    built_in = {name: value for name, value in link.items() if name not in own_parts(link)}
+    chosen = _native.valid_settings(waveform=built_in.get("waveform"), access=link.get("access"))
     link = {
-        name: value for name, value in link.items() if name not in SETTINGS or is_used(name, chosen)
+        key: value for key, value in link.items() if key not in SETTINGS or is_used(key, chosen)
     }
-    LinkConfig(**link)
+    if not own_parts(link):
+        LinkConfig(**link)
     return link
+
+
+def own_parts(link: dict[str, Any]) -> list[str]:
+    """The settings that were parts of the user's own, which a file cannot hold."""
+    return [name for name in OWN_PARTS if link.get(name) == "own"]
 
 
 def _stored_link(config: LinkConfig) -> dict[str, Any]:

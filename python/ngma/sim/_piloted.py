@@ -23,7 +23,7 @@ class PilotedSystem(System):
 
     def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
         self._is_known = scenario.estimator == "known"
-        settings = {key: getattr(scenario, key) for key in LINK_KEYS}
+        settings = {key: getattr(scenario, key) for key in LINK_KEYS} | scenario._added()
         settings |= {key: parts.choice(scenario, key) for key in ("waveform", "pilots", "receiver")}
         # The papers' chirp rates suit the papers' grid, so a link plans its own unless told.
         chirps = {key: getattr(scenario, key) for key in ("c1", "c2")}
@@ -32,7 +32,6 @@ class PilotedSystem(System):
             self.link = quiet_link(
                 channel_taps=scenario.prefix,
                 codebook=codebook,
-                dft_size=scenario.dft_size or None,
                 estimator=None if self._is_known else parts.choice(scenario, "estimator"),
                 **settings,
             )

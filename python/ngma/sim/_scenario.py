@@ -6,7 +6,7 @@ import difflib
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .._native import Channel
 from .._settings import SETTINGS
@@ -33,7 +33,24 @@ NAMES = {name: tuple(setting.names) for name, setting in SETTINGS.items() if set
 }
 
 
+# The papers have defaults of their own for the keys below. Any other comes as it is declared.
+ADDED = [
+    setting
+    for setting in SETTINGS.values()
+    if setting.is_added and setting.name not in ("c1", "c2")
+]
+Keys = TypeVar("Keys", bound=type)
+
+
+def _with_added_settings(keys: Keys) -> Keys:
+    for setting in ADDED:
+        keys.__annotations__[setting.name] = Any
+        setattr(keys, setting.name, setting.default)
+    return keys
+
+
 @dataclass(frozen=True)
+@_with_added_settings
 class Scenario:
     name: str = "custom"
     ebn0_db: tuple[float, ...] = (0.0, 5.0, 10.0)
@@ -93,9 +110,7 @@ class Scenario:
     ports: int = 1
     precoders: str = "zero-forcing"
     estimator: str = "known"
-    pilots: str = "auto"
     refinements: int = 2
-    dft_size: int = 0
 
     @staticmethod
     def names() -> list[str]:
@@ -164,10 +179,15 @@ class Scenario:
         )
         return changed._based_on(Scenario(**self._base_values()))
 
+    def _added(self) -> dict[str, Any]:
+        return {setting.name: getattr(self, setting.name) for setting in ADDED}
+
     @property
     def _has_pilots(self) -> bool:
         """Whether its symbols are a link's. Rate splitting has a pilot of its own."""
-        return self.access != "rsma" and (self.estimator != "known" or self.pilots != "auto")
+        return self.access != "rsma" and (
+            self.estimator != "known" or self._added()["pilots"] != "auto"
+        )
 
 
 def _suggestion(word: str, known: list[str]) -> str:
@@ -177,6 +197,12 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 
 def _like(default: object, key: str, value: Any) -> Any:
+    if default is None:
+        return (
+            None
+            if value is None
+            else _like(0 if SETTINGS[key].type == "whole" else 0.0, key, value)
+        )
     if isinstance(default, tuple):
         value = value.split(",") if isinstance(value, str) else value
         values = list(value) if hasattr(value, "__iter__") else [value]

@@ -46,7 +46,7 @@ def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
             n=scenario.n,
             channel_taps=scenario.prefix,
             waveform=chosen,
-            dft_size=scenario.dft_size or None,
+            **scenario._added() | {"pilots": None},
         )
     if scenario.waveform == "afdm":
         return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
@@ -124,7 +124,8 @@ class System:
             raise ValueError("access is 'rsma'; here it must be single, scma or scma-uplink")
         if scenario._has_pilots:
             raise ValueError(
-                f"estimator is {scenario.estimator!r} and pilots is {scenario.pilots!r}; "
+                f"estimator is {scenario.estimator!r} and pilots is "
+                f"{scenario._added()['pilots']!r}; "
                 "here they must be 'known' and 'auto'"
             )
         self.waveform = make_waveform(scenario, parts)
