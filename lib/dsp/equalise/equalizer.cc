@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/equalise/equalizer.h"
 
+#include "dsp/equalise/lane_copy.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/flush_denormals.h"
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace gr::ngma {
 namespace {
@@ -122,31 +122,25 @@ void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,
     const int rows = d_problems.rows();
     const std::ptrdiff_t plane = std::ptrdiff_t{rows} * lanes;
     d_problems.planes.resize(plane * (taps.count() + 1));
-    d_tap_offsets.resize(plane);
-    Sample* received = &d_problems.planes[plane * taps.count()];
+    LaneSources bodies{};
+    LaneSources first_taps{};
     for (int lane = 0; lane < lanes; ++lane) {
         const int symbol = stretches[lane].symbol;
-        const auto body = nth(samples, symbol, d_waveform->symbol_length()).last(n);
-        const auto offset = taps.row(symbol, taps.first()) - taps.row(0, taps.first());
+        const int start = wrap(stretches[lane].start - overlap, n);
+        bodies[lane] = {nth(samples, symbol, d_waveform->symbol_length()).last(n).data(), start};
+        first_taps[lane] = {taps.row(symbol, taps.first()), start};
         d_problems.noise[lane] = d_noise[symbol];
-        for (int row = 0, t = wrap(stretches[lane].start - overlap, n); row < rows; ++row) {
-            d_tap_offsets[row * lanes + lane] = offset + t;
-            received[row * lanes + lane] = body[t];
-            t = t + 1 == n ? 0 : t + 1;
-        }
     }
+    copy_to_lanes(bodies, 0, n, 0, rows, &d_problems.planes[plane * taps.count()], lanes);
+
     // A stretch uses only the samples that depend on no unknown outside it.
-    const std::ptrdiff_t unused = d_problems.cyclic ? 0 : (taps.count() - 1) * lanes;
-    const auto* offsets = d_tap_offsets.data();
-    for (int l = 0; l < taps.count(); ++l) {
-        const Sample* from = taps.row(0, taps.first() + l);
+    const int unused = d_problems.cyclic ? 0 : taps.count() - 1;
+    const std::ptrdiff_t margin = std::ptrdiff_t{unused} * lanes;
+    for (std::ptrdiff_t l = 0; l < taps.count(); ++l) {
         Sample* to = &d_problems.planes[l * plane];
-        std::fill(to, to + unused, Sample());
-#pragma GCC unroll 4
-        for (std::ptrdiff_t at = unused; at < plane - unused; ++at) {
-            std::memcpy(to + at, from + offsets[at], sizeof(Sample));
-        }
-        std::fill(to + plane - unused, to + plane, Sample());
+        std::fill(to, to + margin, Sample());
+        copy_to_lanes(first_taps, l * n, n, unused, rows - unused, to, lanes);
+        std::fill(to + plane - margin, to + plane, Sample());
     }
 }
 

@@ -49,7 +49,6 @@ private:
     BandProblems d_problems;
     Taps d_cyclic_taps;
     std::vector<float> d_noise;
-    std::vector<std::ptrdiff_t> d_tap_offsets;
 };
 
 } // namespace gr::ngma

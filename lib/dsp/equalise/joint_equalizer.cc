@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/equalise/joint_equalizer.h"
 
+#include "dsp/equalise/lane_copy.h"
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
@@ -61,35 +62,32 @@ void JointEqualizer::load(std::span<const Stretch> stretches, std::span<const Sa
 {
     const int n = d_waveform->size();
     d_problems.values.resize(static_cast<std::size_t>(d_problems.rows) * lanes);
-    d_places.resize(d_problems.values.size());
+    LaneSources sources{};
     for (int lane = 0; lane < lanes; ++lane) {
         const int symbol = stretches[lane].symbol;
-        const auto body = nth(samples, symbol, d_waveform->symbol_length()).last(n);
+        sources[lane] = {nth(samples, symbol, d_waveform->symbol_length()).last(n).data(),
+                         wrap(stretches[lane].start - d_problems.overlap, n)};
         d_problems.noise[lane] = d_noise[symbol];
-        for (int row = 0, t = wrap(stretches[lane].start - d_problems.overlap, n);
-             row < d_problems.rows; ++row) {
-            d_places[row * lanes + lane] = t;
-            d_problems.values[row * lanes + lane] = body[t];
-            t = t + 1 == n ? 0 : t + 1;
-        }
     }
+    copy_to_lanes(sources, 0, n, 0, d_problems.rows, d_problems.values.data(), lanes);
+
     for (std::size_t j = 0; j < d_taps.size(); ++j) {
         auto& transmitter = d_problems.transmitters[j];
         const Taps& taps = *d_taps[j];
         transmitter.taps = taps.count();
-        transmitter.planes.resize(d_places.size() * taps.count());
-        std::array<const Sample*, lanes> firsts{};
+        transmitter.planes.resize(d_problems.values.size() * taps.count());
         for (int lane = 0; lane < lanes && taps.count() > 0; ++lane) {
             transmitter.power[lane] = d_powers[stretches[lane].symbol * d_taps.size() + j];
-            firsts[lane] = taps.row(stretches[lane].symbol, taps.first());
+            sources[lane].row = taps.row(stretches[lane].symbol, taps.first());
         }
-        // Tap by tap: the taps' rows lie a power of two apart, and would evict each other.
-        for (std::ptrdiff_t tap = 0; tap < taps.count(); ++tap) {
-            for (std::size_t row = 0; row < d_places.size(); row += lanes) {
-                Sample* to = &transmitter.planes[row * taps.count() + tap * lanes];
-                for (int lane = 0; lane < lanes; ++lane) {
-                    to[lane] = firsts[lane][tap * n + d_places[row + lane]];
-                }
+        // Tap by tap: the taps' rows lie a power of two apart, and would evict each other. And a
+        // few rows at a time, so that what is being written stays in the cache.
+        constexpr int rows_at_once = 32;
+        for (int first = 0; first < d_problems.rows; first += rows_at_once) {
+            for (std::ptrdiff_t tap = 0; tap < taps.count(); ++tap) {
+                copy_to_lanes(
+                    sources, tap * n, n, first, std::min(first + rows_at_once, d_problems.rows),
+                    &transmitter.planes[tap * lanes], std::ptrdiff_t{taps.count()} * lanes);
             }
         }
     }

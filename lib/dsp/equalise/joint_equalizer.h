@@ -38,7 +38,6 @@ private:
     std::vector<float> d_noise;
     Samples d_whitened;         // [symbol][sample]
     std::vector<float> d_gains; // [symbol][transmitter]
-    std::vector<std::ptrdiff_t> d_places;
     int d_shared_symbol = -1;
     std::vector<float> d_spectra; // [transmitter][subcarrier]
     std::vector<float> d_shares;

@@ -11,7 +11,7 @@ namespace gr::ngma {
 
 double ChannelFit::power() const { return std::reduce(tap_power.begin(), tap_power.end(), 0.0); }
 
-void ChannelFit::trim()
+void ChannelFit::trim(float droppable)
 {
     const std::size_t taps = tap_power.size();
     std::fill(tap_power.begin(), tap_power.end(), 0.0F);
@@ -21,7 +21,7 @@ void ChannelFit::trim()
         }
     }
     // The equaliser's cost is quadratic in the taps. This much more noise costs under 0.1 dB.
-    float allowance = 0.02F * std::min(noise, static_cast<float>(power()));
+    float allowance = std::max(0.02F * std::min(noise, static_cast<float>(power())), droppable);
     first_tap = 0;
     end_tap = count_of(tap_power);
     while (first_tap + 1 < end_tap) {

@@ -22,7 +22,8 @@ struct ChannelFit {
     double power() const;
 
     //! Sets the taps' powers and range from the weights, dropping outer taps that the noise hides.
-    void trim();
+    //! \param droppable the power of those, if it may be more
+    void trim(float droppable = 0);
 };
 
 //! Takes the pilot's echoes out of the symbols that the taps belong to.

@@ -18,8 +18,9 @@ ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts&
     }
 }
 
-void ChannelTracker::start(std::span<const Sample> samples)
+void ChannelTracker::start(std::span<const Sample> samples, float enough_snr)
 {
+    d_enough_snr = enough_snr;
     d_windows = d_estimators[0]->windows(static_cast<int>(samples.size() / d_symbol_length));
     d_fits.resize(d_windows.size() * d_estimators.size());
     copy_at_unit_power(samples, d_samples);
@@ -158,7 +159,15 @@ Reception ChannelTracker::reception(std::size_t window, int first_symbol)
     for (int j = 0; j < transmitters(); ++j) {
         const PilotLayout& layout = d_estimators[j]->layout();
         if (hears(j, window)) {
-            d_estimators[j]->expand(fit(j, window), skipped, d_taps[j]);
+            const ChannelFit* own = &fit(j, window);
+            if (const auto floor = static_cast<float>(own->power()) / d_enough_snr;
+                floor > variance) {
+                d_rough_fit = *own;
+                d_rough_fit.trim(floor / 2);
+                own = &d_rough_fit;
+                variance = floor;
+            }
+            d_estimators[j]->expand(*own, skipped, d_taps[j]);
             variance += fit(j, window).error * layout.data_power();
         } else {
             d_taps[j].reshape(symbols.count, layout.waveform()->size(), 0, 0);

@@ -16,7 +16,9 @@ public:
     ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts);
 
     //! Takes a frame's samples, [symbol][sample], at any level.
-    void start(std::span<const Sample> samples);
+    //! \param enough_snr  a ratio beyond which the detector gains nothing. The equaliser's work
+    //!                    grows with the SNR, so it is then told of less, and of fewer taps
+    void start(std::span<const Sample> samples, float enough_snr = INFINITY);
 
     std::span<const Window> windows() const override { return d_windows; }
     void fit_pilots(std::size_t window) override;
@@ -50,6 +52,8 @@ private:
     std::vector<Window> d_windows;
     std::vector<ChannelFit> d_fits;
     Samples d_samples;
+    float d_enough_snr = INFINITY;
+    ChannelFit d_rough_fit;
     bool d_has_refitted = false;
     std::vector<Taps> d_taps;
     Samples d_residual;

@@ -52,7 +52,9 @@ void FrameReceiver::check_length(const FrameFormat& format, std::span<const Samp
 
 std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample> samples)
 {
-    d_channel.start(samples);
+    // 15 dB, which is 12 dB more than a header needs.
+    constexpr float enough_snr = 32;
+    d_channel.start(samples, enough_snr);
     d_loop.run(start(d_channel, header_section(d_codec.config())));
     return FrameFormat::parse(d_codec.config(), d_decoder.bytes());
 }

@@ -7,7 +7,7 @@
 
 namespace gr::ngma {
 
-//! A fixed complex matrix that multiplies rows from the right. It is stored as a real one, in
+//! A fixed complex matrix that multiplies rows from the right. It is stored in
 //! panels that are each read straight through.
 class PackedMatrix
 {
@@ -21,9 +21,12 @@ public:
     void multiply(std::span<const Sample> in, int count, int first_row, Samples& out);
 
 private:
+    std::ptrdiff_t panel_width(std::ptrdiff_t first_column) const;
+
     int d_rows = 0;
     int d_columns = 0;
-    volk::vector<float> d_panels;
+    volk::vector<Sample> d_panels; // [panel][row][column]
+    std::vector<float> d_parts;
     Samples d_product;
 };
 

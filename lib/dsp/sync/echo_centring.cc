@@ -28,12 +28,26 @@ EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
     d_samples.resize(static_cast<std::size_t>(window.count) * length);
     if (fit != nullptr) {
         d_fit = *fit;
+        // Mostly the pilot alone shows that all is well, and the dearer fit to the header is
+        // spared. Below 13 dB the noise hides what a better carrier would gain, so it moves only a
+        // little.
+        Correction rough = correction_for(estimator, level);
+        const double small = 0.25 * estimator.layout().usable_doppler();
+        const bool is_noisy = rough.unexplained > 0.05 * level * level;
+        if (!d_has_strays && rough.delay == 0 && (is_noisy || std::abs(rough.frequency) < small)) {
+            rough.frequency = std::clamp(rough.frequency, -small, small);
+            return rough;
+        }
     } else {
         estimator.fit_pilots(d_samples, d_fit);
     }
     d_no_uncertainty.resize(window.count);
     estimator.refit(d_samples, sent(), d_no_uncertainty, d_fit);
+    return correction_for(estimator, level);
+}
 
+EchoCentring::Correction EchoCentring::correction_for(Estimator& estimator, double level)
+{
     const double unexplained = correlate_residual(estimator);
     const double stray_doppler = find_stray_echoes(estimator.layout(), unexplained);
 
@@ -60,7 +74,8 @@ EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
 double EchoCentring::correlate_residual(Estimator& estimator)
 {
     const Waveform& waveform = *d_codec.config().waveform();
-    estimator.cancel(d_fit, sent(), d_samples);
+    d_residual = d_samples;
+    estimator.cancel(d_fit, sent(), d_residual);
     const int pieces = 2 * estimator.layout().doppler_bins();
     const int length = waveform.size() / pieces;
     d_correlations.resize(static_cast<std::size_t>(pieces) * delays());
@@ -69,10 +84,10 @@ double EchoCentring::correlate_residual(Estimator& estimator)
         const auto row = nth(std::span(d_correlations), piece, delays());
         // This gives the conjugates, and the longest delay first.
         correlate(sent().data() + start - (2 * taps() - 1),
-                  std::span(d_samples).subspan(start, length), row);
+                  std::span(d_residual).subspan(start, length), row);
         std::ranges::reverse(row);
     }
-    return mean_power(std::span(d_samples).subspan(waveform.prefix(), waveform.size()));
+    return mean_power(std::span(d_residual).subspan(waveform.prefix(), waveform.size()));
 }
 
 // Fills the profile with the fit's taps and with the paths that the fit has missed. Returns the
@@ -111,6 +126,7 @@ double EchoCentring::find_stray_echoes(const PilotLayout& layout, double unexpla
     for (int tap = 0; tap < taps(); ++tap) {
         d_profile[taps() + tap] += d_fit.tap_power[tap];
     }
+    d_has_strays = strongest > 0;
     return its_doppler;
 }
 

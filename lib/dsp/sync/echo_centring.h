@@ -28,6 +28,7 @@ public:
                        const ChannelFit* fit);
 
 private:
+    Correction correction_for(Estimator& estimator, double level);
     double correlate_residual(Estimator& estimator);
     double find_stray_echoes(const PilotLayout& layout, double unexplained);
     double power_lost(int delay) const;
@@ -40,6 +41,8 @@ private:
     Samples d_cells;
     Samples d_sent; // The header's samples, with zeros for all those delays around them.
     Samples d_samples;
+    Samples d_residual;
+    bool d_has_strays = false;
     std::vector<float> d_no_uncertainty;
     ChannelFit d_fit;
     Samples d_correlations; // [piece][delay]

@@ -24,27 +24,34 @@ void PreambleDetector::push(std::span<const Sample> symbols, std::deque<Detectio
             sums.variance += std::norm(product);
             earlier = symbols[i];
         }
-        d_strides[slot] = sums;
-        test(detections);
+        test(sums, detections);
     }
 }
 
-void PreambleDetector::test(std::deque<Detection>& detections)
+void PreambleDetector::test(const Sums& latest, std::deque<Detection>& detections)
 {
     const auto newest = static_cast<std::size_t>(d_tests++);
+    // The newest sums are stored last, since reading back what was just written stalls a processor.
     Sums segment;
-    for (const Sums& sums : d_strides) {
+    for (std::size_t older = 1; older < per_segment; ++older) {
+        const Sums& sums = d_strides[(newest + older) % per_segment];
         segment.product += sums.product;
         segment.variance += sums.variance;
     }
-    d_segments[newest % kept] = segment;
+    segment.product += latest.product;
+    segment.variance += latest.variance;
 
     Sums total;
-    for (int i = 0; i + 1 < preamble::segments; ++i) {
+    for (int i = 0; i + 2 < preamble::segments; ++i) {
         const Sums& sums = d_segments[(newest + (i + 1UL) * per_segment) % kept];
         total.product += static_cast<double>(preamble::change(i)) * sums.product;
         total.variance += sums.variance;
     }
+    total.product +=
+        static_cast<double>(preamble::change(preamble::segments - 2)) * segment.product;
+    total.variance += segment.variance;
+    d_strides[newest % per_segment] = latest;
+    d_segments[newest % kept] = segment;
 
     // Side peaks lie within a preamble's length of the true one, so hold each peak that long.
     const std::int64_t start = symbols_seen() - preamble::length;

@@ -41,7 +41,7 @@ private:
         double variance = 0;
     };
 
-    void test(std::deque<Detection>& detections);
+    void test(const Sums& latest, std::deque<Detection>& detections);
 
     static constexpr int per_segment = preamble::segment_length / stride;
     static constexpr int kept = per_segment * (preamble::segments - 1);
