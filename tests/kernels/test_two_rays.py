@@ -33,6 +33,7 @@ def delivered(link, snr_db, size, delay_share, ratio_db, shift_shares, frames=20
 @example(0.95, -3, (1, -1))
 @example(0.95, 14, (-1, 1))
 @example(0.84, 0, (1, -1))
+@example(0.85, 2.5, (1, -1))
 @example(0, -1, (1, -1))
 def test_any_two_rays(name, waveform, delay_share, ratio_db, shift_shares):
     # Rays that are alike in all three are one flat fade as long as a frame, which no code bridges.

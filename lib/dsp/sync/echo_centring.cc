@@ -57,7 +57,7 @@ EchoCentring::Correction EchoCentring::correction_for(Estimator& estimator, doub
                     std::abs(stray_doppler) > 1.4 * usable
                         ? stray_doppler - std::copysign(1.2 * usable, stray_doppler)
                         : estimator.central_doppler(d_fit),
-                    unexplained * level * level};
+                    unexplained * level * level, std::abs(stray_doppler) > 1.4 * usable};
     // The timing moves only for a gain that the payload would notice.
     double least = power_lost(0) - 0.1 * unexplained;
     for (int delay = -taps(); delay <= taps() && least > 0; ++delay) {

@@ -15,9 +15,10 @@ public:
     explicit EchoCentring(const LinkConfig& config) : d_codec(config) {}
 
     struct Correction {
-        int delay = 0;          //!< Symbol periods by which to read later.
-        double frequency = 0;   //!< To add to the carrier, in cycles per symbol period.
-        double unexplained = 0; //!< The power that the channel's fit leaves of the samples.
+        int delay = 0;             //!< Symbol periods by which to read later.
+        double frequency = 0;      //!< To add to the carrier, in cycles per symbol period.
+        double unexplained = 0;    //!< The power that the channel's fit leaves of the samples.
+        bool has_far_path = false; //!< One was seen beyond the estimator's Doppler.
     };
 
     void expect(const FrameHeader& header);

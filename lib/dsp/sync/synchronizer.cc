@@ -152,6 +152,37 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
     auto correction =
         d_centring.measure(d_header_samples, *steering(), &d_header_receiver.channel().fit(0, 0));
     drop_false_dc(lock, correction);
+    const Lock first = lock;
+    const bool has_settled = settle(lock, correction);
+
+    // With the carrier on a path at one end of the spread, a path at the other end is so far off
+    // that a pilot may show it on the wrong side. Then the middle is tried on either side.
+    for (const int side : {-1, 1}) {
+        if (!has_settled) {
+            Lock other = first;
+            other.frequency += side * d_config.pilot_layout()->usable_doppler() / first.step;
+            auto found = measure_at(other);
+            if (settle(other, found) && found.unexplained < correction.unexplained) {
+                lock = other;
+                correction = found;
+            }
+        }
+    }
+    lock.frequency += correction.frequency / lock.step;
+    return lock;
+}
+
+EchoCentring::Correction Synchronizer::measure_at(Lock& lock)
+{
+    d_sampler.read(lock, d_header_samples, header_arrival());
+    auto correction = d_centring.measure(d_header_samples, *steering(), nullptr);
+    drop_false_dc(lock, correction);
+    return correction;
+}
+
+// Follows the corrections. Returns whether they ended with no path beyond the estimator's Doppler.
+bool Synchronizer::settle(Lock& lock, EchoCentring::Correction& correction)
+{
     // A path that lay far out was seen only in part, so look again after a large correction.
     const double usable = d_config.pilot_layout()->usable_doppler();
     const double large = 0.3 * usable;
@@ -159,9 +190,7 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
          move < 4 && (correction.delay != 0 || std::abs(correction.frequency) > large); ++move) {
         Lock moved = lock.after(correction.delay);
         moved.frequency += correction.frequency / lock.step;
-        d_sampler.read(moved, d_header_samples, header_arrival());
-        auto next = d_centring.measure(d_header_samples, *steering(), nullptr);
-        drop_false_dc(moved, next);
+        const auto next = measure_at(moved);
         // What a fit leaves of a path at its edge seems to lie further out, so a move can go too
         // far: further than from one end of the spread to its middle, and explaining less.
         if (correction.delay == 0 && std::abs(correction.frequency) > 1.15 * usable &&
@@ -172,8 +201,7 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
             correction = next;
         }
     }
-    lock.frequency += correction.frequency / lock.step;
-    return lock;
+    return std::abs(correction.frequency) <= large && !correction.has_far_path;
 }
 
 // An echo that comes most of a segment late can pass for DC in the preamble.

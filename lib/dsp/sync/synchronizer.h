@@ -38,6 +38,8 @@ private:
     std::optional<FrameReader> open_next_frame();
     std::optional<FrameFormat> read_header(const Lock& lock);
     Lock centred(Lock lock, const FrameHeader& header);
+    EchoCentring::Correction measure_at(Lock& lock);
+    bool settle(Lock& lock, EchoCentring::Correction& correction);
     void drop_false_dc(Lock& lock, EchoCentring::Correction& correction);
     Estimator* steering();
     void release_input();
