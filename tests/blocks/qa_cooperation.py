@@ -19,10 +19,10 @@ CELLS = 9 * 384
 
 class Node:
     def __init__(
-        self, flowgraph, node, neighbours, snr_db, frames=range(6), bursts=None, **options
+        self, flowgraph, node, neighbours, snr_db, frames=range(6), bursts=None, run=0, **options
     ):
         bursts = bursts or links.bursts(CONFIG, FRAMES)
-        channel = ngma.Channel(config=CONFIG, snr_db=snr_db, seed=node)
+        channel = ngma.Channel(config=CONFIG, snr_db=snr_db, seed=node + 10 * run)
         samples = channel.process(np.concatenate([bursts[frame] for frame in frames]))
         self.block = ngma.cooperative_receiver(CONFIG, node, neighbours, **options)
         self._deframer = ngma.deframer(CONFIG, collect=True)
@@ -61,10 +61,13 @@ def true_cells(frame):
 
 @pytest.mark.parametrize("graph", [[[1, 2], [0, 2], [0, 1]], [[1], [0, 2], [1]]], ids=str)
 def test_together_they_decode_what_none_can_alone(graph):
-    flowgraph = gr.top_block()
-    nodes = [Node(flowgraph, i, own, 1.5, rounds=2, timeout_s=10) for i, own in enumerate(graph)]
-    nodes.append(Node(flowgraph, 3, [], 1.5))
-    *together, alone = shares_of(flowgraph, nodes, [*graph, []])
+    def shares(run):
+        flowgraph, options = gr.top_block(), {"run": run, "rounds": 2, "timeout_s": 10}
+        nodes = [Node(flowgraph, i, own, 1.5, **options) for i, own in enumerate([*graph, []])]
+        return shares_of(flowgraph, nodes, [*graph, []])
+
+    # The end of a line gets about 95%. One run's 36 packets cannot tell that from 90%; 216 can.
+    *together, alone = np.mean([shares(run) for run in range(6)], axis=0)
     assert min(together) > 0.9
     assert alone < 0.2
 
