@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, ngma
-from gnuradio.ngma._bench._known_channel import Downlink, Uplink
+from gnuradio.ngma._emulated_link import EmulatedLink
 from numpy.typing import ArrayLike, NDArray
 
 LINKS: list[dict[str, Any]] = [
@@ -27,9 +27,8 @@ def peak_memory_mb() -> float:
 
 def traffic(config: ngma.LinkConfig, frames: int = 100) -> NDArray[np.complex64]:
     rng = np.random.default_rng(0)
-    link = (Uplink if config.transmitters > 1 else Downlink)(
-        config, doppler_hz=1111, snr_db=25, cfo_hz=10e3, clock_ppm=20
-    )
+    link = EmulatedLink(config)
+    link.start(model="eva", doppler_hz=1111, snr_db=25, cfo_hz=10e3, clock_ppm=20)
     return np.concatenate(
         [link.send([rng.bytes(100) for _ in range(config.users)]) for _ in range(frames)]
     )

@@ -3,26 +3,22 @@
 
 from typing import Any
 
-import numpy as np
-from gnuradio import ngma
-from gnuradio.ngma._bench._known_channel import loss
+from gnuradio.ngma import sim
 
-HIGHEST_SNR_DB = 25
+HIGHEST_SNR_DB = 30
 
 
-def snr_at_tenth_lost(config: ngma.LinkConfig, known: bool, first_db: int = 0) -> float:
-    """In dB, interpolated on a logarithmic scale between whole decibels."""
-    frames = 1000 if config.users == 1 else 300
-    snr_db = first_db
-    while loss(config, snr_db + 1, frames // 10, known) > 0.3:
-        if (snr_db := snr_db + 1) > HIGHEST_SNR_DB:
-            return np.inf
-    above = loss(config, snr_db, frames, known)
-    while (below := loss(config, snr_db + 1, frames, known)) > 0.1:
-        snr_db, above = snr_db + 1, below
-        if snr_db > HIGHEST_SNR_DB:
-            return np.inf
-    return float(snr_db + np.log(above / 0.1) / np.log(above / below))
+def snr_at_tenth_lost(first_db: int = 0, **keys: Any) -> sim.Estimate:
+    """Of the scenario `live`, between whole decibels. A quick sweep finds where to look."""
+    frames = {"single": 2000, "scma-uplink": 200}.get(keys.get("access", "single"), 400)
+    keys |= {"metric": "bler"}
+    snrs_db = range(first_db, HIGHEST_SNR_DB)
+    rough = sim.run("live", snr_db=snrs_db, frames=frames // 20, down_to=0.3, **keys)
+    for start in reversed(range(len(rough.points))):
+        found = sim.run("live", snr_db=snrs_db[start:], frames=frames, down_to=0.1, **keys)
+        if found.points[0].bler > 0.1:
+            break
+    return found.crossing(0.1, "bler")
 
 
 LINKS: list[dict[str, Any]] = [
@@ -40,12 +36,10 @@ LINKS: list[dict[str, Any]] = [
 
 
 def main() -> None:
-    print("SNR in dB at 10% packet loss: estimated, known, and the link")
-    for settings in LINKS:
-        estimated, known = (
-            snr_at_tenth_lost(ngma.LinkConfig(**settings), k) for k in (False, True)
-        )
-        print(f"{estimated:5.1f} {known:5.1f} ", *settings.values(), flush=True)
+    print("SNR at 10% packet loss: estimated, known, and the link")
+    for keys in LINKS:
+        found = (snr_at_tenth_lost(estimator=name, **keys) for name in ("basis", "known"))
+        print(*(own.describe() for own in found), *keys.values(), sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

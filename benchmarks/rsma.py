@@ -2,11 +2,9 @@
 """Rate splitting: the joint receiver against SIC in the live link."""
 
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from gnuradio import ngma
 
 from known_channel import snr_at_tenth_lost
 
@@ -15,10 +13,6 @@ CURVES: dict[str, dict[str, Any]] = {
     "joint": {"receiver": "joint"},
     "OFDM only, SIC": {"receiver": "sic", "waveform": "ofdm"},
 }
-
-
-def threshold_db(settings: dict[str, Any]) -> float:
-    return snr_at_tenth_lost(ngma.LinkConfig(access="rsma", **settings), known=False, first_db=7)
 
 
 def main() -> None:
@@ -31,11 +25,10 @@ def main() -> None:
             common_rate = rate * (0.75 if "OFDM" in name else 1)
             fixed = {"common_load": 1, "common_rate": common_rate, "private_rate": rate}
             trials = [CURVES[name] | fixed | {"power_ratio_db": ratio} for ratio in ratios_db]
-            with ThreadPoolExecutor(2) as threads:
-                thresholds = list(threads.map(threshold_db, trials))
-            best = int(np.argmin(thresholds))
+            found = [snr_at_tenth_lost(7, access="rsma", **keys) for keys in trials]
+            best = int(np.nanargmin([own.value for own in found]))
             print(
-                f"rate {rate} {name:15}{thresholds[best]:5.1f} at {ratios_db[best]} dB", flush=True
+                f"rate {rate} {name:15}{found[best].describe()} at {ratios_db[best]} dB", flush=True
             )
 
 

@@ -16,8 +16,12 @@ parameters:
     label: Model
     dtype: string
     default: awgn
-    options: [awgn, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, leo]
-    option_labels: [AWGN, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, LEO satellite]
+    options: [awgn, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, leo,
+        ntn-tdl-a, ntn-tdl-b, ntn-tdl-c, ntn-tdl-d, tdl-a30, tdl-b100, tdl-c300,
+        equal, random, train, train-sfn]
+    option_labels: [AWGN, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, LEO satellite,
+        NTN-TDL-A, NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, TDL-A30, TDL-B100, TDL-C300,
+        Equal paths, Random rays, Train (nearest mast), Train (four masts)]
 -   id: paths
     label: Own Paths
     dtype: raw
@@ -27,7 +31,7 @@ parameters:
     label: Delay Spread (s)
     dtype: real
     default: 300e-9
-    hide: ${ 'none' if model.startswith('tdl') else 'all' }
+    hide: ${ 'none' if model[-5:-1] == 'tdl-' else 'all' }
 -   id: doppler_hz
     label: Doppler (Hz)
     dtype: real
@@ -78,6 +82,106 @@ parameters:
     default: float('-inf')
     category: Front End
     hide: part
+-   id: response
+    label: Measured Response
+    dtype: file_open
+    default: ''
+    category: Paths
+    hide: ${ 'none' if response else 'part' }
+-   id: doppler_spectrum
+    label: Doppler Spectrum
+    dtype: string
+    default: classical
+    options: [classical, uniform, fixed]
+    option_labels: [Classical, Uniform, Fixed]
+    category: Paths
+    hide: part
+-   id: grid
+    label: Grid
+    dtype: string
+    default: none
+    options: [none, delay, doppler, both]
+    option_labels: [Off the grid, Whole delays, Whole Doppler bins, Both whole]
+    category: Paths
+    hide: part
+-   id: path_count
+    label: Path Count
+    dtype: int
+    default: '4'
+    category: Paths
+    hide: ${ 'part' if model in ('equal', 'random') else 'all' }
+-   id: longest_path_s
+    label: Longest Path (s)
+    dtype: real
+    default: 2.5e-6
+    category: Paths
+    hide: ${ 'part' if model == 'random' else 'all' }
+-   id: speed_m_s
+    label: Speed (m/s)
+    dtype: real
+    default: '83.3'
+    category: Paths
+    hide: ${ 'part' if model.startswith('train') else 'all' }
+-   id: mast_spacing_m
+    label: Mast Spacing (m)
+    dtype: real
+    default: '700'
+    category: Paths
+    hide: ${ 'part' if model.startswith('train') else 'all' }
+-   id: mast_distance_m
+    label: Mast Distance (m)
+    dtype: real
+    default: '150'
+    category: Paths
+    hide: ${ 'part' if model.startswith('train') else 'all' }
+-   id: burst_gap_s
+    label: Burst Gap (s)
+    dtype: real
+    default: '0'
+    category: Paths
+    hide: ${ 'none' if burst_gap_s else 'part' }
+-   id: amplifier_backoff_db
+    label: Amplifier Back-off (dB)
+    dtype: real
+    default: float('inf')
+    category: Front End
+    hide: part
+-   id: amplifier_smoothness
+    label: Amplifier Smoothness
+    dtype: real
+    default: '2'
+    category: Front End
+    hide: ${ 'part' if amplifier_backoff_db < 1000 else 'all' }
+-   id: interference
+    label: Interference
+    dtype: file_open
+    default: ''
+    category: Front End
+    hide: ${ 'none' if interference else 'part' }
+-   id: interference_dbc
+    label: Interference Power (dBc)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'part' if interference else 'all' }
+-   id: interference_offset_hz
+    label: Interference Offset (Hz)
+    dtype: real
+    default: '0'
+    category: Front End
+    hide: ${ 'part' if interference else 'all' }
+-   id: converter_bits
+    label: Converter Bits
+    dtype: int
+    default: '0'
+    category: Front End
+    hide: ${ 'none' if converter_bits else 'part' }
+-   id: converter_backoff_db
+    label: Converter Back-off (dB)
+    dtype: real
+    default: '12'
+    category: Front End
+    hide: ${ 'part' if converter_bits else 'all' }
 
 inputs:
 -   label: in
@@ -91,6 +195,8 @@ outputs:
 asserts:
 - ${ len(config.plan.received_power) > user >= 0 }
 - ${ doppler_hz >= 0 }
+- ${ burst_gap_s >= 0 }
+- ${ 0 <= converter_bits <= 24 }
 
 # Keywords are quoted, or Companion would take them for variables of the same name.
 templates:
@@ -111,6 +217,22 @@ templates:
             iq_gain_db=${iq_gain_db},
             iq_phase_deg=${iq_phase_deg},
             dc_dbc=${dc_dbc},
+            response=${response},
+            doppler_spectrum=${doppler_spectrum},
+            grid=${grid},
+            path_count=${path_count},
+            longest_path_s=${longest_path_s},
+            speed_m_s=${speed_m_s},
+            mast_spacing_m=${mast_spacing_m},
+            mast_distance_m=${mast_distance_m},
+            burst_gap_s=${burst_gap_s},
+            amplifier_backoff_db=${amplifier_backoff_db},
+            amplifier_smoothness=${amplifier_smoothness},
+            interference=${interference},
+            interference_dbc=${interference_dbc},
+            interference_offset_hz=${interference_offset_hz},
+            converter_bits=${converter_bits},
+            converter_backoff_db=${converter_backoff_db},
         )
     callbacks:
     - 'update(**{''model'': ${model}})'
@@ -125,6 +247,22 @@ templates:
     - 'update(**{''iq_gain_db'': ${iq_gain_db}})'
     - 'update(**{''iq_phase_deg'': ${iq_phase_deg}})'
     - 'update(**{''dc_dbc'': ${dc_dbc}})'
+    - 'update(**{''response'': ${response}})'
+    - 'update(**{''doppler_spectrum'': ${doppler_spectrum}})'
+    - 'update(**{''grid'': ${grid}})'
+    - 'update(**{''path_count'': ${path_count}})'
+    - 'update(**{''longest_path_s'': ${longest_path_s}})'
+    - 'update(**{''speed_m_s'': ${speed_m_s}})'
+    - 'update(**{''mast_spacing_m'': ${mast_spacing_m}})'
+    - 'update(**{''mast_distance_m'': ${mast_distance_m}})'
+    - 'update(**{''burst_gap_s'': ${burst_gap_s}})'
+    - 'update(**{''amplifier_backoff_db'': ${amplifier_backoff_db}})'
+    - 'update(**{''amplifier_smoothness'': ${amplifier_smoothness}})'
+    - 'update(**{''interference'': ${interference}})'
+    - 'update(**{''interference_dbc'': ${interference_dbc}})'
+    - 'update(**{''interference_offset_hz'': ${interference_offset_hz}})'
+    - 'update(**{''converter_bits'': ${converter_bits}})'
+    - 'update(**{''converter_backoff_db'': ${converter_backoff_db}})'
 
 documentation: |-
     Adds the transmitter's ports with one user's row of the link's Port Channel, then passes a
@@ -138,7 +276,8 @@ documentation: |-
 
     User: whose row of the Port Channel this is.
 
-    Model: one still path, a 3GPP profile, or a satellite with its drifting carrier.
+    Model: one still path, a 3GPP profile, a satellite with its drifting carrier, equal or random
+    paths, or a train that passes masts.
 
     Own Paths: replaces the model's. Each is (delay_s, gain) for Rayleigh fading, or (delay_s,
     gain, doppler_hz) for one ray. They are scaled to a total power of 1.
@@ -160,5 +299,37 @@ documentation: |-
     IQ Gain (dB), IQ Phase (deg): the error of the receiver's quadrature mixer.
 
     DC (dBc): against the signal's power.
+
+    Measured Response: a .npy, .npz or .mat file, in place of the model.
+
+    Doppler Spectrum: how the shifts of fading paths are spread, up to the largest.
+
+    Grid: rounds delays to symbol periods, or Doppler shifts to subcarrier spacings.
+
+    Path Count: of the equal and random models.
+
+    Longest Path (s): the largest delay of the random model.
+
+    Speed (m/s): of the train.
+
+    Mast Spacing (m): along the track.
+
+    Mast Distance (m): from the track.
+
+    Burst Gap (s): the time that passes before each burst, without any samples.
+
+    Amplifier Back-off (dB): the transmitter's saturated power over its mean; inf for a linear one.
+
+    Amplifier Smoothness: Rapp's exponent; a high one clips hard.
+
+    Interference: a recording to add, over and over. It is brought to the sample rate.
+
+    Interference Power (dBc): the recording's mean power over the signal's.
+
+    Interference Offset (Hz): shifts the recording.
+
+    Converter Bits: of I and of Q; 0 for no converter.
+
+    Converter Back-off (dB): its full scale over the mean power that it takes in.
 
 file_format: 1

@@ -40,6 +40,8 @@ parameters:
     option_labels: [Auto, Embedded, Inserted]
     category: Pilots
     hide: ${ 'none' if pilots != 'auto' else 'part' if access not in ['rsma'] else 'all' }
+- {id: pilot_boost_db, label: Pilot Boost (dB), dtype: real, default: '0', category: Pilots, hide: '${
+        ''none'' if pilot_boost_db != 0.0 else ''part'' if access not in [''rsma''] else ''all'' }'}
 - {id: channel_taps, label: Channel Taps, dtype: raw, default: None, category: Pilots, hide: '${ ''none''
         if channel_taps != None else ''part'' }'}
 - {id: doppler_bins, label: Doppler Bins, dtype: int, default: '4', category: Pilots, hide: '${ ''none''
@@ -145,9 +147,10 @@ parameters:
     dtype: string
     default: auto
     options: [auto, lmmse, two-stage, two-stage-printed, zf, cross-domain, oamp, oamp-dense, turbo,
-        turbo-dense, bicm, mf, mmse, bep, bep-smud, hybrid, mpa, ml, sic-free, sic, joint]
+        turbo-dense, bicm, mf, mmse, bep, bep-smud, hybrid, mpa, ml, one-tap, sic-free, sic, joint]
     option_labels: [Auto, LMMSE, Two-stage, Two-stage-printed, ZF, Cross-domain, OAMP, Oamp-dense,
-        Turbo, Turbo-dense, BICM, MF, MMSE, BEP, Bep-smud, Hybrid, MPA, ML, Sic-free, SIC, Joint]
+        Turbo, Turbo-dense, BICM, MF, MMSE, BEP, Bep-smud, Hybrid, MPA, ML, One-tap, Sic-free, SIC,
+        Joint]
     category: Receiver
     hide: ${ 'none' if receiver != 'auto' else 'part' }
 - {id: iterations, label: Iterations, dtype: int, default: '10', category: Receiver, hide: '${ ''none''
@@ -182,34 +185,35 @@ parameters:
         ''none'' if own_receiver else ''part'' }'}
 value: ${ ngma.LinkConfig(waveform=(own_waveform) or waveform, dft_size=dft_size, n=n, c1=c1, c2=c2,
     subsymbols=subsymbols, gfdm_rolloff=gfdm_rolloff, prototype=prototype, pilots=(own_pilots) or
-    pilots, channel_taps=channel_taps, doppler_bins=doppler_bins, access=access, modulation=modulation,
-    codebook=codebook, allocation=allocation, quadrature_delay=quadrature_delay, slot_bytes=slot_bytes,
-    users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db, pilot_layout=pilot_layout, common_modulation=common_modulation,
-    common_load=common_load, power_ratio_db=power_ratio_db, common_rate=common_rate, private_rate=private_rate,
-    common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel, precoders=precoders,
-    sample_rate=sample_rate, code_rate=code_rate, samples_per_symbol=samples_per_symbol, rolloff=rolloff,
-    backoff_db=backoff_db, estimator=(own_estimator) or estimator, refinements=refinements, receiver=(own_receiver)
-    or receiver, iterations=iterations, damping=damping, mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm,
-    hybrid_snr_db=hybrid_snr_db, ldpc_iterations=ldpc_iterations, threads=threads) }
+    pilots, pilot_boost_db=pilot_boost_db, channel_taps=channel_taps, doppler_bins=doppler_bins, access=access,
+    modulation=modulation, codebook=codebook, allocation=allocation, quadrature_delay=quadrature_delay,
+    slot_bytes=slot_bytes, users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db, pilot_layout=pilot_layout,
+    common_modulation=common_modulation, common_load=common_load, power_ratio_db=power_ratio_db, common_rate=common_rate,
+    private_rate=private_rate, common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel,
+    precoders=precoders, sample_rate=sample_rate, code_rate=code_rate, samples_per_symbol=samples_per_symbol,
+    rolloff=rolloff, backoff_db=backoff_db, estimator=(own_estimator) or estimator, refinements=refinements,
+    receiver=(own_receiver) or receiver, iterations=iterations, damping=damping, mpa_iterations=mpa_iterations,
+    mpa_algorithm=mpa_algorithm, hybrid_snr_db=hybrid_snr_db, ldpc_iterations=ldpc_iterations, threads=threads)
+    }
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
-    '${ channel_taps is None or 2 <= channel_taps <= 128 }', '${ doppler_bins is None or 2 <= doppler_bins
-        <= 16 }', '${ quadrature_delay is None or 0 <= quadrature_delay <= 65536 }', '${ slot_bytes
-        is None or 1 <= slot_bytes <= 4096 }', '${ users is None or 1 <= users <= 64 }', '${ c1_prime
-        is None or 2 <= c1_prime <= 16384 }', '${ guard is None or 0 <= guard <= 16384 }', '${ pilot_db
-        is None or -10 <= pilot_db <= 41 }', '${ common_load is None or 0.005 <= common_load <= 1
-        }', '${ power_ratio_db is None or -20 <= power_ratio_db <= 40 }', '${ common_rate is None
-        or 0.2 <= common_rate <= 0.9 }', '${ private_rate is None or 0.2 <= private_rate <= 0.9 }',
-    '${ common_share is None or 0 <= common_share <= 1 }', '${ plan_snr_db is None or -20 <= plan_snr_db
-        <= 100 }', '${ sample_rate is None or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None
-        or 0.2 <= code_rate <= 0.9 }', '${ samples_per_symbol is None or 1.15 <= samples_per_symbol
-        <= 128 }', '${ rolloff is None or 0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <=
-        backoff_db <= 100 }', '${ refinements is None or 0 <= refinements <= 20 }', '${ iterations
-        is None or 1 <= iterations <= 100 }', '${ damping is None or 0.01 <= damping <= 1 }', '${
-        mpa_iterations is None or 1 <= mpa_iterations <= 100 }', '${ hybrid_snr_db is None or -100
-        <= hybrid_snr_db <= 200 }', '${ ldpc_iterations is None or 1 <= ldpc_iterations <= 1000 }',
-    '${ threads is None or 0 <= threads <= 64 }']
+    '${ pilot_boost_db is None or -30 <= pilot_boost_db <= 30 }', '${ channel_taps is None or 2 <=
+        channel_taps <= 128 }', '${ doppler_bins is None or 2 <= doppler_bins <= 16 }', '${ quadrature_delay
+        is None or 0 <= quadrature_delay <= 65536 }', '${ slot_bytes is None or 1 <= slot_bytes <=
+        4096 }', '${ users is None or 1 <= users <= 64 }', '${ c1_prime is None or 2 <= c1_prime <=
+        16384 }', '${ guard is None or 0 <= guard <= 16384 }', '${ pilot_db is None or -10 <= pilot_db
+        <= 41 }', '${ common_load is None or 0.005 <= common_load <= 1 }', '${ power_ratio_db is None
+        or -20 <= power_ratio_db <= 40 }', '${ common_rate is None or 0.2 <= common_rate <= 0.9 }',
+    '${ private_rate is None or 0.2 <= private_rate <= 0.9 }', '${ common_share is None or 0 <= common_share
+        <= 1 }', '${ plan_snr_db is None or -20 <= plan_snr_db <= 100 }', '${ sample_rate is None
+        or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None or 0.2 <= code_rate <= 0.9 }', '${
+        samples_per_symbol is None or 1.15 <= samples_per_symbol <= 128 }', '${ rolloff is None or
+        0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <= backoff_db <= 100 }', '${ refinements
+        is None or 0 <= refinements <= 20 }', '${ iterations is None or 1 <= iterations <= 100 }',
+    '${ damping is None or 0.01 <= damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations
+        <= 100 }', '${ hybrid_snr_db is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations
+        is None or 1 <= ldpc_iterations <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
 templates:
     imports: from gnuradio import ngma
     var_make: |-
@@ -223,6 +227,7 @@ templates:
             'gfdm_rolloff': ${gfdm_rolloff},
             'prototype': ${prototype},
             'pilots': (${own_pilots}) or ${pilots},
+            'pilot_boost_db': ${pilot_boost_db},
             'channel_taps': ${channel_taps},
             'doppler_bins': ${doppler_bins},
             'access': ${access},
@@ -283,6 +288,8 @@ documentation: |-
 
     Pilots: Embedded among the cells, or inserted among the samples, which suits any waveform;
     auto embeds them where it can.
+
+    Pilot Boost (dB): Raises the pilot's power over the data's; the two together keep theirs.
 
     Channel Taps: The symbol periods of delay that prefix and pilot cover; the pulse takes five.
     None is 16; scma-uplink 20.

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from gnuradio.ngma import sim
-from gnuradio.ngma._bench import _known_channel as known_channel
 
+from support import losses
 from support.commands import run
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -39,7 +39,7 @@ def test_a_link_says_so_and_is_right(link, idle, cause):
     assert list(config.idle_settings) == list(idle)
     links = config, ngma.LinkConfig(**link)
     np.testing.assert_array_equal(*(ngma.Modem(c).transmit([b"x"] * c.users) for c in links))
-    np.testing.assert_array_equal(*(known_channel.losses(c, 5, 10, known=False) for c in links))
+    np.testing.assert_array_equal(*(losses.losses(c, 5, 10, known=False) for c in links))
 
 
 def test_it_is_said_once_and_applies_when_the_part_is_chosen():

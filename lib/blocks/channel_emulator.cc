@@ -18,13 +18,15 @@ void set_from_pair(ChannelSettings& settings, const pmt::pmt_t& pair)
     }
     const std::string name = pmt::symbol_to_string(pmt::car(pair));
     const pmt::pmt_t value = pmt::cdr(pair);
-    if (name == "model" && pmt::is_symbol(value)) {
-        settings.model = pmt::symbol_to_string(value);
-    } else if (const auto number = number_of(value)) {
-        settings.number(name) = *number;
-    } else {
-        refuse(name, " is ", value, "; it must be ", name == "model" ? "a name" : "a number");
+    if (pmt::is_symbol(value) && settings.set_name(name, pmt::symbol_to_string(value))) {
+        return;
     }
+    const auto number = number_of(value);
+    if (!number) {
+        refuse(name, " is ", value,
+               "; it must be a number, or for model, doppler_spectrum and grid a name");
+    }
+    settings.number(name) = *number;
 }
 
 void set_from_message(ChannelSettings& settings, const pmt::pmt_t& message)
@@ -77,13 +79,32 @@ public:
                      gr_vector_void_star& outputs) override
     {
         if (!has_output()) {
-            process({static_cast<const Sample*>(inputs[0]),
-                     static_cast<std::size_t>(std::min(room, available[0]))});
+            process(
+                {static_cast<const Sample*>(inputs[0]), pass_gap(std::min(room, available[0]))});
         }
         return deliver(room, outputs);
     }
 
 private:
+    // Lets the gap pass if a burst starts here. Returns how many samples come before the next one.
+    std::size_t pass_gap(std::size_t count)
+    {
+        const std::scoped_lock lock(d_mutex);
+        const double gap_s = d_channel.settings().burst_gap_s;
+        if (gap_s == 0) {
+            return count;
+        }
+        const std::uint64_t start = nitems_read(0);
+        get_tags_in_range(d_fresh_tags, 0, start, start + count, d_burst_key);
+        bool starts_here = false;
+        for (const gr::tag_t& tag : d_fresh_tags) {
+            starts_here = starts_here || tag.offset == start;
+            count = tag.offset > start ? std::min<std::size_t>(count, tag.offset - start) : count;
+        }
+        d_channel.wait(starts_here ? gap_s : 0);
+        return count;
+    }
+
     void process(std::span<const Sample> in)
     {
         const std::uint64_t start = nitems_read(0);
@@ -127,6 +148,7 @@ private:
     Channel d_channel;
     std::uint64_t d_taps_interval;
     pmt::pmt_t d_taps_port = pmt::mp("taps");
+    pmt::pmt_t d_burst_key = pmt::mp("tx_sob");
     Samples d_output;
     std::vector<gr::tag_t> d_fresh_tags;
     std::vector<gr::tag_t> d_tags;

@@ -107,7 +107,9 @@ symbol_detector::sptr symbol_detector::make(const LinkConfig& config)
     require_one_transmitter(config);
     const int bits = cell_map_of(config).bits();
     const SymbolShape in = samples_taps_and_noise(config, 1);
-    const auto work = [receiver = std::make_shared<BlockReceiver>(config, std::vector<Coding>()),
+    const auto work = [receiver = std::make_shared<BlockReceiver>(
+                           config.access().chosen_signal()->detector(),
+                           config.settings().iterations, std::vector<Coding>()),
                        length = static_cast<std::size_t>(in.items), bits,
                        width = config.settings().channel_taps](const SymbolPorts& ports) {
         // One at a time, so that the passes do not depend on how the scheduler cuts the stream.

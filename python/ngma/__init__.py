@@ -6,6 +6,7 @@ Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain
 
 from . import _pickling, io, parts
 from ._link_config import LinkConfig
+from ._measured import MeasuredChannel
 from ._native import (
     Afdm,
     Channel,
@@ -89,6 +90,7 @@ __all__ = [
     "Gfdm",
     "Ldpc",
     "LinkConfig",
+    "MeasuredChannel",
     "Modem",
     "Mpa",
     "Ofdm",

@@ -4,7 +4,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ._native import Afdm, Codebook, Gfdm, Ldpc, Ofdm, Otfs, Qam, Waveform
+from ._native import Afdm, Codebook, Gfdm, Interference, Ldpc, Ofdm, Otfs, Qam, Waveform
 from ._settings import SETTINGS
 
 _MODULATIONS = {Qam(name).bits_per_symbol: name for name in SETTINGS["modulation"].names}
@@ -16,6 +16,7 @@ _ARGUMENTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     Otfs: lambda own: (own.delay_bins, own.doppler_bins, own.prefix),
     Gfdm: lambda own: (own.subcarriers, own.subsymbols, own._rolloff, own.prefix, own._prototype),
     Codebook: lambda own: (own.codewords,),
+    Interference: lambda own: (own.samples,),
     Ldpc: lambda own: (own.k, own.n, own.base_graph),
     Qam: lambda own: (_MODULATIONS[own.bits_per_symbol],),
 }

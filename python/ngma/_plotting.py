@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from typing import Any
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+MARKERS = "os^Dv<>ph*"
 
 
 def new_figure(width: float = 6.4, height: float = 4.4) -> Any:

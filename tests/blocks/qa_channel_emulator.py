@@ -45,3 +45,16 @@ def test_settings_change_while_it_runs_and_bad_ones_are_counted():
         post(block, "settings", pmt.cons(pmt.intern("doppler_hz"), pmt.from_double(70)))
         wait_until(lambda: block.settings["doppler_hz"] == 70)
     assert (block.faults(), block.settings["cfo_hz"]) == (len(bad), 0)
+
+
+@pytest.mark.parametrize("max_items", [7, 100_000])
+def test_the_gap_passes_before_each_burst(max_items, rng):
+    samples, starts = dense.gaussian(rng, 9000), [0, 2500, 2500, 7001]
+    block = ngma.channel_emulator("eva", doppler_hz=300, cfo_hz=77, burst_gap_s=0.25)
+    tags = [tag(start, "tx_sob", pmt.PMT_T) for start in starts]
+    (sink,) = through(block, [samples], "c", tags, max_items)
+    channel, expected = ngma.Channel("eva", doppler_hz=300, cfo_hz=77), []
+    for burst in np.split(samples, [2500, 7001]):
+        channel.wait(0.25)
+        expected.extend(channel.process(burst))
+    assert_allclose(sink.data(), expected, atol=2e-6)

@@ -4,8 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 
+from support import losses
 from support.links import OFFSETS, carry, decode, random_frames, share_delivered
 
 
@@ -55,7 +55,7 @@ def test_live_at_the_edge_of_its_doppler(settings, access, rng):
 
 def test_an_uplink_with_inserted_pilots():
     config = ngma.LinkConfig(access="scma-uplink", waveform="ocdm")
-    assert known_channel.loss(config, 25, 10, known=False, doppler_hz=200) <= 0.05
+    assert losses.loss(config, 25, 10, known=False, doppler_hz=200) <= 0.05
 
 
 @pytest.mark.parametrize(("c1", "is_embedded"), [(6 / 1024, True), (0.0123, False)])

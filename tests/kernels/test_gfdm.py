@@ -2,9 +2,8 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 
-from support import dense
+from support import dense, losses
 
 HUAWEI = ngma.Codebook.named("huawei")
 
@@ -150,9 +149,9 @@ def test_the_banded_equalizer_is_unbiased_and_knows_its_error(rng):
 @pytest.mark.parametrize("doppler_hz", [70, 1111])
 def test_the_live_link(settings, doppler_hz):
     config = ngma.LinkConfig(waveform="gfdm", **settings)
-    assert known_channel.loss(config, 28, 100, known=False, doppler_hz=doppler_hz) <= 0.02
+    assert losses.loss(config, 28, 100, known=False, doppler_hz=doppler_hz) <= 0.02
 
 
 def test_the_live_link_with_bep():
     config = ngma.LinkConfig(waveform="gfdm", access="scma", receiver="bep", iterations=3)
-    assert known_channel.loss(config, 28, 2, known=False, doppler_hz=70) == 0
+    assert losses.loss(config, 28, 2, known=False, doppler_hz=70) == 0

@@ -2,9 +2,8 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 
-from support import links
+from support import links, losses
 from support.figures import is_no_worse
 
 WAVEFORMS = ["afdm", "ofdm", "otfs"]
@@ -32,10 +31,10 @@ def test_six_users_over_eva(waveform, rng):
 )
 def test_estimation_costs_at_most_one_decibel(access, snr_db, frames):
     config = ngma.LinkConfig(access=access)
-    given_the_truth = known_channel.losses(config, snr_db, frames, known=True)
+    given_the_truth = losses.losses(config, snr_db, frames, known=True)
     assert 0.07 < given_the_truth.mean() < 0.13
     ours, handicapped = (
-        known_channel.losses(config, snr_db + 1 - handicap_db, frames, known=False)
+        losses.losses(config, snr_db + 1 - handicap_db, frames, known=False)
         for handicap_db in (0, 0.5)
     )
     assert is_no_worse(ours, given_the_truth)
@@ -96,10 +95,8 @@ def test_every_receiver(access, receiver, waveform, rng):
 
 def test_oamp_is_two_decibels_ahead_of_two_stage():
     config = ngma.LinkConfig(access="scma", code_rate=2 / 3)
-    two_stage = known_channel.loss(config.replace(receiver="two-stage"), 13, 100, known=False)
-    assert (
-        known_channel.loss(config.replace(receiver="oamp"), 11, 100, known=False) < 0.1 < two_stage
-    )
+    two_stage = losses.loss(config.replace(receiver="two-stage"), 13, 100, known=False)
+    assert losses.loss(config.replace(receiver="oamp"), 11, 100, known=False) < 0.1 < two_stage
 
 
 def test_refinement_recovers_packets(rng):

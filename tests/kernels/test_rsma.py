@@ -4,10 +4,9 @@ import warnings
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 from scipy.special import erfc
 
-from support import dense, links
+from support import dense, links, losses
 from support.streams import stream
 
 RECEIVERS = ["sic-free", "sic", "joint"]
@@ -103,7 +102,7 @@ def test_a_frame_is_as_specified():
 @pytest.mark.parametrize("receiver", RECEIVERS)
 def test_two_users_cross_a_fast_channel_at_the_planners_settings(receiver, layout):
     config = link(receiver=receiver, pilot_layout=layout)
-    assert known_channel.loss(config, 25, 100, known=False) <= 0.02
+    assert losses.loss(config, 25, 100, known=False) <= 0.02
 
 
 @pytest.mark.parametrize(
@@ -137,9 +136,7 @@ def test_the_receiver_reads_each_frames_plan_from_its_header(rng):
 
 def test_the_joint_receiver_is_ahead_of_sic_at_sics_best_powers():
     fixed = {"common_load": 1, "power_ratio_db": 5.5, "common_rate": 0.7, "private_rate": 0.7}
-    sic, joint = (
-        known_channel.loss(link(receiver=r, **fixed), 14, 200, False) for r in RECEIVERS[1:]
-    )
+    sic, joint = (losses.loss(link(receiver=r, **fixed), 14, 200, False) for r in RECEIVERS[1:])
     assert 0 < joint < sic < 0.25
 
 
@@ -200,7 +197,7 @@ def test_the_planner_gives_more_with_more_snr_and_a_better_receiver():
     assert (np.diff(carried, axis=0) >= 0).all()
     assert (np.diff(carried, axis=1) > 0).all()
     assert (carried < np.log2(1 + 10 ** (np.array([12, 18, 25]) / 10))).all()
-    assert known_channel.loss(link(plan_snr_db=12), 12, 100, known=False) <= 0.02
+    assert losses.loss(link(plan_snr_db=12), 12, 100, known=False) <= 0.02
 
 
 @pytest.mark.parametrize(
@@ -216,7 +213,7 @@ def test_the_planner_gives_more_with_more_snr_and_a_better_receiver():
 def test_what_cannot_decode_is_warned_of(settings, reason):
     with pytest.warns(UserWarning, match=reason):
         config = link(common_load=1, **settings)
-    assert known_channel.loss(config, 60, 5, known=False) == 1
+    assert losses.loss(config, 60, 5, known=False) == 1
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         link(receiver=settings["receiver"])

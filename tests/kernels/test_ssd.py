@@ -2,10 +2,9 @@
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 from scipy.special import logsumexp
 
-from support import dense
+from support import dense, losses
 
 
 def test_the_delay_moves_the_imaginary_parts_within_each_symbol(rng):
@@ -38,7 +37,7 @@ def test_the_link_sends_delayed_cells_and_receives_them(allocation, rng):
     frame = ngma.Modem(plain).encode([rng.bytes(100)] * 6)
     before, after = (ngma.Modem(link).map(*frame)[1:, link.data_cells] for link in (plain, delayed))
     assert after == pytest.approx(before.real + 1j * np.roll(before.imag, 48, axis=1))
-    assert known_channel.loss(delayed, 25, 40, known=False) <= 0.02
+    assert losses.loss(delayed, 25, 40, known=False) <= 0.02
 
 
 def test_receivers_that_cannot_undo_the_delay_are_refused():

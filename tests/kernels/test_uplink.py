@@ -4,9 +4,8 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._bench import _known_channel as known_channel
 
-from support import links
+from support import links, losses
 from support.figures import is_no_worse
 from support.streams import stream
 
@@ -16,7 +15,7 @@ CONFIG = ngma.LinkConfig(access="scma-uplink")
 def carry(rng, config, seed, silent=(), frames=3, **channel):
     sent = links.random_frames(rng, config, frames)
     sent = [[None if user in silent else p for user, p in enumerate(frame)] for frame in sent]
-    uplink = known_channel.Uplink(config, seed=seed, doppler_hz=1111, **channel)
+    uplink = losses.over_eva(config, seed=seed, doppler_hz=1111, **channel)
     samples = np.concatenate([uplink.send(frame, i) for i, frame in enumerate(sent)])
     return sent, links.decode(config, samples)
 
@@ -52,10 +51,10 @@ def test_each_packet_has_its_own_users_offset_and_snr(rng):
 
 @pytest.mark.statistical
 def test_estimation_costs_at_most_three_decibels():
-    given_the_truth = known_channel.losses(CONFIG, 4.8, 100, known=True)
+    given_the_truth = losses.losses(CONFIG, 4.8, 100, known=True)
     assert 0.03 < given_the_truth.mean() < 0.2
     ours, handicapped = (
-        known_channel.losses(CONFIG, 7.8 - handicap_db, 100, known=False) for handicap_db in (0, 1)
+        losses.losses(CONFIG, 7.8 - handicap_db, 100, known=False) for handicap_db in (0, 1)
     )
     assert is_no_worse(ours, given_the_truth)
     assert not is_no_worse(handicapped, given_the_truth)
@@ -70,7 +69,7 @@ def test_a_weak_slot_takes_every_pass_and_refinement(waveform, rng):
 
 def test_just_inside_the_stated_doppler(rng):
     """Each user's own carrier offset counts towards it."""
-    uplink = known_channel.Uplink(CONFIG, doppler_hz=CONFIG.max_doppler_hz - 1000, snr_db=25)
+    uplink = losses.over_eva(CONFIG, doppler_hz=CONFIG.max_doppler_hz - 1000, snr_db=25)
     sent = links.random_frames(rng, CONFIG, 4)
     samples = np.concatenate([uplink.send(frame, i) for i, frame in enumerate(sent)])
     assert links.share_delivered(sent, links.decode(CONFIG, samples)) == 1

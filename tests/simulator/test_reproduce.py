@@ -11,7 +11,8 @@ import pytest
 from gnuradio.ngma import analysis
 from gnuradio.ngma._reproduce import FIGURES, Runner, _live, _rsma, _runner
 from gnuradio.ngma._reproduce._claims import AHEAD, Claim, about
-from gnuradio.ngma._reproduce._curves import Curve, Estimate, gain_db
+from gnuradio.ngma._reproduce._curves import Curve, gain_db
+from gnuradio.ngma.sim import Estimate
 from scipy.special import erfc, erfcinv
 
 from support.commands import refusal_of, result_of
@@ -49,13 +50,15 @@ def test_a_simulated_crossing_holds_the_closed_form():
         (about(5), Estimate(5, 1, 9), "undecided"),
         (about(5), Estimate(3.9, 3.6, 4.2), "undecided"),
         (about(5), Estimate(), "undecided"),
-        (AHEAD, Estimate(low=2), "agrees"),
+        (AHEAD, Estimate(low=2), "undecided"),
+        (about(5), Estimate(low=9), "differs"),
         (AHEAD, Estimate(0.2, -0.1, 0.5), "undecided"),
         (AHEAD, Estimate(-2, -3, -1), "differs"),
     ],
 )
 def test_verdicts(paper, ours, verdict):
     assert Claim("", paper, ours).verdict == verdict
+    assert Claim("", paper, ours, unlike="Another codebook").verdict == "not comparable"
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +92,9 @@ def test_every_figure_runs_and_its_claims_are_in_the_manual(name, shallow):
 
 def test_the_command_writes_data_and_a_plot(tmp_path):
     (figure,) = result_of("reproduce", "otfs-11", "--out", tmp_path / "new", "--seed", 3)["figures"]
-    assert [claim["verdict"] for claim in figure["claims"]] == ["agrees"]
+    (claim,) = figure["claims"]
+    assert (claim["verdict"], claim["low"] > 0) == ("not comparable", True)
+    assert "lowRate_MED=1.3.mat, was not given" in claim["cause"]
     stored, table, plot = map(Path, figure["files"])
     data = json.loads(stored.read_text())
     assert (data["format_version"], data["seed"], data["claims"]) == (1, 3, figure["claims"])

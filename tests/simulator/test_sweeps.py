@@ -194,7 +194,7 @@ def test_a_codebook_may_be_given_as_itself():
     ("setting", "message"),
     [
         ("code_k=64", "code_k is 64 and code_n is 0; a code needs both"),
-        ("estimator=basis", "the scenario must make a link"),
+        ("estimator=frequency", "the scenario must make a link"),
         ("ldpc_iterations=0", "ldpc_iterations is 0"),
         ("cooperation=joint", "receiver is 'two-stage'; with cooperation = 'joint' it must be"),
     ],

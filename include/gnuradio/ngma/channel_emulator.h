@@ -12,6 +12,7 @@ namespace gr::ngma {
 //!
 //! The message port "settings" takes a dictionary, or one pair of name and value.
 //! The port "taps" gives a PDU of the true taps, with the sample that they are for as "offset".
+//! At each "tx_sob" tag, the settings' burst_gap_s passes.
 class channel_emulator : public stage
 {
 public:

@@ -36,6 +36,7 @@ public:
     //! Null for a choice that this scheme cannot carry.
     virtual std::shared_ptr<const Signal> signal(const FrameChoice& choice) const = 0;
 
+    std::shared_ptr<const Signal> chosen_signal() const { return signal(choice()); }
     virtual DetectorUse detector_use() const = 0;
     //! Why the link will not decode, or empty.
     virtual std::string warning() const { return {}; }

@@ -1,30 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/channel.h"
 
+#include "dsp/channel/channel_settings.h"
+#include "dsp/channel/nonlinear.h"
 #include "dsp/support/checks.h"
 
 #include <algorithm>
 
 namespace gr::ngma {
 namespace {
-
-const ChannelSettings& validated(const ChannelSettings& settings)
-{
-    constexpr double infinity = ChannelSettings::infinity;
-    const double nyquist = checked("sample_rate", settings.sample_rate, 1.0, 1e10) / 2;
-    checked("delay_spread_s", settings.delay_spread_s, 0.0, 1.0);
-    checked("doppler_hz", settings.doppler_hz, 0.0, nyquist);
-    checked("samples_per_symbol", settings.samples_per_symbol, 1.0, 1e4);
-    checked("signal_power", settings.signal_power, 1e-20, 1e20);
-    checked("snr_db", settings.snr_db, -100.0, infinity);
-    checked("cfo_hz", settings.cfo_hz, -nyquist, nyquist);
-    checked("clock_ppm", settings.clock_ppm, -1e4, 1e4);
-    checked("phase_noise_hz", settings.phase_noise_hz, 0.0, nyquist);
-    checked("iq_gain_db", settings.iq_gain_db, -20.0, 20.0);
-    checked("iq_phase_deg", settings.iq_phase_deg, -90.0, 90.0);
-    checked("dc_dbc", settings.dc_dbc, -infinity, 100.0);
-    return settings;
-}
 
 const Interpolator& delay_filter()
 {
@@ -36,8 +20,8 @@ const Interpolator& delay_filter()
 
 Channel::Channel(const ChannelSettings& settings)
     : d_settings(validated(settings)),
-      d_multipath(Fading(settings)),
-      d_front_end(settings),
+      d_multipath(d_settings),
+      d_front_end(d_settings),
       d_resampler(delay_filter()),
       d_faded(latency),
       d_position(delay_half_width * Interpolator::one)
@@ -46,11 +30,23 @@ Channel::Channel(const ChannelSettings& settings)
 
 void Channel::configure(const ChannelSettings& settings)
 {
-    const bool same_rays = settings.model == d_settings.model &&
-                           settings.paths == d_settings.paths && settings.seed == d_settings.seed;
-    d_multipath.replace(Fading(validated(settings)), same_rays);
-    d_front_end.configure(settings);
-    d_settings = settings;
+    const auto rays_of = [](const ChannelSettings& own) {
+        return std::tie(own.model, own.paths, own.path_count, own.response, own.seed);
+    };
+    const ChannelSettings valid = validated(settings);
+    d_multipath.configure(valid, rays_of(valid) == rays_of(d_settings));
+    d_front_end.configure(valid);
+    d_settings = valid;
+}
+
+void Channel::wait(double seconds)
+{
+    const std::int64_t samples =
+        std::llround(checked("seconds", seconds, 0.0, max_wait_s) * d_settings.sample_rate);
+    if (samples > 0) {
+        d_multipath.wait(static_cast<double>(samples));
+        d_front_end.wait(samples);
+    }
 }
 
 void Channel::process(std::span<const Sample> in, Samples& out)
@@ -59,7 +55,13 @@ void Channel::process(std::span<const Sample> in, Samples& out)
     while (!in.empty()) {
         const std::size_t count = std::min(in.size(), max_chunk);
         d_faded.resize(d_faded.size() + count);
-        d_multipath.filter(in.first(count), std::span(d_faded).last(count));
+        auto sent = in.first(count);
+        if (d_settings.amplifier_backoff_db < ChannelSettings::infinity) {
+            d_amplified.assign(sent.begin(), sent.end());
+            amplify(d_settings, d_amplified);
+            sent = d_amplified;
+        }
+        d_multipath.filter(sent, std::span(d_faded).last(count));
         const std::size_t start = out.size();
         resample(out);
         d_front_end.apply(std::span(out).subspan(start));

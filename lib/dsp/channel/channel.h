@@ -8,7 +8,7 @@
 
 namespace gr::ngma {
 
-//! The channel emulator: multipath, then the clock offset, then the receiver's front end.
+//! The channel emulator: the amplifier, multipath, the clock offset, and the receiver's front end.
 //! The output does not depend on how the input is cut into calls.
 class Channel
 {
@@ -26,6 +26,11 @@ public:
     //! Appends one output sample for each input, give or take the clock offset.
     void process(std::span<const Sample> in, Samples& out);
 
+    //! Lets time pass without samples: paths, carrier and interference move on.
+    void wait(double seconds);
+
+    TapSource::Extent extent() const { return d_multipath.extent(); }
+
     //! The variance of the noise added to each sample.
     double noise_power() const { return d_front_end.noise_power(); }
 
@@ -42,6 +47,7 @@ private:
     Multipath d_multipath;
     FrontEnd d_front_end;
     Interpolator d_resampler;
+    Samples d_amplified;
     Samples d_faded;                   // The multipath output that the resampler still needs.
     Interpolator::Position d_position; // Of the next output, within d_faded.
 };

@@ -1,72 +1,62 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/fading.h"
 
-#include "dsp/channel/fractional_delay.h"
 #include "dsp/channel/profiles.h"
 #include "dsp/channel/random.h"
 #include "dsp/support/checks.h"
 
 #include <algorithm>
 #include <numeric>
-#include <set>
 
 namespace gr::ngma {
 
-Fading::Fading(const ChannelSettings& settings)
+Fading::Fading(const ChannelSettings& settings) : TapSource(settings)
 {
     constexpr int rays_per_fading_path = 24;
     const double rate = settings.sample_rate;
+    const std::vector<Path> paths = paths_of(settings);
     Random random(settings.seed, Random::Stream::fading);
-    for (const Path& path : paths_of(settings)) {
-        Spread spread{d_rays.size(), 0, 0, {}};
+    std::vector<double> centres;
+    for (const Path& path : paths) {
         if (path.doppler_hz) {
             checked("a path's doppler_hz", *path.doppler_hz, -rate / 2, rate / 2);
             d_rays.push_back({path.gain, *path.doppler_hz / rate});
-        } else {
-            // One ray from each sector: the classical spectrum, and the exact power in every draw.
-            for (int sector = 0; sector < rays_per_fading_path; ++sector) {
-                const double angle = pi * (sector + random.uniform()) / rays_per_fading_path;
-                d_rays.push_back(
-                    {path.gain * phasor(random.uniform()) / std::sqrt(rays_per_fading_path),
-                     settings.doppler_hz / rate * std::cos(angle)});
-            }
         }
-        spread.end_ray = d_rays.size();
+        // One ray from each sector gives the spectrum, and the exact power in every draw.
+        for (int sector = 0; sector < rays_per_fading_path && !path.doppler_hz; ++sector) {
+            const double quantile = (sector + random.uniform()) / rays_per_fading_path;
+            d_rays.push_back(
+                {path.gain * phasor(random.uniform()) / std::sqrt(rays_per_fading_path),
+                 doppler_shift_hz(settings, quantile, count_of(centres), count_of(paths)) / rate});
+        }
+        d_first_rays.push_back(d_rays.size());
 
-        const double centre =
-            checked("a path's delay_s", path.delay_s, 0.0, max_delay_samples / rate) * rate +
-            delay_half_width;
-        for (int tap = static_cast<int>(centre) - delay_half_width; tap < centre + delay_half_width;
-             ++tap) {
-            if (const double weight = delay_response(tap - centre); weight != 0) {
-                spread.first_tap = tap - spread.weights.size();
-                spread.weights.push_back(static_cast<float>(weight));
-            }
-        }
-        d_paths.push_back(std::move(spread));
+        const double longest_s = DelayLines::max_delay_samples / rate;
+        const double delay_s =
+            checked("a path's delay_s", path.delay_s, 0.0, longest_s) + settings.delay_s;
+        checked("delay_s, with a path's own,", delay_s, 0.0, longest_s);
+        centres.push_back(delay_s * rate + delay_half_width);
+        d_extent = {
+            std::min(d_extent.first_delay_s, delay_s), std::max(d_extent.last_delay_s, delay_s),
+            std::max(d_extent.doppler_hz, std::abs(path.doppler_hz.value_or(settings.doppler_hz)))};
     }
-    collect_delays();
+    d_lines = DelayLines(centres);
+    d_delays = d_lines.delays();
+    advance(settings.start_s * rate);
 }
 
-// Lists the taps in use, and turns each path's first delay into a place in that list.
-void Fading::collect_delays()
+void Fading::advance(double time)
 {
-    std::set<int> used;
-    for (const Spread& path : d_paths) {
-        for (std::size_t i = 0; i < path.weights.size(); ++i) {
-            used.insert(static_cast<int>(path.first_tap + i));
-        }
-    }
-    d_delays.assign(used.begin(), used.end());
-    for (Spread& path : d_paths) {
-        path.first_tap = std::distance(used.begin(), used.find(static_cast<int>(path.first_tap)));
+    for (Ray& ray : d_rays) {
+        ray.start *= phasor(ray.frequency * time);
     }
 }
 
-void Fading::continue_from(const Fading& earlier, double time)
+void Fading::continue_from(const TapSource& earlier)
 {
+    const auto& rays = dynamic_cast<const Fading&>(earlier).d_rays;
     for (std::size_t i = 0; i < d_rays.size(); ++i) {
-        d_rays[i].start = earlier.d_rays.at(i).start * phasor(earlier.d_rays[i].frequency * time);
+        d_rays[i].start = rays.at(i).start;
     }
 }
 
@@ -107,11 +97,10 @@ void Fading::next_taps(std::span<Sample> taps)
 void Fading::sum_rays(std::span<const std::complex<double>> rays, std::span<Sample> taps) const
 {
     std::fill(taps.begin(), taps.end(), Sample());
-    for (const Spread& path : d_paths) {
-        const Sample gain(std::reduce(rays.data() + path.first_ray, rays.data() + path.end_ray));
-        for (std::size_t i = 0; i < path.weights.size(); ++i) {
-            taps[path.first_tap + i] += gain * path.weights[i];
-        }
+    for (std::size_t path = 0; path + 1 < d_first_rays.size(); ++path) {
+        const Sample gain(
+            std::reduce(rays.data() + d_first_rays[path], rays.data() + d_first_rays[path + 1]));
+        d_lines.add(path, gain, taps);
     }
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/front_end.h"
 
+#include "dsp/channel/nonlinear.h"
 #include "dsp/channel/profiles.h"
 #include "dsp/support/numeric.h"
 #include "dsp/support/vector_ops.h"
@@ -8,6 +9,21 @@
 #include <algorithm>
 
 namespace gr::ngma {
+namespace {
+
+double interference_power(const ChannelSettings& settings)
+{
+    return settings.interference ? settings.signal_power * from_db(settings.interference_dbc) : 0;
+}
+
+// A Wiener process: each sample adds a variance of 2 pi linewidth / rate, in radians. This is the
+// factor for the real part of a complex Gaussian number.
+double wander_cycles(const ChannelSettings& settings, double samples)
+{
+    return std::sqrt(samples * settings.phase_noise_hz / (pi * settings.sample_rate));
+}
+
+} // namespace
 
 FrontEnd::FrontEnd(const ChannelSettings& settings)
     : d_settings(settings),
@@ -23,12 +39,24 @@ void FrontEnd::configure(const ChannelSettings& settings)
         return;
     }
     if (settings.model != d_settings.model) {
-        d_blocks = 0;
+        d_model_start = d_block_start + d_used;
     }
     d_settings = settings;
     if (d_used < block) {
         tune_from(d_used, cycles_of(d_carrier[d_used]));
+        play_interference();
     }
+}
+
+void FrontEnd::wait(std::int64_t samples)
+{
+    const std::int64_t now = d_block_start + d_used;
+    const auto length = static_cast<double>(samples);
+    const double phase = d_used < block ? cycles_of(d_carrier[d_used]) : d_end_phase;
+    const double wander = wander_cycles(d_settings, length) * d_jitter_source.gaussian().real();
+    d_end_phase = std::fmod(phase + carrier_frequency(now + samples / 2) * length + wander, 1.0);
+    d_block_start = now + samples - block;
+    d_used = block;
 }
 
 double FrontEnd::noise_power() const
@@ -42,21 +70,48 @@ void FrontEnd::next_block()
     if (d_settings.phase_noise_hz > 0) {
         d_jitter_source.fill_gaussian(d_jitter);
     }
+    d_block_start += block;
     tune_from(0, d_end_phase);
+    play_interference();
     d_used = 0;
-    ++d_blocks;
+}
+
+// In cycles per sample.
+double FrontEnd::carrier_frequency(std::int64_t time) const
+{
+    const double rate = d_settings.sample_rate;
+    const double time_s = static_cast<double>(time - d_model_start) / rate;
+    return (d_settings.cfo_hz + model_offset_hz(d_settings, time_s)) / rate;
+}
+
+// The recording goes round and round, from a place that the seed picks.
+void FrontEnd::play_interference()
+{
+    if (!d_settings.interference) {
+        d_interference.fill(Sample());
+        return;
+    }
+    const Samples& recording = *d_settings.interference;
+    const auto length = std::ssize(recording);
+    const double share = Random(d_settings.seed, Random::Stream::interference).uniform();
+    const auto first =
+        static_cast<std::int64_t>(share * static_cast<double>(length)) + d_block_start;
+    const auto amplitude = static_cast<float>(std::sqrt(interference_power(d_settings)));
+    for (int i = 0; i < block; ++i) {
+        d_interference[i] = amplitude * recording[(first + i) % length];
+    }
+    const double frequency = d_settings.interference_offset_hz / d_settings.sample_rate;
+    rotate(d_interference.data(), std::fmod(frequency * static_cast<double>(d_block_start), 1.0),
+           frequency, d_interference.data(), block);
 }
 
 void FrontEnd::tune_from(int start, double phase)
 {
-    const double rate = d_settings.sample_rate;
-    const double time_s = static_cast<double>(d_blocks) * block / rate;
-    const double frequency = (d_settings.cfo_hz + model_offset_hz(d_settings, time_s)) / rate;
+    const double frequency = carrier_frequency(d_block_start + start);
     double wander = 0;
     std::fill(d_carrier.begin() + start, d_carrier.end(), Sample(1));
     if (d_settings.phase_noise_hz > 0) {
-        // A Wiener process: each step has variance 2 pi linewidth / rate, in radians.
-        const double step_cycles = std::sqrt(d_settings.phase_noise_hz / (pi * rate));
+        const double step_cycles = wander_cycles(d_settings, 1);
         for (int i = start; i < block; ++i) {
             d_carrier[i] = Sample(phasor(wander));
             wander += step_cycles * d_jitter[i].real();
@@ -80,10 +135,16 @@ void FrontEnd::apply(std::span<Sample> samples)
         }
         const int count = static_cast<int>(std::min<std::size_t>(samples.size(), block - d_used));
         for (int i = 0; i < count; ++i) {
-            const Sample mixed =
-                samples[i] * d_carrier[d_used + i] + noise_amplitude * d_noise[d_used + i];
+            const Sample mixed = samples[i] * d_carrier[d_used + i] +
+                                 noise_amplitude * d_noise[d_used + i] + d_interference[d_used + i];
             samples[i] = {mixed.real() + dc,
                           mixer.real() * mixed.imag() - mixer.imag() * mixed.real()};
+        }
+        if (d_settings.converter_bits > 0) {
+            convert(d_settings,
+                    d_settings.signal_power + noise_power() + interference_power(d_settings) +
+                        dc * dc,
+                    samples.first(count));
         }
         d_used += count;
         samples = samples.subspan(count);

@@ -9,8 +9,8 @@
 
 namespace gr::ngma {
 
-//! A receiver's analogue faults, in order: carrier offset and phase noise, thermal noise,
-//! IQ imbalance and DC.
+//! A receiver's analogue faults, in order: carrier offset and phase noise, thermal noise and
+//! interference, IQ imbalance, DC, and the converter.
 class FrontEnd
 {
 public:
@@ -18,6 +18,9 @@ public:
 
     //! The carrier's phase and the noise sequence go on unbroken.
     void configure(const ChannelSettings& settings);
+
+    //! Lets this many samples' time pass.
+    void wait(std::int64_t samples);
 
     void apply(std::span<Sample> samples);
 
@@ -28,17 +31,21 @@ private:
     static constexpr int block = 1024;
 
     void next_block();
+    double carrier_frequency(std::int64_t time) const;
     void tune_from(int start, double phase);
+    void play_interference();
 
     ChannelSettings d_settings;
     Random d_noise_source;
     Random d_jitter_source;
-    std::int64_t d_blocks = 0;
+    std::int64_t d_block_start = -block; // Times are in samples.
+    std::int64_t d_model_start = 0;
     int d_used = block;
     double d_end_phase = 0;
     std::array<Sample, block> d_carrier;
     std::array<Sample, block> d_noise;
     std::array<Sample, block> d_jitter;
+    std::array<Sample, block> d_interference;
 };
 
 } // namespace gr::ngma

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/multipath.h"
 
-#include "dsp/channel/fractional_delay.h"
+#include "dsp/channel/fading.h"
+#include "dsp/channel/replay.h"
+#include "dsp/channel/train.h"
 #include "dsp/support/simd_targets.h"
 
 #include <algorithm>
@@ -50,14 +52,25 @@ HWY_EXPORT(filter_kernel);
 
 namespace {
 
-constexpr int history = Fading::max_delay_samples + 2 * delay_half_width;
+constexpr int history = DelayLines::max_delay_samples + 2 * delay_half_width;
 constexpr int max_chunk = 8192;
 constexpr int max_run_length = 1024;
 
+std::unique_ptr<TapSource> make_source(const ChannelSettings& settings)
+{
+    if (settings.response) {
+        return std::make_unique<Replay>(settings);
+    }
+    if (is_train(settings)) {
+        return std::make_unique<Train>(settings);
+    }
+    return std::make_unique<Fading>(settings);
+}
+
 } // namespace
 
-Multipath::Multipath(Fading fading)
-    : d_fading(std::move(fading)),
+Multipath::Multipath(const ChannelSettings& settings)
+    : d_source(make_source(settings)),
       d_real(history + max_chunk + max_float_lanes),
       d_imag(d_real.size()),
       d_run_output(max_run_length + max_float_lanes)
@@ -65,12 +78,20 @@ Multipath::Multipath(Fading fading)
     restart();
 }
 
-void Multipath::replace(Fading fading, bool same_rays)
+void Multipath::configure(const ChannelSettings& settings, bool same_rays)
 {
+    auto source = make_source(settings);
     if (same_rays) {
-        fading.continue_from(d_fading, static_cast<double>(d_time));
+        d_source->advance(static_cast<double>(d_time));
+        source->continue_from(*d_source);
     }
-    d_fading = std::move(fading);
+    d_source = std::move(source);
+    restart();
+}
+
+void Multipath::wait(double samples)
+{
+    d_source->advance(static_cast<double>(d_time) + samples);
     restart();
 }
 
@@ -79,15 +100,15 @@ void Multipath::restart()
     // Over this turn of phase a parabola is within 1e-4 of the circle.
     constexpr double max_cycles_per_run = 0.036;
     d_run_length = max_run_length;
-    while (d_run_length > 2 && d_run_length * d_fading.max_frequency() > max_cycles_per_run) {
+    while (d_run_length > 2 && d_run_length * d_source->max_frequency() > max_cycles_per_run) {
         d_run_length /= 2;
     }
     d_time = 0;
-    d_middle.resize(d_fading.delays().size());
+    d_middle.resize(d_source->delays().size());
     d_end.resize(d_middle.size());
     d_parabolas.resize(d_middle.size());
-    d_fading.start_stepping(d_run_length / 2.0);
-    d_fading.next_taps(d_end);
+    d_source->start_stepping(d_run_length / 2.0);
+    d_source->next_taps(d_end);
 }
 
 void Multipath::next_run()
@@ -95,8 +116,8 @@ void Multipath::next_run()
     for (std::size_t k = 0; k < d_end.size(); ++k) {
         d_parabolas[k][0] = d_end[k];
     }
-    d_fading.next_taps(d_middle);
-    d_fading.next_taps(d_end);
+    d_source->next_taps(d_middle);
+    d_source->next_taps(d_end);
     const float per_sample = 1.0F / static_cast<float>(d_run_length);
     for (std::size_t k = 0; k < d_end.size(); ++k) {
         const Sample to_middle = d_middle[k] - d_parabolas[k][0];
@@ -121,7 +142,7 @@ void Multipath::filter(std::span<const Sample> in, std::span<Sample> out)
             }
             const int count = std::min(chunk - done, d_run_length - start);
             HWY_DYNAMIC_DISPATCH(filter_kernel)
-            (&d_real[history + done], &d_imag[history + done], d_fading.delays(),
+            (&d_real[history + done], &d_imag[history + done], d_source->delays(),
              d_parabolas.data(), start, count, d_run_output.data());
             std::copy_n(d_run_output.begin(), count, out.begin() + done);
             done += count;
@@ -136,11 +157,11 @@ void Multipath::filter(std::span<const Sample> in, std::span<Sample> out)
 
 void Multipath::taps(double ahead, std::span<Sample> out) const
 {
-    Samples used(d_fading.delays().size());
-    d_fading.taps_at(static_cast<double>(d_time) + ahead, used);
+    Samples used(d_source->delays().size());
+    d_source->taps_at(static_cast<double>(d_time) + ahead, used);
     std::fill(out.begin(), out.end(), Sample());
     for (std::size_t k = 0; k < used.size(); ++k) {
-        out[d_fading.delays()[k]] = used[k];
+        out[d_source->delays()[k]] = used[k];
     }
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/fading.h"
+#include "dsp/channel/tap_source.h"
 
 #include <array>
 
@@ -12,14 +12,17 @@ namespace gr::ngma {
 class Multipath
 {
 public:
-    explicit Multipath(Fading fading);
+    explicit Multipath(const ChannelSettings& settings);
 
     //! Goes on with other taps. With `same_rays`, each ray keeps its phase.
-    void replace(Fading fading, bool same_rays);
+    void configure(const ChannelSettings& settings, bool same_rays);
+    //! Lets this many samples' time pass.
+    void wait(double samples);
 
     void filter(std::span<const Sample> in, std::span<Sample> out);
 
-    int tap_count() const { return d_fading.delays().back() + 1; }
+    int tap_count() const { return d_source->delays().back() + 1; }
+    TapSource::Extent extent() const { return d_source->extent(); }
 
     //! All tap_count() taps, `ahead` samples after the next input sample.
     void taps(double ahead, std::span<Sample> out) const;
@@ -28,7 +31,7 @@ private:
     void restart();
     void next_run();
 
-    Fading d_fading;
+    std::unique_ptr<TapSource> d_source;
     std::int64_t d_time = 0;
     int d_run_length = 0;
     Samples d_middle;

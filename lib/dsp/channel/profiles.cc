@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/profiles.h"
 
+#include "dsp/channel/random.h"
+#include "dsp/channel/train.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -18,6 +20,7 @@ struct Profile {
 };
 
 // EPA, EVA and ETU: 3GPP TS 36.104, annex B.2. TDL: 3GPP TR 38.901, tables 7.7.2-1 to 7.7.2-5.
+// NTN-TDL: 3GPP TR 38.811, section 6.9.2. TDL-A30 to TDL-C300: 3GPP TS 38.104, annex G.2.1.
 const std::vector<Profile>& profiles()
 {
     // clang-format off
@@ -59,19 +62,54 @@ const std::vector<Profile>& profiles()
          {-0.03, -22.03, -15.8, -18.1, -19.8, -22.9, -22.4, -18.6, -20.8, -22.6, -22.3, -25.6,
           -20.2, -29.8, -29.2}},
         {"leo", false, 0.0, {0, 0, 500}, {0, -10, -23}},
+        {"ntn-tdl-a", true, {}, {0, 1.0811, 2.8416}, {0, -4.675, -6.482}},
+        {"ntn-tdl-b", true, {}, {0, 0.7249, 0.7410, 5.7392}, {0, -1.973, -4.332, -11.914}},
+        {"ntn-tdl-c", true, 0.7, {0, 0, 14.8124}, {-0.394, -10.618, -23.373}},
+        {"ntn-tdl-d", true, 0.7, {0, 0, 0.5596, 7.3340}, {-0.284, -11.991, -9.887, -16.771}},
+        {"tdl-a30", false, {},
+         {0, 10, 15, 20, 25, 50, 65, 75, 105, 135, 150, 290},
+         {-15.5, 0, -5.1, -5.1, -9.6, -8.2, -13.1, -11.5, -11, -16.2, -16.6, -26.2}},
+        {"tdl-b100", false, {},
+         {0, 10, 20, 30, 35, 45, 55, 120, 170, 245, 330, 480},
+         {0, -2.2, -0.6, -0.6, -0.3, -1.2, -5.9, -2.2, -0.8, -6.3, -7.5, -7.1}},
+        {"tdl-c300", false, {},
+         {0, 65, 70, 190, 195, 200, 240, 325, 520, 1045, 1510, 2595},
+         {-6.9, 0, -7.7, -2.5, -2.4, -9.9, -8, -6.6, -7.1, -13, -14.2, -16}},
+        // These have no table.
+        {"equal", false, {}, {}, {}},
+        {"random", false, {}, {}, {}},
+        {"train", false, {}, {}, {}},
+        {"train-sfn", false, {}, {}, {}},
     };
     // clang-format on
     return all;
 }
 
-const Profile& profile_of(const ChannelSettings& settings)
+const Profile& profile_of(const std::string& model)
 {
-    return profiles()[choose("the channel model", settings.model, ChannelSettings::model_names())];
+    return *std::ranges::find(profiles(), model, &Profile::name);
 }
 
-std::vector<Path> model_paths(const ChannelSettings& settings)
+double symbol_rate(const ChannelSettings& settings)
 {
-    const Profile& profile = profile_of(settings);
+    return settings.sample_rate / settings.samples_per_symbol;
+}
+
+bool has_delay_grid(const ChannelSettings& settings)
+{
+    return settings.grid == "delay" || settings.grid == "both";
+}
+
+double on_doppler_grid(const ChannelSettings& settings, double shift_hz)
+{
+    const bool has_grid = settings.grid == "doppler" || settings.grid == "both";
+    return has_grid ? std::nearbyint(shift_hz / settings.spacing_hz) * settings.spacing_hz
+                    : shift_hz;
+}
+
+std::vector<Path> tabled_paths(const ChannelSettings& settings)
+{
+    const Profile& profile = profile_of(settings.model);
     std::vector<Path> paths(profile.delays.size());
     for (std::size_t i = 0; i < paths.size(); ++i) {
         paths[i].delay_s = profile.delays[i] * (profile.scalable ? settings.delay_spread_s : 1e-9);
@@ -79,6 +117,46 @@ std::vector<Path> model_paths(const ChannelSettings& settings)
     }
     if (profile.direct_doppler) {
         paths[0].doppler_hz = *profile.direct_doppler * settings.doppler_hz;
+    }
+    return paths;
+}
+
+std::vector<Path> equal_paths(const ChannelSettings& settings)
+{
+    std::vector<Path> paths(static_cast<std::size_t>(settings.path_count));
+    for (int i = 0; i < count_of(paths); ++i) {
+        paths[i].delay_s = i / symbol_rate(settings);
+    }
+    return paths;
+}
+
+// Rays with Gaussian gains. The first has no delay. On a grid, no two share a delay while another
+// is free.
+std::vector<Path> random_paths(const ChannelSettings& settings)
+{
+    Random random(settings.seed, Random::Stream::paths);
+    const auto count = static_cast<int>(settings.path_count);
+    const auto last = static_cast<int>(
+        checked("longest_path_s", settings.longest_path_s, 0.0, 4096 / settings.sample_rate) *
+            symbol_rate(settings) +
+        1e-6);
+    std::vector<int> free;
+    std::vector<Path> paths(count);
+    for (int i = 0; i < count; ++i) {
+        const double share = random.uniform();
+        if (i > 0 && has_delay_grid(settings) && last > 0) {
+            if (free.empty()) {
+                free.resize(last);
+                std::iota(free.begin(), free.end(), 1);
+            }
+            const auto chosen = free.begin() + static_cast<int>(share * count_of(free));
+            paths[i].delay_s = *chosen / symbol_rate(settings);
+            free.erase(chosen);
+        } else if (i > 0 && !has_delay_grid(settings)) {
+            paths[i].delay_s = share * settings.longest_path_s;
+        }
+        paths[i].gain = random.gaussian() / std::sqrt(count);
+        paths[i].doppler_hz = doppler_shift_hz(settings, random.uniform(), i, count);
     }
     return paths;
 }
@@ -96,10 +174,15 @@ std::vector<std::string> ChannelSettings::model_names()
 
 std::vector<Path> paths_of(const ChannelSettings& settings)
 {
-    constexpr std::size_t max_paths = 256;
-    std::vector<Path> paths = model_paths(settings);
-    if (checked("the number of paths", settings.paths.size(), 0, max_paths) > 0) {
-        paths = settings.paths;
+    std::vector<Path> paths = settings.paths;
+    if (checked("the number of paths", count_of(paths), 0, max_paths) == 0) {
+        if (settings.response || is_train(settings)) {
+            return {};
+        }
+        if (settings.model == "random") {
+            return random_paths(settings);
+        }
+        paths = settings.model == "equal" ? equal_paths(settings) : tabled_paths(settings);
     }
     double power = 0;
     for (const Path& path : paths) {
@@ -108,42 +191,37 @@ std::vector<Path> paths_of(const ChannelSettings& settings)
     checked("the paths' total power", power, 1e-30, 1e30);
     for (Path& path : paths) {
         path.gain /= std::sqrt(power);
+        if (has_delay_grid(settings)) {
+            path.delay_s =
+                std::nearbyint(path.delay_s * symbol_rate(settings)) / symbol_rate(settings);
+        }
+        if (path.doppler_hz) {
+            path.doppler_hz = on_doppler_grid(settings, *path.doppler_hz);
+        }
     }
     return paths;
 }
 
-std::vector<std::string> idle_settings(const ChannelSettings& settings)
+double doppler_shift_hz(const ChannelSettings& settings, double quantile, int path, int paths)
 {
-    const ChannelSettings defaults;
-    const Profile& profile = profile_of(settings);
-    const bool has_paths = !settings.paths.empty();
-    const bool fades =
-        std::ranges::any_of(paths_of(settings), [](const Path& path) { return !path.doppler_hz; });
-    std::vector<std::string> remarks;
-    if (settings.doppler_hz != defaults.doppler_hz && !fades) {
-        remarks.push_back(text("doppler_hz is ", settings.doppler_hz, ", but has no effect: ",
-                               has_paths ? "each of the paths is a ray with its own shift"
-                                         : "AWGN has no Doppler; a model such as eva has"));
+    double share = std::cos(pi * quantile);
+    if (settings.doppler_spectrum == "uniform") {
+        share = 1 - 2 * quantile;
+    } else if (settings.doppler_spectrum == "fixed") {
+        share = path / std::max(paths - 1.0, 1.0);
     }
-    if (settings.delay_spread_s != defaults.delay_spread_s && (has_paths || !profile.scalable)) {
-        remarks.push_back(text("delay_spread_s is ", settings.delay_spread_s,
-                               ", but has no effect: it scales only the TDL models"));
-    }
-    if (has_paths && profile.name != defaults.model && profile.name != "leo") {
-        remarks.push_back(
-            text("model is ", profile.name, ", but has no effect: the paths take its place"));
-    }
-    return remarks;
+    return on_doppler_grid(settings, share * settings.doppler_hz);
 }
+
+bool scales_with_delay_spread(const std::string& model) { return profile_of(model).scalable; }
 
 double model_offset_hz(const ChannelSettings& settings, double time_s)
 {
     // A satellite 600 km up at 2 GHz: the largest shift and the fastest drift of a pass, together.
     constexpr double rising_hz = 48e3;
     constexpr double drift_hz_per_s = 544;
-    return same_name(settings.model, "leo")
-               ? rising_hz - std::fmod(drift_hz_per_s * time_s, 2 * rising_hz)
-               : 0.0;
+    return settings.model == "leo" ? rising_hz - std::fmod(drift_hz_per_s * time_s, 2 * rising_hz)
+                                   : 0.0;
 }
 
 } // namespace gr::ngma

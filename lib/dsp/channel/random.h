@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ngma/types.h>
+#include "dsp/support/numeric.h"
 
 namespace gr::ngma {
 
@@ -10,7 +10,7 @@ class Random
 {
 public:
     //! Independent sequences from one seed.
-    enum class Stream : std::uint8_t { fading, noise, phase_noise };
+    enum class Stream : std::uint8_t { fading, noise, phase_noise, paths, interference };
 
     Random(std::uint64_t seed, Stream stream) : d_state(seed)
     {
@@ -20,6 +20,13 @@ public:
 
     //! In [0, 1).
     double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
+
+    //! One complex Gaussian number of variance 1.
+    std::complex<double> gaussian()
+    {
+        const double radius = std::sqrt(-std::log(1 - uniform()));
+        return radius * phasor(uniform());
+    }
 
     //! Complex Gaussian samples of variance 1.
     void fill_gaussian(std::span<Sample> samples);

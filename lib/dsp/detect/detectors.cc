@@ -46,6 +46,7 @@ constexpr std::array kinds{
          "iterations damping mpa_iterations mpa_algorithm hybrid_snr_db"},
     Kind{"mpa", apart, make_general_mpa, mpa},
     Kind{"ml", qam | summed | apart, make_exhaustive, ""},
+    Kind{"one-tap", qam | summed, make_one_pass, mpa},
 };
 
 unsigned signal_of(const SignalMap& map)

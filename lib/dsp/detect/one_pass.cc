@@ -14,9 +14,10 @@ public:
         : CodebookDetector(signal),
           d_matched(options.receiver == "mf"),
           d_zero_forcing(d_matched || options.receiver == "zf"),
+          d_one_tap(options.receiver == "one-tap"),
           d_as_printed(options.receiver == "two-stage-printed"),
-          d_equalizer(map(),
-                      d_zero_forcing ? Equalizer::Method::exact : Equalizer::Method::windowed),
+          d_equalizer(map(), d_zero_forcing || d_one_tap ? Equalizer::Method::exact
+                                                         : Equalizer::Method::windowed),
           // Told too small a noise, sum-product would run into its floors; in logarithms it is
           // max-log.
           d_demapper(map(), options.mpa_iterations,
@@ -38,6 +39,9 @@ private:
         Reception assumed = reception;
         if (d_zero_forcing) {
             assumed.noise = least_noise(reception);
+        }
+        if (d_one_tap) {
+            assumed = held_still(reception);
         }
         d_equalizer.equalize(assumed, {}, {}, data, variances);
         for (std::size_t i = 0; i < data.size() && (d_zero_forcing || d_as_printed); ++i) {
@@ -80,6 +84,29 @@ private:
         }
     }
 
+    // For taps that stand still, the LMMSE is one factor for each subcarrier. So the one-tap
+    // equaliser is the LMMSE for each symbol's mean taps, with what they miss counted as noise.
+    Reception held_still(Reception reception)
+    {
+        const int n = map().waveform()->size();
+        d_still_taps.assign(reception.taps.begin(), reception.taps.end());
+        d_noise.assign(reception.noise.begin(), reception.noise.end());
+        for (int row = 0; row < count_of(d_noise); ++row) {
+            Taps& taps = d_still_taps[row / reception.symbols.count];
+            for (int delay = taps.first(); delay < taps.end(); ++delay) {
+                const std::span course(taps.row(row % reception.symbols.count, delay), n);
+                const Sample mean =
+                    std::reduce(course.begin(), course.end()) / static_cast<float>(n);
+                const float change = static_cast<float>(mean_power(course)) - std::norm(mean);
+                d_noise[row] += map().power() * std::max(change, 0.0F);
+                std::ranges::fill(course, mean);
+            }
+        }
+        reception.taps = d_still_taps;
+        reception.noise = d_noise;
+        return reception;
+    }
+
     // Zero forcing is the LMMSE without noise, as nearly as single precision can factor that.
     std::span<const float> least_noise(const Reception& reception)
     {
@@ -93,10 +120,12 @@ private:
 
     bool d_matched;
     bool d_zero_forcing;
+    bool d_one_tap;
     bool d_as_printed;
     DataEqualizer d_equalizer;
     Demapper d_demapper;
     std::vector<float> d_noise;
+    std::vector<Taps> d_still_taps;
     Samples d_cells;
 };
 

@@ -44,6 +44,18 @@ float ThresholdEstimator::median_power(const ChannelFit& fit, bool unusable_bins
     return *median;
 }
 
+float ThresholdEstimator::quiet_power(const ChannelFit& fit)
+{
+    const int taps = layout().taps();
+    d_powers.assign(taps, 0.0F);
+    for (int i = 0; i < count_of(fit.weights); ++i) {
+        d_powers[i % taps] += std::norm(fit.weights[i]);
+    }
+    const auto third = d_powers.begin() + taps / 3;
+    std::nth_element(d_powers.begin(), third, d_powers.end());
+    return *third / static_cast<float>(fit.symbols * functions());
+}
+
 void ThresholdEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
 {
     const auto echoes = begin_fit(samples, fit);
@@ -61,9 +73,12 @@ void ThresholdEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit&
     const float beyond = median_power(fit, true);
     const float overall = median_power(fit, false);
     const float floor = (overall > 4 * beyond ? beyond : overall) / std::numbers::ln2_v<float>;
+    // Paths off the grid spill over much of it, and raise that median. What they spill is still
+    // channel, so the threshold is set by the noise alone: on the quietest third of the delays.
+    const float threshold = 9 * std::min(floor, quiet_power(fit));
     float missed = 0;
     for (Sample& weight : fit.weights) {
-        if (std::norm(weight) <= 9 * floor) {
+        if (std::norm(weight) <= threshold) {
             missed += std::norm(weight);
             weight = 0;
         }

@@ -19,6 +19,7 @@ private:
     void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) override;
     double frequency(int bin) const;
     float median_power(const ChannelFit& fit, bool unusable_bins_only);
+    float quiet_power(const ChannelFit& fit);
 
     std::vector<Samples> d_tones;       // By Doppler bin.
     std::vector<Samples> d_grid_echoes; // By Doppler bin, then delay.

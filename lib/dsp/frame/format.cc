@@ -183,6 +183,21 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
     return d_payload.signal->to_streams(std::move(body), d_message_bytes);
 }
 
+std::vector<Bytes> FrameFormat::decided(std::span<const std::uint8_t> body) const
+{
+    const Bytes messages =
+        d_payload.signal->to_messages({body.begin(), body.end()}, d_message_bytes);
+    const int leading = d_slot_bytes > 0 ? slot_overhead_bytes - crc_bytes : 0;
+    std::vector<Bytes> users(d_message_bytes.size());
+    for (int user = 0; user < count_of(users); ++user) {
+        const auto stream = nth_of_sizes(std::span(messages), d_message_bytes, user);
+        if (!stream.empty()) {
+            users[user].assign(stream.begin() + leading, stream.end() - crc_bytes);
+        }
+    }
+    return users;
+}
+
 std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> body,
                                                 std::span<const Measurement> measured) const
 {

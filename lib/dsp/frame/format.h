@@ -55,6 +55,8 @@ public:
     //! \param measured for each transmitter, if known
     std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body,
                                        std::span<const Measurement> measured = {}) const;
+    //! Each user's bytes as they were decided, whether or not their CRC holds.
+    std::vector<Bytes> decided(std::span<const std::uint8_t> body) const;
 
 private:
     FrameFormat(const LinkConfig& config, FrameHeader header, std::shared_ptr<const Signal> signal);

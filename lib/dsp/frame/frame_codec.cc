@@ -18,7 +18,7 @@ void require_one_transmitter(const LinkConfig& config)
 
 const SignalMap& cell_map_of(const LinkConfig& config)
 {
-    return config.access().signal(config.access().choice())->cell_map();
+    return config.access().chosen_signal()->cell_map();
 }
 
 FrameCodec::FrameCodec(const LinkConfig& config)

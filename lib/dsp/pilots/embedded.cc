@@ -59,27 +59,6 @@ std::optional<PilotDesign> lay_afdm(const PilotRequest& request, const Afdm& afd
     return design;
 }
 
-// As many evenly spaced tones as taps, each alone among empty subcarriers that show its Doppler
-// spread. Their phases form a chirp, which keeps the peak power low.
-PilotDesign lay_ofdm(const PilotRequest& request)
-{
-    const int taps = request.taps;
-    const int bins = request.doppler_bins;
-    const float energy = energy_for(request, guarded_cells(request, bins));
-    PilotDesign design(request.waveform, bins);
-    for (int tone = 0; tone < taps; ++tone) {
-        const int cluster = (request.transmitters + 1) * bins;
-        const int first = part_start(count_of(design.cells), 2 * taps, 2 * tone + 1) - cluster / 2;
-        const int cell = first + (request.transmitter + 1) * bins;
-        design.cells[cell] = Sample(std::sqrt(static_cast<double>(energy) / taps) *
-                                    phasor(0.5 * tone * tone / taps));
-        design.reserve(first, cluster);
-        design.listen(cell - bins / 2, bins / 2 * 2 + 1);
-    }
-    design.share_power(energy);
-    return design;
-}
-
 // One impulse, guarded across all Doppler bins. Its echoes lie mid-way along the delay axis, so
 // that they sample the channel evenly over the symbol.
 PilotDesign lay_otfs(const PilotRequest& request, const Otfs& otfs)
@@ -132,13 +111,32 @@ PilotDesign lay_gfdm(const PilotRequest& request, const Gfdm& gfdm)
 
 } // namespace
 
-PilotDesign ofdm_pilot(const PilotRequest& request) { return lay_ofdm(request); }
+// As many evenly spaced tones as taps, each alone among empty subcarriers that show its Doppler
+// spread. Their phases form a chirp, which keeps the peak power low.
+PilotDesign ofdm_pilot(const PilotRequest& request)
+{
+    const int taps = request.taps;
+    const int bins = request.doppler_bins;
+    const float energy = energy_for(request, guarded_cells(request, bins));
+    PilotDesign design(request.waveform, bins);
+    for (int tone = 0; tone < taps; ++tone) {
+        const int cluster = (request.transmitters + 1) * bins;
+        const int first = part_start(count_of(design.cells), 2 * taps, 2 * tone + 1) - cluster / 2;
+        const int cell = first + (request.transmitter + 1) * bins;
+        design.cells[cell] = Sample(std::sqrt(static_cast<double>(energy) / taps) *
+                                    phasor(0.5 * tone * tone / taps));
+        design.reserve(first, cluster);
+        design.listen(cell - bins / 2, bins / 2 * 2 + 1);
+    }
+    design.share_power(energy);
+    return design;
+}
 
 std::optional<PilotDesign> embedded_pilot(const PilotRequest& request)
 {
     const Waveform* waveform = request.waveform.get();
     if (const auto* afdm = dynamic_cast<const Afdm*>(waveform)) {
-        return afdm->has_subcarriers() ? lay_ofdm(request) : lay_afdm(request, *afdm);
+        return afdm->has_subcarriers() ? ofdm_pilot(request) : lay_afdm(request, *afdm);
     }
     if (const auto* otfs = dynamic_cast<const Otfs*>(waveform)) {
         return lay_otfs(request, *otfs);

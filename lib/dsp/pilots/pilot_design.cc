@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/pilots/pilot_design.h"
 
+#include "dsp/support/numeric.h"
+
 #include <algorithm>
 
 namespace gr::ngma {
@@ -31,6 +33,19 @@ void PilotDesign::share_power(float pilot_energy)
     energy = pilot_energy;
     data_power = (static_cast<float>(cells.size()) - energy) /
                  static_cast<float>(std::count(reserved.begin(), reserved.end(), false));
+}
+
+void PilotDesign::boost(double factor)
+{
+    const double data_share = static_cast<double>(data_power) *
+                              static_cast<double>(std::ranges::count(reserved, false)) /
+                              count_of(cells);
+    const double power = factor + (1 - factor) * data_share;
+    data_power /= static_cast<float>(power);
+    energy *= static_cast<float>(factor / power);
+    for (Sample& cell : cells) {
+        cell *= static_cast<float>(std::sqrt(factor / power));
+    }
 }
 
 } // namespace gr::ngma

@@ -31,6 +31,9 @@ struct PilotDesign {
     //! Sets the pilot's energy, and leaves the rest of a unit-power symbol to the unreserved cells.
     void share_power(float pilot_energy);
 
+    //! Multiplies the pilot's power over the data's by this factor. The symbol keeps unit power.
+    void boost(double factor);
+
     std::shared_ptr<const Waveform> waveform;    //!< On the air. It may add to the requested one.
     std::shared_ptr<const Waveform> echo_domain; //!< Whose cells show the pilot's echoes.
     Samples cells;

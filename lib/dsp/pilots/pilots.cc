@@ -5,6 +5,7 @@
 #include "dsp/pilots/inserted.h"
 #include "dsp/settings/setting.h"
 #include "dsp/support/checks.h"
+#include "dsp/support/numeric.h"
 
 #include <array>
 
@@ -51,6 +52,14 @@ std::vector<Setting> declare()
                  "waveform; auto embeds them where it can",
          .names = [] { return names_in(kinds); },
          .needs = {{"access", {"rsma"}, true}}},
+        {.name = "pilot_boost_db",
+         .label = "Pilot Boost (dB)",
+         .part = "pilots",
+         .lifetime = agreed,
+         .place = Setting::Number{0.0},
+         .help = "Raises the pilot's power over the data's; the two together keep theirs",
+         .range = {{-30, 30}},
+         .needs = {{"access", {"rsma"}, true}}},
         {.name = "channel_taps",
          .label = "Channel Taps",
          .part = "pilots",
@@ -95,7 +104,9 @@ std::vector<std::shared_ptr<const PilotLayout>> make_pilots(const LinkSettings& 
             : kinds[choose("pilots", name_of(settings, "pilots"), names_in(kinds))].design;
     std::vector<std::shared_ptr<const PilotLayout>> layouts;
     for (; request.transmitter < request.transmitters; ++request.transmitter) {
-        layouts.push_back(std::make_shared<PilotLayout>(design(request), request));
+        PilotDesign own = design(request);
+        own.boost(from_db(number_of(settings, "pilot_boost_db").value_or(0)));
+        layouts.push_back(std::make_shared<PilotLayout>(std::move(own), request));
         if (layouts.back()->data_cells() != layouts[0]->data_cells()) {
             refuse("the pilots give transmitter ", request.transmitter,
                    " other data cells than transmitter 0; all must have the same");

@@ -7,19 +7,19 @@
 namespace gr::ngma {
 
 BlockReceiver::BlockReceiver(std::unique_ptr<Detector> detector, int iterations,
-                             std::vector<Coding> codings)
+                             std::vector<Coding> codings, PilotLayouts pilots)
     : d_detector(std::move(detector)),
       d_iterations(checked("iterations", iterations, 1, max_receiver_iterations)),
       d_decoder(std::move(codings), shape()),
-      d_known(shape(), {})
+      d_known(shape(), std::move(pilots))
 {
 }
 
 BlockReceiver::BlockReceiver(const LinkConfig& config, std::vector<Coding> codings)
-    : BlockReceiver(config.access().signal(config.access().choice())->detector(),
-                    config.settings().iterations, std::move(codings))
+    : BlockReceiver(config.access().chosen_signal()->detector(), config.settings().iterations,
+                    std::move(codings), config.access().layouts())
 {
-    d_signal = config.access().signal(config.access().choice());
+    d_signal = config.access().chosen_signal();
     d_tracker = std::make_unique<ChannelTracker>(config.settings(), config.access().layouts());
     d_refinements = config.settings().refinements;
 }
@@ -34,7 +34,7 @@ int BlockReceiver::receive(std::span<const Sample> samples, std::span<const Samp
 int BlockReceiver::receive(std::span<const Sample> samples)
 {
     const auto symbols = whole_units("samples", samples.size(), shape().waveform->symbol_length());
-    present("the link", d_tracker.get())->start(samples);
+    tracker().start(samples);
     return run(*d_tracker, static_cast<int>(symbols));
 }
 

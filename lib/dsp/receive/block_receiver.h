@@ -5,6 +5,7 @@
 #include "dsp/receive/known_channel.h"
 #include "dsp/receive/loop.h"
 #include "dsp/receive/word_decoder.h"
+#include "dsp/support/checks.h"
 
 #include <gnuradio/ngma/link_config.h>
 
@@ -14,15 +15,16 @@ namespace gr::ngma {
 class BlockReceiver
 {
 public:
-    //! For symbols without pilots.
-    BlockReceiver(std::unique_ptr<Detector> detector, int iterations, std::vector<Coding> codings);
+    //! \param pilots each transmitter's, if the samples hold any
+    BlockReceiver(std::unique_ptr<Detector> detector, int iterations, std::vector<Coding> codings,
+                  PilotLayouts pilots = {});
     //! With a link's pilots, estimator and detector.
     BlockReceiver(const LinkConfig& config, std::vector<Coding> codings);
 
     const Detector::Shape& shape() const { return d_detector->shape(); }
 
     // Both return the passes made.
-    //! With the channel given as for KnownChannel, and samples that hold no pilot.
+    //! With the channel given as for KnownChannel.
     int receive(std::span<const Sample> samples, std::span<const Sample> taps, int width,
                 std::span<const float> noise);
     //! With the channel estimated. Only for a link.
@@ -30,6 +32,8 @@ public:
 
     //! Its bits() and posterior() are the result.
     const WordDecoder& decoder() const { return d_decoder; }
+    //! Holds the last estimate. Only for a link.
+    ChannelTracker& tracker() { return *present("the link", d_tracker.get()); }
 
 private:
     int run(ChannelSource& channel, int symbols);

@@ -2,6 +2,7 @@
 #include "dsp/receive/channel_tracker.h"
 
 #include "dsp/estimate/estimators.h"
+#include "dsp/support/checks.h"
 #include "dsp/support/level.h"
 
 #include <algorithm>
@@ -23,7 +24,7 @@ void ChannelTracker::start(std::span<const Sample> samples, float enough_snr)
     d_enough_snr = enough_snr;
     d_windows = d_estimators[0]->windows(static_cast<int>(samples.size() / d_symbol_length));
     d_fits.resize(d_windows.size() * d_estimators.size());
-    copy_at_unit_power(samples, d_samples);
+    d_level = copy_at_unit_power(samples, d_samples);
     d_has_refitted = false;
 }
 
@@ -147,6 +148,21 @@ float ChannelTracker::noise(std::size_t window) const
         heard += hears(j, window) ? 1 : 0;
     }
     return heard > 0 ? sum / heard : 1;
+}
+
+void ChannelTracker::write_taps(std::span<Sample> taps)
+{
+    const PilotLayout& layout = d_estimators[0]->layout();
+    check_size("taps", taps.size(), transmitters() * d_samples.size() * layout.taps());
+    for (int j = 0; j < transmitters(); ++j) {
+        const auto own = nth(taps, j, taps.size() / transmitters());
+        for (std::size_t window = 0; window < d_windows.size(); ++window) {
+            d_estimators[j]->expand(fit(j, window), 0, d_taps[j]);
+            d_taps[j].write_per_sample(d_windows[window].of(own, d_symbol_length * layout.taps()),
+                                       layout.taps(), *layout.waveform());
+        }
+    }
+    std::ranges::transform(taps, taps.begin(), [this](Sample tap) { return tap * d_level; });
 }
 
 Reception ChannelTracker::reception(std::size_t window, int first_symbol)

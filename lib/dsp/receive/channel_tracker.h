@@ -36,6 +36,8 @@ public:
         return d_fits[window * d_estimators.size() + transmitter];
     }
     float noise(std::size_t window) const;
+    //! The estimate, at the level of the samples: [transmitter][symbol][sample][tap].
+    void write_taps(std::span<Sample> taps);
 
 private:
     int transmitters() const { return count_of(d_estimators); }
@@ -52,6 +54,7 @@ private:
     std::vector<Window> d_windows;
     std::vector<ChannelFit> d_fits;
     Samples d_samples;
+    float d_level = 1; // Of the samples as they came.
     float d_enough_snr = INFINITY;
     ChannelFit d_rough_fit;
     bool d_has_refitted = false;

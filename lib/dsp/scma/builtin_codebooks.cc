@@ -56,6 +56,22 @@ Codebook huawei()
                  placement);
 }
 
+// No SCMA, but its baseline: each of six users has QPSK on a resource of its own.
+Codebook orthogonal()
+{
+    constexpr int users = 6;
+    constexpr Alphabet qpsk{{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}};
+    std::vector<Complex> entries;
+    for (int resource = 0; resource < users; ++resource) {
+        for (const Complex point : qpsk) {
+            for (int user = 0; user < users; ++user) {
+                entries.push_back(user == resource ? point : 0.0);
+            }
+        }
+    }
+    return {users, 4, users, entries};
+}
+
 struct Designed {
     const char* name;
     //! Each user's codewords on its first resource, then on its second, as (real, imaginary).
@@ -87,7 +103,7 @@ Codebook expand(const Designed& design)
 
 std::vector<std::string> Codebook::names()
 {
-    std::vector<std::string> all{"io-downlink", "io-uplink", "huawei"};
+    std::vector<std::string> all{"io-downlink", "io-uplink", "huawei", "orthogonal"};
     for (const Designed& design : designed()) {
         all.emplace_back(design.name);
     }
@@ -103,8 +119,10 @@ Codebook Codebook::named(std::string_view name)
         return io_inspired(1, 1, 1);
     case 2:
         return huawei();
+    case 3:
+        return orthogonal();
     default:
-        return expand(designed()[index - 3]);
+        return expand(designed()[index - 4]);
     }
 }
 

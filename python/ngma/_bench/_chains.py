@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from .._link_config import LinkConfig
 from .._native import Channel, Modem
+from .._uplink_users import user_settings
 from ..blocks._links import receiver, transmitter
-from ..blocks._uplink import user_settings
 from ._flowgraphs import noise, replay
 from ._timing import Work, measure
 

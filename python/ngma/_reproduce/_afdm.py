@@ -110,6 +110,7 @@ def uncoded_downlink(runner: Runner) -> Figure:
                 "The I/O codebook over Chen's at BER 1e-4",
                 about(4),
                 gain_db(afdm, corrected["AFDM, Chen's codebook"], 1e-4),
+                unlike=runner.lacking("Chen"),
             ),
             Claim("AFDM over OTFS at BER 2e-4", ALIKE, gain_db(afdm, corrected["OTFS"], 2e-4)),
         ],

@@ -4,7 +4,7 @@
 import math
 from dataclasses import dataclass
 
-from ._curves import Estimate
+from ..sim import Estimate
 
 
 @dataclass(frozen=True)
@@ -33,19 +33,23 @@ class Claim:
     ours: Estimate
     cause: str = ""  # Of a difference, as far as it is known.
     unit: str = "dB"
+    unlike: str = ""  # How the codebook or the method is not the paper's, if it is not.
 
     @property
     def verdict(self) -> str:
         if self.paper is None:
             return ""
+        if self.unlike:
+            return "not comparable"
         low, high = self.paper.low, self.paper.high
         if self.ours.high < low or self.ours.low > high:
             return "differs"
         slack = (high - low) / 2 if math.isfinite(high - low) else 0
         is_sharp = low - slack <= self.ours.low and self.ours.high <= high + slack
-        is_outside = self.ours.value < low or self.ours.value > high
-        return "agrees" if is_sharp and not is_outside else "undecided"
+        # A curve that never crosses gives a bound and no value, which is inside no range.
+        is_inside = low <= self.ours.value <= high
+        return "agrees" if is_sharp and is_inside else "undecided"
 
     @property
     def remark(self) -> str:
-        return "" if self.verdict == "agrees" else self.cause
+        return "" if self.verdict == "agrees" else self.unlike or self.cause

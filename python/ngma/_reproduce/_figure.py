@@ -4,19 +4,17 @@
 import csv
 import dataclasses
 import json
-import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._plotting import draw_estimates, new_figure
+from .._plotting import MARKERS, draw_estimates, new_figure
 from .._text import naming
 from ._claims import Claim
-from ._curves import Curve, Estimate
+from ._curves import Curve
 
 FORMAT, FORMAT_VERSION = "gr-ngma figure", 1
 EBN0, SNR = "Eb/N0 (dB)", "SNR (dB)"
-MARKERS = "os^Dv<>ph*"
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,7 @@ class Figure:
             {
                 "subject": claim.subject,
                 "paper": claim.paper and claim.paper.text,
-                **_numbers(claim.ours),
+                **claim.ours.to_dict(),
                 "unit": claim.unit,
                 "verdict": claim.verdict or None,
                 "cause": claim.remark or None,
@@ -53,7 +51,7 @@ class Figure:
         paths = [stem.with_suffix(suffix) for suffix in (".json", ".csv", ".png")]
         rows = [
             {"panel": panel.title, "curve": label, "x_label": panel.x_label, "x": x}
-            | {"y_label": panel.y_label, **_numbers(point)}
+            | {"y_label": panel.y_label, **point.to_dict()}
             for panel in self.panels
             for label, curve in panel.curves.items()
             for x, point in curve.points.items()
@@ -78,10 +76,6 @@ class Figure:
         for index, panel in enumerate(self.panels, 1):
             _draw(figure.add_subplot(rows, columns, index), panel)
         return figure
-
-
-def _numbers(estimate: Estimate) -> dict[str, float | None]:
-    return {k: v if math.isfinite(v) else None for k, v in dataclasses.asdict(estimate).items()}
 
 
 def _draw(axes: Any, panel: Panel) -> None:

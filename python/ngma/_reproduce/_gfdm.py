@@ -67,7 +67,7 @@ def receivers(runner: Runner) -> Figure:
                 "OFDM over GFDM with zero forcing",
                 AHEAD,
                 over(curves["OFDM"], curves["zf"]),
-                "Here zero forcing too hands the MPA each cell's variance",
+                unlike="Here zero forcing too hands the MPA each cell's variance",
             ),
         ],
     )

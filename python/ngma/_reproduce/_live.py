@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._link_config import LinkConfig
-from .._native import Channel, Modem, Synchronizer
-from ..sim._tally import Errors, Tally
+from .._native import Modem
+from ..sim import Estimate
+from ..sim._peaks import CCDF_STEP_DB
 from ._claims import Claim
-from ._curves import Curve, Estimate
+from ._curves import Curve
 from ._figure import Figure, Panel
 from ._runner import Runner
 
@@ -24,31 +25,15 @@ LINKS: dict[str, tuple[dict[str, Any], int, int]] = {
     "Six users, rate 1/2": ({"access": "scma"}, 104, 6),
 }
 OVERSAMPLING = 4
-
-
-def _loss(runner: Runner, config: LinkConfig, size: int, **channel: float) -> Estimate:
-    """Each frame meets a new channel, so that slow fading too gives independent trials."""
-    modem, synchronizer, tally = Modem(config), Synchronizer(config), Tally()
-    rng, ones = np.random.default_rng(runner.seed), [1] * config.users
-    while tally.frames < runner.count(40) and tally.frames_in_error < runner.errors * config.users:
-        sent = [rng.bytes(size) for _ in range(config.users)]
-        seed = int(rng.integers(2**63))
-        emulator = Channel("eva", config, cfo_hz=10e3, clock_ppm=20, seed=seed, **channel)
-        lost = np.ones((1, config.users), np.int64)
-        for frame in synchronizer.process(emulator.process(np.pad(modem.transmit(sent), 200))):
-            for packet in modem.receive(frame):
-                lost[0, packet.user] &= packet.data != sent[packet.user]
-        tally.add(Errors(lost, lost, ones, ones))
-    return Estimate(tally.rate("bler"), *tally.interval("bler"))
+WAVEFORMS = ("afdm", "otfs", "ofdm", "gfdm")
 
 
 def _threshold(runner: Runner, link: str, waveform: str, doppler_hz: float) -> Estimate:
     settings, size, first_db = LINKS[link]
-    config, losses = LinkConfig(waveform=waveform, **settings), Curve()
-    for snr_db in range(first_db, HIGHEST_SNR_DB):
-        losses.points[snr_db] = _loss(runner, config, size, doppler_hz=doppler_hz, snr_db=snr_db)
-        if losses.points[snr_db].value < 0.08:
-            break
+    keys = settings | {"packet_bytes": size, "waveform": waveform, "doppler_hz": doppler_hz}
+    keys["errors"] = runner.errors * (6 if settings.get("access") else 1)
+    snrs_db = range(first_db, HIGHEST_SNR_DB)
+    losses = runner.sweep("live", snrs_db, 40, metric="bler", floor=0.08, axis="snr_db", **keys)
     return losses.crossing(0.1)
 
 
@@ -58,7 +43,7 @@ def doppler(runner: Runner) -> Figure:
     for link in LINKS:
         curves = {}
         for waveform in ("afdm", "otfs", "ofdm"):
-            found = runner.map(partial(_threshold, runner, link, waveform), DOPPLERS_HZ)
+            found = [_threshold(runner, link, waveform, hz) for hz in DOPPLERS_HZ]
             curves[waveform.upper()] = Curve(dict(zip(DOPPLERS_HZ, found, strict=True)))
         figure.panels.append(Panel(link, "Doppler (Hz)", "SNR (dB) at 10% loss", curves, False))
         figure.claims.extend(
@@ -86,20 +71,22 @@ def _symbols(config: LinkConfig, count: int, seed: int) -> NDArray[np.complex64]
 
 def _waveforms() -> dict[str, LinkConfig]:
     rates = {"samples_per_symbol": OVERSAMPLING, "sample_rate": OVERSAMPLING * 1.92e6}
-    names = ("afdm", "otfs", "ofdm", "gfdm")
-    return {name.upper(): LinkConfig(waveform=name, backoff_db=30, **rates) for name in names}
+    return {name.upper(): LinkConfig(waveform=name, backoff_db=30, **rates) for name in WAVEFORMS}
 
 
 def peaks(runner: Runner) -> Figure:
     """The live link's peak-to-average power ratio"""
-    levels_db, curves = np.arange(6, 18, 0.25), {}
-    for name, config in _waveforms().items():
+    steps, curves = np.arange(24, 72), {}
 
-        def exceeding(seed: int, config: LinkConfig = config) -> NDArray[np.float64]:
-            peaks_db = 20 * np.log10(abs(_symbols(config, runner.count(200), seed)).max(axis=1))
-            return np.asarray(np.mean(peaks_db[:, None] > levels_db, axis=0))
+    def passing(waveform: str, seed: int) -> NDArray[np.float64]:
+        keys = {"waveform": waveform, "packet_bytes": 2000, "snr_db": 30, "errors": None}
+        shares = runner.point("live", 2, seed=seed, **keys).papr_ccdf
+        return np.asarray(np.pad(shares, (0, steps[-1]))[steps])
 
-        curves[name] = runner.mean_curve(levels_db, exceeding)
+    for waveform in WAVEFORMS:
+        curves[waveform.upper()] = runner.mean_curve(
+            CCDF_STEP_DB * steps, partial(passing, waveform)
+        )
     return Figure(
         [Panel("One user, QPSK, with pilots", "PAPR (dB)", "Share of symbols above", curves)],
         [

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The OTFS-SCMA paper."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,10 @@ def _codebook(runner: Runner) -> str | None:
     return runner.published("Huang", stand_in="max-med")
 
 
+def _claim(runner: Runner) -> Callable[..., Claim]:
+    return partial(Claim, unlike=runner.lacking("Huang"))
+
+
 def _alone(runner: Runner, **keys: Any) -> Curve:
     keys = {"codebook": _codebook(runner)} | keys
     return runner.sweep(
@@ -36,6 +41,7 @@ def _together(runner: Runner, **keys: Any) -> Curve:
 
 def detectors(runner: Runner) -> Figure:
     """OTFS-SCMA, Fig. 9: detectors, alone and cooperating"""
+    claim = _claim(runner)
     curves = {
         "Two-stage": _alone(runner, receiver="two-stage"),
         "Cross-domain": _alone(runner),
@@ -51,24 +57,24 @@ def detectors(runner: Runner) -> Figure:
     return Figure(
         [Panel("Four paths", EBN0, "BER", curves)],
         [
-            Claim(
+            claim(
                 "Cross-domain over two-stage at BER 2e-4", AHEAD, over(alone, curves["Two-stage"])
             ),
-            Claim(
+            claim(
                 "The large-MED codebook over huawei",
                 AHEAD,
                 over(alone, curves["Cross-domain; huawei"]),
             ),
-            Claim(
+            claim(
                 "Joint over separate cooperation, both as printed, at BER 1e-3",
                 about(5),
                 gain_db(curves["Joint; as printed"], separate, 1e-3),
                 FLATTENS,
             ),
-            Claim(
+            claim(
                 "The same at 2e-4", about(5), over(curves["Joint; as printed"], separate), FLATTENS
             ),
-            Claim(
+            claim(
                 "The same if both are corrected",
                 None,
                 over(joint, curves["Separate; before the last MPA"]),
@@ -80,6 +86,7 @@ def detectors(runner: Runner) -> Figure:
 
 def state_evolution(runner: Runner) -> Figure:
     """OTFS-SCMA, Fig. 10: state evolution of the detector"""
+    claim = _claim(runner)
     curves: dict[str, Curve] = {}
     claims = []
     for ebn0_db in (6, 10, 14):
@@ -88,7 +95,7 @@ def state_evolution(runner: Runner) -> Figure:
         )
         curves |= {f"{ebn0_db} dB": simulated, f"{ebn0_db} dB; predicted": predicted}
         claims.append(
-            Claim(
+            claim(
                 f"At {ebn0_db} dB: largest gap from state evolution, above MSE 1e-3",
                 ALIKE,
                 largest_gap_db(simulated, predicted, 1e-3),
@@ -100,18 +107,20 @@ def state_evolution(runner: Runner) -> Figure:
 
 def passes(runner: Runner) -> Figure:
     """OTFS-SCMA, Fig. 11: passes of the cross-domain detector"""
+    claim = _claim(runner)
     curves = {"Two-stage": _alone(runner, receiver="two-stage")}
     curves |= {f"{count} passes": _alone(runner, iterations=count) for count in (2, 3)}
     curves["5 passes"] = _alone(runner)
     gain = gain_db(curves["2 passes"], curves["Two-stage"], 1e-3)
     return Figure(
         [Panel("Four paths", EBN0, "BER", curves)],
-        [Claim("Two passes over two-stage at BER 1e-3", AHEAD, gain)],
+        [claim("Two passes over two-stage at BER 1e-3", AHEAD, gain)],
     )
 
 
 def links(runner: Runner) -> Figure:
     """OTFS-SCMA, Fig. 12: the links between the users"""
+    claim = _claim(runner)
     kinds: dict[str, dict[str, str]] = {
         "central": {"links": "central"},
         "perfect": {},
@@ -128,12 +137,12 @@ def links(runner: Runner) -> Figure:
     return Figure(
         [Panel("Four paths", EBN0, "BER", curves)],
         [
-            Claim(
+            claim(
                 "Joint: central over perfect links at BER 1e-3",
                 close,
                 loss(curves["Joint; perfect"]),
             ),
-            Claim(
+            claim(
                 "Joint: central over noisy links",
                 close,
                 loss(curves["Joint; noisy"]),
@@ -149,11 +158,11 @@ def sharing(runner: Runner) -> Figure:
     curves |= {f"Shares {rate}": _together(runner, sharing_rate=rate) for rate in (0.8, 0.5, 0.2)}
     curves |= {"Alone": _alone(runner), "One user, QPSK": _alone(runner, access="single")}
     over = partial(gain_db, rate=2e-4)
-    cause = "The paper shares time samples, and this module cells"
+    unlike = "The paper shares time samples, and this module cells"
     return Figure(
         [Panel("Joint cooperation", EBN0, "BER", curves)],
         [
-            Claim(subject, paper, over(curves[better], curves[worse]), cause)
+            Claim(subject, paper, over(curves[better], curves[worse]), unlike=unlike)
             for subject, paper, better, worse in [
                 ("Sharing all over 0.8 at BER 2e-4", ALIKE, "Shares all", "Shares 0.8"),
                 ("Sharing all over 0.5", about(5), "Shares all", "Shares 0.5"),

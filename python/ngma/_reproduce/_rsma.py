@@ -22,7 +22,8 @@ RECEIVERS: dict[str, dict[str, Any]] = {
     "OFDM only, SIC": {"receiver": "sic", "waveform": "ofdm"},
 }
 RATE = "bit/s/Hz"
-CAPACITY = "One antenna's capacity is 5.35 without fading, and these are packets that arrived"
+# The paper's rates pass one antenna's capacity, which is 5.35 at 16 dB without fading.
+COUNTED = "These are packets that arrived; the paper gives rates that it calls achievable"
 
 RatePanel = partial(Panel, x_label=SNR, y_label=RATE, logarithmic=False)
 RateClaim = partial(Claim, unit=RATE)
@@ -74,7 +75,7 @@ def rate(runner: Runner) -> Figure:
     return Figure(
         [RatePanel("Two still paths", curves=curves)],
         [
-            RateClaim("SIC-free with extra data at 16 dB", about(5.5, RATE), extra, CAPACITY),
+            RateClaim("SIC-free with extra data at 16 dB", about(5.5, RATE), extra, unlike=COUNTED),
             RateClaim(
                 "The same over conventional RSMA with an estimated channel",
                 AHEAD,
@@ -108,7 +109,7 @@ def cancellation(runner: Runner) -> Figure:
     return Figure(
         list(panels.values()),
         [
-            RateClaim("SIC with extra data at 16 dB", about(7, RATE), sic, CAPACITY),
+            RateClaim("SIC with extra data at 16 dB", about(7, RATE), sic, unlike=COUNTED),
             RateClaim("The same over SIC-free", AHEAD, sic - free),
         ],
     )
@@ -131,12 +132,15 @@ def spreading(runner: Runner) -> Figure:
     }
     curves = panels["extra-data", "sic-free"].curves
     gain = curves["c1' = 128"].at(16) - curves["c1' = 8"].at(16)
-    cause = "c1' moves cells between the streams, and adds none"
+    unlike = "These are packets that arrived, and c1' only moves cells between the streams"
     return Figure(
         list(panels.values()),
         [
             RateClaim(
-                "c1' = 128 over 8 at 16 dB, SIC-free with extra data", about(5, RATE), gain, cause
+                "c1' = 128 over 8 at 16 dB, SIC-free with extra data",
+                about(5, RATE),
+                gain,
+                unlike=unlike,
             )
         ],
     )

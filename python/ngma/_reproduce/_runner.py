@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import analysis, sim
-from ._curves import Curve, Estimate
+from ..sim import Estimate
+from ._curves import Curve
 
 # A figure states the frames of a quick run, and these multiply them.
 QUICK, FULL = 1, 25
@@ -48,10 +49,19 @@ class Runner:
         """The failed frames that end a point."""
         return max(round(60 * math.sqrt(self.depth)), 2)
 
+    def lacking(self, *authors: str) -> str:
+        """Why a claim that needs these authors' codebooks is not comparable, or nothing."""
+        absent = [
+            PUBLISHED[author]
+            for author in authors
+            if not (self.codebooks and (self.codebooks / PUBLISHED[author]).exists())
+        ]
+        return f"The paper's codebook, {absent[0]}, was not given" if absent else ""
+
     def published(self, author: str, stand_in: str | None = None) -> str | None:
         """Another author's codebook, which this module does not carry."""
         name = PUBLISHED[author]
-        if self.codebooks and (self.codebooks / name).exists():
+        if self.codebooks and not self.lacking(author):
             return str(self.codebooks / name)
         effect = f"{stand_in} stands in for it" if stand_in else "its curves are left out"
         warnings.warn(f"{name} is not in a --codebooks folder, so {effect}", stacklevel=2)
@@ -84,7 +94,7 @@ class Runner:
         curve = Curve()
         for x in map(float, x_db if keys.get("codebook", "") is not None else []):
             point = self.point(scenario, frames, **{axis: x}, **keys)
-            curve.points[x] = Estimate(getattr(point, metric), *point.intervals[metric])
+            curve.points[x] = point._estimate(metric)
             if getattr(point, metric) <= floor:
                 break
         return curve

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..codebook import Codebook, mutual_information, union_bound
 from ..codebook._bounds import chernoff_bound
+from ..sim import Estimate
 from ._claims import AHEAD, ALIKE, Claim, about
-from ._curves import Curve, Estimate, gain_db
+from ._curves import Curve, gain_db
 from ._figure import EBN0, Figure, Panel
 from ._runner import Runner
 
@@ -39,9 +40,10 @@ def bounds(runner: Runner) -> Figure:
     """SSD-SCMA, Fig. 4: bounds on the bit error rate"""
     curves: dict[str, Curve] = {}
     claims = []
-    for size, name, frames, chernoff_db in [
-        (4, runner.published("StarQAM", stand_in="p-cb1") or "", 3000, 2),
-        (8, "p-cb3", 800, 3),
+    star = runner.published("StarQAM", stand_in="p-cb1") or ""
+    for size, name, frames, chernoff_db, unlike in [
+        (4, star, 3000, 2, runner.lacking("StarQAM")),
+        (8, "p-cb3", 800, 3, "For M = 8 the paper has another codebook"),
     ]:
         simulated = _uncoded(runner, frames, 1e-5)(codebook=name)
         x, codebook = np.arange(10, 34, 2), Codebook.find(name)
@@ -54,12 +56,13 @@ def bounds(runner: Runner) -> Figure:
                 f"{label}: simulation over the union bound at BER 3e-5",
                 ALIKE,
                 gain_db(simulated, tight, 3e-5),
+                unlike=unlike,
             ),
             Claim(
                 f"{label}: the same over Chernoff's",
                 about(chernoff_db),
                 gain_db(simulated, loose, 3e-5),
-                "For M = 8 the paper has another codebook",
+                unlike=unlike,
             ),
         ]
     return Figure([Panel(f"{FADING}, with SSD", EBN0, "BER", curves)], claims)
@@ -110,11 +113,24 @@ def uncoded_four(runner: Runner) -> Figure:
         [Panel(FADING, EBN0, "BER", curves)],
         [
             Claim(
-                "p-cb1 with SSD over Chen's without at BER 1e-5", about(5.5), over("p-cb1", "Chen")
+                "p-cb1 with SSD over Chen's without at BER 1e-5",
+                about(5.5),
+                over("p-cb1", "Chen"),
+                unlike=runner.lacking("Chen"),
             ),
             Claim("SSD's gain for p-cb1", None, over("p-cb1", "p-cb1")),
-            Claim("SSD's gain for StarQAM", about(2), over("StarQAM", "StarQAM")),
-            Claim("SSD's gain for Huang's", about(6), over("Huang", "Huang")),
+            Claim(
+                "SSD's gain for StarQAM",
+                about(2),
+                over("StarQAM", "StarQAM"),
+                unlike=runner.lacking("StarQAM"),
+            ),
+            Claim(
+                "SSD's gain for Huang's",
+                about(6),
+                over("Huang", "Huang"),
+                unlike=runner.lacking("Huang"),
+            ),
         ],
     )
 
@@ -126,7 +142,7 @@ def uncoded_eight(runner: Runner) -> Figure:
     gain = gain_db(curves["p-cb3; SSD"], curves["p-cb3; plain"], 3e-5)
     return Figure(
         [Panel(FADING, EBN0, "BER", curves)],
-        [Claim("SSD's gain for p-cb3 at BER 3e-5", about(4), gain, OWN_BASELINE)],
+        [Claim("SSD's gain for p-cb3 at BER 3e-5", about(4), gain, unlike=OWN_BASELINE)],
     )
 
 
@@ -145,6 +161,7 @@ def coded_four(runner: Runner) -> Figure:
                 "ami-cb1 with SSD over StarQAM without at BLER 1e-2",
                 about(1),
                 over(curves["StarQAM; plain"]),
+                unlike=runner.lacking("StarQAM"),
             ),
             Claim("SSD's gain for ami-cb1", None, over(curves["ami-cb1; plain"])),
         ],
@@ -168,7 +185,7 @@ def coded_eight(runner: Runner) -> Figure:
     gain = gain_db(curves["ami-cb2; SSD"], curves["ami-cb2; plain"], 1e-2)
     return Figure(
         [Panel(FADING, EBN0, "BLER", curves)],
-        [Claim("SSD's gain for ami-cb2 at BLER 1e-2", about(0.75), gain, OWN_BASELINE)],
+        [Claim("SSD's gain for ami-cb2 at BLER 1e-2", about(0.75), gain, unlike=OWN_BASELINE)],
     )
 
 

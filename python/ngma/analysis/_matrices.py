@@ -9,20 +9,22 @@ from numpy.typing import NDArray
 
 from ..sim import Scenario
 from ..sim._channels import Samples, convolve
-from ..sim._scenario import require
-from ..sim._system import System, scenario_and_codebook
+from ..sim._choices import Choices
+from ..sim._system import System
+from ..sim._values import require
 
 Matrix = NDArray[np.complex128]
 
 
 def system_of(scenario: str | Path | Scenario, keys: dict[str, Any]) -> System:
-    chosen, codebook = scenario_and_codebook(scenario, keys)
+    choices = Choices(scenario, keys)
+    chosen, codebook = choices.scenario, choices.codebook
     require("the waveform, for a prediction,", chosen.waveform, ["afdm", "ofdm", "otfs"])
     require("cooperation, for a prediction,", chosen.cooperation, ["none"])
     require("quadrature_delay, for a prediction,", chosen.quadrature_delay, (0, 0))
-    if chosen.channel == "rayleigh":
+    if chosen._model == "rayleigh":
         raise ValueError("channel is 'rayleigh'; ngma.codebook.union_bound has its bound")
-    return System(chosen, codebook)
+    return System(chosen, codebook, choices.parts)
 
 
 def responses(system: System, taps: Samples, cells: NDArray[Any]) -> Matrix:

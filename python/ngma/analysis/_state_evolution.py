@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from .._native import Mpa, Qam, ScmaEncoder
 from ..sim import Scenario
 from ..sim._channels import Samples, gaussian
-from ..sim._scenario import require
-from ..sim._system import System, qam_points
+from ..sim._choices import qam_points
+from ..sim._system import System
+from ..sim._values import require
 from ._matrices import Matrix, placed, responses, system_of
 
 Floats = NDArray[np.float64]
@@ -40,9 +41,8 @@ def simulated_mse(
         rng = np.random.default_rng(seed)
         taps = system.draw_taps(rng, frames)
         _, sent = system.draw_bits(rng, frames)
-        errors.append(
-            _squared_errors(system.carry(rng, sent, taps, system.noise(ebn0_db)).llr, sent).mean()
-        )
+        found, _ = system.receive(rng, system.modulate(sent), taps, system.noise(ebn0_db))
+        errors.append(_squared_errors(found.llr, sent).mean())
     return np.array(errors)
 
 

@@ -49,7 +49,7 @@ def union_bound(
 ) -> Floats:
     """For a small uncoded scenario, either link. It averages `draws` of random Doppler shifts."""
     system = system_of(scenario, keys | {"receiver": "auto"})
-    if system.code or not system.channel.fades.all():
+    if system.code or not (system.channel.fades.size and system.channel.fades.all()):
         raise ValueError(
             "the scenario has a code or a still path; the bound needs Rayleigh paths and no code"
         )

@@ -208,7 +208,9 @@ void bind_blocks(py::module_& module)
         .def(
             "update",
             [](channel_emulator& self, const py::kwargs& changes) {
-                without_gil([&self, change = channel_changes(changes)] { self.update(change); });
+                const double rate = without_gil([&self] { return self.settings(); }).sample_rate;
+                without_gil(
+                    [&self, change = channel_changes(changes, rate)] { self.update(change); });
                 warn_of_idle_settings(without_gil([&self] { return self.settings(); }));
             },
             "Changes settings while the flowgraph runs.");

@@ -3,6 +3,7 @@
 #include "settings.h"
 
 #include "dsp/channel/channel.h"
+#include "dsp/channel/channel_settings.h"
 #include "dsp/channel/profiles.h"
 
 namespace gr::ngma::bindings {
@@ -26,21 +27,39 @@ std::vector<Path> paths_from(py::handle value)
     return paths;
 }
 
-std::string model_named(const std::string& name)
+//! A recording at one sample rate, ready to be added.
+struct Interference {
+    std::shared_ptr<const Samples> samples;
+};
+
+py::object prepared(const char* function, const py::args& arguments)
 {
-    return canonical("the channel model", name, ChannelSettings::model_names());
+    return py::module_::import("gnuradio.ngma._channel_inputs").attr(function)(*arguments);
 }
 
-std::function<void(ChannelSettings&)> one_change(const std::string& name, py::handle value)
+std::function<void(ChannelSettings&)> one_change(const std::string& name, py::handle value,
+                                                 double sample_rate)
 {
+    const std::vector<std::string> named{"model", "doppler_spectrum", "grid"};
     std::vector<std::string> names = ChannelSettings::number_names();
-    names.insert(names.begin(), {"model", "paths", "seed"});
+    names.insert(names.begin(), {"paths", "seed", "response", "interference"});
+    names.insert(names.begin(), named.begin(), named.end());
     if (std::ranges::find(names, name) == names.end()) {
         refuse_choice("the channel setting", name, names);
     }
-    if (name == "model") {
-        return [model = model_named(setting_as<std::string>(name, value, "a name"))](
-                   ChannelSettings& settings) { settings.model = model; };
+    if (std::ranges::find(named, name) != named.end()) {
+        return [name, choice = setting_as<std::string>(name, value, "a name")](
+                   ChannelSettings& settings) { settings.set_name(name, choice); };
+    }
+    if (name == "response") {
+        const auto response = prepared("as_response", py::make_tuple(value))
+                                  .cast<std::shared_ptr<MeasuredResponse>>();
+        return [response](ChannelSettings& settings) { settings.response = response; };
+    }
+    if (name == "interference") {
+        const auto found = prepared("as_interference", py::make_tuple(value, sample_rate));
+        const auto samples = found.is_none() ? nullptr : found.cast<Interference>().samples;
+        return [samples](ChannelSettings& settings) { settings.interference = samples; };
     }
     if (name == "paths") {
         return [paths = paths_from(value)](ChannelSettings& settings) { settings.paths = paths; };
@@ -85,13 +104,69 @@ Array<Sample> process(Guarded<Channel>& channel, const Array<Sample>& samples)
     return to_array(out);
 }
 
+// For each seed, the delay_s, gain and doppler_hz of each ray of the random model.
+py::tuple draw_rays(Guarded<Channel>& channel, const Array<std::uint64_t>& seeds)
+{
+    ChannelSettings settings = channel.use(std::mem_fn(&Channel::settings));
+    std::vector<double> delays;
+    Samples gains;
+    std::vector<double> shifts;
+    for (const std::uint64_t seed : items(seeds)) {
+        settings.seed = seed;
+        for (const Path& path : paths_of(settings)) {
+            delays.push_back(path.delay_s);
+            gains.emplace_back(path.gain);
+            shifts.push_back(path.doppler_hz.value_or(0));
+        }
+    }
+    const Shape shape = joined(shape_of(seeds), {std::ssize(paths_of(settings))});
+    return py::make_tuple(to_array(delays, shape), to_array(gains, shape), to_array(shifts, shape));
+}
+
+void bind_inputs(py::module_& module)
+{
+    py::class_<MeasuredResponse, std::shared_ptr<MeasuredResponse>>(
+        module, "MeasuredResponse", "The kernels' side of ngma.MeasuredChannel.")
+        .def(py::init([](const Array<Sample>& taps, double snapshot_rate_hz, double tap_rate_hz,
+                         int lead, double max_doppler_hz) {
+                 return MeasuredResponse{{items(taps).begin(), items(taps).end()},
+                                         static_cast<int>(taps.shape(1)),
+                                         snapshot_rate_hz,
+                                         tap_rate_hz,
+                                         lead,
+                                         max_doppler_hz};
+             }),
+             "taps"_a, "snapshot_rate_hz"_a, "tap_rate_hz"_a, "lead"_a, "max_doppler_hz"_a)
+        .def_property_readonly(
+            "taps",
+            [](const MeasuredResponse& own) {
+                return to_array(own.taps, {std::ssize(own.taps) / own.tap_count, own.tap_count});
+            })
+        .def_readonly("snapshot_rate_hz", &MeasuredResponse::snapshot_rate_hz)
+        .def_readonly("tap_rate_hz", &MeasuredResponse::tap_rate_hz)
+        .def_readonly("lead", &MeasuredResponse::lead)
+        .def_readonly("max_doppler_hz", &MeasuredResponse::max_doppler_hz);
+
+    py::class_<Interference>(module, "Interference", "Samples at a channel's rate and unit power.")
+        .def(py::init([](const Array<Sample>& samples) {
+                 const auto all = items(samples);
+                 return Interference{std::make_shared<Samples>(all.begin(), all.end())};
+             }),
+             "samples"_a)
+        .def_property_readonly("samples",
+                               [](const Interference& own) { return to_array(*own.samples); });
+}
+
 } // namespace
 
-std::function<void(ChannelSettings&)> channel_changes(const py::dict& changes)
+std::function<void(ChannelSettings&)> channel_changes(const py::dict& changes, double sample_rate)
 {
+    if (changes.contains("sample_rate")) {
+        sample_rate = setting_as<double>("sample_rate", changes["sample_rate"], "a number");
+    }
     std::vector<std::function<void(ChannelSettings&)>> steps;
     for (const auto& [name, value] : changes) {
-        steps.push_back(one_change(name.cast<std::string>(), value));
+        steps.push_back(one_change(name.cast<std::string>(), value, sample_rate));
     }
     return [steps](ChannelSettings& settings) {
         for (const auto& step : steps) {
@@ -104,11 +179,11 @@ ChannelSettings make_channel_settings(const std::string& model, const LinkConfig
                                       const py::dict& changes)
 {
     ChannelSettings settings;
-    settings.model = model_named(model);
+    settings.set_name("model", model);
     if (link != nullptr) {
         settings.match(*link);
     }
-    channel_changes(changes)(settings);
+    channel_changes(changes, settings.sample_rate)(settings);
     return settings;
 }
 
@@ -122,7 +197,12 @@ void warn_of_idle_settings(const ChannelSettings& settings)
 py::dict to_dict(ChannelSettings settings)
 {
     py::dict result("model"_a = settings.model, "paths"_a = to_list(settings.paths),
-                    "seed"_a = settings.seed);
+                    "seed"_a = settings.seed, "doppler_spectrum"_a = settings.doppler_spectrum,
+                    "grid"_a = settings.grid,
+                    "response"_a = std::const_pointer_cast<MeasuredResponse>(settings.response),
+                    "interference"_a = settings.interference
+                                           ? std::optional(Interference{settings.interference})
+                                           : std::nullopt);
     for (const std::string& name : ChannelSettings::number_names()) {
         result[name.c_str()] = settings.number(name);
     }
@@ -131,11 +211,12 @@ py::dict to_dict(ChannelSettings settings)
 
 void bind_channel(py::module_& module)
 {
+    bind_inputs(module);
     using Emulator = Guarded<Channel>;
     py::class_<Emulator>(module, "Channel",
                          "The channel emulator. Channel().settings lists the keywords with their\n"
                          "defaults, and docs/channel.md explains them. A link sets sample_rate,\n"
-                         "samples_per_symbol and signal_power to its own.")
+                         "samples_per_symbol, spacing_hz and signal_power to its own.")
         .def(py::init(
                  [](const std::string& model, const LinkConfig* link, const py::kwargs& settings) {
                      auto channel =
@@ -149,7 +230,8 @@ void bind_channel(py::module_& module)
             [](Emulator& channel) {
                 return to_list(paths_of(channel.use(std::mem_fn(&Channel::settings))));
             },
-            "The paths in use, as (delay_s, gain, doppler_hz), with None for one that fades.")
+            "The paths in use, as (delay_s, gain, doppler_hz), with None for one that fades.\n"
+            "A train or a measured response has none.")
         .def_static("models", &ChannelSettings::model_names)
         .def_property_readonly(
             "latency", [](const Emulator&) { return Channel::latency; },
@@ -164,7 +246,8 @@ void bind_channel(py::module_& module)
         .def(
             "update",
             [](Emulator& channel, const py::kwargs& changes) {
-                channel.use([change = channel_changes(changes)](Channel& kernel) {
+                const double rate = channel.use(std::mem_fn(&Channel::settings)).sample_rate;
+                channel.use([change = channel_changes(changes, rate)](Channel& kernel) {
                     ChannelSettings settings = kernel.settings();
                     change(settings);
                     kernel.configure(settings);
@@ -172,6 +255,19 @@ void bind_channel(py::module_& module)
                 warn_of_idle_settings(channel.use(std::mem_fn(&Channel::settings)));
             },
             "Changes settings from the next sample on.")
+        .def(
+            "wait",
+            [](Emulator& channel, double seconds) {
+                channel.use([seconds](Channel& kernel) { kernel.wait(seconds); });
+            },
+            "seconds"_a, "Lets time pass without samples: paths, carrier and interference move on.")
+        .def_property_readonly("_extent",
+                               [](Emulator& channel) {
+                                   const auto own = channel.use(std::mem_fn(&Channel::extent));
+                                   return py::make_tuple(own.first_delay_s, own.last_delay_s,
+                                                         own.doppler_hz, own.period_s);
+                               })
+        .def("_draw_rays", &draw_rays, "seeds"_a)
         .def("process", &process, "samples"_a,
              "The next samples of one stream. A clock offset changes their number.")
         .def("taps", &taps, "ahead"_a,

@@ -95,18 +95,28 @@ Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
         });
 }
 
-Detection estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sample>& samples)
+py::tuple estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sample>& samples)
 {
-    const py::ssize_t length = receiver.fixed().shape().waveform->symbol_length();
-    return detect_each(receiver, samples,
-                       [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
-                           return kernel.receive(nth(items(samples), block, symbols * length));
-                       });
+    const Detector::Shape& signal = receiver.fixed().shape();
+    const py::ssize_t length = signal.waveform->symbol_length();
+    const py::ssize_t width = signal.waveform->prefix();
+    const Shape batch = leading_axes("samples", samples, {any_size, length});
+    Array<Sample> taps(
+        joined(batch, {signal.transmitters, samples.shape(samples.ndim() - 2), length, width}));
+    const auto estimates = writable(taps);
+    Detection found = detect_each(
+        receiver, samples, [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
+            const int passes = kernel.receive(nth(items(samples), block, symbols * length));
+            kernel.tracker().write_taps(
+                nth(estimates, block, signal.transmitters * symbols * length * width));
+            return passes;
+        });
+    return py::make_tuple(found, taps);
 }
 
 Array<Sample> map_symbols(const LinkConfig& config, const Array<double>& values, int transmitter)
 {
-    const auto signal = config.access().signal(config.access().choice());
+    const auto signal = config.access().chosen_signal();
     const Shape batch = leading_axes("bits", values, {config.users(), any_size});
     const auto symbols = static_cast<py::ssize_t>(
         whole_units("a user's bits", shape_of(values).back(), signal->cell_map().bits()));
@@ -150,8 +160,8 @@ make_rsma_receiver(const LinkConfig& config, const std::optional<std::vector<Ldp
     }
     // With one channel estimate, SIC is done after its second pass.
     const int iterations = config.settings().receiver == "sic" ? 2 : config.settings().iterations;
-    return std::make_unique<Guarded<RsmaReceiver>>(
-        config.access().signal(config.access().choice())->detector(), iterations, codings);
+    return std::make_unique<Guarded<RsmaReceiver>>(config.access().chosen_signal()->detector(),
+                                                   iterations, codings);
 }
 
 } // namespace
@@ -222,8 +232,9 @@ void bind_detection(py::module_& module)
              }),
              "config"_a, "code"_a, "interleaver"_a)
         .def("detect", &detect<LinkReceiver>, "samples"_a, "taps"_a, "noise"_a,
-             "As Detector.detect, for samples without the pilot.")
-        .def("estimate_and_detect", &estimate_and_detect, "samples"_a);
+             "As Detector.detect, for samples with the pilot.")
+        .def("estimate_and_detect", &estimate_and_detect, "samples"_a,
+             "Also returns the estimate: (..., transmitters, symbols, prefix + n, channel_taps).");
 
     py::class_<Guarded<RsmaReceiver>>(
         module, "RsmaDetector",

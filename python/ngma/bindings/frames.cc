@@ -41,9 +41,7 @@ py::bytes to_python(const Bytes& bytes)
 
 //! The kernels of every frame stage, for one link.
 struct Modem {
-    explicit Modem(const LinkConfig& link) : config(link), codec(link), shaper(link), receiver(link)
-    {
-    }
+    explicit Modem(const LinkConfig& link) : config(link), codec(link), shaper(link) {}
 
     //! A header means another frame on another link, so read it again for this one.
     FrameFormat own(const FrameFormat& format) const
@@ -55,10 +53,17 @@ struct Modem {
         return *parsed;
     }
 
+    //! Dear to build, and many modems only transmit.
+    FrameReceiver& receiver()
+    {
+        return built_receiver ? *built_receiver : built_receiver.emplace(config);
+    }
+
     LinkConfig config;
     FrameCodec codec;
     BurstShaper shaper;
-    FrameReceiver receiver;
+    std::optional<FrameReceiver> built_receiver;
+    std::vector<Bytes> decided; //!< Of the frame last received, for counting bit errors.
 };
 
 // Streams that are not one for each user differ in length, and so share one axis.
@@ -148,10 +153,11 @@ std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
 std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
 {
     const FrameFormat format = modem.own(frame.format);
-    auto payload = modem.receiver.receive_payload(format, frame.samples);
+    auto payload = modem.receiver().receive_payload(format, frame.samples);
     for (Measurement& measured : payload.measured) {
         measured.cfo_hz += frame.cfo_hz;
     }
+    modem.decided = format.decided(payload.body);
     return format.unpack(payload.body, payload.measured);
 }
 
@@ -308,14 +314,24 @@ void bind_frames(py::module_& module)
                     const FrameFormat own = modem.config.access().slot_bytes() > 0
                                                 ? FrameFormat::for_slot(modem.config)
                                                 : modem.own(format);
-                    return own.unpack(modem.receiver.receive_with_known_channel(
-                        own, items(samples), items(taps), noise));
+                    const Bytes body = modem.receiver().receive_with_known_channel(
+                        own, items(samples), items(taps), noise);
+                    modem.decided = own.decided(body);
+                    return own.unpack(body);
                 });
             },
             "format"_a, "samples"_a, "taps"_a, "noise"_a,
             "The same receiver given the truth: samples (symbols, prefix + n), their taps\n"
             "(symbols, prefix + n, config.channel_taps) and the noise variance.\nAn uplink has "
             "such taps for each user.")
+        .def("_decided",
+             [](Guarded<Modem>& self) {
+                 py::list users;
+                 for (const Bytes& own : self.use([](Modem& modem) { return modem.decided; })) {
+                     users.append(to_python(own));
+                 }
+                 return users;
+             })
         .def("demap", &demap, "format"_a, "cells"_a, "variance"_a,
              "Equalised cells (symbols, n) and their variances to LLRs (users, b).")
         .def(

@@ -195,18 +195,6 @@ void bind_link_config(py::module_& module)
         return std::const_pointer_cast<Waveform>(make_waveform(to_settings(given)));
     });
 
-    module.def(
-        "pilot_cells",
-        [](const LinkConfig& config) {
-            Samples cells;
-            for (const auto& layout : config.access().layouts()) {
-                cells.insert(cells.end(), layout->pilot_cells().begin(),
-                             layout->pilot_cells().end());
-            }
-            return to_array(cells, {config.transmitters(), config.waveform()->size()});
-        },
-        "config"_a, "Each transmitter's pilot: (transmitters, n).");
-
     py::class_<LinkConfig>(module, "LinkConfig", "The kernels' side of ngma.LinkConfig.")
         .def(py::init([](const py::kwargs& given) { return LinkConfig(to_settings(given)); }))
         .def("__repr__",

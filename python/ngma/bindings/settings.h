@@ -25,7 +25,8 @@ T setting_as(std::string_view name, py::handle value, std::string_view allowed)
 }
 
 //! Returns a function that makes the changes, and that needs no Python.
-std::function<void(ChannelSettings&)> channel_changes(const py::dict& changes);
+//! \param sample_rate for a recording of interference, unless it is in `changes`
+std::function<void(ChannelSettings&)> channel_changes(const py::dict& changes, double sample_rate);
 
 //! \param link gives the sample rate, oversampling and signal power, unless they are in `changes`
 ChannelSettings make_channel_settings(const std::string& model, const LinkConfig* link,

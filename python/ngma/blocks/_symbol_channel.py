@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._link_config import LinkConfig
 from ..sim._channels import BlockChannel, convolve, gaussian
-from ..sim._scenario import Scenario, require
+from ..sim._scenario import Scenario
+from ..sim._values import require
 
 MAX_RUN_SAMPLES = 1 << 16
 
@@ -39,6 +40,7 @@ class symbol_channel(gr.sync_block):
             channel=model,
             sample_rate=config.symbol_rate,
             doppler_hz=doppler_hz,
+            realism="pilots",
         )
         self._channel = BlockChannel(scenario)
         self._channel.require_within(self._width)

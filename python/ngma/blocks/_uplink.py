@@ -3,68 +3,12 @@
 
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
 from .._link_config import LinkConfig
-from .._native import Channel, channel_emulator
+from .._native import channel_emulator
 from .._settings import is_used
-
-# The receiver's own: they apply once, to the sum of the users.
-FRONT_END = (
-    "snr_db",
-    "cfo_hz",
-    "clock_ppm",
-    "phase_noise_hz",
-    "iq_gain_db",
-    "iq_phase_deg",
-    "dc_dbc",
-)
-# Of the prefix, the pulse and an EVA channel need this many symbol periods.
-RESPONSE_TAPS = 10
-MAX_CFO_HZ, POWER_SPREAD_DB = 1000, 6
-
-
-def user_settings(
-    config: LinkConfig,
-    settings: dict[str, Any],
-    max_cfo_hz: float = MAX_CFO_HZ,
-    max_delay_s: float | None = None,
-    power_spread_db: float = POWER_SPREAD_DB,
-) -> list[tuple[float, dict[str, Any]]]:
-    """For each user, an amplitude and the settings of a Channel. Their powers add up to 1."""
-    if max_delay_s is None:
-        max_delay_s = max(config.channel_taps - RESPONSE_TAPS, 0) / config.symbol_rate
-    for name, value, most in [
-        ("max_cfo_hz", max_cfo_hz, config.sample_rate / 2),
-        ("max_delay_s", max_delay_s, 1000 / config.sample_rate),
-        ("power_spread_db", power_spread_db, 100),
-    ]:
-        if not 0 <= value <= most:
-            raise ValueError(f"{name} is {value:g}; it must be from 0 to {most:g}")
-    shared = {name: value for name, value in settings.items() if name not in FRONT_END}
-    channel = Channel(config=config, **shared)
-    paths = channel.paths
-    # The paths now stand for the model, and only those that fade still use its Doppler.
-    in_paths = {"delay_spread_s"} | (
-        set() if str(shared.get("model")).lower() == "leo" else {"model"}
-    )
-    in_paths |= set() if any(shift is None for *_, shift in paths) else {"doppler_hz"}
-    moving = {"model": "awgn", "doppler_hz": 0} | {
-        name: v for name, v in shared.items() if name not in in_paths
-    }
-    rng = np.random.default_rng(channel.settings["seed"])
-    powers = 10 ** (rng.uniform(0, power_spread_db, config.users) / 10)
-    users = []
-    for power in powers / powers.sum():
-        late_s, turn = rng.uniform(0, max_delay_s), np.exp(2j * np.pi * rng.uniform())
-        own = {
-            "paths": [(delay + late_s, gain * turn, shift) for delay, gain, shift in paths],
-            "cfo_hz": rng.uniform(-max_cfo_hz, max_cfo_hz),
-            "seed": int(rng.integers(2**63)),
-        }
-        users.append((float(np.sqrt(power)), moving | own))
-    return users
+from .._uplink_users import MAX_CFO_HZ, POWER_SPREAD_DB, front_end_settings, user_settings
 
 
 class uplink_channel(gr.hier_block2):
@@ -94,9 +38,7 @@ class uplink_channel(gr.hier_block2):
         )
         self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
         self._settings = {"model": model, **settings}
-        self._front_end = channel_emulator(
-            config=config, **self._front_end_settings(self._settings)
-        )
+        self._front_end = channel_emulator(config=config, **front_end_settings(self._settings))
         self._users = []
         adder = blocks.add_cc()
         for user, (amplitude, own) in enumerate(
@@ -108,10 +50,6 @@ class uplink_channel(gr.hier_block2):
             )
         self.connect(adder, self._front_end, self)
 
-    @staticmethod
-    def _front_end_settings(settings: dict[str, Any]) -> dict[str, Any]:
-        return {name: settings[name] for name in (*FRONT_END, "seed") if name in settings}
-
     @property
     def settings(self) -> dict[str, Any]:
         """Those that were given."""
@@ -121,7 +59,7 @@ class uplink_channel(gr.hier_block2):
         """Changes a channel_emulator's settings while the flowgraph runs. The powers stay."""
         settings = self._settings | changes
         users = user_settings(self._config, settings, *self._spreads)
-        self._front_end.update(**self._front_end_settings(settings))
+        self._front_end.update(**front_end_settings(settings))
         for emulator, (_, own) in zip(self._users, users, strict=True):
             emulator.update(**own)
         self._settings = settings

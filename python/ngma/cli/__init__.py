@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _bench, _channel_options, _codebook, _link, _reproduce, _rx, _sim, _tx
+from . import _bench, _channel_options, _codebook, _link, _matrix, _reproduce, _rx, _sim, _tx
 from ._arguments import Parser
 from ._terminal import note, show, stdout_to_stderr, tell
 
@@ -30,6 +30,7 @@ def _parser() -> Parser:
         "tx": _tx,
         "rx": _rx,
         "sim": _sim,
+        "matrix": _matrix,
         "codebook": _codebook,
         "reproduce": _reproduce,
         "bench": _bench,

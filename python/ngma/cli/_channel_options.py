@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from .. import Channel, LinkConfig, channel_emulator, port_channel, uplink_channel
+from .._channel_inputs import as_response
 from .._spelling import name_among
 from ._arguments import number
 
@@ -21,6 +22,25 @@ FLAGS = {
     "iq_gain_db": ("--iq-gain", "DB", "IQ imbalance"),
     "iq_phase_deg": ("--iq-phase", "DEG", "IQ imbalance"),
     "dc_dbc": ("--dc", "DBC", "the DC offset"),
+    "path_count": ("--path-count", "N", "of the equal and random models"),
+    "longest_path_s": ("--longest-path", "S", "of the random model"),
+    "speed_m_s": ("--speed", "M/S", "of the train"),
+    "mast_spacing_m": ("--mast-spacing", "M", "along the train's track"),
+    "mast_distance_m": ("--mast-distance", "M", "from the train's track"),
+    "start_s": ("--channel-start", "S", "how far into a train's ride or a response to start"),
+    "burst_gap_s": ("--burst-gap", "S", "the time that passes before each burst, without samples"),
+    "amplifier_backoff_db": ("--amplifier", "DB", "its saturated power over the mean input"),
+    "amplifier_smoothness": ("--amplifier-smoothness", "P", "Rapp's exponent"),
+    "interference_dbc": ("--interference-power", "DBC", "the recording's mean over the signal's"),
+    "interference_offset_hz": ("--interference-offset", "HZ", "shifts the recording"),
+    "converter_bits": ("--converter-bits", "N", "of I and of Q; 0 for no converter"),
+    "converter_backoff_db": ("--converter-backoff", "DB", "its full scale over the mean input"),
+}
+TEXT_FLAGS = {
+    "doppler_spectrum": ("--doppler-spectrum", "NAME", "classical, uniform or fixed (classical)"),
+    "grid": ("--grid", "NAME", "round the paths' delay, doppler or both to whole bins (none)"),
+    "response": ("--response", "FILE", "a measured channel, in place of a model"),
+    "interference": ("--interference", "FILE", "a recording to add"),
 }
 UPLINK_FLAGS = {
     "max_cfo_hz": ("--user-cfo", "HZ", "each user's own carrier offset, at most (1000)"),
@@ -49,6 +69,17 @@ def _matrix(text: str) -> list[list[complex]]:
         ) from None
 
 
+def add_path_option(parser: Any) -> None:
+    parser.add_argument(
+        "--path",
+        type=_path,
+        action="append",
+        default=[],
+        metavar="S,DB[,HZ]",
+        help="delay and gain of a fading path, or of a ray with this Doppler; repeat for each",
+    )
+
+
 def add_channel_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("channel options")
     defaults = Channel().settings | {"snr_db": DEFAULT_SNR_DB}
@@ -58,14 +89,9 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(Channel.models())} (%(default)s)",
     )
-    group.add_argument(
-        "--path",
-        type=_path,
-        action="append",
-        default=[],
-        metavar="S,DB[,HZ]",
-        help="delay and gain of a fading path, or of a ray with this Doppler; repeat for each",
-    )
+    add_path_option(group)
+    for name, (flag, unit, meaning) in TEXT_FLAGS.items():
+        group.add_argument(flag, dest=name, default=defaults[name], metavar=unit, help=meaning)
     for name, (flag, unit, meaning) in FLAGS.items():
         group.add_argument(
             flag,
@@ -88,34 +114,31 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     ports.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
 
 
-def _as_emulated(arguments: argparse.Namespace) -> tuple[float, float]:
+def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    settings = {name: getattr(arguments, name) for name in [*FLAGS, *TEXT_FLAGS, "seed"]}
+    return settings | {"paths": arguments.path}
+
+
+def _as_emulated(arguments: argparse.Namespace, config: LinkConfig) -> tuple[float, float]:
     """The largest Doppler shift that any path really has, and the span of their delays."""
     with warnings.catch_warnings(action="ignore"):
-        paths = Channel(
-            arguments.channel,
-            paths=arguments.path,
-            sample_rate=arguments.sample_rate or Channel().settings["sample_rate"],
-            doppler_hz=arguments.doppler_hz,
-            delay_spread_s=arguments.delay_spread_s,
-        ).paths
-    delays = [delay for delay, _, _ in paths]
-    shifts = [arguments.doppler_hz if shift is None else abs(shift) for _, _, shift in paths]
-    return max(shifts), max(delays) - min(delays)
+        first_s, last_s, doppler_hz, _ = Channel(
+            arguments.channel, config, **_settings(arguments) | {"interference": None}
+        )._extent
+    return doppler_hz, last_s - first_s
 
 
-def describe_channel(arguments: argparse.Namespace) -> str:
-    model = (
-        "the given paths"
-        if arguments.path
-        else name_among(arguments.channel, Channel.models()).upper()
-    )
-    doppler_hz = _as_emulated(arguments)[0]
+def describe_channel(arguments: argparse.Namespace, config: LinkConfig) -> str:
+    model = name_among(arguments.channel, Channel.models()).upper()
+    if arguments.path or arguments.response:
+        model = "the given paths" if arguments.path else "the measured response"
+    doppler_hz = _as_emulated(arguments, config)[0]
     doppler = f"{doppler_hz:g} Hz Doppler and " if doppler_hz else ""
     return f"{model} at {doppler}{arguments.snr_db:g} dB SNR"
 
 
 def warn_beyond_the_link(arguments: argparse.Namespace, config: LinkConfig) -> None:
-    doppler_hz, delay_s = _as_emulated(arguments)
+    doppler_hz, delay_s = _as_emulated(arguments, config)
     if doppler_hz > config.max_doppler_hz * (1 + 1e-9):
         warnings.warn(
             f"the channel has {doppler_hz:g} Hz of Doppler, and the link is good for "
@@ -132,9 +155,9 @@ def warn_beyond_the_link(arguments: argparse.Namespace, config: LinkConfig) -> N
 
 def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]:
     """One for each receiver."""
-    settings = {name: getattr(arguments, name) for name in [*FLAGS, "seed"]} | {
-        "paths": arguments.path
-    }
+    # Once only, since it may come from a pipe.
+    arguments.response = as_response(arguments.response)
+    settings = _settings(arguments)
     spreads = {
         name: value for name in UPLINK_FLAGS if (value := getattr(arguments, name)) is not None
     }

@@ -139,7 +139,7 @@ def _describe(
     return "\n".join(
         [
             f"{config.settings['waveform'].upper()}, {config.settings['access']} access, "
-            f"code rate {fields['code_rate']:.2f}, over {describe_channel(arguments)}",
+            f"code rate {fields['code_rate']:.2f}, over {describe_channel(arguments, config)}",
             *([f"Planned: {plan}"] if plan else []),
             table(user_rows(fields["users"])),
             f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%}), "

@@ -1,44 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulate error rates."""
+"""Simulate error rates, goodput and peak power."""
 
 import argparse
 import os
+import warnings
 from pathlib import Path
+from typing import Any
 
 from .. import sim
-from ..sim._result import SUFFIXES
-from ._arguments import add_seed, check_output, numbers, whole_number
+from ..sim._outputs import AXES, SUFFIXES, metric_named
+from ..sim._point import LABELS
+from ..sim._tally import METRICS
+from ..sim._values import spread_out
+from ._arguments import add_seed, check_output, number, whole_number
+from ._scenario_options import add_scenario_options, chosen_keys, key_and_text
 from ._terminal import Report
 
 
-def _setting(text: str) -> tuple[str, object]:
-    key, equals, value = (part.strip() for part in text.partition("="))
-    if not equals:
-        raise argparse.ArgumentTypeError(f"it is {text!r}; it must be KEY=VALUE")
-    return key, value.strip("[]" if key in ("ebn0_db", "snr_db") else "'\"")
+def _levels(text: str) -> list[float]:
+    try:
+        return [number()(str(value)) for value in spread_out("it", text)]
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(error) from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "scenario", metavar="SCENARIO", help=f"a TOML file, or {', '.join(sim.Scenario.names())}"
-    )
-    parser.add_argument(
-        "--set",
-        type=_setting,
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change a key",
-    )
+    add_scenario_options(parser)
     points = parser.add_mutually_exclusive_group()
     for flag in ("--ebn0", "--snr"):
         points.add_argument(
             flag,
-            type=numbers,
+            type=_levels,
             metavar="A,B,C",
-            help="in dB (the scenario's)",
+            help="in dB, or a range FIRST:STEP:LAST (the scenario's)",
         )
+    parser.add_argument(
+        "--x",
+        type=key_and_text,
+        metavar="KEY=A,B,C",
+        help="put this numeric key on the horizontal axis; each SNR is then a curve",
+    )
+    parser.add_argument("--metric", metavar="NAME", help=f"what to plot: {', '.join(LABELS)} (ber)")
+    parser.add_argument(
+        "--crossing",
+        type=number(1e-15, 1),
+        action="append",
+        default=[],
+        metavar="RATE",
+        help="say where each curve crosses this error rate; repeat for more",
+    )
+    parser.add_argument(
+        "--down-to",
+        type=number(1e-15, 1),
+        metavar="RATE",
+        help="end a curve once it has reached this error rate",
+    )
     parser.add_argument(
         "--frames",
         type=whole_number(1, 10**12),
@@ -57,31 +73,58 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".json, .csv, .png, .pdf or .svg; repeat for more",
+        help=".json, .csv, .mat, .png, .pdf or .svg; repeat for more",
     )
     parser.add_argument("--workers", type=whole_number(1, 4096), metavar="N", help="(all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
     add_seed(parser)
 
 
+def _crossings(
+    found: sim.Result | sim.Curves, rates: list[float], metric: str
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """As JSON, and as lines of text."""
+    curves = found.curves if isinstance(found, sim.Curves) else [found]
+    x_key = found.x_key if isinstance(found, sim.Curves) else found._axis
+    axis, _, unit = AXES.get(x_key, x_key).partition(" ")
+    fields, lines = [], []
+    for rate in rates:
+        lines.append(f"\n{axis} at {metric.upper()} {rate:g}, with its 95% interval:")
+        for curve in curves:
+            label, place = getattr(curve, "label", ""), curve.crossing(rate, metric)
+            fields.append({"curve": label, "metric": metric, "rate": rate, **place.to_dict()})
+            text = place.describe(unit.strip("()"), ".1f" if unit else ".3g")
+            lines.append(f"  {label}: {text}" if label else f"  {text}")
+    return fields, lines
+
+
 def run(arguments: argparse.Namespace) -> Report:
+    scenario, keys, vary = chosen_keys(arguments)
     points = {"ebn0_db": arguments.ebn0, "snr_db": arguments.snr}
-    keys = dict(arguments.set) | {key: values for key, values in points.items() if values}
-    scenario = sim.Scenario.load(arguments.scenario).replace(**keys)
+    keys |= {key: values for key, values in points.items() if values}
     for path in arguments.out:
         check_output("--out", path, SUFFIXES)
+    shown = arguments.metric and metric_named(arguments.metric)
+    rate = shown if shown in METRICS else "ber"
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    result = sim.run(
-        scenario,
-        frames=arguments.frames,
-        errors=arguments.errors,
-        seed=arguments.seed,
-        workers=arguments.workers,
-        scheduler=arguments.scheduler,
-        checkpoints=cache / "ngma",
-        progress=True,
-    )
-    for path in arguments.out:
-        result.save(path)
-    ending = "" if result.complete else "\nInterrupted. The same command goes on from here."
-    return Report(result.to_dict(), f"{result}{ending}", not result.complete)
+    keys |= {
+        name: getattr(arguments, name)
+        for name in ("frames", "errors", "seed", "workers", "scheduler", "down_to")
+    }
+    keys |= {"metric": rate, "checkpoints": cache / "ngma", "progress": True}
+    found: sim.Result | sim.Curves
+    if vary or arguments.x:
+        found = sim.curves(scenario, vary, dict([arguments.x]) if arguments.x else None, **keys)
+    else:
+        found = sim.run(scenario, **keys)
+
+    # Plots last: one may be refused, and the numbers must not be lost with it.
+    for path in sorted(arguments.out, key=lambda own: SUFFIXES.index(own.suffix.lower())):
+        try:
+            found.save(path, shown)
+        except ValueError as error:
+            warnings.warn(f"{path} is not written: {error}", stacklevel=2)
+    crossings, lines = _crossings(found, arguments.crossing, rate)
+    lines += [] if found.complete else ["Interrupted. The same command goes on from here."]
+    fields = found.to_dict() | ({"crossings": crossings} if crossings else {})
+    return Report(fields, "\n".join([str(found), *lines]), not found.complete)

@@ -38,15 +38,18 @@ def code_fingerprint() -> str:
 
 
 class Checkpoint:
-    """`sweep` tells it from other sweeps. Without a folder it only holds the tallies."""
+    """`sweep` tells it from other sweeps, and `code` is a fingerprint.
 
-    def __init__(self, folder: Path | None, sweep: str, points: int) -> None:
-        self._path = folder and folder / f"{sweep[:32]}-{code_fingerprint()[:16]}.json"
+    Without a folder it only holds the tallies.
+    """
+
+    def __init__(self, folder: Path | None, sweep: str, code: str, points: int) -> None:
+        self._path = folder and folder / f"{sweep[:32]}-{code[:16]}.json"
         self._saved_s = -np.inf
         self.tallies = [Tally() for _ in range(points)]
         for path in folder.glob(f"{sweep[:32]}-*.json") if folder else ():
             if cause := self._load(path):
-                warnings.warn(f"the sweep starts anew: {cause}", stacklevel=3)
+                warnings.warn(f"the sweep starts anew: {cause}", stacklevel=5)
                 path.unlink(missing_ok=True)
 
     def _load(self, path: Path) -> str | None:

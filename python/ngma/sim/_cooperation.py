@@ -3,16 +3,17 @@
 
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from .._native import Consensus, CooperativeDetector
 from ..codebook import Codebook
-from ._channels import convolve, gaussian
 from ._own_parts import OwnParts
-from ._scenario import Scenario, require
+from ._scenario import Scenario
 from ._system import System
 from ._tally import Errors
+from ._values import require
 
 
 def _neighbours(graph: str, nodes: int) -> list[list[int]]:
@@ -38,7 +39,12 @@ class CooperativeSystem(System):
     """Each user's errors are counted at its own receiver."""
 
     def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
-        for key, needed in {"access": "scma", "receiver": "cross-domain", "code_n": 0}.items():
+        for key, needed in {
+            "access": "scma",
+            "receiver": "cross-domain",
+            "code_n": 0,
+            "code_rate": 0,
+        }.items():
             if (value := getattr(scenario, key)) != needed:
                 raise ValueError(
                     f"{key} is {value!r}; with cooperation = {scenario.cooperation!r} "
@@ -65,11 +71,12 @@ class CooperativeSystem(System):
             mpa_algorithm=scenario.mpa_algorithm,
         )
 
-    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int) -> Errors:
+    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
         users, noise = np.arange(self.codebook.users), self.noise(ebn0_db)
         taps = self.channel.draw(rng, frames, len(users), 1)
         info, sent = self.draw_bits(rng, frames)
-        received = convolve(taps, self.waveform.modulate(self.encoder.encode(sent))[:, None, None])
-        received += np.float32(np.sqrt(noise)) * gaussian(rng, *received.shape)
+        samples = self.waveform.modulate(self.encoder.encode(sent))[:, None, None]
+        received = self.channel.carry(rng, samples, taps, noise)
         llr = self._network.detect(received, taps, noise, int(rng.integers(2**63)))[:, users, users]
-        return self.count_errors(info, sent, llr < 0, llr)
+        errors = self.count_errors(info, sent, llr < 0, llr)
+        return replace(errors, peaks=self.peaks(samples) if peaks else None)

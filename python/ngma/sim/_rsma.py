@@ -2,15 +2,19 @@
 """The RSMA scenario's transmitter, channel and receivers."""
 
 import warnings
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._link_config import LinkConfig, quiet_link
 from .._native import ChannelEstimator, Detection, Ldpc, Qam, Rsma, RsmaDetector
-from ._channels import BlockChannel, Samples, convolve, gaussian
+from ._channels import BlockChannel, Samples, gaussian
 from ._own_parts import NO_PARTS, OwnParts
-from ._scenario import NAMES, Scenario, require
-from ._tally import Errors
+from ._peaks import count_peaks
+from ._scenario import NAMES, Scenario
+from ._tally import Errors, FrameSize, misfit_of
+from ._values import require
 
 LINK_KEYS = (
     *("n", "sample_rate", "modulation", "common_modulation", "users", "c1_prime"),
@@ -52,8 +56,15 @@ class RsmaSystem:
         # Longer delays would alias on the pilot's comb.
         longest = max(scenario.n // max(scenario.c1_prime, 1), 2)
         scenario = scenario.replace(prefix=min(scenario.prefix, longest))
+        if scenario.code_rate:
+            scenario = scenario.replace(
+                common_rate=scenario.code_rate, private_rate=scenario.code_rate
+            )
+        if scenario.ports > 1 and scenario._values()["amplifier_backoff_db"] is not None:
+            raise ValueError(f"ports is {scenario.ports}; with an amplifier it must be 1")
+        self.settled: dict[str, Any] = {}
         self.scenario, self.symbols = scenario, scenario.symbols
-        self._link, self._channel = _link_of(scenario, parts), BlockChannel(scenario)
+        self._link, self._channel = _link_of(scenario, parts), BlockChannel(scenario, parts)
         if scenario.estimator != "known":
             self._channel.require_within(scenario.prefix)
         if scenario.ports > 1:
@@ -70,20 +81,25 @@ class RsmaSystem:
         self._info_bits = [
             round(bits * (rate or 1)) for bits, rate in zip(self._sent_bits, rates, strict=True)
         ]
-        self.is_coded = bool(scenario.common_rate)
-        self._codes = list(map(Ldpc, self._info_bits, self._sent_bits)) if self.is_coded else []
+        is_coded = bool(scenario.common_rate)
+        self._codes = list(map(Ldpc, self._info_bits, self._sent_bits)) if is_coded else []
         self._orders = [np.random.default_rng(0).permutation(code.n) for code in self._codes]
         self._detectors = [
             RsmaDetector(self._link.replace(user=user), self._codes, self._orders)
             for user in range(privates if scenario.ports > 1 else 1)
         ]
         data_energy = self.symbols * (scenario.n - 10 ** (scenario.pilot_db / 10))
-        self.snr_over_ebn0_db = float(10 * np.log10(sum(self._info_bits) / data_energy))
+        self.frame = FrameSize(
+            self.symbols * scenario.n,
+            self.symbols * (scenario.n + scenario.prefix),
+            is_coded,
+            float(10 * np.log10(sum(self._info_bits) / data_energy)),
+        )
 
     def noise(self, ebn0_db: float) -> float:
         """A symbol has unit power, with its pilot."""
         require("ebn0_db", ebn0_db, (-50, 200))
-        return float(10 ** (-(ebn0_db + self.snr_over_ebn0_db) / 10))
+        return float(10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
 
     def _draw_gains(self, rng: np.random.Generator, frames: int) -> Samples:
         """Of each stream at each receiver: (receivers, frames, streams)."""
@@ -94,6 +110,10 @@ class RsmaSystem:
         gains = [channel @ Rsma.precoders(channel, scenario.precoders).T for channel in channels]
         return np.stack(gains, axis=1).astype(np.complex64)
 
+    def _modulate(self, points: list[Samples], gains: Samples, pilot: bool) -> Samples:
+        frames = zip(points[0], np.stack(points[1:], axis=1), gains.tolist(), strict=True)
+        return self._link.waveform.modulate([self._rsma.combine(*f, pilot=pilot) for f in frames])
+
     def _receive(
         self,
         rng: np.random.Generator,
@@ -101,24 +121,20 @@ class RsmaSystem:
         points: list[Samples],
         gains: Samples,
         noise: float,
-    ) -> Detection:
-        known, privates = self.scenario.estimator == "known", np.stack(points[1:], axis=1)
-        cells = [
-            self._rsma.combine(*frame, pilot=not known)
-            for frame in zip(points[0], privates, gains.tolist(), strict=True)
-        ]
+    ) -> tuple[Detection, NDArray[np.float64] | None]:
+        known, detector = self.scenario.estimator == "known", self._detectors[user]
         taps = self._channel.draw(rng, len(gains), self.symbols)
-        received = convolve(taps, self._link.waveform.modulate(cells))
-        received += np.float32(np.sqrt(noise)) * gaussian(rng, *received.shape)
+        received = self._channel.carry(rng, self._modulate(points, gains, not known), taps, noise)
+        taps = taps * gains[:, :1, None, None]
         if known:
-            return self._detectors[user].detect(
-                received, taps * gains[:, :1, None, None], np.float32(noise)
-            )
+            return detector.detect(received, taps, np.float32(noise)), None
         # Each symbol has a channel of its own, and so is estimated alone.
-        received, taps, errors = self._estimator.estimate(received[..., None, :], noise=noise)
-        return self._detectors[user].detect(received[:, :, 0], taps[:, :, 0], errors[..., 0])
+        received, estimate, errors = self._estimator.estimate(received[..., None, :], noise=noise)
+        found = detector.detect(received[:, :, 0], estimate[:, :, 0], errors[..., 0])
+        body = slice(self.scenario.prefix, None)
+        return found, misfit_of(estimate[:, :, 0, body], taps[:, :, body])
 
-    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int) -> Errors:
+    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
         info = [rng.integers(0, 2, (frames, bits), np.uint8) for bits in self._info_bits]
         sent = [
             code.encode(bits)[:, order]
@@ -128,10 +144,18 @@ class RsmaSystem:
             qam.map(bits).reshape(frames, self.symbols, -1)
             for qam, bits in zip(self._qams, sent, strict=True)
         ]
-        found = [
-            self._receive(rng, user, points, gains, self.noise(ebn0_db))
-            for user, gains in enumerate(self._draw_gains(rng, frames))
-        ]
+        found, misfits = zip(
+            *(
+                self._receive(rng, user, points, gains, self.noise(ebn0_db))
+                for user, gains in enumerate(self._draw_gains(rng, frames))
+            ),
+            strict=True,
+        )
+        # With several ports, each has peaks of its own.
+        has_peaks = peaks and self.scenario.ports == 1
+        samples = (
+            self._modulate(points, self._draw_gains(rng, frames)[0], True) if has_peaks else None
+        )
         bit_errors, symbol_errors = [], []
         for stream, qam in enumerate(self._qams):
             # The users are alike, so the first stands for all in the common stream.
@@ -146,4 +170,6 @@ class RsmaSystem:
             np.transpose(symbol_errors),
             self._info_bits,
             [own[0].size for own in points],
+            None if misfits[0] is None else np.sum(misfits, axis=0),
+            None if samples is None else count_peaks(samples[..., self.scenario.prefix :]),
         )

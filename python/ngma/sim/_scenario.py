@@ -3,6 +3,7 @@
 
 import dataclasses
 import difflib
+import math
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,20 +11,23 @@ from typing import Any, TypeVar
 
 from .._native import Channel
 from .._settings import SETTINGS
-from .._spelling import name_among, number, whole_number
+from .._spelling import name_among, number
 from .._text import decode, read_bytes
+from ._values import AUTO, as_list, as_number, as_paths, as_text
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1 << 20
 BUILT_IN = Path(__file__).parent / "scenarios"
-# What a scenario says in place of a name, where sim.run was given a Codebook itself.
-GIVEN_CODEBOOK = "(given)"
+# What a scenario says in place of a name, where sim.run was given the thing itself.
+GIVEN = "(given)"
 # What it says before the class's name, where sim.run was given a part of the user's own.
 OWN_PART = "(own) "
 
 # How the keys that take a name spell each one.
 NAMES = {name: tuple(setting.names) for name, setting in SETTINGS.items() if setting.names} | {
-    "channel": (*(model for model in Channel.models() if model != "leo"), "equal", "rayleigh"),
+    "channel": (*Channel.models(), "rayleigh"),
+    "grid": ("none", "delay", "doppler", "both"),
+    "realism": ("auto", "known", "pilots", "frames"),
     "doppler_spectrum": ("classical", "uniform", "fixed"),
     "cooperation": ("none", "joint", "separate", "separate-printed"),
     "graph": ("line", "ring", "star", "complete"),
@@ -39,13 +43,39 @@ ADDED = [
     for setting in SETTINGS.values()
     if setting.is_added and setting.name not in ("c1", "c2")
 ]
+# The emulator's settings that are keys under their own names. None stands for an infinite one.
+CHANNEL_SHAPE = (
+    "delay_spread_s",
+    "longest_path_s",
+    "speed_m_s",
+    "mast_spacing_m",
+    "mast_distance_m",
+)
+AMPLIFIER = ("amplifier_backoff_db", "amplifier_smoothness")
+RECEIVER_INPUT = (
+    "interference_dbc",
+    "interference_offset_hz",
+    "converter_bits",
+    "converter_backoff_db",
+)
+OSCILLATORS = ("cfo_hz", "clock_ppm", "phase_noise_hz")
+MIXER = ("iq_gain_db", "iq_phase_deg", "dc_dbc")
+EMULATED = {
+    key: value if math.isfinite(value) else None
+    for key, value in Channel().settings.items()
+    if key in (*CHANNEL_SHAPE, *AMPLIFIER, *RECEIVER_INPUT, *OSCILLATORS, *MIXER)
+}
+SWITCHED_OFF = {"amplifier_backoff_db": math.inf, "dc_dbc": -math.inf}
+RSMA_GRID = ("users", "c1_prime", "guard", "pilot_db")
+MAY_BE_AUTO = ("n", "prefix", "c1", "c2", "doppler_bins", "user_delay_s", *RSMA_GRID)
+FILES = ("codebook", "response", "interference")
 Keys = TypeVar("Keys", bound=type)
 
 
 def _with_added_settings(keys: Keys) -> Keys:
-    for setting in ADDED:
-        keys.__annotations__[setting.name] = Any
-        setattr(keys, setting.name, setting.default)
+    for name, default in ({own.name: own.default for own in ADDED} | EMULATED).items():
+        keys.__annotations__[name] = Any
+        setattr(keys, name, default)
     return keys
 
 
@@ -75,7 +105,7 @@ class Scenario:
     code_n: int = 0
 
     channel: str = "eva"
-    paths: int = 4
+    paths: Any = 4
     sample_rate: float = 1.92e6
     doppler_hz: float = 1111.0
     doppler_spectrum: str = "classical"
@@ -112,6 +142,20 @@ class Scenario:
     estimator: str = "known"
     refinements: int = 2
 
+    realism: str = "auto"
+    code_rate: float = 0.0
+    grid: str = "delay"
+    response: str = ""
+    interference: str = ""
+    packet_bytes: int = 100
+    samples_per_symbol: float = 2.0
+    rolloff: float = 0.25
+    backoff_db: float = 12.0
+    plan_snr_db: float = 25.0
+    user_cfo_hz: float = 1000.0
+    user_delay_s: Any = AUTO
+    user_power_db: float = 6.0
+
     @staticmethod
     def names() -> list[str]:
         """The built-in scenarios."""
@@ -129,16 +173,27 @@ class Scenario:
             loaded = cls._from_file(path)
         except (ValueError, RecursionError) as error:
             raise ValueError(f"{path}: {error}") from None
-        return loaded._based_on(loaded) if is_built_in else loaded
+        return loaded._as_base() if is_built_in else loaded
 
-    def _based_on(self, base: "Scenario") -> "Scenario":
-        """Remembers what the user started from. It is no key, so it stays out of any file."""
-        vars(self)["_base"] = dataclasses.asdict(base)
+    def _with_origin(self, base: dict[str, Any], stated: set[str]) -> "Scenario":
+        """Remembers what the user started from and set. These are no keys, and are in no file."""
+        vars(self).update(_base=base, _set=stated)
         return self
 
+    def _as_base(self) -> "Scenario":
+        return self._with_origin(self._values(), set())
+
+    def _values(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
     def _base_values(self) -> dict[str, Any]:
-        base: dict[str, Any] = vars(self).get("_base") or dataclasses.asdict(Scenario())
+        base: dict[str, Any] = vars(self).get("_base", DEFAULTS)
         return base
+
+    def _stated(self) -> set[str]:
+        """The keys that the user set, even if to the value that they had."""
+        changed = {key for key, value in self._base_values().items() if getattr(self, key) != value}
+        return changed | set(vars(self).get("_set", ()))
 
     @classmethod
     def _from_file(cls, path: Path) -> "Scenario":
@@ -159,14 +214,15 @@ class Scenario:
         base = name_among(base, cls.names()) if isinstance(base, str) else base
         if base is not None and base not in cls.names():
             raise ValueError(f"base is {base!r}; {_suggestion(str(base), cls.names())}")
-        # A codebook's file is named from where the scenario lies.
-        if isinstance(codebook := keys.get("codebook"), str) and "." in codebook:
-            keys["codebook"] = str(path.parent / codebook.replace("\\", "/"))
+        # Files are named from where the scenario lies.
+        for key in FILES:
+            if isinstance(file := keys.get(key), str) and "." in file:
+                keys[key] = str(path.parent / file.replace("\\", "/"))
         return (cls.load(base) if base else cls()).replace(**{"name": path.stem, **keys})
 
     def replace(self, /, **changes: Any) -> "Scenario":
         """A copy with some keys changed."""
-        defaults = dataclasses.asdict(Scenario())
+        defaults = DEFAULTS
         for key in changes:
             if key not in defaults:
                 raise ValueError(
@@ -177,17 +233,38 @@ class Scenario:
         changed = dataclasses.replace(
             self, **{key: _like(defaults[key], key, value) for key, value in changes.items()}
         )
-        return changed._based_on(Scenario(**self._base_values()))
+        return changed._with_origin(self._base_values(), self._stated() | set(changes))
+
+    def _settled(self, **values: Any) -> "Scenario":
+        """With values that the simulator chose, and that so count as no change of the user's."""
+        settled = dataclasses.replace(self, **values)
+        return settled._with_origin(self._base_values() | values, self._stated() - set(values))
 
     def _added(self) -> dict[str, Any]:
         return {setting.name: getattr(self, setting.name) for setting in ADDED}
 
     @property
+    def _level(self) -> str:
+        """The realism, with auto resolved."""
+        if self.realism != "auto":
+            return self.realism
+        has_own_pilots = self.access != "rsma" and self._added()["pilots"] != "auto"
+        return "pilots" if self.estimator != "known" or has_own_pilots else "known"
+
+    @property
     def _has_pilots(self) -> bool:
         """Whether its symbols are a link's. Rate splitting has a pilot of its own."""
-        return self.access != "rsma" and (
-            self.estimator != "known" or self._added()["pilots"] != "auto"
-        )
+        return self._level == "frames" or (self._level == "pilots" and self.access != "rsma")
+
+    @property
+    def _model(self) -> str:
+        """The channel, or what takes its place."""
+        if self.response:
+            return "a response"
+        return "a list of paths" if isinstance(self.paths, tuple) else self.channel
+
+
+DEFAULTS = Scenario()._values()
 
 
 def _suggestion(word: str, known: list[str]) -> str:
@@ -197,35 +274,15 @@ def _suggestion(word: str, known: list[str]) -> str:
 
 
 def _like(default: object, key: str, value: Any) -> Any:
-    if default is None:
-        return (
-            None
-            if value is None
-            else _like(0 if SETTINGS[key].type == "whole" else 0.0, key, value)
-        )
+    if key in MAY_BE_AUTO and isinstance(value, str) and value.strip().lower() == AUTO:
+        return AUTO
+    if key == "paths":
+        return as_paths(value)
     if isinstance(default, tuple):
-        value = value.split(",") if isinstance(value, str) else value
-        values = list(value) if hasattr(value, "__iter__") else [value]
-        if not bool(default) <= len(values) <= 1000:
-            raise ValueError(f"{key} has {len(values)} values; it must have from 1 to 1000")
-        return tuple(_like(0.0, key, item) for item in values)
-    if isinstance(default, str):
-        if isinstance(value, str | Path):
-            return name_among(str(value), NAMES.get(key, ()))
-        raise ValueError(f"{key} is {value!r}; it must be a name in quotes")
-    whole = isinstance(default, int)
-    found = None if isinstance(value, bool) else (whole_number if whole else number)(value)
-    if found is None or not abs(found) < (2**31 if whole else 1e12):
-        raise ValueError(
-            f"{key} is {value!r}; it must be a {'whole ' * whole}number of moderate size"
-        )
-    return found
-
-
-def require(name: str, value: Any, allowed: Any) -> None:
-    """`allowed` is a list of names, or a pair of bounds."""
-    if isinstance(allowed, list):
-        if value not in allowed:
-            raise ValueError(f"{name} is {value!r}; it must be one of {', '.join(allowed)}")
-    elif not allowed[0] <= value <= allowed[1]:
-        raise ValueError(f"{name} is {value:g}; it must be from {allowed[0]:g} to {allowed[1]:g}")
+        return tuple(as_number(key, item) for item in as_list(key, value, bool(default)))
+    if isinstance(default, str) and key not in MAY_BE_AUTO:
+        return name_among(as_text(key, value), NAMES.get(key, ()))
+    if default is None and (value is None or number(value) == SWITCHED_OFF.get(key, math.nan)):
+        return None
+    is_whole = key in SETTINGS and default is None and SETTINGS[key].type == "whole"
+    return as_number(key, value, is_whole or isinstance(default, int) or key == "converter_bits")

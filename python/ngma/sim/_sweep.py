@@ -1,132 +1,30 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs batches of frames on threads or a cluster. Each batch has its own seed, and batches count
-in order, so the numbers do not depend on who ran them."""
+"""Sweeps a scenario over the SNR. The numbers depend on the seed alone."""
 
 import copy
-import dataclasses
-import hashlib
-import json
-import os
-import threading
 import warnings
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .._spelling import whole_number
-from ..codebook import Codebook
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
-from ._checkpoint import Checkpoint
-from ._cooperation import CooperativeSystem
-from ._idle import idle_keys, without_idle_changes
-from ._own_parts import NO_PARTS, OwnParts
-from ._piloted import PilotedSystem
-from ._result import Point, Result
-from ._rsma import RsmaSystem
-from ._scenario import Scenario, require
-from ._system import System, scenario_and_codebook
-from ._tally import Errors, Tally
+from ._checkpoint import Checkpoint, code_fingerprint
+from ._choices import Choices, common_remarks
+from ._job import Job
+from ._outputs import metric_named
+from ._point import Point
+from ._result import Result
+from ._scenario import Scenario
+from ._tally import METRICS
+from ._values import as_number, require
+from ._workers import Workers, open_workers
 
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 100_000
-BATCH_SAMPLES = 8192
-
-_built = threading.local()
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that a worker needs, without any file."""
-
-    scenario: Scenario
-    codewords: NDArray[np.complex128]
-    seed: int
-    max_frames: int
-    max_errors: int | None
-    parts: OwnParts = NO_PARTS
-
-    def key(self) -> str:
-        described = [
-            repr(self.scenario),
-            self.seed,
-            self.max_frames,
-            self.max_errors,
-            self.parts.token,
-        ]
-        return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
-
-    def _build(self) -> System | RsmaSystem:
-        codebook = Codebook(self.codewords)
-        if self.scenario.cooperation != "none":
-            return CooperativeSystem(self.scenario, codebook, self.parts)
-        if self.scenario.access == "rsma":
-            return RsmaSystem(self.scenario, self.parts)
-        kind = PilotedSystem if self.scenario._has_pilots else System
-        return kind(self.scenario, codebook, self.parts)
-
-    def system(self) -> System | RsmaSystem:
-        if getattr(_built, "key", None) != self.key():
-            _built.system = self._build()
-            _built.key = self.key()
-        system: System | RsmaSystem = _built.system
-        return system
-
-    def batch_frames(self) -> int:
-        return max(BATCH_SAMPLES // (self.system().symbols * self.scenario.n), 1)
-
-    def run_batch(self, ebn0_db: float, batch: int) -> Errors:
-        # Every point and receiver sees the same draws, which makes comparisons sharper.
-        rng = np.random.default_rng([self.seed, batch])
-        frames = min(self.batch_frames(), self.max_frames - batch * self.batch_frames())
-        return self.system().run(rng, ebn0_db, frames)
-
-    def is_done(self, tally: Tally) -> bool:
-        return tally.frames >= self.max_frames or tally.frames_in_error >= (
-            self.max_errors or np.inf
-        )
-
-
-@contextmanager
-def _workers(count: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    if scheduler is None:
-        count = count or len(os.sched_getaffinity(0))
-        with ThreadPoolExecutor(count) as threads:
-            yield threads, count
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"no Dask scheduler answers at {scheduler!r} ({error})") from None
-    with client:
-        yield client.get_executor(pure=False), count or max(sum(client.nthreads().values()), 2)
-
-
-def _batches(
-    job: Job, executor: Executor, ahead: int, ebn0_db: float, first: int
-) -> Iterator[Errors]:
-    pending: deque[Future[Errors]] = deque()
-    try:
-        for batch in range(first, -(-job.max_frames // job.batch_frames())):
-            pending.append(executor.submit(job.run_batch, ebn0_db, batch))
-            if len(pending) >= ahead:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
 
 
 def _count(name: str, value: object, least: int, most: float) -> int:
@@ -134,6 +32,128 @@ def _count(name: str, value: object, least: int, most: float) -> int:
         raise ValueError(f"{name} is {value!r}; it must be a whole number")
     require(name, count, (least, most))
     return count
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The seed, and when a point and a curve end."""
+
+    frames: int
+    errors: int | None
+    seed: int
+    down_to: float | None
+    metric: str
+
+    @classmethod
+    def take(cls, keywords: dict[str, Any]) -> tuple["Limits", dict[str, Any]]:
+        """From among these keywords of `run`. Returns the others too."""
+        keys = dict(keywords)
+        frames, errors = (
+            None if (value := keys.pop(name, None)) is None else _count(name, value, 1, 1e12)
+            for name in ("frames", "errors")
+        )
+        if (down_to := keys.pop("down_to", None)) is not None:
+            require("down_to", down_to := as_number("down_to", down_to), (1e-15, 1))
+        return cls(
+            frames or DEFAULT_FRAMES,
+            errors if frames or errors else DEFAULT_ERRORS,
+            _count("seed", keys.pop("seed", 0), 0, 2**63),
+            down_to,
+            metric_named(keys.pop("metric", "ber"), METRICS),
+        ), keys
+
+
+class Sweep:
+    """Once it is built, its scenario is known to run."""
+
+    def __init__(
+        self, scenario: str | Path | Scenario, keys: dict[str, Any], limits: Limits
+    ) -> None:
+        self.choices = choices = Choices(scenario, keys)
+        self.limits = limits
+        chosen, codewords = choices.scenario, choices.codebook.codewords
+        self.job = Job(chosen, codewords, limits.seed, limits.frames, limits.errors, choices.parts)
+        system = self.job.system()
+        if chosen.access == "scma":
+            warn_of_collisions(choices.codebook)
+        self._frame = system.frame
+        self._settled = {k: v for k, v in system.settled.items() if k not in choices.idle}
+        if "code_n" in chosen._stated() and self._settled.get("code_n", 0) not in (
+            0,
+            chosen.code_n,
+        ):
+            warnings.warn(
+                f"code_n is {chosen.code_n}, which does not fill whole symbols beside the pilot; "
+                f"the code is ({self._settled['code_k']}, {self._settled['code_n']})",
+                stacklevel=3,
+            )
+        from_snrs = tuple(snr_db - self._frame.snr_over_ebn0_db for snr_db in chosen.snr_db)
+        self.ebn0s_db = from_snrs or chosen.ebn0_db
+        for ebn0_db in self.ebn0s_db:
+            system.noise(ebn0_db)
+
+    def run(self, checkpoint: Checkpoint, workers: Workers, progress: bool) -> None:
+        for index, ebn0_db in enumerate(self.ebn0s_db):
+            _run_point(self.job, index, ebn0_db, checkpoint, workers, progress)
+            if self._ends_at(checkpoint, index):
+                break
+        checkpoint.save()
+
+    def _ends_at(self, checkpoint: Checkpoint, index: int) -> bool:
+        floor = self.limits.down_to
+        return floor is not None and checkpoint.tallies[index].rate(self.limits.metric) <= floor
+
+    def result(self, checkpoint: Checkpoint, complete: bool) -> Result:
+        points = []
+        for index, tally in enumerate(checkpoint.tallies):
+            if tally.frames:
+                points.append(Point._of(self.ebn0s_db[index], tally, self._frame))
+                if self._ends_at(checkpoint, index):
+                    break
+        scenario = self.job.scenario._settled(ebn0_db=self.ebn0s_db, **self._settled)
+        codewords = to_pairs(self.job.codewords)
+        return Result(
+            scenario, self.job.seed, points, complete, codewords, unused=sorted(self.choices.idle)
+        )
+
+
+def run_sweeps(
+    sweeps: Sequence[Sweep],
+    workers: int | None,
+    scheduler: str | None,
+    checkpoints: str | Path | None,
+    progress: bool,
+) -> list[Result]:
+    """Every sweep keeps its checkpoint until the last one is done."""
+    for remark in common_remarks([sweep.choices for sweep in sweeps]):
+        warnings.warn(remark, stacklevel=3)
+    count = None if workers is None else _count("workers", workers, 1, 4096)
+    if checkpoints and any(sweep.job.parts.objects for sweep in sweeps):
+        warnings.warn(
+            "checkpoints has no effect on a curve with a part of your own, which may change unseen",
+            stacklevel=3,
+        )
+    code = code_fingerprint() if checkpoints else ""
+    kept = [
+        Checkpoint(
+            Path(checkpoints) if checkpoints and not sweep.job.parts.objects else None,
+            sweep.job.key,
+            code,
+            len(sweep.ebn0s_db),
+        )
+        for sweep in sweeps
+    ]
+    done = 0
+    try:
+        with open_workers(count, scheduler) as pool:
+            for sweep, checkpoint in zip(sweeps, kept, strict=True):
+                sweep.run(checkpoint, pool, progress)
+                done += 1
+        for checkpoint in kept:
+            checkpoint.remove()
+    except KeyboardInterrupt:
+        kept[min(done, len(kept) - 1)].save()
+    return [sweep.result(kept[index], index < done) for index, sweep in enumerate(sweeps)]
 
 
 def run(
@@ -146,69 +166,29 @@ def run(
     scheduler: str | None = None,
     checkpoints: str | Path | None = None,
     progress: bool = False,
+    down_to: float | None = None,
+    metric: str = "ber",
     **keys: Any,
 ) -> Result:
     """Error rates at each of the scenario's `ebn0_db` or `snr_db`. Keywords change its keys.
-    `codebook` may be a Codebook, and `waveform`, `pilots`, `estimator` and `receiver` may be parts
-    of your own.
+
+    `codebook` may be a Codebook, `response` a MeasuredChannel and `interference` samples.
+    `waveform`, `pilots`, `estimator` and `receiver` may be parts of your own.
 
     A point ends after `frames` frames, or once `errors` frames have failed. With neither, that is
-    100000 and 100. With a folder for `checkpoints`, the same call goes on where it was cut off.
-    Ctrl-C returns the points so far. `scheduler` is the address of a Dask cluster.
+    100000 and 100. The sweep ends early at a point whose `metric` is `down_to` or less. With a
+    folder for `checkpoints`, the same call goes on where it was cut off. Ctrl-C returns the points
+    so far. `scheduler` is the address of a Dask cluster.
     """
-    parts, keys = OwnParts.take(keys)
-    chosen, codebook = scenario_and_codebook(scenario, keys)
-    idle = idle_keys(chosen, codebook)
-    chosen = without_idle_changes(chosen, idle)
-    if checkpoints and parts.objects:
-        warnings.warn(
-            "checkpoints has no effect: a part of your own may change unseen", stacklevel=2
-        )
-        checkpoints = None
-    frames, errors, workers = (
-        None if value is None else _count(name, value, 1, most)
-        for name, value, most in [
-            ("frames", frames, 1e12),
-            ("errors", errors, 1e12),
-            ("workers", workers, 4096),
-        ]
-    )
-    seed = _count("seed", seed, 0, 2**63)
-    max_errors = errors if frames or errors else DEFAULT_ERRORS
-    job = Job(chosen, codebook.codewords, seed, frames or DEFAULT_FRAMES, max_errors, parts)
-    system = job.system()
-    if chosen.access == "scma":
-        warn_of_collisions(Codebook(job.codewords))
-    if chosen.snr_db:
-        ebn0s_db = tuple(snr_db - system.snr_over_ebn0_db for snr_db in chosen.snr_db)
-        chosen = dataclasses.replace(chosen, ebn0_db=ebn0s_db)
-        job = dataclasses.replace(job, scenario=chosen)
-    for ebn0_db in chosen.ebn0_db:
-        system.noise(ebn0_db)
-
-    checkpoint = Checkpoint(
-        Path(checkpoints) if checkpoints else None, job.key(), len(chosen.ebn0_db)
-    )
-    complete = False
-    try:
-        with _workers(workers, scheduler) as (executor, count):
-            for index in range(len(chosen.ebn0_db)):
-                _run_point(job, index, checkpoint, executor, count, progress)
-        complete = True
-        checkpoint.remove()
-    except KeyboardInterrupt:
-        checkpoint.save()
-    tallies = zip(chosen.ebn0_db, checkpoint.tallies, strict=True)
-    points = [Point._of(ebn0_db, tally, system) for ebn0_db, tally in tallies if tally.frames]
-    if isinstance(system, PilotedSystem) and "c1" not in idle:
-        chosen = chosen.replace(**{key: getattr(system.waveform, key) for key in ("c1", "c2")})
-    return Result(chosen, seed, points, complete, to_pairs(job.codewords), unused=sorted(idle))
+    ends = {"frames": frames, "errors": errors, "down_to": down_to, "metric": metric}
+    sweep = Sweep(scenario, keys, Limits.take(ends | {"seed": seed})[0])
+    return run_sweeps([sweep], workers, scheduler, checkpoints, progress)[0]
 
 
 def _run_point(
-    job: Job, index: int, checkpoint: Checkpoint, executor: Executor, workers: int, progress: bool
+    job: Job, index: int, ebn0_db: float, checkpoint: Checkpoint, workers: Workers, progress: bool
 ) -> None:
-    ebn0_db, tally = job.scenario.ebn0_db[index], checkpoint.tallies[index]
+    tally = checkpoint.tallies[index]
     if job.is_done(tally):
         return
     with tqdm(
@@ -219,7 +199,7 @@ def _run_point(
         leave=False,
         disable=None if progress else True,
     ) as bar:
-        for batch in _batches(job, executor, 2 * workers, ebn0_db, tally.batches):
+        for batch in workers.batches(job, ebn0_db, tally.batches):
             # On a copy, so that Ctrl-C cannot leave half a batch counted.
             tally = copy.deepcopy(tally)
             tally.add(batch)

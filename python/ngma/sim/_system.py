@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A scenario's transmitter, channel and receiver."""
 
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,12 @@ from .._native import (
     Waveform,
 )
 from ..codebook import Codebook
-from ._channels import BlockChannel, Samples, convolve, gaussian
+from ._channels import BlockChannel, Samples
 from ._own_parts import NO_PARTS, OwnParts
-from ._scenario import GIVEN_CODEBOOK, NAMES, Scenario, require
-from ._tally import Errors
+from ._peaks import count_peaks
+from ._scenario import NAMES, Scenario
+from ._tally import Errors, FrameSize
+from ._values import require
 
 Bits = NDArray[np.uint8]
 MAX_FRAME_SAMPLES = 1 << 18
@@ -35,7 +37,7 @@ def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
     chosen = parts.choice(scenario, "waveform")
     if isinstance(chosen, str):
         require("waveform", chosen, list(NAMES["waveform"]))
-    if scenario.channel == "rayleigh":
+    if scenario._model == "rayleigh":
         # Every cell fades on its own, so the cells are sent as they are.
         return Otfs(scenario.n, 1, scenario.prefix)
     if isinstance(chosen, Waveform):
@@ -46,7 +48,7 @@ def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
             n=scenario.n,
             channel_taps=scenario.prefix,
             waveform=chosen,
-            **scenario._added() | {"pilots": None},
+            **scenario._added() | {"pilots": None, "pilot_boost_db": None},
         )
     if scenario.waveform == "afdm":
         return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
@@ -62,45 +64,22 @@ def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
     )
 
 
-def qam_points(modulation: str) -> Samples:
-    qam = Qam(modulation)
-    labels = np.arange(2**qam.bits_per_symbol)[:, None] >> np.arange(qam.bits_per_symbol)[::-1]
-    return qam.map((labels & 1).ravel())
-
-
-def codebook_of(scenario: Scenario, given: Codebook | None = None) -> Codebook:
-    """QAM is a codebook too: one user on one resource."""
-    require("access", scenario.access, list(NAMES["access"]))
-    points = qam_points(scenario.modulation)[:, None]
-    if scenario.access in ("single", "rsma"):
-        return Codebook(points[None])
-    if given is None and scenario.codebook == GIVEN_CODEBOOK:
-        raise ValueError("codebook was a Codebook, which a scenario does not keep; give it again")
-    codebook = given or Codebook.find(scenario.codebook)
-    if scenario.modulation == "qpsk":
-        return codebook
-    signatures = codebook.codewords[:, :1] / qam_points("qpsk")[0]
-    if codebook.size != 4 or not np.allclose(
-        signatures * qam_points("qpsk")[:, None], codebook.codewords, atol=1e-3
-    ):
-        raise ValueError(
-            f"modulation is {scenario.modulation!r}; only a linear codebook takes another"
+def _code_sizes(scenario: Scenario, symbol_bits: int) -> dict[str, int]:
+    """Where the user does not give them as they are."""
+    if scenario.code_rate:
+        require("code_rate", scenario.code_rate, (0.05, 0.95))
+        require(
+            "symbols", scenario.symbols, (1, max(int(8448 / scenario.code_rate / symbol_bits), 1))
         )
-    return Codebook(signatures * points)
-
-
-def scenario_and_codebook(
-    scenario: str | Path | Scenario, keys: dict[str, Any]
-) -> tuple[Scenario, Codebook]:
-    """With these keys changed. Among them, `codebook` may be a Codebook or its array."""
-    given = keys.get("codebook")
-    is_given = isinstance(given, _native.Codebook | np.ndarray)
-    loaded = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
-    chosen = loaded.replace(**keys | ({"codebook": GIVEN_CODEBOOK} if is_given else {}))
-    require("n", chosen.n, (1, 65536))
-    require("ldpc_iterations", chosen.ldpc_iterations, (1, 1000))
-    own = Codebook(getattr(given, "codewords", np.asarray(given))) if is_given else None
-    return chosen, codebook_of(chosen, own)
+        rate, symbols = scenario.code_rate, scenario.symbols
+    elif scenario._has_pilots and 0 < scenario.code_k < scenario.code_n:
+        rate, symbols = (
+            scenario.code_k / scenario.code_n,
+            max(round(scenario.code_n / symbol_bits), 1),
+        )
+    else:
+        return {}
+    return {"code_k": round(rate * symbols * symbol_bits), "code_n": symbols * symbol_bits}
 
 
 def _code_of(scenario: Scenario, symbol_bits: int) -> Ldpc | None:
@@ -124,13 +103,12 @@ class System:
             raise ValueError("access is 'rsma'; here it must be single, scma or scma-uplink")
         if scenario._has_pilots:
             raise ValueError(
-                f"estimator is {scenario.estimator!r} and pilots is "
-                f"{scenario._added()['pilots']!r}; "
-                "here they must be 'known' and 'auto'"
+                f"realism is {scenario._level!r}, with estimator {scenario.estimator!r}; "
+                "here both must be 'known'"
             )
         self.waveform = make_waveform(scenario, parts)
         self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
-        self._size_frames(scenario, codebook, scenario.n, 1)
+        self._size_frames(scenario, codebook, parts, scenario.n, 1)
         delay = scenario.quadrature_delay if scenario.access == "scma" else 0
         self._detector = Detector(
             self.waveform,
@@ -151,13 +129,25 @@ class System:
         self._delay = QuadratureDelay(scenario.n, delay)
 
     def _size_frames(
-        self, scenario: Scenario, codebook: Codebook, data_cells: int, uncoded_symbols: int
+        self,
+        scenario: Scenario,
+        codebook: Codebook,
+        parts: OwnParts,
+        data_cells: int,
+        uncoded_symbols: int,
     ) -> None:
-        self.scenario, self.codebook, self.channel = scenario, codebook, BlockChannel(scenario)
+        self.scenario, self.codebook, self.channel = (
+            scenario,
+            codebook,
+            BlockChannel(scenario, parts),
+        )
         self.uplink = scenario.access == "scma-uplink"
         self.codeword_bits = codebook.size.bit_length() - 1
         symbol_bits = data_cells // codebook.resources * self.codeword_bits
-        self.code = _code_of(scenario, symbol_bits)
+        sizes = _code_sizes(scenario, symbol_bits)
+        self.code = _code_of(scenario._settled(**sizes), symbol_bits)
+        # The keys that turned out otherwise than the scenario says.
+        self.settled: dict[str, Any] = {} if scenario.code_rate else dict(sizes)
         self.sent_bits = self.code.n if self.code else symbol_bits * uncoded_symbols
         self.info_bits = self.code.k if self.code else self.sent_bits
         self.symbols, spare = divmod(self.sent_bits, symbol_bits)
@@ -167,9 +157,13 @@ class System:
                 f"{symbol_bits} bits in a symbol, and fill at most "
                 f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
             )
-        self.is_coded = self.code is not None
         bits_per_cell = codebook.users * self.info_bits / (self.symbols * scenario.n)
-        self.snr_over_ebn0_db = float(10 * np.log10(bits_per_cell))
+        self.frame = FrameSize(
+            self.symbols * scenario.n,
+            self.symbols * (scenario.n + scenario.prefix),
+            self.code is not None,
+            float(10 * np.log10(bits_per_cell)),
+        )
         self.interleaver = np.random.default_rng(0).permutation(self.sent_bits)
 
     def noise(self, ebn0_db: float) -> float:
@@ -186,25 +180,33 @@ class System:
         info = rng.integers(0, 2, (frames, self.codebook.users, self.info_bits), np.uint8)
         return info, self.code.encode(info)[..., self.interleaver] if self.code else info
 
-    def carry(self, rng: np.random.Generator, sent: Bits, taps: Samples, noise: float) -> Detection:
+    def modulate(self, sent: Bits) -> Samples:
+        """(frames, symbols, prefix + n), with an uplink's users before the symbols."""
         if self.uplink:
             users = range(self.codebook.users)
             cells = np.stack([self.encoder.encode(sent[:, user], user) for user in users], axis=1)
         else:
             cells = self._delay.apply(self.encoder.encode(sent))
-        received = convolve(
-            taps, self.waveform.modulate(cells.reshape(*cells.shape[:-1], self.symbols, -1))
-        )
-        if self.uplink:
-            received = received.sum(axis=1)
-        received += np.float32(np.sqrt(noise)) * gaussian(rng, *received.shape)
-        return self._detector.detect(received, taps, noise)
+        return self.waveform.modulate(cells.reshape(*cells.shape[:-1], self.symbols, -1))
 
-    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int) -> Errors:
+    def receive(
+        self, rng: np.random.Generator, samples: Samples, taps: Samples, noise: float
+    ) -> tuple[Detection, NDArray[np.float64] | None]:
+        """Over the channel. Returns the misfit of its estimate too, if there is one."""
+        received = self.channel.carry(rng, samples, taps, noise, self.uplink)
+        return self._detector.detect(received, taps, noise), None
+
+    def peaks(self, samples: Samples) -> NDArray[np.int64] | None:
+        has_waveform = self.scenario._model != "rayleigh"
+        return count_peaks(samples[..., self.waveform.prefix :]) if has_waveform else None
+
+    def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
         taps = self.draw_taps(rng, frames)
         info, sent = self.draw_bits(rng, frames)
-        found = self.carry(rng, sent, taps, self.noise(ebn0_db))
-        return self.count_errors(info, sent, found.bits, found.llr)
+        samples = self.modulate(sent)
+        found, misfit = self.receive(rng, samples, taps, self.noise(ebn0_db))
+        errors = self.count_errors(info, sent, found.bits, found.llr)
+        return replace(errors, misfit=misfit, peaks=self.peaks(samples) if peaks else None)
 
     def count_errors(
         self, info: Bits, sent: Bits, bits: NDArray[Any], llr: NDArray[np.float32]

@@ -16,11 +16,29 @@ class Errors:
     symbols: NDArray[np.int64]
     bits_per_frame: list[int]  # For each user.
     symbols_per_frame: list[int]
+    # For each frame, the energy of the estimate's error and of the channel itself.
+    misfit: NDArray[np.float64] | None = None
+    peaks: NDArray[np.int64] | None = None  # As count_peaks gives them.
+
+
+@dataclass(frozen=True)
+class FrameSize:
+    cells: float
+    periods: float  # Its symbol periods on the air, with prefixes and any preamble.
+    is_coded: bool
+    snr_over_ebn0_db: float
+
+
+def misfit_of(found: NDArray[np.complex64], true: NDArray[np.complex64]) -> NDArray[np.float64]:
+    """For Errors, from taps (frames, ..., delays). The estimate, which is changed, may be wider."""
+    found[..., : true.shape[-1]] -= true
+    rows = (taps.reshape(len(taps), -1).view(np.float32) for taps in (found, true.copy()))
+    return np.array([np.einsum("fi,fi->f", row, row) for row in rows], float).T
 
 
 @dataclass
 class Tally:
-    """Whole numbers only, so that neither a checkpoint nor the order of adding changes them."""
+    """Only numbers that JSON holds exactly, so that a checkpoint does not change them."""
 
     batches: int = 0
     frames: int = 0
@@ -28,6 +46,9 @@ class Tally:
     trials: dict[str, list[int]] = field(default_factory=dict)  # In a frame, by user.
     errors: dict[str, list[int]] = field(default_factory=dict)  # By user.
     squares: dict[str, int] = field(default_factory=dict)  # Of each frame's errors.
+    # Over the frames, the sums of the products of 1, a misfit's error and its channel's energy.
+    misfit: list[list[float]] = field(default_factory=list)
+    peaks: list[int] = field(default_factory=list)
 
     def add(self, batch: Errors) -> None:
         self.batches += 1
@@ -47,6 +68,22 @@ class Tally:
             self.squares[metric] = self.squares.get(metric, 0) + int(
                 (counts.sum(axis=1) ** 2).sum()
             )
+
+        if batch.misfit is not None:
+            rows = np.column_stack([np.ones(len(batch.misfit)), batch.misfit])
+            self.misfit = (np.einsum("fa,fb->ab", rows, rows) + (self.misfit or 0)).tolist()
+        if batch.peaks is not None:
+            self.peaks = (batch.peaks + np.array(self.peaks or 0)).tolist()
+
+    def nmse_db(self) -> list[float]:
+        """With its 95% interval, from the first-order variance of a ratio of sums."""
+        sums = np.array(self.misfit)
+        ratio = max(sums[0, 1], 1e-30) / max(sums[0, 2], 1e-30)
+        residual = np.array([0, 1, -ratio])
+        spread = np.sqrt(max(residual @ sums @ residual, 0)) / max(sums[0, 1], 1e-30)
+        # One frame shows no spread, so any could be.
+        margin_db = 1.96 * 10 / np.log(10) * (spread if self.frames > 1 else 1)
+        return [float(10 * np.log10(ratio) + offset) for offset in (0, -margin_db, margin_db)]
 
     def user_rates(self, metric: str) -> list[float]:
         return list(map(float, np.divide(self.errors[metric], self.trials[metric]) / self.frames))

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What sets an uplink's users apart: their fading, carriers, delays and powers."""
+
+from typing import Any
+
+import numpy as np
+
+from ._link_config import LinkConfig
+from ._native import Channel
+
+# The receiver's own: they apply once, to the sum of the users.
+FRONT_END = (
+    *("snr_db", "cfo_hz", "clock_ppm", "phase_noise_hz", "iq_gain_db", "iq_phase_deg", "dc_dbc"),
+    *("interference", "interference_dbc", "interference_offset_hz"),
+    *("converter_bits", "converter_backoff_db"),
+)
+# Of the prefix, the pulse and an EVA channel need this many symbol periods.
+RESPONSE_TAPS = 10
+MAX_CFO_HZ, POWER_SPREAD_DB = 1000, 6
+
+
+def spare_delay_s(config: LinkConfig) -> float:
+    return max(config.channel_taps - RESPONSE_TAPS, 0) / config.symbol_rate
+
+
+def front_end_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    shared = (*FRONT_END, "seed", "burst_gap_s")
+    return {name: settings[name] for name in shared if name in settings}
+
+
+def user_settings(
+    config: LinkConfig,
+    settings: dict[str, Any],
+    max_cfo_hz: float = MAX_CFO_HZ,
+    max_delay_s: float | None = None,
+    power_spread_db: float = POWER_SPREAD_DB,
+) -> list[tuple[complex, dict[str, Any]]]:
+    """For each user: a gain and the settings of a Channel. The gains' powers add up to 1."""
+    max_delay_s = spare_delay_s(config) if max_delay_s is None else max_delay_s
+    for name, value, most in [
+        ("max_cfo_hz", max_cfo_hz, config.sample_rate / 2),
+        ("max_delay_s", max_delay_s, 1000 / config.sample_rate),
+        ("power_spread_db", power_spread_db, 100),
+    ]:
+        if not 0 <= value <= most:
+            raise ValueError(f"{name} is {value:g}; it must be from 0 to {most:g}")
+    shared = {name: value for name, value in settings.items() if name not in FRONT_END}
+    channel = Channel(config=config, **shared)
+    checked, period_s = channel.settings, channel._extent[3]
+    if checked["response"]:
+        shared["response"] = checked["response"]
+
+    rng = np.random.default_rng(checked["seed"])
+    powers = 10 ** (rng.uniform(0, power_spread_db, config.users) / 10)
+    users = []
+    for power in powers / powers.sum():
+        late_s, turn = rng.uniform(0, max_delay_s), np.exp(2j * np.pi * rng.uniform())
+        own = {
+            "delay_s": checked["delay_s"] + late_s,
+            "cfo_hz": rng.uniform(-max_cfo_hz, max_cfo_hz),
+            "seed": int(rng.integers(2**63)),
+        }
+        # A train or a response has no seed, so each user starts at a place of its own.
+        own["start_s"] = checked["start_s"] + own["seed"] / 2**63 * period_s
+        users.append((complex(np.sqrt(power) * turn), shared | own))
+    return users

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Show the channel as a waveform's cells see it."""
+
+import argparse
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._plotting import PLOT_SUFFIXES
+from .._text import naming, table
+from ..analysis import plot_channel_matrix
+from ..analysis._channel_matrix import matrix_of
+from ..sim._choices import Choices, common_remarks
+from ..sim._curves import cases_of, described
+from ._arguments import add_seed, check_output
+from ._scenario_options import add_scenario_options, chosen_keys
+from ._terminal import Report
+
+SUFFIXES = (".npy", ".npz", ".mat", *PLOT_SUFFIXES)
+FORMAT_VERSION = 1
+MAX_MATRICES = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"{', '.join(SUFFIXES)}; repeat for more",
+    )
+    add_seed(parser)
+
+
+def _save(path: Path, matrices: dict[str, Any]) -> None:
+    from scipy.io import savemat
+
+    names = ["H"] if len(matrices) == 1 else [f"H{i + 1}" for i in range(len(matrices))]
+    stored = dict(zip(names, matrices.values(), strict=True))
+    stored |= {"labels": list(matrices), "format_version": FORMAT_VERSION}
+    with naming(path), path.open("wb") as file:
+        match path.suffix.lower():
+            case ".npy":
+                np.save(file, stored["H"])
+            case ".npz":
+                np.savez(file, **stored)
+            case ".mat":
+                savemat(file, stored)
+            case suffix:
+                plot_channel_matrix(matrices).savefig(file, format=suffix[1:], dpi=150)
+
+
+def _summary(label: str, matrix: Any) -> dict[str, Any]:
+    powers = np.sort(abs(matrix) ** 2, axis=0)[::-1]
+    gathered = np.cumsum(powers.mean(axis=1))
+    spread = int(np.searchsorted(gathered, 0.99 * gathered[-1])) + 1
+    return {"label": label, "n": len(matrix), "power": float(gathered[-1]), "spread_cells": spread}
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    scenario, keys, vary = chosen_keys(arguments)
+    if len(cases := cases_of(vary)) > MAX_MATRICES:
+        raise ValueError(f"--vary makes {len(cases)} matrices; it must make at most {MAX_MATRICES}")
+    for path in arguments.out:
+        check_output("--out", path, SUFFIXES if len(cases) == 1 else SUFFIXES[1:])
+    choices = [Choices(scenario, keys | case) for case in cases]
+    for remark in common_remarks(choices):
+        warnings.warn(remark, stacklevel=2)
+    matrices = {
+        described(case, own.scenario)[0] or own.scenario.waveform: matrix_of(own, arguments.seed)
+        for case, own in zip(cases, choices, strict=True)
+    }
+    for path in arguments.out:
+        _save(path, matrices)
+    rows = [_summary(*pair) for pair in matrices.items()]
+    heading = ["", "cells", "power gain", "cells that hold 99% of a sent cell's power"]
+    lines = [[row["label"], row["n"], f"{row['power']:.2f}", row["spread_cells"]] for row in rows]
+    return Report({"matrices": rows}, table([heading, *lines]), False)

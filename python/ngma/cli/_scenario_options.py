@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that choose a scenario, and change or vary its keys."""
+
+import argparse
+from typing import Any
+
+from .. import sim
+from ._channel_options import add_path_option
+
+
+def key_and_text(text: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise argparse.ArgumentTypeError(f"it is {text!r}; it must be KEY=VALUE")
+    return key, value.strip("'\"")
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help=f"a TOML file, or {', '.join(sim.Scenario.names())}"
+    )
+    repeated: dict[str, Any] = {"type": key_and_text, "action": "extend", "nargs": "+"}
+    parser.add_argument("--set", **repeated, default=[], metavar="KEY=VALUE", help="change a key")
+    parser.add_argument(
+        "--vary",
+        **repeated,
+        default=[],
+        metavar="KEY=A,B,C",
+        help="one for each value; with several keys, one for each combination",
+    )
+    add_path_option(parser)
+
+
+def _once_each(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    keys = [key for key, _ in pairs]
+    if twice := next((key for key in keys if keys.count(key) > 1), None):
+        raise ValueError(f"{twice} is given twice by {flag}; it must be given once")
+    return dict(pairs)
+
+
+def chosen_keys(
+    arguments: argparse.Namespace,
+) -> tuple[sim.Scenario, dict[str, Any], dict[str, Any]]:
+    """The scenario, the keys that are set, and those that vary."""
+    keys: dict[str, Any] = dict(arguments.set)
+    if arguments.path:
+        keys = _once_each("--set and --path", [*keys.items(), ("paths", arguments.path)])
+    scenario = sim.Scenario.load(arguments.scenario)
+    vary = _once_each("--vary", arguments.vary)
+    # A misspelt key must not pass for one of sim.run's own keywords.
+    scenario.replace(**keys)
+    return scenario, keys, vary

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settles what a scenario leaves open: the parts that go together, and the sizes."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from .._settings import SETTINGS
+from ..codebook import Codebook
+from ._channels import Samples
+from ._emulated import extent_of
+from ._idle import detector_use, idle_keys, without_idle_changes
+from ._own_parts import OwnParts
+from ._scenario import DEFAULTS, GIVEN, NAMES, RSMA_GRID, Scenario
+from ._values import AUTO, require
+
+PULSE_TAPS = 5  # As a link allows for.
+MIN_ESTIMATED_TAPS = 4
+
+
+def qam_points(modulation: str) -> Samples:
+    qam = _native.Qam(modulation)
+    labels = np.arange(2**qam.bits_per_symbol)[:, None] >> np.arange(qam.bits_per_symbol)[::-1]
+    return qam.map((labels & 1).ravel())
+
+
+def _codebook_of(scenario: Scenario, given: Any) -> Codebook:
+    """QAM is a codebook too: one user on one resource."""
+    points = qam_points(scenario.modulation)[:, None]
+    if scenario.access in ("single", "rsma"):
+        return Codebook(points[None])
+    if given is not None:
+        codebook = Codebook(getattr(given, "codewords", given))
+    elif scenario.codebook == GIVEN:
+        raise ValueError("codebook was a Codebook, which a scenario does not keep; give it again")
+    else:
+        codebook = Codebook.find(scenario.codebook)
+    if scenario.modulation == "qpsk":
+        return codebook
+    signatures = codebook.codewords[:, :1] / qam_points("qpsk")[0]
+    if codebook.size != 4 or not np.allclose(
+        signatures * qam_points("qpsk")[:, None], codebook.codewords, atol=1e-3
+    ):
+        raise ValueError(
+            f"modulation is {scenario.modulation!r}; only a linear codebook takes another"
+        )
+    return Codebook(signatures * points)
+
+
+def _links_default(key: str, access: str) -> Any:
+    defaults = SETTINGS[key].defaults()
+    return defaults.get(access, next(iter(defaults.values())))
+
+
+def _with_parts(scenario: Scenario, given: Any) -> tuple[Scenario, Codebook]:
+    for key in ("access", "realism"):
+        require(key, getattr(scenario, key), list(NAMES[key]))
+    stated = scenario._stated()
+    if scenario.realism in ("pilots", "frames") and scenario.estimator == "known":
+        scenario = scenario if "estimator" in stated else scenario._settled(estimator="basis")
+    if scenario.codebook == AUTO and scenario.access.startswith("scma"):
+        scenario = scenario._settled(codebook=_links_default("codebook", scenario.access))
+    codebook = _codebook_of(scenario, given)
+    try:
+        detector_use(scenario, codebook)
+    except ValueError:
+        # The scenario's own receiver was for another access scheme.
+        if "receiver" in stated:
+            raise
+        scenario = scenario._settled(receiver="auto")
+    return scenario, codebook
+
+
+def _open_sizes(scenario: Scenario, was_sized: bool) -> set[str]:
+    sizes = {"n", "prefix", "doppler_bins", "c1", "c2"}
+    auto = {key for key in sizes if getattr(scenario, key) == AUTO}
+    if scenario._has_pilots:
+        # The papers' sizes leave no room for a pilot, and their chirp rates suit none.
+        auto |= ({"c1", "c2"} if was_sized else sizes - {"n"}) - scenario._stated()
+    return auto
+
+
+def _pilots_bins(
+    scenario: Scenario, n: int, taps: int, doppler_hz: float, transmitters: int
+) -> int:
+    """Near a plan's limit the estimate has a floor, so this plans for twice that if it fits."""
+    # Like OTFS, rate splitting needs bins that divide n.
+    kind = "otfs" if scenario.waveform == "otfs" or scenario.access == "rsma" else "afdm"
+    plan = partial(
+        _native.plan_waveform, n, scenario.sample_rate, (taps - 1) / scenario.sample_rate
+    )
+    fewest = plan(doppler_hz, 0, kind).doppler_bins
+    with suppress(ValueError):
+        ample = plan(2 * doppler_hz, 0, kind).doppler_bins
+        if (transmitters + 1) * max(taps, MIN_ESTIMATED_TAPS) * ample <= n / 2:
+            return ample
+    return fewest
+
+
+def _sized(
+    scenario: Scenario, codebook: Codebook, parts: OwnParts, auto: set[str], idle: set[str]
+) -> Scenario:
+    n = scenario.n
+    sizes: dict[str, Any] = {}
+    if "n" in auto:
+        names = {"n": "n", "prefix": "channel_taps", "doppler_bins": "doppler_bins"}
+        sizes = {key: _links_default(names[key], scenario.access) for key in auto & set(names)}
+        auto, n = auto - set(sizes), sizes["n"]
+    require("n", n, (1, 65536))
+    if not scenario._has_pilots and "n" not in scenario._stated():
+        is_gfdm = scenario.waveform == "gfdm" and "waveform" not in idle
+        unit = math.lcm(codebook.resources, max(scenario.subsymbols, 1) if is_gfdm else 1)
+        sizes["n"] = n = n // unit * unit or n
+    if not auto:
+        return scenario._settled(**sizes)
+
+    last, doppler_hz, is_whole = extent_of(scenario, parts)
+    is_framed = scenario._level == "frames"
+    taps = math.ceil(last) + 1 + (PULSE_TAPS if is_framed or not is_whole else 0)
+    if scenario._has_pilots or scenario.access == "rsma":
+        # The link chooses the chirp rates.
+        chosen = {"prefix": max(taps, MIN_ESTIMATED_TAPS), "c1": AUTO, "c2": AUTO}
+        if "doppler_bins" in auto:
+            offset_hz = scenario.user_cfo_hz if "user_cfo_hz" not in idle else 0
+            users = codebook.users if scenario.access == "scma-uplink" else 1
+            chosen["doppler_bins"] = _pilots_bins(scenario, n, taps, doppler_hz + offset_hz, users)
+    else:
+        # One sample of delay moves a cell by 2 n c1 bins, which must clear the Doppler spread.
+        spread = 2 * round(doppler_hz * n / scenario.sample_rate) + 1
+        chosen = {"prefix": taps - 1, "c1": spread / (2 * n), "c2": 1 / (2 * math.pi * n)}
+        chosen["doppler_bins"] = max(rows for rows in range(1, math.isqrt(n) + 1) if not n % rows)
+    return scenario._settled(**sizes, **{key: chosen[key] for key in auto})
+
+
+class Choices:
+    """A scenario with these keys changed, and with nothing left open that its parts use.
+
+    `idle` has the keys without effect, and `remarks` a warning for each of them that was changed.
+    """
+
+    def __init__(self, scenario: str | Path | Scenario, keys: dict[str, Any]) -> None:
+        parts, keys = OwnParts.take(keys)
+        given = keys.get("codebook")
+        given = given if isinstance(given, _native.Codebook | np.ndarray) else None
+        loaded = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
+        chosen = loaded.replace(**keys | ({} if given is None else {"codebook": GIVEN}))
+        require("ldpc_iterations", chosen.ldpc_iterations, (1, 1000))
+        chosen, self.codebook = _with_parts(chosen, given)
+        self.idle = idle_keys(chosen, self.codebook)
+        chosen, self.remarks = without_idle_changes(chosen, self.idle)
+        if chosen._level == "known":
+            chosen = chosen._settled(estimator="known", pilots="auto")
+        if chosen._level != "frames":
+            unset = [key for key in RSMA_GRID if getattr(chosen, key) == AUTO]
+            chosen = chosen._settled(**{key: DEFAULTS[key] for key in unset})
+        self.parts = parts.with_files_of(chosen)
+        auto = _open_sizes(chosen, Scenario(**loaded._base_values())._has_pilots) - set(self.idle)
+        self.scenario = _sized(chosen, self.codebook, self.parts, auto, set(self.idle))
+
+
+def common_remarks(cases: Sequence[Choices]) -> list[str]:
+    """A key is idle only if no case uses it."""
+    remarks = {key: text for case in cases for key, text in case.remarks.items()}
+    return [text for key, text in remarks.items() if all(key in case.idle for case in cases)]

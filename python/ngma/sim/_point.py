@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What was measured at one SNR."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import _peaks
+from ._estimate import Estimate
+from ._tally import METRICS, FrameSize, Tally
+
+# What a curve can show, with its axis's label.
+LABELS = {
+    "ber": "BER",
+    "ser": "SER",
+    "bler": "BLER",
+    "nmse_db": "NMSE of the channel estimate (dB)",
+    "goodput": "Goodput (bits per symbol period)",
+    "papr_db": "PAPR that 1% of symbols pass (dB)",
+    "papr_ccdf": "Share of symbols with a higher PAPR",
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """Rates over all users. A symbol is one codeword, and a block one user's frame.
+
+    RSMA's "users" are its streams, the common one first. With whole frames, a block is one user's
+    packet and a symbol one of its bytes.
+    """
+
+    ebn0_db: float
+    frames: int
+    frames_in_error: int
+    ber: float
+    ser: float
+    bler: float
+    intervals: dict[str, list[float]]  # 95%, for the three rates, the goodput and the NMSE.
+    users: dict[str, list[float]]
+    snr_db: float | None = None
+    bits_per_cell: float | None = None  # The spectral efficiency reached, without the prefix.
+    goodput: float | None = None  # The bits of blocks without error, per symbol period on the air.
+    nmse_db: float | None = None
+    papr_db: float | None = None
+    papr_ccdf: list[float] = field(default_factory=list)  # Above 0, 0.25, 0.5, ... dB.
+
+    @classmethod
+    def _of(cls, ebn0_db: float, tally: Tally, frame: FrameSize) -> "Point":
+        ber, ser, bler = map(tally.rate, METRICS)
+        intervals = {metric: list(tally.interval(metric)) for metric in METRICS}
+        goodput = tally.bits_delivered(coded=True) / frame.periods
+        offered = sum(tally.trials["ber"]) / frame.periods
+        intervals["goodput"] = [
+            min(max(goodput + offered * (bler - bound), 0), offered)
+            for bound in reversed(intervals["bler"])
+        ]
+        more: dict[str, Any] = {}
+        if tally.misfit:
+            more["nmse_db"], *intervals["nmse_db"] = tally.nmse_db()
+        if tally.peaks:
+            more["papr_db"], more["papr_ccdf"] = _peaks.summary(tally.peaks)
+        return cls(
+            ebn0_db,
+            tally.frames,
+            tally.frames_in_error,
+            ber,
+            ser,
+            bler,
+            intervals,
+            users={metric: tally.user_rates(metric) for metric in METRICS},
+            snr_db=round(ebn0_db + frame.snr_over_ebn0_db, 9),
+            bits_per_cell=tally.bits_delivered(frame.is_coded) / frame.cells,
+            goodput=goodput,
+            **more,
+        )
+
+    def _estimate(self, metric: str) -> Estimate:
+        value = getattr(self, metric)
+        if value is None:
+            return Estimate()
+        return Estimate(value, *self.intervals.get(metric, (value, value)))
+
+    def _numbers(self) -> dict[str, float]:
+        """Each under its own name, as a table has them. NaN is what was not measured."""
+        row = {"ebn0_db": self.ebn0_db, "frames": self.frames}
+
+        def add(metric: str) -> None:
+            value, low, high = vars(self._estimate(metric)).values()
+            bounds = (low, high) if math.isfinite(value) else (value, value)
+            row.update({metric: value, f"{metric}_low": bounds[0], f"{metric}_high": bounds[1]})
+
+        for metric in METRICS:
+            add(metric)
+        for metric in METRICS:
+            row |= {f"{metric}_user{user}": rate for user, rate in enumerate(self.users[metric])}
+        row |= {key: self._estimate(key).value for key in ("snr_db", "bits_per_cell", "papr_db")}
+        add("goodput")
+        add("nmse_db")
+        return row
+
+    def _shown(self, metric: str) -> str:
+        low, high = self.intervals[metric]
+        rate = getattr(self, metric)
+        return f"{rate:.2e} ({low:.1e} to {high:.1e})" if rate else f"below {high:.1e}"
