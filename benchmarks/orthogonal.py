@@ -81,7 +81,7 @@ def unequal_users(size: int, symbols: int, gaps_db: tuple[int, ...]) -> None:
     # Each group has symbols and a power of its own. The second preamble and header are free.
     shared = {
         own: best_of(3 * size + 4, own, CELLS["scma"], packet_bytes=3 * size).value
-        for own in range(3, symbols - 2)
+        for own in range(2, symbols - 1)
     }
     for gap_db in gaps_db:
         far_db, near_db = (
@@ -118,12 +118,12 @@ def rate_splitting(rate: float, symbols: int, ratio_db: float) -> None:
 def main() -> None:
     warnings.simplefilter("ignore")
     print("SCMA | the orthogonal codebook | one packet for all")
-    for size, symbols in [(92, 8), (92, 4), (92, 3), (20, 2)]:
+    for size, symbols in [(44, 8), (92, 8), (92, 6), (20, 2)]:
         equal_users("scma", size, symbols)
-    for size, symbols, spread_db in [(106, 8, 0), (106, 4, 0), (106, 4, 6), (19, 2, 0)]:
+    for size, symbols, spread_db in [(48, 8, 0), (106, 8, 0), (106, 8, 6), (19, 2, 0)]:
         equal_users("scma-uplink", size, symbols, user_power_db=spread_db)
     print("Unequal users: SCMA | in turn, with the best shares of time and power")
-    unequal_users(188, 8, (10, 20))
+    unequal_users(92, 8, (10, 20))
     print("RSMA | one packet for both")
     rate_splitting(0.42, 3, 3)
     rate_splitting(0.63, 2, 5)

@@ -57,6 +57,7 @@ def test_a_known_channel_without_fading_has_the_error_rate_of_qpsk(keys, data_po
 def test_the_decoder_refines_the_estimate(access):
     keys = {
         "access": access,
+        "grid": "delay",
         "code_k": 1024,
         "code_n": 1536,
         "snr_db": 4 if access == "single" else 8,
