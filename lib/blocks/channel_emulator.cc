@@ -4,6 +4,7 @@
 #include "blocks/frame_tag.h"
 #include "blocks/outbox.h"
 #include "dsp/channel/channel.h"
+#include "dsp/channel/channel_settings.h"
 #include "dsp/support/checks.h"
 
 #include <mutex>
@@ -23,8 +24,7 @@ void set_from_pair(ChannelSettings& settings, const pmt::pmt_t& pair)
     }
     const auto number = number_of(value);
     if (!number) {
-        refuse(name, " is ", value,
-               "; it must be a number, or for model, doppler_spectrum and grid a name");
+        refuse(name, " is ", value, "; it must be a number, or for a setting such as model a name");
     }
     settings.number(name) = *number;
 }
@@ -44,8 +44,10 @@ class channel_emulator_impl final : public WithOutbox<channel_emulator>
 {
 public:
     channel_emulator_impl(const ChannelSettings& settings, int taps_interval)
-        : WithOutbox("ngma_channel_emulator", {sizeof(Sample)}, {sizeof(Sample)}),
+        : WithOutbox("ngma_channel_emulator", sample_ports(settings.ports),
+                     sample_ports(settings.antennas)),
           d_channel(settings),
+          d_outputs(d_channel.antennas()),
           d_taps_interval(checked("taps_interval", taps_interval, 0, 1 << 30))
     {
         message_port_register_out(d_taps_port);
@@ -79,8 +81,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         if (!has_output()) {
-            process(
-                {static_cast<const Sample*>(inputs[0]), pass_gap(std::min(room, available[0]))});
+            process(samples_in(inputs, pass_gap(std::min(room, std::ranges::min(available)))));
         }
         return deliver(room, outputs);
     }
@@ -105,24 +106,28 @@ private:
         return count;
     }
 
-    void process(std::span<const Sample> in)
+    void process(std::span<const std::span<const Sample>> ports)
     {
+        const auto in = ports[0];
+        const Samples& output = d_outputs[0];
         const std::uint64_t start = nitems_read(0);
-        d_output.clear();
+        std::ranges::for_each(d_outputs, &Samples::clear);
         {
             const std::scoped_lock lock(d_mutex);
             publish_taps(start, in.size());
-            d_channel.process(in, d_output);
+            d_channel.process(ports, d_outputs);
         }
-        post_items(0, d_output);
+        for (std::size_t antenna = 0; antenna < d_outputs.size(); ++antenna) {
+            post_items(antenna, d_outputs[antenna]);
+        }
 
         // A slow clock can leave a call without output; its tags then wait for the next.
         get_tags_in_range(d_fresh_tags, 0, start, start + in.size());
         d_tags.insert(d_tags.end(), d_fresh_tags.begin(), d_fresh_tags.end());
-        if (!d_output.empty()) {
+        if (!output.empty()) {
             for (const gr::tag_t& tag : d_tags) {
                 const std::size_t at = std::max(tag.offset, start) - start;
-                post_tag(at * d_output.size() / in.size(), tag.key, tag.value);
+                post_tag(at * output.size() / in.size(), tag.key, tag.value);
             }
             d_tags.clear();
         }
@@ -134,7 +139,7 @@ private:
         if (d_taps_interval == 0) {
             return;
         }
-        Samples taps(d_channel.tap_count());
+        Samples taps(d_outputs.size() * d_channel.ports() * d_channel.tap_count());
         for (auto at = round_up(start, d_taps_interval); at < start + count;
              at += d_taps_interval) {
             d_channel.taps(static_cast<double>(at - start), taps);
@@ -146,10 +151,10 @@ private:
 
     mutable std::mutex d_mutex;
     Channel d_channel;
+    std::vector<Samples> d_outputs;
     std::uint64_t d_taps_interval;
     pmt::pmt_t d_taps_port = pmt::mp("taps");
     pmt::pmt_t d_burst_key = pmt::mp("tx_sob");
-    Samples d_output;
     std::vector<gr::tag_t> d_fresh_tags;
     std::vector<gr::tag_t> d_tags;
 };
@@ -158,7 +163,7 @@ private:
 
 channel_emulator::sptr channel_emulator::make(const ChannelSettings& settings, int taps_interval)
 {
-    return gnuradio::make_block_sptr<channel_emulator_impl>(settings, taps_interval);
+    return gnuradio::make_block_sptr<channel_emulator_impl>(validated(settings), taps_interval);
 }
 
 } // namespace gr::ngma

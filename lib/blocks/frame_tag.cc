@@ -83,6 +83,18 @@ std::vector<Measurement> measurements_in(const pmt::pmt_t& description)
 }
 
 // pmt::dict_ref throws on some pairs that pmt::is_dict accepts, so walk the list here.
+Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config)
+{
+    const pmt::pmt_t entry = entry_in(description, "weights");
+    const std::size_t streams = config.access().port_weights().size();
+    if (!pmt::is_c32vector(entry) || pmt::length(entry) != config.ports() * streams) {
+        return {};
+    }
+    const Samples all = pmt::c32vector_elements(entry);
+    const auto own = nth(std::span(all), config.settings().port, streams);
+    return {own.begin(), own.end()};
+}
+
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key)
 {
     const pmt::pmt_t wanted = pmt::intern(key);

@@ -21,6 +21,9 @@ std::optional<FrameFormat> format_in(const pmt::pmt_t& description, const LinkCo
 pmt::pmt_t with_measurements(const pmt::pmt_t& description, std::span<const Measurement> measured);
 std::vector<Measurement> measurements_in(const pmt::pmt_t& description);
 
+//! "weights": a steered transmitter's, for this link's port. None if there are none that fit.
+Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config);
+
 //! A dictionary's entry, or PMT_NIL if it has none or is no dictionary.
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);
 

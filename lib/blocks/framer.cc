@@ -5,6 +5,7 @@
 #include "blocks/outbox.h"
 #include "blocks/packet_queue.h"
 #include "blocks/radio_clock.h"
+#include "blocks/steering.h"
 #include "dsp/support/checks.h"
 
 #include <condition_variable>
@@ -23,6 +24,7 @@ public:
     explicit framer_impl(const LinkConfig& config)
         : WithOutbox("ngma_framer", {}, {1}),
           d_config(config),
+          d_steering(config),
           d_pdus(config.users_per_transmitter()),
           d_sequences(config.users_per_transmitter())
     {
@@ -30,6 +32,14 @@ public:
         for (int user = 0; user < config.users_per_transmitter(); ++user) {
             add_port(text("in", user), user);
         }
+        message_port_register_in(pmt::mp("port_channel"));
+        set_msg_handler(pmt::mp("port_channel"), [this](const pmt::pmt_t& report) {
+            try {
+                d_steering.take(report);
+            } catch (const std::exception& error) {
+                report_fault(text("ignored a report of the ports' channel: ", error.what()));
+            }
+        });
         // GNU Radio's own handler would end this block with the first of several PDU sources.
         set_msg_handler(d_system_port, [this](const pmt::pmt_t& message) {
             if (pmt::is_pair(message) && pmt::eq(pmt::car(message), d_pmt_done)) {
@@ -184,13 +194,14 @@ private:
         }
         d_body = format.pack(packets);
         post_items(0, d_body);
-        post_tag(0, frame_key(), describe_frame(format));
+        post_tag(0, frame_key(), d_steering.described(describe_frame(format)));
         if (start) {
             post_tag(0, pmt::mp("tx_time"), to_pmt(*start));
         }
     }
 
     LinkConfig d_config;
+    Steering d_steering;
     PacketQueue d_pdus;
     std::vector<int> d_sequences;
     Bytes d_body;

@@ -27,13 +27,15 @@ class ReceiverStage : public FrameStage<Interface>
 {
 public:
     ReceiverStage(const std::string& name, const LinkConfig& config, std::size_t threads)
-        : FrameStage<Interface>(name, config, {sizeof(Sample)}, {1}), d_workers(threads)
+        : FrameStage<Interface>(name, config, sample_ports(config.antennas()), {1}),
+          d_workers(threads)
     {
         for (std::size_t i = 0; i < threads; ++i) {
             d_receivers.emplace_back(config);
         }
         this->message_port_register_out(d_cells_port);
         this->message_port_register_out(d_map_port);
+        this->message_port_register_out(d_sounding_port);
     }
 
     // A part that is written in Python must not be running when the block is freed, since Python
@@ -82,9 +84,13 @@ private:
             return displays && !pmt::is_null(this->message_subscribers(port));
         };
         const std::size_t turn = d_started++ % d_receivers.size();
-        const auto samples = this->template input<Sample>();
-        auto task = [this, turn, format, own = Samples(samples.begin(), samples.end()),
-                     cells = wants(d_cells_port), map = wants(d_map_port)] {
+        Samples samples;
+        for (int antenna = 0; antenna < this->config().antennas(); ++antenna) {
+            const auto own = this->template input<Sample>(antenna);
+            samples.insert(samples.end(), own.begin(), own.end());
+        }
+        auto task = [this, turn, format, own = std::move(samples), cells = wants(d_cells_port),
+                     map = wants(d_map_port)] {
             return receive(d_receivers[turn], format, own, cells, map);
         };
         const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
@@ -128,6 +134,12 @@ private:
         this->post_items(0, d_result.payload.body);
         this->post_frame_tags(job.tags,
                               with_measurements(job.description, d_result.payload.measured));
+        if (const Samples& gains = d_result.payload.port_channel; !gains.empty()) {
+            const pmt::pmt_t user = pmt::from_long(this->config().settings().user);
+            this->message_port_pub(d_sounding_port,
+                                   pmt::cons(with_entry(pmt::make_dict(), "user", user),
+                                             pmt::init_c32vector(gains.size(), gains)));
+        }
         if (const Samples& cells = d_result.cells; !cells.empty()) {
             this->message_port_pub(
                 d_cells_port,
@@ -147,6 +159,7 @@ private:
     Result d_result;
     pmt::pmt_t d_cells_port = pmt::mp("cells");
     pmt::pmt_t d_map_port = pmt::mp("delay_doppler");
+    pmt::pmt_t d_sounding_port = pmt::mp("port_channel");
     Clock::time_point d_next_display;
 };
 

@@ -2,12 +2,31 @@
 #pragma once
 
 #include <gnuradio/ngma/stage.h>
+#include <gnuradio/ngma/types.h>
 
 #include <algorithm>
 #include <cstring>
 #include <span>
 
 namespace gr::ngma {
+
+//! The item sizes of this many ports of samples.
+inline std::vector<int> sample_ports(double count)
+{
+    return std::vector<int>(static_cast<std::size_t>(count), sizeof(Sample));
+}
+
+//! The first `count` samples of each input.
+inline std::vector<std::span<const Sample>> samples_in(const gr_vector_const_void_star& inputs,
+                                                       std::size_t count)
+{
+    std::vector<std::span<const Sample>> spans;
+    spans.reserve(inputs.size());
+    for (const void* input : inputs) {
+        spans.emplace_back(static_cast<const Sample*>(input), count);
+    }
+    return spans;
+}
 
 //! Gives a block output of any length, which it then hands to the scheduler as room allows.
 //! So no frame is too long for the default buffers.
@@ -31,8 +50,8 @@ protected:
 
     //! Every port must get the same number of items. They stay the caller's, who must leave
     //! them alone while has_output().
-    template <typename T>
-    void post_items(std::size_t port, const std::vector<T>& values)
+    template <typename Items>
+    void post_items(std::size_t port, const Items& values)
     {
         d_ports[port] = std::as_bytes(std::span(values));
         d_items = d_ports[port].size() / d_sizes[port];

@@ -19,12 +19,15 @@ class synchronizer_impl final : public WithOutbox<synchronizer>
 {
 public:
     synchronizer_impl(const LinkConfig& config, double false_alarm_probability)
-        : WithOutbox("ngma_synchronizer", {sizeof(Sample)}, {sizeof(Sample)}),
+        : WithOutbox("ngma_synchronizer", sample_ports(config.antennas()),
+                     sample_ports(config.antennas())),
           d_kernel(config, false_alarm_probability),
           d_clock(config.settings().sample_rate)
     {
         // Room for several frames lets the next stage work while this one does.
-        set_min_output_buffer(0, 1 << 15);
+        for (int port = 0; port < config.antennas(); ++port) {
+            set_min_output_buffer(port, 1 << 15);
+        }
     }
 
     SyncCounts counts() const override
@@ -43,8 +46,10 @@ public:
     {
         // GNU Radio notes a buffer's size as its maximum, and at the next start ignores the
         // minimum.
-        if (max_output_buffer(0) == min_output_buffer(0)) {
-            set_max_output_buffer(0, -1);
+        for (int port = 0; port < d_kernel.antennas(); ++port) {
+            if (max_output_buffer(port) == min_output_buffer(port)) {
+                set_max_output_buffer(port, -1);
+            }
         }
         return true;
     }
@@ -52,7 +57,7 @@ public:
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         const bool busy = has_output() || d_may_have_frame || (!d_flushed && input_has_ended());
-        required[0] = busy ? 0 : 1;
+        std::ranges::fill(required, busy ? 0 : 1);
     }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
@@ -60,10 +65,10 @@ public:
     {
         if (!has_output()) {
             if (!d_may_have_frame) {
-                read_times(available[0]);
-                d_kernel.push({static_cast<const Sample*>(inputs[0]),
-                               static_cast<std::size_t>(available[0])});
-                consume_each(available[0]);
+                const int count = std::ranges::min(available);
+                read_times(count);
+                d_kernel.push(samples_in(inputs, count));
+                consume_each(count);
             }
             post_next_frame();
         }
@@ -71,11 +76,17 @@ public:
     }
 
 private:
+    // With the first antenna that ends, all do.
     bool input_has_ended() const
     {
-        const auto input = detail()->input(0);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() && input->items_available() == 0;
+        for (int port = 0; port < d_kernel.antennas(); ++port) {
+            const auto input = detail()->input(port);
+            const gr::thread::scoped_lock lock(*input->mutex());
+            if (input->done() && input->items_available() == 0) {
+                return true;
+            }
+        }
+        return false;
     }
 
     void read_times(int count)
@@ -114,7 +125,10 @@ private:
         }
         if (frame) {
             d_samples = std::move(frame->samples);
-            post_items(0, d_samples);
+            for (int port = 0; port < frame->antennas; ++port) {
+                post_items(port,
+                           nth(std::span(d_samples), port, d_samples.size() / frame->antennas));
+            }
             pmt::pmt_t description =
                 with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz));
             if (const auto time = d_clock.time_at(frame->position)) {

@@ -46,9 +46,10 @@ private:
         return format.payload().total_bits();
     }
 
-    void process(const FrameFormat& format, pmt::pmt_t& /*description*/) override
+    void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
-        d_codec.map_frame(format, input<std::uint8_t>(), d_cells);
+        d_codec.map_frame(format, input<std::uint8_t>(), d_cells,
+                          weights_in(description, config()));
         post_items(0, d_cells);
     }
 
@@ -71,9 +72,9 @@ private:
         return frame_samples(format);
     }
 
-    void process(const FrameFormat& /*format*/, pmt::pmt_t& /*description*/) override
+    void process(const FrameFormat& /*format*/, pmt::pmt_t& description) override
     {
-        d_shaper.shape(input<Sample>(), d_burst);
+        d_shaper.shape(input<Sample>(), d_burst, weights_in(description, config()));
         post_items(0, d_burst);
         post_tag(0, pmt::mp("packet_len"), pmt::from_long(std::ssize(d_burst)));
         post_tag(0, pmt::mp("tx_sob"), pmt::PMT_T);

@@ -145,6 +145,7 @@ def make_waveform(**settings: Any) -> Waveform: ...
 class LinkConfig:
     idle_settings: dict[str, str]
     ports: int
+    antennas: int
     plan: RsmaPlan | None
     settings: dict[str, Any]
     users: int
@@ -197,6 +198,7 @@ class Interference:
     def __init__(self, samples: ArrayLike) -> None: ...
 
 class Channel:
+    _mixing: tuple[list[list[complex]], ...]
     _extent: tuple[float, float, float, float]
     latency: int
     paths: list[tuple[float, complex, float | None]]
@@ -255,6 +257,7 @@ class Detector:
         mpa_algorithm: str = ...,
         quadrature_delay: int = ...,
         hybrid_snr_db: float = ...,
+        antennas: int = ...,
     ) -> None: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
 
@@ -376,6 +379,7 @@ class Modem:
     def receive_with_known_channel(
         self, format: FrameFormat, samples: ArrayLike, taps: ArrayLike, noise: float
     ) -> list[Packet]: ...
+    def measure_ports(self, frame: Frame) -> _Samples | None: ...
     def _decided(self) -> list[bytes]: ...
     def demap(self, format: FrameFormat, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
     def decode(self, format: FrameFormat, llr: ArrayLike) -> list[Packet]: ...

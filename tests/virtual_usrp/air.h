@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <complex>
 #include <deque>
@@ -40,9 +41,16 @@ struct Burst {
     double rate = 0;
     double frequency = 0;
     std::vector<Sample> samples;
+    std::size_t port = 0;
 
     double end_s() const { return start_s + samples.size() / rate; }
 };
+
+inline constexpr std::size_t channels = 2;
+
+//! From each transmit channel to each receive channel: [receiver][transmitter].
+inline constexpr std::array<std::array<Sample, channels>, channels> coupling{
+    {{{{1, 0}, {0.3F, 0.6F}}}, {{{-0.2F, 0.5F}, {0.6F, -0.5F}}}}};
 
 //! Carries bursts between all virtual radios of a process that have the same sample rate.
 class Air
@@ -65,7 +73,8 @@ public:
         d_bursts.push_back(std::move(burst));
     }
 
-    void add_to(std::span<Sample> out, double start_s, double rate, double frequency)
+    void add_to(std::span<Sample> out, double start_s, double rate, double frequency,
+                std::size_t channel)
     {
         const std::scoped_lock lock(d_mutex);
         for (const Burst& burst : d_bursts) {
@@ -77,7 +86,7 @@ public:
             const auto end =
                 std::min<long long>(std::ssize(out), std::ssize(burst.samples) - skipped);
             for (auto i = std::max(-skipped, 0LL); i < end; ++i) {
-                out[i] += burst.samples[skipped + i] *
+                out[i] += coupling[channel][burst.port] * burst.samples[skipped + i] *
                           Sample(std::polar(1.0, 2 * std::numbers::pi * turn * (skipped + i)));
             }
         }

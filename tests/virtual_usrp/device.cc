@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A UHD plug-in that the real gr-uhd blocks open with type=virtual. Its other arguments:
+// A UHD plug-in that the real gr-uhd blocks open with type=virtual. It has two channels each
+// way, whose samples take turns in files. Its other arguments:
 //   name=TEXT              tells radios apart; blocks with the same name share one
 //   master_clock_rate=HZ   sample rates are this over a whole number (200e6)
 //   capture=FILE           the sent bursts, as 16-bit samples
@@ -21,6 +22,14 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+std::vector<std::size_t> channels_of(const uhd::stream_args_t& args)
+{
+    if (std::ranges::any_of(args.channels, [](std::size_t own) { return own >= channels; })) {
+        throw uhd::index_error("the virtual USRP has two channels");
+    }
+    return args.channels.empty() ? std::vector<std::size_t>{0} : args.channels;
+}
+
 class Device : public uhd::device
 {
 public:
@@ -37,17 +46,23 @@ public:
         add_choice("clock_source", {"internal", "external"});
         add_choice("time_source", {"internal", "external"});
         add_clock();
-        add_chain("rx", d_state->rx, {"RX2", "TX/RX"});
-        add_chain("tx", d_state->tx, {"TX/RX"});
+        for (const std::string way : {"rx", "tx"}) {
+            add<uhd::usrp::subdev_spec_t>(way + "_subdev_spec").set({"A:0 A:1"});
+            add<int>(way + "_codecs/A/gains");
+        }
+        for (std::size_t channel = 0; channel < channels; ++channel) {
+            add_chain("rx", std::to_string(channel), d_state->rx[channel], {"RX2", "TX/RX"});
+            add_chain("tx", std::to_string(channel), d_state->tx[channel], {"TX/RX"});
+        }
     }
 
-    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t&) override
+    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<Receiver>(d_state);
+        return std::make_shared<Receiver>(d_state, channels_of(args));
     }
-    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t&) override
+    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<Transmitter>(d_state);
+        return std::make_shared<Transmitter>(d_state, channels_of(args));
     }
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s) override
     {
@@ -93,18 +108,18 @@ private:
         add<Time>("time/cmd");
     }
 
-    void add_chain(const std::string& way, Chain& chain, const Names& antennas)
+    void add_chain(const std::string& way, const std::string& channel, Chain& chain,
+                   const Names& antennas)
     {
-        add<uhd::usrp::subdev_spec_t>(way + "_subdev_spec").set({"A:0"});
         uhd::meta_range_t rates;
         for (int divisor = 512; divisor >= 2; --divisor) {
             rates.emplace_back(d_clock_rate / divisor);
         }
-        add_number(way + "_dsps/0/rate", rates, chain.rate);
-        add_number(way + "_dsps/0/freq", {-d_clock_rate / 2, d_clock_rate / 2}, chain.dsp_hz);
-        add<int>(way + "_codecs/A/gains");
+        add_number(way + "_dsps/" + channel + "/rate", rates, chain.rate);
+        add_number(way + "_dsps/" + channel + "/freq", {-d_clock_rate / 2, d_clock_rate / 2},
+                   chain.dsp_hz);
 
-        const std::string front_end = "dboards/A/" + way + "_frontends/0/";
+        const std::string front_end = "dboards/A/" + way + "_frontends/" + channel + "/";
         add<std::string>(front_end + "name").set("virtual");
         add<std::string>(front_end + "connection").set("IQ");
         add<double>(front_end + "bandwidth/value").set(56e6);

@@ -9,6 +9,7 @@
 namespace gr::ngma {
 
 //! Samples in; the same out, after multipath, Doppler, noise and a receiver's faults.
+//! It has an input for each port, and an output for each antenna.
 //!
 //! The message port "settings" takes a dictionary, or one pair of name and value.
 //! The port "taps" gives a PDU of the true taps, with the sample that they are for as "offset".

@@ -72,14 +72,23 @@ struct ChannelSettings {
     double converter_bits = 0; //!< 0 for no converter.
     double converter_backoff_db = 12;
 
-    //! Takes the sample rate, oversampling, subcarrier spacing and signal power from a link.
+    double antennas = 1;
+    double ports = 1;
+    double parallel = 0; //!< 1 if each port reaches only the antenna of its own number.
+    std::string correlation = "low";
+    std::vector<std::complex<double>> antenna_gains{}; //!< Of what arrives; none for all alike.
+    double interference_angle_deg =
+        30; //!< From straight ahead of antennas half a wavelength apart.
+
+    //! Takes the antennas, the ports that are streams, the sample rate, oversampling, subcarrier
+    //! spacing and signal power from a link.
     void match(const LinkConfig& link);
 
     //! The real-valued setting with this name.
     double& number(std::string_view name);
 
     static std::vector<std::string> number_names();
-    //! Sets model, doppler_spectrum or grid. Says whether `setting` is one of them.
+    //! Sets model, doppler_spectrum, grid or correlation. Says whether `setting` is one of them.
     bool set_name(std::string_view setting, std::string_view choice);
     static std::vector<std::string> model_names();
 };

@@ -12,6 +12,7 @@ namespace gr::ngma {
 //! PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
 //! A frame leaves when every user has a packet, or 10 ms after its first one came.
 //! A tx_time in the metadata becomes a tag on the burst.
+//! Receivers' reports on "port_channel" steer the precoders of the frames that follow.
 class framer : public stage
 {
 public:

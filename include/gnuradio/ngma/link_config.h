@@ -24,6 +24,8 @@ public:
     int users() const;
     //! The transmitter's antenna ports.
     int ports() const;
+    //! The receiver's antennas.
+    int antennas() const;
     int transmitters() const;
     int users_per_transmitter() const { return users() / transmitters(); }
     double symbol_rate() const { return d_settings->sample_rate / d_settings->samples_per_symbol; }

@@ -8,6 +8,7 @@
 namespace gr::ngma {
 
 //! Samples in; tagged frames out, at the symbol rate, with carrier and clock offsets removed.
+//! It has an input for each antenna, and as many outputs: their mixtures against interference.
 class synchronizer : public stage
 {
 public:

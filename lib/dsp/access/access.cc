@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/access/access.h"
 
+#include "dsp/support/checks.h"
+
 namespace gr::ngma {
 
 Access::Access(int users, PilotLayouts layouts, float header_amplitude)
@@ -11,6 +13,16 @@ Access::Access(int users, PilotLayouts layouts, float header_amplitude)
                                                                  Qam("qpsk"), header_amplitude),
                                                        d_layouts, DetectorOptions{"lmmse"}))
 {
+}
+
+Access::Access(int users, PilotLayouts layouts, std::shared_ptr<const Signal> header_signal)
+    : d_users(users), d_layouts(std::move(layouts)), d_header_signal(std::move(header_signal))
+{
+}
+
+Samples Access::steer(const Matrix& /*port_channel*/) const
+{
+    refuse("this link has no precoders; it must be rsma with several ports");
 }
 
 } // namespace gr::ngma

@@ -17,7 +17,12 @@ public:
     Access& operator=(const Access&) = delete;
 
     int users() const { return d_users; }
+    //! Each has a pilot and a channel of its own. They may be the ports of one radio.
     int transmitters() const { return count_of(d_layouts); }
+    //! Each has a clock, a carrier and users of its own.
+    virtual int radios() const { return transmitters(); }
+    //! The first of this link's radio's users.
+    int first_user() const { return radios() > 1 ? own_transmitter() : 0; }
     //! Which of them this link's transmitter is.
     virtual int own_transmitter() const { return 0; }
     const PilotLayouts& layouts() const { return d_layouts; }
@@ -25,10 +30,15 @@ public:
     virtual int ports() const { return 1; }
     //! What this port multiplies each stream by. The first is for the preamble and header too.
     virtual Samples port_weights() const { return {1.0F}; }
+    //! The weights of all ports, [port][stream], for a row of the ports' gains at each user.
+    //! Refuses if there is nothing to steer.
+    virtual Samples steer(const Matrix& port_channel) const;
+    //! The choice for the frame with this sequence number, which may add a sounding.
+    virtual FrameChoice with_sounding(FrameChoice choice, int /*sequence*/) const { return choice; }
 
     //! 0 if each frame has a header. Otherwise none has, and all have room for this many bytes.
     virtual int slot_bytes() const { return 0; }
-    //! The signal of a header: one stream of QPSK.
+    //! The signal of a header, which is QPSK.
     const std::shared_ptr<const Signal>& header_signal() const { return d_header_signal; }
 
     //! What the link's settings choose.
@@ -44,6 +54,7 @@ public:
 protected:
     //! \param header_amplitude of a header's QPSK points
     Access(int users, PilotLayouts layouts, float header_amplitude);
+    Access(int users, PilotLayouts layouts, std::shared_ptr<const Signal> header_signal);
 
 private:
     int d_users;

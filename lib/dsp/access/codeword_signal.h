@@ -9,7 +9,7 @@ namespace gr::ngma {
 using PilotLayouts = std::vector<std::shared_ptr<const PilotLayout>>;
 
 //! Users who each put codewords, or QAM points, on the data cells.
-class CodewordSignal final : public Signal
+class CodewordSignal : public Signal
 {
 public:
     //! \param layouts for each transmitter

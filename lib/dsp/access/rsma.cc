@@ -2,6 +2,7 @@
 #include "dsp/access/rsma.h"
 
 #include "dsp/detect/detectors.h"
+#include "dsp/rsma/precoders.h"
 #include "dsp/rsma/rsma_detector.h"
 #include "dsp/rsma/rsma_pilot.h"
 #include "dsp/support/checks.h"
@@ -12,6 +13,9 @@ namespace gr::ngma {
 namespace {
 
 constexpr int precoded_flag = 0x10;
+// The three bits above it hold the number of sounded ports less one.
+constexpr int sounding_shift = 5;
+constexpr int max_sounded_ports = 8;
 
 // docs/frame-format.md specifies these five bytes.
 FrameChoice choice_of(const RateSplit& split)
@@ -31,7 +35,7 @@ std::optional<RateSplit> split_of(const FrameChoice& choice)
 {
     const auto fraction = [](int steps) { return static_cast<double>(steps) / RateSplit::steps; };
     const Bytes& fields = choice.fields;
-    const RateSplit split{.common_modulation = fields[0] & ~precoded_flag,
+    const RateSplit split{.common_modulation = fields[0] & (precoded_flag - 1),
                           .private_modulation = choice.modulation,
                           .precoded = (fields[0] & precoded_flag) != 0,
                           .common_load = fraction(fields[2]),
@@ -51,11 +55,13 @@ std::optional<RateSplit> split_of(const FrameChoice& choice)
 class SplitSignal final : public Signal
 {
 public:
-    SplitSignal(RsmaSignal layers, Samples weights, DetectorOptions options, int user)
+    SplitSignal(RsmaSignal layers, Samples weights, DetectorOptions options, int user,
+                int sounded_ports)
         : d_layers(std::move(layers)),
           d_weights(std::move(weights)),
           d_options(std::move(options)),
-          d_user(user)
+          d_user(user),
+          d_sounded_ports(sounded_ports)
     {
     }
 
@@ -93,6 +99,13 @@ public:
 
     bool reaches(int user) const override { return !split().precoded || user == d_user; }
 
+    int sounded_ports() const override { return d_sounded_ports; }
+    std::shared_ptr<const Signal> weighted(std::span<const Sample> weights) const override
+    {
+        return std::make_shared<SplitSignal>(d_layers, Samples(weights.begin(), weights.end()),
+                                             d_options, d_user, d_sounded_ports);
+    }
+
     void map(int /*transmitter*/, std::span<const std::uint8_t> bits,
              std::span<Sample> cells) const override
     {
@@ -125,6 +138,7 @@ private:
     Samples d_weights;
     DetectorOptions d_options;
     int d_user;
+    int d_sounded_ports;
 };
 
 class RateSplitting final : public Access
@@ -136,8 +150,14 @@ public:
           d_plan(plan_rate_split(*d_grid, settings)),
           d_options(detector_options(settings)),
           d_user(checked("user", settings.user, 0, users - 1)),
-          d_port(checked("port", settings.port, 0, ports() - 1))
+          d_port(checked("port", settings.port, 0, ports() - 1)),
+          d_sounding_interval(
+              static_cast<int>(number_of(settings, "sounding_interval").value_or(0))),
+          d_precoders(settings.precoders)
     {
+        if (d_sounding_interval > 0) {
+            checked("ports, for a sounding,", ports(), 2, most_sounded());
+        }
     }
 
     const RsmaPlan& plan() const { return d_plan; }
@@ -155,16 +175,46 @@ public:
         return weights;
     }
 
+    Samples steer(const Matrix& port_channel) const override
+    {
+        const auto* kind = std::get_if<std::string>(&d_precoders);
+        if (ports() == 1 || kind == nullptr) {
+            refuse(
+                "this link has one port, or fixed precoders; it must have several, and their name");
+        }
+        const Matrix precoders = design_precoders(port_channel, *kind);
+        Samples weights;
+        for (int port = 0; port < ports(); ++port) {
+            for (const auto& precoder : precoders) {
+                weights.emplace_back(precoder[port]);
+            }
+        }
+        return weights;
+    }
+
+    FrameChoice with_sounding(FrameChoice choice, int sequence) const override
+    {
+        if (d_sounding_interval > 0 && sequence % d_sounding_interval == 0) {
+            choice.fields[0] |= (ports() - 1) << sounding_shift;
+        }
+        return choice;
+    }
+
     FrameChoice choice() const override { return choice_of(d_plan.split); }
 
     // Frames seldom differ from the one before, so the last signal is kept.
     std::shared_ptr<const Signal> signal(const FrameChoice& choice) const override
     {
         const auto split = split_of(choice);
+        const int field = choice.fields[0] >> sounding_shift;
+        const int sounded = field > 0 ? field + 1 : 0;
+        if (sounded > most_sounded()) {
+            return nullptr;
+        }
         const std::scoped_lock lock(d_mutex);
         if (split && choice != d_last_choice) {
-            d_last_signal = std::make_shared<SplitSignal>(RsmaSignal(d_grid, *split),
-                                                          port_weights(), d_options, d_user);
+            d_last_signal = std::make_shared<SplitSignal>(
+                RsmaSignal(d_grid, *split), port_weights(), d_options, d_user, sounded);
             d_last_choice = choice;
         }
         return split ? d_last_signal : nullptr;
@@ -181,11 +231,19 @@ public:
     std::string warning() const override { return d_plan.warning; }
 
 private:
+    // Each port's echoes need a stretch of the symbol to themselves.
+    int most_sounded() const
+    {
+        return std::min(max_sounded_ports, d_grid->n() / layouts()[0]->taps());
+    }
+
     std::shared_ptr<const RsmaGrid> d_grid;
     RsmaPlan d_plan;
     DetectorOptions d_options;
     int d_user;
     int d_port;
+    int d_sounding_interval;
+    std::variant<std::string, Matrix> d_precoders;
 
     mutable std::mutex d_mutex;
     mutable FrameChoice d_last_choice;

@@ -133,6 +133,23 @@ std::vector<Setting> declare()
          .place = &LinkSettings::port,
          .help = "Which of the ports this is",
          .range = {{0, 63}},
+         .needs = {{"access", {"rsma", "two-stream"}}}},
+        {.name = "ports",
+         .label = "Ports",
+         .part = "rsma",
+         .lifetime = transmitter,
+         .place = Setting::Whole(),
+         .help = "How many the transmitter has; by default 1, or the columns of port_channel",
+         .range = {{1, 64}},
+         .needs = {rsma}},
+        {.name = "sounding_interval",
+         .label = "Sounding Interval",
+         .part = "rsma",
+         .lifetime = transmitter,
+         .place = Setting::Whole{0},
+         .help = "One frame in this many ends in a symbol from which receivers measure the ports' "
+                 "channel; 0 for none",
+         .range = {{0, 1 << 20}},
          .needs = {rsma}},
     };
 }

@@ -4,6 +4,7 @@
 #include "dsp/access/rsma.h"
 #include "dsp/access/scma.h"
 #include "dsp/access/single.h"
+#include "dsp/access/two_streams.h"
 #include "dsp/detect/detectors.h"
 #include "dsp/support/checks.h"
 
@@ -22,6 +23,7 @@ constexpr std::array kinds{
     Kind{"scma", make_scma_downlink},
     Kind{"scma-uplink", make_scma_uplink, set_uplink_defaults},
     Kind{"rsma", make_rsma, set_rsma_defaults, rsma_detector_names},
+    Kind{"two-stream", make_two_streams, set_two_stream_defaults},
 };
 
 const Kind& kind_named(std::string_view name)
@@ -51,7 +53,8 @@ std::vector<Setting> declare()
          .part = "access",
          .lifetime = agreed,
          .place = &LinkSettings::access,
-         .help = "One user; several who share a downlink or an uplink by SCMA; or rate splitting",
+         .help = "One user; several who share a downlink or an uplink by SCMA; rate splitting; or "
+                 "two streams from two ports",
          .names = [] { return names_in(kinds); },
          .is_common = true},
         {.name = "modulation",
@@ -59,9 +62,9 @@ std::vector<Setting> declare()
          .part = "access",
          .lifetime = transmitter,
          .place = &LinkSettings::modulation,
-         .help = "Of a single user, or of the private streams",
+         .help = "Of a single user, of two streams, or of the private streams",
          .names = [] { return names_of(modulation_names); },
-         .needs = {{"access", {"single", "rsma"}}},
+         .needs = {{"access", {"single", "rsma", "two-stream"}}},
          .is_common = true},
         {.name = "user",
          .label = "User",

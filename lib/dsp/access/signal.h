@@ -63,6 +63,14 @@ public:
     //! Whether this link's receiver can have the user's message at all.
     virtual bool reaches(int /*user*/) const { return true; }
 
+    //! How many ports a last symbol after the payload sounds, or 0 if there is none.
+    virtual int sounded_ports() const { return 0; }
+    //! The same signal with another weight for each stream. Null if it has none.
+    virtual std::shared_ptr<const Signal> weighted(std::span<const Sample> /*weights*/) const
+    {
+        return nullptr;
+    }
+
     virtual void map(int transmitter, std::span<const std::uint8_t> bits,
                      std::span<Sample> cells) const = 0;
 

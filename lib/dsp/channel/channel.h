@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/channel/fractional_delay.h"
+#include "dsp/channel/antenna_links.h"
 #include "dsp/channel/front_end.h"
-#include "dsp/channel/multipath.h"
 #include "dsp/support/interpolator.h"
 
 namespace gr::ngma {
@@ -24,31 +23,38 @@ public:
     void configure(const ChannelSettings& settings);
 
     //! Appends one output sample for each input, give or take the clock offset.
-    void process(std::span<const Sample> in, Samples& out);
+    //! \param in  as many samples of each port
+    //! \param out for each antenna
+    void process(std::span<const std::span<const Sample>> in, std::span<Samples> out);
+
+    int antennas() const { return count_of(d_front_ends); }
+    int ports() const { return static_cast<int>(d_settings.ports); }
 
     //! Lets time pass without samples: paths, carrier and interference move on.
     void wait(double seconds);
 
-    TapSource::Extent extent() const { return d_multipath.extent(); }
+    TapSource::Extent extent() const { return d_links.extent(); }
 
     //! The variance of the noise added to each sample.
-    double noise_power() const { return d_front_end.noise_power(); }
+    double noise_power() const { return d_front_ends[0].noise_power(); }
 
-    int tap_count() const { return d_multipath.tap_count() + delay_half_width; }
+    int tap_count() const { return d_links.tap_count() + delay_half_width; }
 
     //! The multipath taps, latency included, of the output `ahead` samples from now:
-    //! out[t] = sum_k taps[k] in[t - k] where no other impairment is set.
+    //! out[t] = sum_k taps[k] in[t - k] where no other impairment is set. They are
+    //! [antenna][port][tap].
     void taps(double ahead, std::span<Sample> out) const;
 
 private:
-    void resample(Samples& out);
+    Interpolator::Position resample(Samples& faded, Samples& out);
 
     ChannelSettings d_settings;
-    Multipath d_multipath;
-    FrontEnd d_front_end;
+    AntennaLinks d_links;
+    std::vector<FrontEnd> d_front_ends;
     Interpolator d_resampler;
-    Samples d_amplified;
-    Samples d_faded;                   // The multipath output that the resampler still needs.
+    Samples d_sent;
+    Samples d_arrived;
+    std::vector<Samples> d_faded;      // The multipath output that the resampler still needs.
     Interpolator::Position d_position; // Of the next output, within d_faded.
 };
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/channel_settings.h"
 
+#include "dsp/access/access.h"
 #include "dsp/channel/profiles.h"
+#include "dsp/support/antenna_matrix.h"
 #include "dsp/support/checks.h"
 
 #include <array>
@@ -53,6 +55,10 @@ constexpr std::array numbers{
     Number{"interference_offset_hz", &ChannelSettings::interference_offset_hz, -1, 1, of_nyquist},
     Number{"converter_bits", &ChannelSettings::converter_bits, 0, 24, whole},
     Number{"converter_backoff_db", &ChannelSettings::converter_backoff_db, -20, 100},
+    Number{"antennas", &ChannelSettings::antennas, 1, max_antennas, whole},
+    Number{"ports", &ChannelSettings::ports, 1, max_antennas, whole},
+    Number{"parallel", &ChannelSettings::parallel, 0, 1, whole},
+    Number{"interference_angle_deg", &ChannelSettings::interference_angle_deg, -90, 90},
 };
 
 } // namespace
@@ -63,6 +69,9 @@ void ChannelSettings::match(const LinkConfig& link)
     samples_per_symbol = link.settings().samples_per_symbol;
     spacing_hz = link.symbol_rate() / link.settings().n;
     signal_power = link.signal_power();
+    antennas = link.antennas();
+    const int streams = link.access().transmitters() / link.transmitters();
+    ports = streams;
 }
 
 double& ChannelSettings::number(std::string_view name)
@@ -88,6 +97,8 @@ bool ChannelSettings::set_name(std::string_view setting, std::string_view choice
         doppler_spectrum = canonical(setting, choice, std::array{"classical", "uniform", "fixed"});
     } else if (setting == "grid") {
         grid = canonical(setting, choice, std::array{"none", "delay", "doppler", "both"});
+    } else if (setting == "correlation") {
+        correlation = canonical(setting, choice, std::array{"low", "medium", "high"});
     } else {
         return false;
     }
@@ -107,6 +118,18 @@ ChannelSettings validated(ChannelSettings settings)
     settings.set_name("model", settings.model);
     settings.set_name("doppler_spectrum", settings.doppler_spectrum);
     settings.set_name("grid", settings.grid);
+    settings.set_name("correlation", settings.correlation);
+    if (!settings.antenna_gains.empty()) {
+        check_size("antenna_gains", settings.antenna_gains.size(),
+                   static_cast<std::size_t>(settings.antennas));
+    }
+    for (const std::complex<double> gain : settings.antenna_gains) {
+        checked("the size of an antenna's gain", std::abs(gain), 0.0, 1e6);
+    }
+    if (settings.parallel != 0) {
+        checked("ports, which are parallel to the antennas,", settings.ports, settings.antennas,
+                settings.antennas);
+    }
     if (settings.interference && settings.interference->empty()) {
         refuse("interference has no samples; it must have some");
     }

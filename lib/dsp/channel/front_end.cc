@@ -25,9 +25,10 @@ double wander_cycles(const ChannelSettings& settings, double samples)
 
 } // namespace
 
-FrontEnd::FrontEnd(const ChannelSettings& settings)
+FrontEnd::FrontEnd(const ChannelSettings& settings, int antenna)
     : d_settings(settings),
-      d_noise_source(settings.seed, Random::Stream::noise),
+      d_antenna(antenna),
+      d_noise_source(settings.seed + antenna * 0xd1b54a32d192ed03, Random::Stream::noise),
       d_jitter_source(settings.seed, Random::Stream::phase_noise)
 {
 }
@@ -35,7 +36,7 @@ FrontEnd::FrontEnd(const ChannelSettings& settings)
 void FrontEnd::configure(const ChannelSettings& settings)
 {
     if (settings.seed != d_settings.seed) {
-        *this = FrontEnd(settings);
+        *this = FrontEnd(settings, d_antenna);
         return;
     }
     if (settings.model != d_settings.model) {
@@ -96,7 +97,10 @@ void FrontEnd::play_interference()
     const double share = Random(d_settings.seed, Random::Stream::interference).uniform();
     const auto first =
         static_cast<std::int64_t>(share * static_cast<double>(length)) + d_block_start;
-    const auto amplitude = static_cast<float>(std::sqrt(interference_power(d_settings)));
+    const double cycles = 0.5 * d_antenna * std::sin(d_settings.interference_angle_deg * pi / 180);
+    const Sample amplitude(
+        std::sqrt(interference_power(d_settings)) * phasor(cycles) *
+        (d_settings.antenna_gains.empty() ? 1 : d_settings.antenna_gains[d_antenna]));
     for (int i = 0; i < block; ++i) {
         d_interference[i] = amplitude * recording[(first + i) % length];
     }

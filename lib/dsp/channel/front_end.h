@@ -14,7 +14,8 @@ namespace gr::ngma {
 class FrontEnd
 {
 public:
-    explicit FrontEnd(const ChannelSettings& settings);
+    //! All antennas share one oscillator and one interferer. Each has noise of its own.
+    FrontEnd(const ChannelSettings& settings, int antenna);
 
     //! The carrier's phase and the noise sequence go on unbroken.
     void configure(const ChannelSettings& settings);
@@ -36,6 +37,7 @@ private:
     void play_interference();
 
     ChannelSettings d_settings;
+    int d_antenna;
     Random d_noise_source;
     Random d_jitter_source;
     std::int64_t d_block_start = -block; // Times are in samples.

@@ -52,6 +52,11 @@ std::vector<std::string> idle_settings(const ChannelSettings& settings)
     if (!fades && settings.doppler_spectrum != defaults.doppler_spectrum) {
         remark("doppler_spectrum", settings.doppler_spectrum, "no path fades");
     }
+    unless(settings.interference && settings.antennas > 1, {"interference_angle_deg"},
+           "it is for interference at several antennas");
+    if (settings.antennas * settings.ports == 1 && settings.correlation != defaults.correlation) {
+        remark("correlation", settings.correlation, "there is one antenna and one port");
+    }
     if (paths.empty() && settings.grid != defaults.grid) {
         remark("grid", settings.grid, "this channel has no fixed paths to round");
     }

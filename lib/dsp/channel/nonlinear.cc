@@ -9,7 +9,9 @@ namespace gr::ngma {
 
 void amplify(const ChannelSettings& settings, std::span<Sample> samples)
 {
-    const double saturation = settings.signal_power * from_db(settings.amplifier_backoff_db);
+    // Ports that are streams share the signal's power.
+    const double saturation =
+        settings.signal_power / settings.ports * from_db(settings.amplifier_backoff_db);
     const double p = settings.amplifier_smoothness;
     for (Sample& sample : samples) {
         const double drive = std::norm(std::complex<double>(sample)) / saturation;

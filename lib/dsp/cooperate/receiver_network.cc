@@ -10,10 +10,9 @@ namespace gr::ngma {
 
 ReceiverNetwork::ReceiverNetwork(const SignalMap& map, const DetectorOptions& options,
                                  std::string_view structure, const ConsensusOptions& consensus)
-    : Detector({map.waveform(), 1,
-                std::vector(consensus.neighbours.size() * map.users(), map.bits()),
-                count_of(consensus.neighbours)},
-               1),
+    : Detector(
+          {map.waveform(), 1, std::vector(consensus.neighbours.size() * map.users(), map.bits())},
+          1),
       d_map(map),
       d_iterations(options.iterations),
       d_structure(static_cast<Structure>(

@@ -46,7 +46,7 @@ private:
     std::pair<bool, bool> method_for(const Reception& reception, int symbol) const
     {
         const std::string& name = d_options.receiver;
-        const bool strong = map().power() * reception.taps[0].profile(symbol).power >
+        const bool strong = map().power() * reception.gain(symbol) >
                             from_db(d_options.hybrid_snr_db) * reception.noise[symbol];
         const bool looks_up = name == "bep-smud" || (name == "hybrid" && strong);
         return {looks_up || name == "bep", looks_up};

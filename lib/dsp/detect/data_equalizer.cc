@@ -18,26 +18,40 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
     d_residual.assign(reception.samples.begin(), reception.samples.end());
     d_powers.resize(static_cast<std::size_t>(reception.symbols.count) * transmitters);
     for (int row = 0; row < count_of(d_powers); ++row) {
-        const Taps& taps = reception.taps[row % transmitters];
-        const int symbol = row / transmitters;
         d_powers[row] = means.empty() ? d_map.power(row % transmitters) : powers[row];
-        if (!means.empty() && taps.count() > 0) {
-            d_map.cancel(nth(means, row, d_map.cells()), taps, symbol,
-                         nth(std::span(d_residual), symbol, d_map.waveform()->symbol_length()),
-                         d_scratch);
+        if (!means.empty()) {
+            cancel(reception, row, nth(means, row, d_map.cells()));
         }
     }
-    if (d_map.has_own_channels()) {
-        equalize_several(reception, data, variances);
+    if (transmitters == 1 && !means.empty()) {
+        widen_priors(reception);
+    }
+    // One solver's band grows with the transmitters, and the other's with the antennas.
+    if (transmitters <= std::min(reception.antennas(), BandProblems::max_streams)) {
+        equalize_few(reception, data, variances);
     } else {
-        if (!means.empty()) {
-            widen_priors(reception);
-        }
-        equalize_one(reception, data, variances);
+        equalize_many(reception, data, variances);
     }
     std::transform(means.begin(), means.end(), data.begin(), data.begin(), std::plus());
     if (reception.exchange != nullptr) {
         (*reception.exchange)(data, variances);
+    }
+}
+
+void DataEqualizer::cancel(const Reception& reception, int row, std::span<const Sample> means)
+{
+    const Waveform& waveform = *d_map.waveform();
+    const int symbol = row / d_map.transmitters();
+    const Sample* sent = nullptr;
+    for (int antenna = 0; antenna < reception.antennas(); ++antenna) {
+        const Taps& taps = reception.at_antenna(antenna).taps[row % d_map.transmitters()];
+        if (taps.count() > 0) {
+            sent = sent != nullptr ? sent : d_map.modulate(means, d_scratch);
+            const auto received =
+                nth(std::span(d_residual), antenna * reception.symbols.count + symbol,
+                    waveform.symbol_length());
+            taps.cancel(symbol, sent, &received[waveform.prefix()]);
+        }
     }
 }
 
@@ -48,45 +62,49 @@ void DataEqualizer::widen_priors(const Reception& reception)
     constexpr float beyond_chance = 2;
     const Waveform& waveform = *d_map.waveform();
     for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
-        const auto residual = static_cast<float>(mean_power(
-            nth(std::span(d_residual), symbol, waveform.symbol_length()).last(waveform.size())));
-        const float gain = reception.taps[0].profile(symbol).power;
-        const float noise = reception.noise[symbol];
+        float residual = 0;
+        for (int row = symbol; row < count_of(reception.noise); row += reception.symbols.count) {
+            residual += static_cast<float>(mean_power(
+                nth(std::span(d_residual), row, waveform.symbol_length()).last(waveform.size())));
+        }
+        const float gain = reception.gain(symbol);
+        const float noise = static_cast<float>(reception.antennas()) * reception.noise[symbol];
         if (residual > beyond_chance * (noise + gain * d_powers[symbol])) {
             d_powers[symbol] = (residual - noise) / gain;
         }
     }
 }
 
-void DataEqualizer::equalize_one(const Reception& reception, std::span<Sample> data,
+void DataEqualizer::equalize_few(const Reception& reception, std::span<Sample> data,
                                  std::span<float> variances)
 {
     const std::size_t n = d_map.waveform()->size();
-    const int symbols = reception.symbols.count;
-    d_noise.resize(symbols);
-    for (int symbol = 0; symbol < symbols; ++symbol) {
+    d_noise.resize(d_powers.size());
+    for (int row = 0; row < count_of(d_powers); ++row) {
+        const int symbol = row / d_map.transmitters();
+        const int transmitter = row % d_map.transmitters();
         // Far below the noise the filter is matched anyway, and its gain is lost in rounding.
-        const float least =
-            2e-3F * reception.noise[symbol] / reception.taps[0].profile(symbol).power;
-        d_powers[symbol] = std::min(d_map.power(), std::max(d_powers[symbol], least));
-        d_noise[symbol] = reception.noise[symbol] / d_powers[symbol];
+        const float least = 2e-3F * reception.noise[symbol] / reception.gain(symbol, transmitter);
+        d_powers[row] = std::min(d_map.power(transmitter), std::max(d_powers[row], least));
+        d_noise[row] = reception.noise[symbol] / d_powers[row];
     }
-    d_cells.resize(symbols * n);
+    d_cells.resize(d_powers.size() * n);
     d_variances.resize(d_cells.size());
-    d_equalizer.equalize(d_residual, reception.taps[0], d_noise, d_cells, d_variances);
+    d_equalizer.equalize(d_residual, reception.taps, d_noise, d_cells, d_variances);
     d_map.gather<Sample>(d_cells, 1, data);
-    for (int symbol = 0; symbol < symbols; ++symbol) {
-        d_map.gather<float>(nth(std::span(d_variances), symbol, n), d_powers[symbol],
-                            nth(variances, symbol, d_map.cells()));
+    for (int row = 0; row < count_of(d_powers); ++row) {
+        d_map.gather<float>(nth(std::span(d_variances), row, n), d_powers[row],
+                            nth(variances, row, d_map.cells()));
     }
 }
 
-void DataEqualizer::equalize_several(const Reception& reception, std::span<Sample> data,
-                                     std::span<float> variances)
+void DataEqualizer::equalize_many(const Reception& reception, std::span<Sample> data,
+                                  std::span<float> variances)
 {
     d_cells.resize(d_map.waveform()->size());
     d_variances.resize(d_cells.size());
-    d_joint_equalizer.solve(d_residual, reception.taps, d_powers, reception.noise);
+    d_joint_equalizer.solve(d_residual, reception.taps, d_powers,
+                            reception.noise.first(reception.symbols.count));
     for (int row = 0; row < count_of(d_powers); ++row) {
         d_joint_equalizer.separate(row % d_map.transmitters(), row / d_map.transmitters(), d_cells,
                                    d_variances);

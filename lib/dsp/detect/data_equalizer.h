@@ -23,11 +23,12 @@ public:
                   std::span<float> variances);
 
 private:
+    void cancel(const Reception& reception, int row, std::span<const Sample> means);
     void widen_priors(const Reception& reception);
-    void equalize_one(const Reception& reception, std::span<Sample> data,
+    void equalize_few(const Reception& reception, std::span<Sample> data,
                       std::span<float> variances);
-    void equalize_several(const Reception& reception, std::span<Sample> data,
-                          std::span<float> variances);
+    void equalize_many(const Reception& reception, std::span<Sample> data,
+                       std::span<float> variances);
 
     const SignalMap& d_map;
     Equalizer d_equalizer;

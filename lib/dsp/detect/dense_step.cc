@@ -51,7 +51,8 @@ private:
 
     void fill_matrix(const Reception& reception, int symbol)
     {
-        d_matrix.resize(d_map.waveform()->size(), d_map.users() * d_map.groups());
+        d_matrix.resize(reception.antennas() * d_map.waveform()->size(),
+                        d_map.users() * d_map.groups());
         for (int column = 0; column < d_matrix.cols(); ++column) {
             const int user = column / d_map.groups();
             const auto signature =

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/detect/detector.h"
 
-#include "dsp/support/checks.h"
 #include "dsp/support/flush_denormals.h"
 
 #include <algorithm>
@@ -22,7 +21,6 @@ void Detector::start(int symbols)
 
 void Detector::detect(const Reception& reception)
 {
-    check_size("the list of antennas", reception.antennas(), d_shape.antennas);
     const FlushDenormals flush;
     const float scale = 1 / d_amplitude;
     d_scaled.resize(reception.samples.size());

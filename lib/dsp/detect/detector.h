@@ -18,11 +18,20 @@ struct Reception {
     Window symbols;                  //!< Among those that the detector was started on.
     std::span<const Sample> samples; //!< [antenna][symbol][sample], prefixes included
     std::span<const Taps> taps;      //!< [antenna][transmitter]
-    std::span<const float> noise;    //!< [antenna][symbol]
+    std::span<const float> noise;    //!< [antenna][symbol]. All are scaled to have the first's.
     const BeliefExchange* exchange = nullptr;
 
     int antennas() const { return count_of(noise) / symbols.count; }
 
+    //! One transmitter's power gain in one symbol, summed over the antennas.
+    float gain(int symbol, int transmitter = 0) const
+    {
+        float sum = 0;
+        for (std::size_t path = transmitter; path < taps.size(); path += taps.size() / antennas()) {
+            sum += taps[path].profile(symbol).power;
+        }
+        return sum;
+    }
     //! What one antenna alone heard.
     Reception at_antenna(int antenna) const
     {
@@ -54,7 +63,6 @@ public:
         std::shared_ptr<const Waveform> waveform;
         int transmitters;
         std::vector<int> stream_bits; //!< In one symbol. Mostly, a stream is a user.
-        int antennas = 1;
     };
     const Shape& shape() const { return d_shape; }
 

@@ -26,12 +26,12 @@ public:
 private:
     void run(const Reception& reception) override
     {
-        const int n = map().waveform()->size();
+        d_samples = reception.antennas() * map().waveform()->size();
         const int words = map().users() * map().groups();
         for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
             const auto body = d_responses.body(reception, symbol);
             d_residuals.assign(body.begin(), body.end());
-            d_residuals.resize(static_cast<std::size_t>(words + 1) * n);
+            d_residuals.resize(static_cast<std::size_t>(words + 1) * d_samples);
             d_nearest.assign(static_cast<std::size_t>(words) * map().codebook().size(), far);
             search(d_responses.of_all_codewords(reception, symbol), 0);
             write_llrs(reception.symbols.first + symbol, reception.noise[symbol]);
@@ -41,7 +41,7 @@ private:
     // The least distance over all choices for this word and the later ones.
     float search(const Samples& responses, int word)
     {
-        const std::size_t n = map().waveform()->size();
+        const std::size_t n = d_samples;
         const int size = map().codebook().size();
         const Sample* before = &d_residuals[word * n];
         if (word * size == count_of(d_nearest)) {
@@ -78,6 +78,7 @@ private:
     static constexpr float far = std::numeric_limits<float>::max();
 
     Responses d_responses;
+    int d_samples = 0;
     Samples d_residuals;
     std::vector<float> d_nearest; // [user][group][codeword]
 };

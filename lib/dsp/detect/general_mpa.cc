@@ -29,11 +29,13 @@ private:
         for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
             const Waveform& waveform = *map().waveform();
             d_echoes = d_responses.of_all_codewords(reception, symbol);
-            for (std::size_t at = 0; at < d_echoes.size(); at += waveform.size()) {
-                waveform.to_cells(&d_echoes[at], &d_echoes[at]);
+            const auto body = d_responses.body(reception, symbol);
+            d_received.assign(body.begin(), body.end());
+            for (Samples* samples : {&d_echoes, &d_received}) {
+                for (std::size_t at = 0; at < samples->size(); at += waveform.size()) {
+                    waveform.to_cells(&(*samples)[at], &(*samples)[at]);
+                }
             }
-            d_received.resize(waveform.size());
-            waveform.to_cells(d_responses.body(reception, symbol).data(), d_received.data());
             detect_symbol(reception.symbols.first + symbol, reception.noise[symbol]);
         }
     }

@@ -98,7 +98,12 @@ private:
                 const Sample mean =
                     std::reduce(course.begin(), course.end()) / static_cast<float>(n);
                 const float change = static_cast<float>(mean_power(course)) - std::norm(mean);
-                d_noise[row] += map().power() * std::max(change, 0.0F);
+                // The antennas must keep one noise, so each takes the mean of what all miss.
+                for (int own = row % reception.symbols.count; own < count_of(d_noise);
+                     own += reception.symbols.count) {
+                    d_noise[own] += map().power() * std::max(change, 0.0F) /
+                                    static_cast<float>(reception.antennas());
+                }
                 std::ranges::fill(course, mean);
             }
         }
@@ -110,10 +115,10 @@ private:
     // Zero forcing is the LMMSE without noise, as nearly as single precision can factor that.
     std::span<const float> least_noise(const Reception& reception)
     {
-        d_noise.resize(reception.symbols.count);
-        for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
-            d_noise[symbol] = std::max(1e-30F, 1.01e-5F * map().power() *
-                                                   reception.taps[0].profile(symbol).power);
+        d_noise.resize(reception.noise.size());
+        for (int row = 0; row < count_of(d_noise); ++row) {
+            const float gain = reception.gain(row % reception.symbols.count);
+            d_noise[row] = std::max(1e-30F, 1.01e-5F * map().power() * gain);
         }
         return d_noise;
     }

@@ -13,7 +13,8 @@ class Responses
 public:
     explicit Responses(const SignalMap& map) : d_map(map), d_data(map.cells()) {}
 
-    //! The n samples that arrive if one user sends these K values in one group, and nothing else.
+    //! The n samples that arrive at each antenna if one user sends these K values in one group,
+    //! and nothing else.
     std::span<Sample> of(const Reception& reception, int symbol, int user, int group,
                          std::span<const Sample> values)
     {
@@ -21,9 +22,13 @@ public:
         for (int resource = 0; resource < count_of(values); ++resource) {
             d_data[resource * d_map.groups() + group] = -values[resource];
         }
-        d_echo.assign(d_map.waveform()->size(), Sample());
-        d_map.cancel(d_data, reception.taps[d_map.has_own_channels() ? user : 0], symbol, d_echo,
-                     d_scratch);
+        const std::size_t n = d_map.waveform()->size();
+        const Sample* sent = d_map.modulate(d_data, d_scratch);
+        d_echo.assign(reception.antennas() * n, Sample());
+        for (int antenna = 0; antenna < reception.antennas(); ++antenna) {
+            reception.at_antenna(antenna).taps[d_map.has_own_channels() ? user : 0].cancel(
+                symbol, sent, &d_echo[antenna * n]);
+        }
         return d_echo;
     }
 
@@ -45,10 +50,16 @@ public:
         return d_all;
     }
 
-    std::span<const Sample> body(const Reception& reception, int symbol) const
+    //! The samples that did arrive, laid out likewise.
+    std::span<const Sample> body(const Reception& reception, int symbol)
     {
-        return nth(reception.samples, symbol, d_map.waveform()->symbol_length())
-            .last(d_map.waveform()->size());
+        d_bodies.clear();
+        for (int antenna = 0; antenna < reception.antennas(); ++antenna) {
+            const auto own = nth(reception.at_antenna(antenna).samples, symbol,
+                                 d_map.waveform()->symbol_length());
+            d_bodies.insert(d_bodies.end(), own.begin() + d_map.waveform()->prefix(), own.end());
+        }
+        return d_bodies;
     }
 
 private:
@@ -57,6 +68,7 @@ private:
     Samples d_echo;
     Samples d_scratch;
     Samples d_all;
+    Samples d_bodies;
 };
 
 } // namespace gr::ngma

@@ -151,8 +151,7 @@ void SignalMap::scatter(std::span<const Sample> data, float scale, std::span<Sam
     }
 }
 
-void SignalMap::cancel(std::span<const Sample> data, const Taps& taps, int symbol,
-                       std::span<Sample> received, Samples& scratch) const
+const Sample* SignalMap::modulate(std::span<const Sample> data, Samples& scratch) const
 {
     const int n = d_waveform->size();
     scratch.assign(n + d_waveform->symbol_length(), Sample());
@@ -160,7 +159,7 @@ void SignalMap::cancel(std::span<const Sample> data, const Taps& taps, int symbo
     const auto sent = std::span(scratch).subspan(n);
     scatter(data, 1, cells);
     d_waveform->modulate(cells, sent);
-    taps.cancel(symbol, sent.last(n).data(), received.last(n).data());
+    return sent.last(n).data();
 }
 
 } // namespace gr::ngma

@@ -73,9 +73,9 @@ public:
         }
     }
 
-    //! Modulates data with zeros on the other cells, and takes their echoes out of one symbol.
-    void cancel(std::span<const Sample> data, const Taps& taps, int symbol,
-                std::span<Sample> received, Samples& scratch) const;
+    //! One symbol of these data, with zeros on the other cells. It lies in `scratch`, and the
+    //! pointer is to the sample after its prefix.
+    const Sample* modulate(std::span<const Sample> data, Samples& scratch) const;
 
 private:
     void factorise();

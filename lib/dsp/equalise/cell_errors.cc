@@ -19,16 +19,45 @@ float mean_of(std::span<const float> values)
 //
 // With p^2 = (|a|^2 + 1) (|b|^2 + 1) and cos x = (Re(a conj(b)) + 1) / p, it is x / (p sin x). That
 // is within 5% of 3 / (p c (2 + c)), where c = cos(x / 2).
-void add_mean_errors(const Sample* __restrict from, const Sample* __restrict to, float weight,
-                     float* __restrict errors, int count)
+// With several antennas, a and b are vectors.
+void add_mean_errors(const Samples& from, const Samples& to, float weight, std::vector<float>& sums,
+                     std::span<float> errors)
 {
-    for (int k = 0; k < count; ++k) {
-        const Sample a = from[k];
-        const Sample b = to[k];
-        const float p = std::sqrt((std::norm(a) + 1) * (std::norm(b) + 1));
-        const float p_cos = a.real() * b.real() + a.imag() * b.imag() + 1;
-        const float p_c_squared = std::max(0.5F * (p + p_cos), 1.0F);
+    const std::size_t n = errors.size();
+    sums.assign(3 * n, 1.0F);
+    float* __restrict before = sums.data();
+    float* __restrict after = before + n;
+    float* __restrict p_cos = after + n;
+    for (std::size_t row = 0; row < from.size(); row += n) {
+        for (std::size_t k = 0; k < n; ++k) {
+            const Sample a = from[row + k];
+            const Sample b = to[row + k];
+            before[k] += std::norm(a);
+            after[k] += std::norm(b);
+            p_cos[k] += a.real() * b.real() + a.imag() * b.imag();
+        }
+    }
+    for (std::size_t k = 0; k < n; ++k) {
+        const float p = std::sqrt(before[k] * after[k]);
+        const float p_c_squared = std::max(0.5F * (p + p_cos[k]), 1.0F);
         errors[k] += 3 * weight / (2 * std::sqrt(p * p_c_squared) + p_c_squared);
+    }
+}
+
+// One stream's entry on the diagonal of (H^H H + I)^-1, for the two columns of H at one instant.
+void add_errors_of_two(const Samples& spectra, int stream, float weight, std::span<float> errors)
+{
+    const std::size_t n = errors.size();
+    for (std::size_t k = 0; k < n; ++k) {
+        float own = 1;
+        float other = 1;
+        Sample shared;
+        for (std::size_t at = k; at < spectra.size(); at += 2 * n) {
+            own += std::norm(spectra[at + stream * n]);
+            other += std::norm(spectra[at + (1 - stream) * n]);
+            shared += std::conj(spectra[at]) * spectra[at + n];
+        }
+        errors[k] += weight / std::max(own - std::norm(shared) / other, 1.0F);
     }
 }
 
@@ -51,10 +80,10 @@ void CellErrors::correct(std::span<float> variances) const
     }
 }
 
-void CellErrors::convert(const Taps& taps, int symbol, float noise, std::span<float> errors)
+void CellErrors::convert(const Row& row, std::span<float> errors)
 {
     if (d_subcarrier_fft) {
-        follow_spectrum(taps, symbol, noise, errors);
+        follow_spectrum(row, errors);
         if (d_gfdm) {
             d_gfdm->convert(errors);
         }
@@ -77,30 +106,40 @@ void CellErrors::average_over_combs(std::span<float> errors) const
     }
 }
 
+// In units of the noise's amplitude.
+void CellErrors::find_spectra(const Row& row, int instant)
+{
+    const std::size_t n = d_spectra.size() / row.taps.size();
+    for (std::size_t path = 0; path < row.taps.size(); ++path) {
+        const Taps& taps = row.taps[path];
+        const float scale = 1 / std::sqrt(row.noise[path % row.noise.size()]);
+        Sample* response = d_subcarrier_fft->input();
+        std::fill_n(response, n, Sample());
+        for (int delay = taps.first(); delay < taps.end(); ++delay) {
+            response[delay] = scale * taps.row(row.symbol, delay)[instant];
+        }
+        std::copy_n(d_subcarrier_fft->forward(), n, &d_spectra[path * n]);
+    }
+}
+
 // The channel changes slowly against its delay spread, so a subcarrier's error is the time
 // average of N0 / (|H(t, f)|^2 + N0). That is exact without Doppler; with it, the solver's own
 // mean error sets the level.
-void CellErrors::follow_spectrum(const Taps& taps, int symbol, float noise, std::span<float> errors)
+void CellErrors::follow_spectrum(const Row& row, std::span<float> errors)
 {
     constexpr int stretches = 6;
     const int n = count_of(errors);
     const float solved_mean = mean_of(errors);
     std::fill(errors.begin(), errors.end(), 0.0F);
-    Sample* response = d_subcarrier_fft->input();
-    std::fill_n(response, n, Sample());
-    // In units of the noise's amplitude.
-    const float scale = 1 / std::sqrt(noise);
     for (int instant = 0; instant <= stretches; ++instant) {
-        const int t = part_start(n - 1, stretches, instant);
-        for (int delay = taps.first(); delay < taps.end(); ++delay) {
-            response[delay] = scale * taps.row(symbol, delay)[t];
+        d_spectra.resize(row.taps.size() * n);
+        find_spectra(row, part_start(n - 1, stretches, instant));
+        if (row.noise.size() > 1) {
+            add_errors_of_two(d_spectra, row.stream, 1.0F / (stretches + 1), errors);
+        } else if (instant > 0) {
+            add_mean_errors(d_last_spectra, d_spectra, 1.0F / stretches, d_sums, errors);
         }
-        const std::span spectrum(d_subcarrier_fft->forward(), n);
-        if (instant > 0) {
-            add_mean_errors(d_last_spectrum.data(), spectrum.data(), 1.0F / stretches,
-                            errors.data(), n);
-        }
-        d_last_spectrum.assign(spectrum.begin(), spectrum.end());
+        std::swap(d_spectra, d_last_spectra);
     }
 
     // Scaling the odds keeps each error below 1.

@@ -15,18 +15,29 @@ class CellErrors
 public:
     explicit CellErrors(const Waveform& waveform);
 
-    //! Turns one symbol's `errors` from per sample to per cell, in place.
-    void convert(const Taps& taps, int symbol, float noise, std::span<float> errors);
+    //! One stream in one symbol.
+    struct Row {
+        std::span<const Taps> taps; //!< [antenna][stream]
+        int symbol;
+        int stream;
+        std::span<const float> noise; //!< For each stream, over its power.
+    };
+
+    //! Turns its `errors` from per sample to per cell, in place.
+    void convert(const Row& row, std::span<float> errors);
     //! For the variances that follow from those errors once the bias is removed.
     void correct(std::span<float> variances) const;
 
 private:
     void average_over_combs(std::span<float> errors) const;
-    void follow_spectrum(const Taps& taps, int symbol, float noise, std::span<float> errors);
+    void find_spectra(const Row& row, int instant);
+    void follow_spectrum(const Row& row, std::span<float> errors);
 
     int d_comb_period;
     std::unique_ptr<const Fft> d_subcarrier_fft;
-    Samples d_last_spectrum;
+    Samples d_spectra; // [antenna][stream][subcarrier]
+    Samples d_last_spectra;
+    std::vector<float> d_sums;
     std::optional<GfdmErrors> d_gfdm;
 };
 

@@ -48,14 +48,14 @@ private:
 
     Sample* value(int row) const { return &d_problems.values[row * problems + d_first]; }
 
-    // Entry (row + ahead, row) of H H^H.
-    HWY_INLINE Complexes gram(const Transmitter& transmitter, int row, int ahead) const
+    // Entry (row + ahead, row) of H H^H. The later row's instant is `lag` samples later.
+    HWY_INLINE Complexes gram(const Transmitter& transmitter, int row, int ahead, int lag) const
     {
         const std::ptrdiff_t taps = transmitter.taps;
         const float* own = as_floats(&transmitter.planes[row * taps * problems + d_first]);
-        const float* later = own + 2 * problems * ahead * (taps + 1);
+        const float* later = own + 2 * problems * (ahead * taps + lag);
         Complexes sum = splat(Sample());
-        for (std::ptrdiff_t at = 0; at < 2 * problems * (taps - ahead); at += 2 * problems) {
+        for (std::ptrdiff_t at = 0; at < 2 * problems * (taps - lag); at += 2 * problems) {
             sum = add_conjugate_product(sum, load_split(own + at), load_split(later + at));
         }
         return sum;
@@ -68,28 +68,44 @@ private:
         }
         const Floats weight = load(&transmitter.power[d_first]);
         for (int row = 0; row < d_size; ++row) {
-            for (int ahead = 0; ahead < std::min(transmitter.taps, d_size - row); ++ahead) {
-                accumulate(scale(gram(transmitter, row, ahead), weight),
-                           column(row) + ahead * entry);
+            for_band(transmitter, row, [&](int ahead, Complexes own) HWY_ATTR {
+                accumulate(scale(own, weight), column(row) + ahead * entry);
+            });
+        }
+    }
+
+    // Calls use(ahead, entry) for the column of H H^H from the diagonal down.
+    template <typename Use>
+    HWY_INLINE void for_band(const Transmitter& transmitter, int row, const Use& use) const
+    {
+        const int antennas = d_problems.antennas;
+        int antenna = row % antennas;
+        for (int ahead = 0, lag = 0; lag < transmitter.taps && row + ahead < d_size; ++ahead) {
+            use(ahead, gram(transmitter, row, ahead, lag));
+            if (++antenna == antennas) {
+                antenna = 0;
+                ++lag;
             }
         }
     }
 
-    // The trace of C^-1 H H^H. Its terms change slowly, so some of the rows will do.
+    // The trace of C^-1 H H^H. Its terms change slowly, so some of the instants will do.
     void measure_gain(Transmitter& transmitter) const
     {
-        const int wanted = d_size - 2 * d_problems.overlap;
+        const int antennas = d_problems.antennas;
+        const int wanted = (d_size - 2 * d_problems.overlap) / antennas;
         const int instants = divide_up(wanted, 8);
         Floats sum = splat(0.0F);
-        for (int instant = 0; instant < instants; ++instant) {
-            const int row = d_problems.overlap + part_start(wanted, 2 * instants, 2 * instant + 1);
-            sum = hn::MulAdd(gram(transmitter, row, 0).re, load(column(row)), sum);
-            for (int ahead = 1; ahead < transmitter.taps; ++ahead) {
-                const Complexes own = gram(transmitter, row, ahead);
+        for (int at = 0; at < instants * antennas; ++at) {
+            const int instant = part_start(wanted, 2 * instants, 2 * (at / antennas) + 1);
+            const int row = d_problems.overlap + instant * antennas + at % antennas;
+            for_band(transmitter, row, [&](int ahead, Complexes own) HWY_ATTR {
                 const Complexes inverse = load_split(column(row) + ahead * entry);
-                sum = hn::MulAdd(splat(2.0F), hn::MulAdd(own.re, inverse.re, own.im * inverse.im),
-                                 sum);
-            }
+                sum = ahead == 0
+                          ? hn::MulAdd(own.re, inverse.re, sum)
+                          : hn::MulAdd(splat(2.0F),
+                                       hn::MulAdd(own.re, inverse.re, own.im * inverse.im), sum);
+            });
         }
         store(sum / splat(static_cast<float>(instants)), &transmitter.gain[d_first]);
     }
@@ -102,7 +118,7 @@ void solve_covariance_kernel(CovarianceProblems& problems)
 {
     int width = 0;
     for (const auto& transmitter : problems.transmitters) {
-        width = std::max(width, transmitter.taps - 1);
+        width = std::max(width, problems.antennas * transmitter.taps - 1);
     }
     for (int first = 0; first < CovarianceProblems::count; first += lanes) {
         CovarianceSolver(problems, first, width).solve();

@@ -11,6 +11,7 @@ namespace gr::ngma {
 
 //! Independent systems C u = y with C = N0 I + sum_j p_j H_j H_j^H, one per SIMD lane.
 //! However many transmitters there are, C is a band as wide as the longest of their responses.
+//! Several antennas' rows take turns, so the band is as many times wider.
 struct CovarianceProblems {
     static constexpr int count = max_float_lanes;
     using Lanes = std::array<float, count>;
@@ -22,7 +23,8 @@ struct CovarianceProblems {
         Lanes gain{};   //!< Out: the mean diagonal of H^H C^-1 H.
     };
 
-    int rows = 0;
+    int antennas = 1;
+    int rows = 0;    //!< Of all antennas together.
     int overlap = 0; //!< This many rows at each end need no result.
     Lanes noise{};
     std::vector<Transmitter> transmitters;

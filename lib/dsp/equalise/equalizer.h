@@ -28,26 +28,30 @@ public:
 
     const Waveform& waveform() const { return *d_waveform; }
 
-    //! \param samples   taps.symbols() whole symbols, prefixes included
-    //! \param noise     each symbol's noise variance
-    //! \param cells     unbiased estimates; zero where the input was not finite
-    //! \param variances their error variances
-    void equalize(std::span<const Sample> samples, const Taps& taps, std::span<const float> noise,
-                  std::span<Sample> cells, std::span<float> variances);
+    //! \param samples   [antenna][symbol][sample], prefixes included. All have the same noise
+    //! \param taps      [antenna][stream], for one stream or two
+    //! \param noise     [symbol][stream]: its variance over that stream's power
+    //! \param cells     [symbol][stream][cell]: unbiased; zero where the input was not finite
+    //! \param variances their error variances, over that power
+    void equalize(std::span<const Sample> samples, std::span<const Taps> taps,
+                  std::span<const float> noise, std::span<Sample> cells,
+                  std::span<float> variances);
 
 private:
-    float floor_noise(const Taps& taps, std::span<const float> noise);
-    Partition partition(const Taps& taps, float memory) const;
+    float floor_noise(std::span<const Taps> taps, std::span<const float> noise);
+    Partition partition(int symbols, float memory) const;
     void load_stretches(std::span<const Stretch> stretches, int overlap,
-                        std::span<const Sample> samples, const Taps& taps);
-    void store_stretches(std::span<const Stretch> stretches, int overlap, int first_delay,
+                        std::span<const Sample> samples, int antenna);
+    void store_stretches(std::span<const Stretch> stretches, int overlap,
                          std::span<Sample> estimates, std::span<float> errors) const;
 
     std::shared_ptr<const Waveform> d_waveform;
     Method d_method;
     CellErrors d_cell_errors;
     BandProblems d_problems;
-    Taps d_cyclic_taps;
+    std::vector<Taps> d_spare_taps;
+    std::vector<const Taps*> d_cyclic_taps;
+    DelayRange d_delays;
     std::vector<float> d_noise;
 };
 

@@ -25,7 +25,7 @@ void StreamEqualizer::equalize(std::span<const Sample> samples, std::span<const 
     for (int first = 0; first < count_of(noise); first += d_batch) {
         const Window batch{first, std::min(d_batch, count_of(noise) - first)};
         d_taps.read_per_sample(batch.of(taps, length * width), width, waveform());
-        d_equalizer.equalize(batch.of(samples, length), d_taps, batch.of(noise, 1),
+        d_equalizer.equalize(batch.of(samples, length), {&d_taps, 1}, batch.of(noise, 1),
                              batch.of(cells, n), batch.of(variances, n));
     }
 }

@@ -84,6 +84,13 @@ Taps::Profile Taps::profile(int symbol) const
     return {moments[0], moments[2] / moments[0] - mean * mean};
 }
 
+void Taps::scale(int symbol, float factor)
+{
+    for (Sample& tap : nth(std::span(d_values), symbol, offset(1, d_first))) {
+        tap *= factor;
+    }
+}
+
 const Taps& Taps::as_cyclic(const Waveform& waveform, Taps& spare) const
 {
     bool cyclic = true;

@@ -3,6 +3,8 @@
 
 #include <gnuradio/ngma/waveform.h>
 
+#include <algorithm>
+
 namespace gr::ngma {
 
 //! The one channel type: r[t] = sum_l h_l[t] s[t - l], over the bodies of some symbols.
@@ -17,6 +19,7 @@ public:
     int first() const { return d_first; }
     int end() const { return d_first + d_count; }
     int count() const { return d_count; }
+    bool has(int delay) const { return delay >= d_first && delay < end(); }
 
     //! h_delay[t] for the n samples after a symbol's prefix.
     Sample* row(int symbol, int delay) { return &d_values[offset(symbol, delay)]; }
@@ -31,6 +34,8 @@ public:
         float delay_variance;
     };
     Profile profile(int symbol) const;
+
+    void scale(int symbol, float factor);
 
     //! A chirp-periodic prefix is a cyclic one, seen through taps that turn where they reach into
     //! it. Returns these taps if none turns, and else `spare` with the turned ones.
@@ -50,6 +55,21 @@ private:
     int d_first = 0;
     int d_count = 0;
     Samples d_values;
+};
+
+//! The delays from the first that any of some channels has to the last.
+struct DelayRange {
+    int first = 0;
+    int end = 0;
+
+    int count() const { return end - first; }
+    void cover(const Taps& taps)
+    {
+        if (taps.count() > 0) {
+            first = count() > 0 ? std::min(first, taps.first()) : taps.first();
+            end = std::max(end, taps.end());
+        }
+    }
 };
 
 } // namespace gr::ngma

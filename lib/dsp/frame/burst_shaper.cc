@@ -43,19 +43,16 @@ void limit_to_full_scale(Samples& burst)
 
 BurstShaper::BurstShaper(const LinkConfig& config)
     : d_oversampling(config.settings().samples_per_symbol),
+      d_weight(config.access().port_weights()[0]),
       d_pulse(
           [&config](double time) {
-              return std::sqrt(config.signal_power()) *
+              // The streams of one radio share its power.
+              return std::sqrt(config.signal_power() * config.transmitters() /
+                               config.access().transmitters()) *
                      root_raised_cosine(time, config.settings().rolloff);
           },
           pulse_half_span, pulse_phases)
 {
-    const Sample weight = config.access().port_weights()[0];
-    for (const int sign : preamble::signs) {
-        for (const Sample sample : preamble::segment()) {
-            d_symbols.push_back(static_cast<float>(sign) * weight * sample);
-        }
-    }
 }
 
 std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
@@ -65,13 +62,20 @@ std::size_t BurstShaper::burst_length(std::size_t frame_samples) const
     return std::llround(d_oversampling * static_cast<double>(symbols));
 }
 
-void BurstShaper::shape(std::span<const Sample> frame, Samples& burst)
+void BurstShaper::shape(std::span<const Sample> frame, Samples& burst,
+                        std::span<const Sample> weights)
 {
     if (std::ranges::all_of(frame, [](Sample sample) { return sample == Sample(); })) {
         burst.assign(burst_length(frame.size()), Sample());
         return;
     }
-    d_symbols.resize(preamble::length);
+    const Sample weight = weights.empty() ? d_weight : weights[0];
+    d_symbols.clear();
+    for (const int sign : preamble::signs) {
+        for (const Sample sample : preamble::segment()) {
+            d_symbols.push_back(static_cast<float>(sign) * weight * sample);
+        }
+    }
     d_symbols.insert(d_symbols.end(), frame.begin(), frame.end());
     burst.resize(burst_length(frame.size()));
     d_pulse.run(d_symbols, -pulse_half_span * Interpolator::one,

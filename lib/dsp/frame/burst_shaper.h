@@ -18,10 +18,12 @@ public:
 
     //! No sample's magnitude exceeds 1: a rare burst that would is scaled down whole.
     //! A frame of zeros, an uplink's empty slot, gets no preamble.
-    void shape(std::span<const Sample> frame, Samples& burst);
+    //! \param weights as for FrameCodec::map_frame; the first is the preamble's
+    void shape(std::span<const Sample> frame, Samples& burst, std::span<const Sample> weights = {});
 
 private:
     double d_oversampling;
+    Sample d_weight;
     Interpolator d_pulse;
     Samples d_symbols;
 };

@@ -70,7 +70,8 @@ int largest_packet(const LinkConfig& config)
 {
     const Access& access = config.access();
     const FrameChoice choice = access.choice();
-    const int room = max_symbols(config) - header_section(config).symbols;
+    const int sounding = access.with_sounding(choice, 0) != choice ? 1 : 0;
+    const int room = max_symbols(config) - header_section(config).symbols - sounding;
     const int overhead = access.slot_bytes() > 0 ? slot_overhead_bytes : crc_bytes;
     int largest = 0;
     for (int step = max_packet_bytes; step > 0; step /= 2) {
@@ -90,7 +91,7 @@ int largest_packet(const LinkConfig& config)
 FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header,
                          std::shared_ptr<const Signal> signal)
     : d_header(std::move(header)),
-      d_first_user(config.access().own_transmitter()),
+      d_first_user(config.access().first_user()),
       d_slot_bytes(config.access().slot_bytes())
 {
     for (const auto& entry : d_header.users) {
@@ -133,10 +134,11 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
     }
     check_packet_size(config, longest);
 
-    const FrameChoice choice = choice_for(config, packets);
+    const FrameChoice choice =
+        access.with_sounding(choice_for(config, packets), std::ranges::max(sequences));
     FrameHeader header{choice, std::vector<FrameHeader::Entry>(access.users())};
     for (std::size_t i = 0; i < packets.size(); ++i) {
-        header.users[access.own_transmitter() + i] = {
+        header.users[access.first_user() + i] = {
             count_of(packets[i].data), packets[i].more,
             checked("sequence", sequences[i], 0, FrameHeader::sequence_modulus - 1)};
     }

@@ -44,7 +44,8 @@ public:
     const Section& payload() const { return d_payload; }
     //! A transmitter may fill a slot with nothing.
     bool is_silent() const { return d_slot_bytes > 0 && d_header.users[d_first_user].length == 0; }
-    int symbols() const { return d_payload.end_symbol(); }
+    int sounded_ports() const { return d_payload.signal->sounded_ports(); }
+    int symbols() const { return d_payload.end_symbol() + (sounded_ports() > 0 ? 1 : 0); }
 
     //! Each user's packet and its CRC, arranged as the signal's streams.
     Bytes pack(std::span<const Packet> packets) const;

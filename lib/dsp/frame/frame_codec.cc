@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/frame_codec.h"
 
+#include "dsp/frame/sounding.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -10,7 +11,7 @@ namespace gr::ngma {
 
 void require_one_transmitter(const LinkConfig& config)
 {
-    if (config.transmitters() > 1) {
+    if (config.access().transmitters() > 1) {
         refuse("access is ", config.settings().access,
                "; this stage serves one transmitter, so use the iterative receiver");
     }
@@ -31,7 +32,8 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
     check_size("the frame's body", bytes.size(), section.total_bytes());
     bits.assign(section.total_bits(), 0);
     for (int stream = 0; stream < section.streams(); ++stream) {
-        if (section.signal->is_sent_by(stream, d_config.access().own_transmitter())) {
+        if (d_config.transmitters() == 1 ||
+            section.signal->is_sent_by(stream, d_config.access().own_transmitter())) {
             d_code.encode(section.first_scrambler + stream,
                           bytes.first(section.stream_bytes[stream]),
                           section.bits_of(std::span(bits), stream));
@@ -40,36 +42,37 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
     }
 }
 
-void FrameCodec::map(const Section& section, std::span<const std::uint8_t> bits,
-                     std::span<Sample> cells)
-{
-    check_size("bits", bits.size(), section.total_bits());
-    section.signal->map(d_config.access().own_transmitter(), bits, cells);
-}
-
-void FrameCodec::map_header(const FrameHeader& header, std::span<Sample> cells)
+void FrameCodec::map_header(const FrameHeader& header, int transmitter, std::span<Sample> cells)
 {
     const Section section = header_section(d_config);
     encode(section, header.to_bytes(), d_header_bits);
-    map(section, d_header_bits, cells);
+    section.signal->map(transmitter, d_header_bits, cells);
 }
 
 void FrameCodec::map_frame(const FrameFormat& format, std::span<const std::uint8_t> bits,
-                           Samples& cells)
+                           Samples& cells, std::span<const Sample> weights)
 {
+    const Access& access = d_config.access();
+    const Section& payload = format.payload();
     const std::size_t n = d_config.waveform()->size();
-    const std::size_t header_cells = format.payload().first_symbol * n;
+    check_size("bits", bits.size(), payload.total_bits());
     cells.assign(format.symbols() * n, Sample());
-    if (header_cells > 0) {
-        map_header(format.header(), std::span(cells).first(header_cells));
+    const auto header = std::span(cells).first(payload.first_symbol * n);
+    if (!header.empty()) {
+        map_header(format.header(), access.own_transmitter(), header);
     }
     if (d_config.ports() > 1) {
-        std::ranges::transform(
-            cells, cells.begin(),
-            [weight = d_config.access().port_weights()[0]](Sample x) { return weight * x; });
+        const Sample weight = weights.empty() ? access.port_weights()[0] : weights[0];
+        std::ranges::transform(header, header.begin(), [weight](Sample x) { return weight * x; });
     }
     if (!format.is_silent()) {
-        map(format.payload(), bits, std::span(cells).subspan(header_cells));
+        const auto steered = weights.empty() ? nullptr : payload.signal->weighted(weights);
+        (steered ? steered : payload.signal)
+            ->map(access.own_transmitter(), bits, payload.window().of(std::span(cells), n));
+    }
+    if (const int ports = format.sounded_ports(); ports > d_config.settings().port) {
+        map_sounding(*d_config.waveform(), d_config.settings().port, ports,
+                     std::span(cells).last(n));
     }
 }
 

@@ -27,10 +27,12 @@ public:
     void encode(const Section& section, std::span<const std::uint8_t> bytes, Bits& bits);
 
     //! The cells of the whole frame: the header's, then the payload's from its coded bits.
-    void map_frame(const FrameFormat& format, std::span<const std::uint8_t> bits, Samples& cells);
+    //! \param weights of this port for each stream, in place of the link's
+    void map_frame(const FrameFormat& format, std::span<const std::uint8_t> bits, Samples& cells,
+                   std::span<const Sample> weights = {});
 
     //! The cells of the header alone.
-    void map_header(const FrameHeader& header, std::span<Sample> cells);
+    void map_header(const FrameHeader& header, int transmitter, std::span<Sample> cells);
 
     //! \param cells the frame's, from its header to the end of the section
     void demap(const Section& section, std::span<const Sample> cells,
@@ -39,8 +41,6 @@ public:
     void decode(const Section& section, std::span<const float> llr, Bytes& bytes);
 
 private:
-    void map(const Section& section, std::span<const std::uint8_t> bits, std::span<Sample> cells);
-
     LinkConfig d_config;
     StreamCode d_code;
     std::map<const SignalMap*, Demapper> d_demappers;

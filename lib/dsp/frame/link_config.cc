@@ -5,6 +5,7 @@
 #include "dsp/estimate/estimators.h"
 #include "dsp/fec/ldpc_decoder.h"
 #include "dsp/frame/format.h"
+#include "dsp/support/antenna_matrix.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -58,6 +59,14 @@ std::vector<Setting> declare()
          .place = &LinkSettings::backoff_db,
          .help = "The mean power below full scale",
          .range = {{0, 100}}},
+        {.name = "antennas",
+         .label = "Antennas",
+         .part = "detector",
+         .lifetime = receiver,
+         .place = Setting::Whole{1},
+         .help = "How many the receiver has, on one clock and one carrier",
+         .range = {{1, max_antennas}},
+         .is_common = true},
         {.name = "ldpc_iterations",
          .label = "LDPC Iterations",
          .part = "detector",
@@ -111,7 +120,12 @@ LinkConfig::LinkConfig(const LinkSettings& settings)
 
 int LinkConfig::users() const { return d_access->users(); }
 int LinkConfig::ports() const { return d_access->ports(); }
-int LinkConfig::transmitters() const { return d_access->transmitters(); }
+int LinkConfig::transmitters() const { return d_access->radios(); }
+
+int LinkConfig::antennas() const
+{
+    return static_cast<int>(number_of(*d_settings, "antennas").value_or(1));
+}
 std::string LinkConfig::warning() const { return d_access->warning(); }
 
 std::map<std::string, std::string> LinkConfig::idle_settings() const

@@ -7,20 +7,21 @@
 namespace gr::ngma {
 
 BlockReceiver::BlockReceiver(std::unique_ptr<Detector> detector, int iterations,
-                             std::vector<Coding> codings, PilotLayouts pilots)
+                             std::vector<Coding> codings, int antennas, PilotLayouts pilots)
     : d_detector(std::move(detector)),
       d_iterations(checked("iterations", iterations, 1, max_receiver_iterations)),
       d_decoder(std::move(codings), shape()),
-      d_known(shape(), std::move(pilots))
+      d_known(shape(), antennas, std::move(pilots))
 {
 }
 
 BlockReceiver::BlockReceiver(const LinkConfig& config, std::vector<Coding> codings)
     : BlockReceiver(config.access().chosen_signal()->detector(), config.settings().iterations,
-                    std::move(codings), config.access().layouts())
+                    std::move(codings), config.antennas(), config.access().layouts())
 {
     d_signal = config.access().chosen_signal();
-    d_tracker = std::make_unique<ChannelTracker>(config.settings(), config.access().layouts());
+    d_tracker =
+        std::make_unique<ChannelTracker>(config.settings(), config.access().layouts(), antennas());
     d_refinements = config.settings().refinements;
 }
 
@@ -33,8 +34,9 @@ int BlockReceiver::receive(std::span<const Sample> samples, std::span<const Samp
 
 int BlockReceiver::receive(std::span<const Sample> samples)
 {
-    const auto symbols = whole_units("samples", samples.size(), shape().waveform->symbol_length());
-    tracker().start(samples);
+    const auto symbols = whole_units(
+        "samples", samples.size(), std::size_t{1} * antennas() * shape().waveform->symbol_length());
+    tracker().start(samples, static_cast<int>(symbols));
     return run(*d_tracker, static_cast<int>(symbols));
 }
 

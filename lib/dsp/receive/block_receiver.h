@@ -17,11 +17,13 @@ class BlockReceiver
 public:
     //! \param pilots each transmitter's, if the samples hold any
     BlockReceiver(std::unique_ptr<Detector> detector, int iterations, std::vector<Coding> codings,
-                  PilotLayouts pilots = {});
+                  int antennas = 1, PilotLayouts pilots = {});
     //! With a link's pilots, estimator and detector.
     BlockReceiver(const LinkConfig& config, std::vector<Coding> codings);
 
     const Detector::Shape& shape() const { return d_detector->shape(); }
+
+    int antennas() const { return d_known.antennas(); }
 
     // Both return the passes made.
     //! With the channel given as for KnownChannel.

@@ -11,6 +11,10 @@ struct Sent {
     std::vector<float> variances; //!< For each symbol, the data cells' variance about them.
 };
 
+//! Scales each antenna's samples and taps, symbol by symbol, so that all have the noise of the one
+//! that hears best. Detectors then need no weights. The three are laid out as in a Reception.
+void balance_antennas(std::span<Sample> samples, std::span<Taps> taps, std::span<float> noise);
+
 //! Where the loop gets samples and their channel from, window by window.
 class ChannelSource
 {

@@ -2,23 +2,23 @@
 #pragma once
 
 #include "dsp/access/codeword_signal.h"
-#include "dsp/estimate/estimator.h"
-#include "dsp/receive/channel_source.h"
+#include "dsp/receive/antenna_tracker.h"
 
 namespace gr::ngma {
 
-//! Every transmitter's channel over one frame, window by window. With several transmitters, each
-//! is estimated on the samples less the others' echoes.
+//! Every transmitter's channel to every antenna over one frame. Each antenna has fits of its own,
+//! and the data that all of them decide together refines each.
 class ChannelTracker final : public ChannelSource
 {
 public:
     //! \param layouts each transmitter's
-    ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts);
+    ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts, int antennas);
 
-    //! Takes a frame's samples, [symbol][sample], at any level.
-    //! \param enough_snr  a ratio beyond which the detector gains nothing. The equaliser's work
-    //!                    grows with the SNR, so it is then told of less, and of fewer taps
-    void start(std::span<const Sample> samples, float enough_snr = INFINITY);
+    //! Takes a frame's samples, [antenna][symbol][sample], each antenna at any level.
+    //! \param symbols    how many of them have pilots
+    //! \param enough_snr a ratio beyond which the detector gains nothing. The equaliser's work
+    //!                   grows with the SNR, so it is then told of less, and of fewer taps
+    void start(std::span<const Sample> samples, int symbols, float enough_snr = INFINITY);
 
     std::span<const Window> windows() const override { return d_windows; }
     void fit_pilots(std::size_t window) override;
@@ -29,40 +29,23 @@ public:
 
     //! Updates the first window's noise with the data, by a refit only where it must.
     void measure_noise(std::span<const Sent> sent);
-
-    Estimator& estimator(int transmitter) { return *d_estimators[transmitter]; }
-    const ChannelFit& fit(int transmitter, std::size_t window) const
-    {
-        return d_fits[window * d_estimators.size() + transmitter];
-    }
-    float noise(std::size_t window) const;
-    //! The estimate, at the level of the samples: [transmitter][symbol][sample][tap].
+    //! The estimate, at the level of the samples: [antenna][transmitter][symbol][sample][tap].
     void write_taps(std::span<Sample> taps);
 
-private:
-    int transmitters() const { return count_of(d_estimators); }
-    ChannelFit& own_fit(int transmitter, std::size_t window)
-    {
-        return d_fits[window * d_estimators.size() + transmitter];
-    }
-    bool hears(int transmitter, std::size_t window) const;
-    void restore_echo(int transmitter);
-    void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
+    Estimator& estimator(int transmitter) { return *d_estimators[transmitter]; }
+    std::span<const AntennaTracker> antennas() const { return d_antennas; }
+    //! The one whose fits explain the most of its samples in the first window.
+    int best_antenna() const;
 
+private:
     std::vector<std::unique_ptr<Estimator>> d_estimators;
+    std::vector<AntennaTracker> d_antennas;
     std::size_t d_symbol_length;
     std::vector<Window> d_windows;
-    std::vector<ChannelFit> d_fits;
+
     Samples d_samples;
-    float d_level = 1; // Of the samples as they came.
-    float d_enough_snr = INFINITY;
-    ChannelFit d_rough_fit;
-    bool d_has_refitted = false;
     std::vector<Taps> d_taps;
-    Samples d_residual;
-    std::vector<Samples> d_removed; // Each transmitter's echo, negated.
     std::vector<float> d_noise;
-    std::vector<float> d_uncertainty;
 };
 
 } // namespace gr::ngma

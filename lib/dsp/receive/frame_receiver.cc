@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/receive/frame_receiver.h"
 
+#include "dsp/frame/sounding.h"
 #include "dsp/receive/known_channel.h"
 #include "dsp/receive/neighbourhood.h"
 #include "dsp/support/checks.h"
@@ -12,7 +13,7 @@ namespace gr::ngma {
 
 FrameReceiver::FrameReceiver(const LinkConfig& config, const LinkSettings& estimator)
     : d_codec(config),
-      d_channel(estimator, config.access().layouts()),
+      d_channel(estimator, config.access().layouts(), config.antennas()),
       d_decoder(config.settings().ldpc_iterations)
 {
 }
@@ -46,7 +47,7 @@ Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section)
 void FrameReceiver::check_length(const FrameFormat& format, std::span<const Sample> samples) const
 {
     check_size("samples", samples.size(),
-               static_cast<std::size_t>(format.symbols()) *
+               static_cast<std::size_t>(format.symbols()) * d_codec.config().antennas() *
                    d_codec.config().waveform()->symbol_length());
 }
 
@@ -54,8 +55,9 @@ std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample>
 {
     // 15 dB, which is 12 dB more than a header needs.
     constexpr float enough_snr = 32;
-    d_channel.start(samples, enough_snr);
-    d_loop.run(start(d_channel, header_section(d_codec.config())));
+    const Section section = header_section(d_codec.config());
+    d_channel.start(samples, section.symbols, enough_snr);
+    d_loop.run(start(d_channel, section));
     return FrameFormat::parse(d_codec.config(), d_decoder.bytes());
 }
 
@@ -65,26 +67,30 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
 {
     check_length(format, samples);
     const FlushDenormals flush;
-    d_channel.start(samples);
+    d_channel.start(samples, format.payload().end_symbol());
     std::vector<Measurement> measured_on_pilots;
     Loop::Job job = start(d_channel, format.payload());
-    job.map_lead = [&](std::span<Sample> cells) { d_codec.map_header(format.header(), cells); };
-    job.after_first_pass = [&] { measured_on_pilots = measure(format.symbols()); };
+    job.map_lead = [&](int transmitter, std::span<Sample> cells) {
+        d_codec.map_header(format.header(), transmitter, cells);
+    };
+    job.after_first_pass = [&] { measured_on_pilots = measure(); };
     if (neighbours != nullptr) {
         job.agree = std::bind_front(&Neighbourhood::agree, neighbours);
     }
     d_loop.run(job);
 
+    const Samples port_channel = measure_ports(d_codec.config(), format, samples);
+
     // Wrong data would pass for noise, so where nothing decoded the pilots alone are the measure.
     if (!d_decoder.has_any_converged()) {
-        return {d_decoder.bytes(), measured_on_pilots};
+        return {d_decoder.bytes(), measured_on_pilots, port_channel};
     }
     // The pilot's guard has few cells, and under Doppler data leaks into them, so the noise is
     // measured on the decoded data too. One window is enough for that.
     if (d_channel.can_refit()) {
         d_channel.measure_noise(d_loop.predict_sent(job, d_channel.windows().front().count));
     }
-    return {d_decoder.bytes(), measure(format.symbols())};
+    return {d_decoder.bytes(), measure(), port_channel};
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
@@ -109,20 +115,27 @@ FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
     return failures(alone) < failures(together) ? alone : together;
 }
 
-std::vector<Measurement> FrameReceiver::measure(int symbols)
+// The SNR is the mean of the antennas'.
+std::vector<Measurement> FrameReceiver::measure()
 {
+    const auto windows = d_channel.windows();
+    const double fits =
+        (windows.back().first + windows.back().count) * count_of(d_channel.antennas());
     std::vector<Measurement> measured;
-    for (int transmitter = 0; transmitter < d_codec.config().transmitters(); ++transmitter) {
+    for (int transmitter = 0; transmitter < d_codec.config().access().transmitters();
+         ++transmitter) {
         const Estimator& estimator = d_channel.estimator(transmitter);
-        double power = 1e-20;
+        double snr = 1e-20;
         double moment = 0;
-        for (std::size_t window = 0; window < d_channel.windows().size(); ++window) {
-            const ChannelFit& fit = d_channel.fit(transmitter, window);
-            power += fit.power() * fit.symbols;
-            moment += fit.power() * fit.symbols * estimator.mean_doppler(fit);
+        for (const AntennaTracker& antenna : d_channel.antennas()) {
+            for (std::size_t window = 0; window < windows.size(); ++window) {
+                const ChannelFit& fit = antenna.fit(transmitter, window);
+                const double own = fit.power() * fit.symbols / std::max(antenna.noise(0), 1e-20F);
+                snr += own;
+                moment += own * estimator.mean_doppler(fit);
+            }
         }
-        measured.push_back({to_db(power / symbols / std::max(d_channel.noise(0), 1e-20F)),
-                            moment / power * d_codec.config().symbol_rate()});
+        measured.push_back({to_db(snr / fits), moment / snr * d_codec.config().symbol_rate()});
     }
     return measured;
 }
@@ -133,8 +146,13 @@ Bytes FrameReceiver::receive_with_known_channel(const FrameFormat& format,
 {
     check_length(format, samples);
     const LinkConfig& config = d_codec.config();
-    const std::vector variances(format.symbols(), checked("noise", noise, 0.0F, 1e30F));
-    KnownChannel channel(detector(format.payload()).shape(), config.access().layouts());
+    if (format.sounded_ports() > 0) {
+        refuse("the frame ends in a sounding; for a known channel, sounding_interval must be 0");
+    }
+    const std::vector variances(format.symbols() * config.antennas(),
+                                checked("noise", noise, 0.0F, 1e30F));
+    KnownChannel channel(detector(format.payload()).shape(), config.antennas(),
+                         config.access().layouts());
     channel.start(samples, taps, config.settings().channel_taps, variances);
     d_loop.run(start(channel, format.payload()));
     return d_decoder.bytes();

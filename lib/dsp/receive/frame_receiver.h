@@ -11,13 +11,15 @@ namespace gr::ngma {
 class Neighbourhood;
 
 //! Runs the loop on the header or the payload of a live link's frame.
-//! Samples are a synchronised frame's symbols from the header on, at any level.
+//! Samples are a synchronised frame's symbols from the header on, [antenna][symbol][sample], each
+//! antenna at any level.
 class FrameReceiver
 {
 public:
     struct Payload {
         Bytes body;
         std::vector<Measurement> measured; //!< By transmitter. The offset is what sync left.
+        Samples port_channel{};            //!< If the frame ends in a sounding.
     };
 
     explicit FrameReceiver(const LinkConfig& config) : FrameReceiver(config, config.settings()) {}
@@ -48,7 +50,7 @@ private:
     void check_length(const FrameFormat& format, std::span<const Sample> samples) const;
     Payload receive(const FrameFormat& format, std::span<const Sample> samples,
                     Neighbourhood* neighbours);
-    std::vector<Measurement> measure(int symbols);
+    std::vector<Measurement> measure();
 
     FrameCodec d_codec;
     ChannelTracker d_channel;

@@ -7,10 +7,11 @@
 
 namespace gr::ngma {
 
-KnownChannel::KnownChannel(const Detector::Shape& shape, PilotLayouts pilots)
+KnownChannel::KnownChannel(const Detector::Shape& shape, int antennas, PilotLayouts pilots)
     : d_shape(shape),
+      d_antennas(antennas),
       d_pilots(std::move(pilots)),
-      d_taps(static_cast<std::size_t>(shape.antennas) * shape.transmitters)
+      d_taps(static_cast<std::size_t>(antennas) * shape.transmitters)
 {
 }
 
@@ -18,7 +19,7 @@ void KnownChannel::start(std::span<const Sample> samples, std::span<const Sample
                          std::span<const float> noise)
 {
     d_width = checked_tap_count(*d_shape.waveform, width);
-    d_window = {0, static_cast<int>(whole_units("noise", noise.size(), d_shape.antennas))};
+    d_window = {0, static_cast<int>(whole_units("noise", noise.size(), d_antennas))};
     check_size("samples", samples.size(), noise.size() * d_shape.waveform->symbol_length());
     check_size("taps", taps.size(), d_shape.transmitters * samples.size() * width);
     d_given_samples = samples;
@@ -34,7 +35,7 @@ void KnownChannel::read_from(int first_symbol)
     const Window wanted{first_symbol, symbols() - first_symbol};
     d_samples.clear();
     d_noise.clear();
-    for (int antenna = 0; antenna < d_shape.antennas; ++antenna) {
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
         const auto samples = wanted.of(nth(d_given_samples, antenna, symbols() * length), length);
         const auto noise = wanted.of(nth(d_given_noise, antenna, symbols()), 1);
         d_samples.insert(d_samples.end(), samples.begin(), samples.end());
@@ -49,6 +50,7 @@ void KnownChannel::read_from(int first_symbol)
             }
         }
     }
+    balance_antennas(d_samples, d_taps, d_noise);
     d_read_from = first_symbol;
 }
 

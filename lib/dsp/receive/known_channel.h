@@ -11,7 +11,7 @@ class KnownChannel final : public ChannelSource
 {
 public:
     //! \param pilots whose echoes it takes out of the samples: each transmitter's, or none
-    KnownChannel(const Detector::Shape& shape, PilotLayouts pilots);
+    KnownChannel(const Detector::Shape& shape, int antennas, PilotLayouts pilots);
 
     //! All three must last while the channel is used.
     //! \param samples [antenna][symbol][sample]
@@ -20,6 +20,7 @@ public:
     void start(std::span<const Sample> samples, std::span<const Sample> taps, int width,
                std::span<const float> noise);
 
+    int antennas() const { return d_antennas; }
     int symbols() const { return d_window.count; }
     std::span<const Window> windows() const override { return {&d_window, 1}; }
     Reception reception(std::size_t window, int first_symbol) override;
@@ -28,6 +29,7 @@ private:
     void read_from(int first_symbol);
 
     Detector::Shape d_shape;
+    int d_antennas;
     PilotLayouts d_pilots;
     Window d_window{};
     std::span<const Sample> d_given_samples;

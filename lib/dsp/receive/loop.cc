@@ -110,11 +110,11 @@ std::span<const Sent> Loop::predict_sent(const Job& job, int symbols)
     const int end = job.symbols.first + job.symbols.count;
     d_cells.resize(end * n);
     const std::span cells(d_cells);
-    if (job.symbols.first > 0) {
-        job.map_lead(cells.first(job.symbols.first * n));
-    }
     d_sent.resize(job.detector.shape().transmitters);
     for (int transmitter = 0; transmitter < count_of(d_sent); ++transmitter) {
+        if (job.symbols.first > 0) {
+            job.map_lead(transmitter, cells.first(job.symbols.first * n));
+        }
         Sent& sent = d_sent[transmitter];
         const float variance =
             job.signal->soft_map(transmitter, job.decoder.posterior(), job.detector.stream_gains(),

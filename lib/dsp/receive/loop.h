@@ -21,8 +21,8 @@ public:
         int iterations;
         int refinements = 0;
         const Signal* signal = nullptr; //!< Needed to refine.
-        //! Writes the cells of the symbols before those, which are known.
-        std::function<void(std::span<Sample>)> map_lead{};
+        //! Writes a transmitter's cells in the symbols before those, which are known.
+        std::function<void(int, std::span<Sample>)> map_lead{};
         //! Cooperation: may replace a window's equalised data and their variances.
         std::function<void(int, std::span<Sample>, std::span<float>)> agree{};
         //! Called if the first pass was not enough.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/rsma/precoders.h"
 
+#include "dsp/settings/setting.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/dense.h"
 #include "dsp/support/numeric.h"
@@ -99,15 +100,37 @@ Matrix design_precoders(const Matrix& channel, std::string_view kind)
     return beams;
 }
 
+Matrix unmeasured_channel(int users, int ports)
+{
+    Matrix rows(users, Row(ports));
+    for (int user = 0; user < users; ++user) {
+        rows[user][user % ports] = 1;
+    }
+    return rows;
+}
+
 Matrix link_precoders(const LinkSettings& settings, int users)
 {
     const Matrix& channel = settings.port_channel;
+    const auto wanted_ports = number_of(settings, "ports");
+    const auto with_ports = [&](Matrix rows) {
+        if (wanted_ports && *wanted_ports != count_of(rows[0])) {
+            refuse("ports is ", *wanted_ports, "; it must be the length of a row, ",
+                   rows[0].size());
+        }
+        return rows;
+    };
     if (!channel.empty()) {
         check_size("port_channel, which has a row for each user,", channel.size(), users);
     }
     if (const auto* kind = std::get_if<std::string>(&settings.precoders)) {
         choose("precoders", *kind, std::array{"matched", "zero-forcing"});
-        return channel.empty() ? Matrix(1 + users, Row{1}) : design_precoders(channel, *kind);
+        if (!channel.empty()) {
+            return with_ports(design_precoders(channel, *kind));
+        }
+        const auto ports = static_cast<int>(wanted_ports.value_or(1));
+        return ports == 1 ? Matrix(1 + users, Row{1})
+                          : design_precoders(unmeasured_channel(users, ports), *kind);
     }
     Matrix rows = std::get<Matrix>(settings.precoders);
     check_size("precoders, which has a row for each stream,", rows.size(), 1 + users);
@@ -121,7 +144,7 @@ Matrix link_precoders(const LinkSettings& settings, int users)
         rows[1 + user] = scaled(rows[1 + user], energy / users);
     }
     rows[0] = unit(rows[0]);
-    return rows;
+    return with_ports(rows);
 }
 
 } // namespace gr::ngma

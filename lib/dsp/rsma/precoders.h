@@ -10,6 +10,9 @@ namespace gr::ngma {
 //! \param kind    "matched" or "zero-forcing"
 Matrix design_precoders(const Matrix& channel, std::string_view kind);
 
+//! What stands for the channel until it is measured: each user hears one port.
+Matrix unmeasured_channel(int users, int ports);
+
 //! The link's precoders, scaled to unit norm for the common stream and on average for the others.
 Matrix link_precoders(const LinkSettings& settings, int users);
 

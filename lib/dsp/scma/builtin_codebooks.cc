@@ -56,20 +56,40 @@ Codebook huawei()
                  placement);
 }
 
+constexpr Alphabet qpsk_points{{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}};
+
 // No SCMA, but its baseline: each of six users has QPSK on a resource of its own.
 Codebook orthogonal()
 {
     constexpr int users = 6;
-    constexpr Alphabet qpsk{{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}}};
     std::vector<Complex> entries;
     for (int resource = 0; resource < users; ++resource) {
-        for (const Complex point : qpsk) {
+        for (const Complex point : qpsk_points) {
             for (int user = 0; user < users; ++user) {
                 entries.push_back(user == resource ? point : 0.0);
             }
         }
     }
     return {users, 4, users, entries};
+}
+
+// Twelve QPSK users on four resources, for an uplink to several antennas. Each pair of resources
+// has two users, whose signatures there are orthogonal.
+Codebook uplink_of_twelve()
+{
+    constexpr std::array<std::array<int, 2>, 6> pairs{
+        {{1, 3}, {0, 2}, {0, 1}, {2, 3}, {0, 3}, {1, 2}}};
+    std::vector<Complex> entries;
+    for (int resource = 0; resource < 4; ++resource) {
+        for (const Complex point : qpsk_points) {
+            for (int user = 0; user < 12; ++user) {
+                const auto [first, second] = pairs[user % 6];
+                const double sign = resource == second && user >= 6 ? -1 : 1;
+                entries.push_back(resource == first || resource == second ? sign * point : 0.0);
+            }
+        }
+    }
+    return {4, 4, 12, entries};
 }
 
 struct Designed {
@@ -103,7 +123,7 @@ Codebook expand(const Designed& design)
 
 std::vector<std::string> Codebook::names()
 {
-    std::vector<std::string> all{"io-downlink", "io-uplink", "huawei", "orthogonal"};
+    std::vector<std::string> all{"io-downlink", "io-uplink", "huawei", "orthogonal", "uplink-12"};
     for (const Designed& design : designed()) {
         all.emplace_back(design.name);
     }
@@ -121,8 +141,10 @@ Codebook Codebook::named(std::string_view name)
         return huawei();
     case 3:
         return orthogonal();
+    case 4:
+        return uplink_of_twelve();
     default:
-        return expand(designed()[index - 4]);
+        return expand(designed()[index - 5]);
     }
 }
 

@@ -50,6 +50,15 @@ PrincipalAxes principal_axes(const std::vector<double>& vectors, int size,
     return result;
 }
 
+HermitianAxes hermitian_axes(const std::vector<std::complex<double>>& vectors, int size)
+{
+    const Eigen::MatrixXcd columns = as_columns(vectors, size);
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(columns * columns.adjoint());
+    const Eigen::VectorXd variances = solver.eigenvalues().reverse();
+    const Eigen::MatrixXcd axes = solver.eigenvectors().rowwise().reverse();
+    return {{variances.data(), variances.data() + size}, {axes.data(), axes.data() + axes.size()}};
+}
+
 std::vector<std::complex<double>> whiten(const std::vector<std::complex<double>>& vectors, int size,
                                          double ridge)
 {

@@ -18,6 +18,14 @@ struct PrincipalAxes {
 PrincipalAxes principal_axes(const std::vector<double>& vectors, int size,
                              const std::vector<double>& metric = {});
 
+struct HermitianAxes {
+    std::vector<double> variances;          //!< Largest first.
+    std::vector<std::complex<double>> axes; //!< One unit vector of `size` after another.
+};
+
+//! The eigenvectors of sum_i v_i v_i^H.
+HermitianAxes hermitian_axes(const std::vector<std::complex<double>>& vectors, int size);
+
 //! (sum_i v_i v_i^H + ridge I)^-1 v_i for each of the vectors.
 std::vector<std::complex<double>> whiten(const std::vector<std::complex<double>>& vectors, int size,
                                          double ridge);

@@ -3,6 +3,7 @@
 
 #include "dsp/support/pulse.h"
 #include "dsp/support/vector_ops.h"
+#include "dsp/sync/interference.h"
 
 #include <algorithm>
 #include <numeric>
@@ -29,9 +30,50 @@ void limit_margins(std::span<Sample> symbols, std::size_t margin)
     }
 }
 
+// Early and late in a segment, echoes of its neighbours spoil the repetition.
+constexpr int first_repeated = 10;
+constexpr int end_repeated = 28;
+
+// Subtracting each segment from the next cancels the preamble through any channel. Calls
+// use(difference, factor) for each such difference, where the factor is what is left of a constant.
+template <typename Use>
+void for_differences(std::span<const Sample> symbols, std::complex<double> turn, const Use& use)
+{
+    for (int i = 0; i + 1 < preamble::segments; ++i) {
+        const std::complex<double> repeat = static_cast<double>(preamble::change(i)) * turn;
+        for (int t = i * segment + first_repeated; t < i * segment + end_repeated; ++t) {
+            use(std::complex<double>(symbols[t + segment]) -
+                    repeat * std::complex<double>(symbols[t]),
+                1.0 - repeat);
+        }
+    }
+}
+
+constexpr int differences = (preamble::segments - 1) * (end_repeated - first_repeated);
+
+Sample dc_in(std::span<const Sample> symbols, std::complex<double> turn)
+{
+    std::complex<double> matched = 0;
+    double weight = 0;
+    double energy = 0;
+    for_differences(symbols, turn, [&](std::complex<double> difference, std::complex<double> left) {
+        matched += std::conj(left) * difference;
+        weight += std::norm(left);
+        energy += std::norm(difference);
+    });
+    // An estimate that noise could explain would only add a tone.
+    const double explained = std::norm(matched) / weight;
+    const double chance = (energy - explained) / differences;
+    return explained > 12 * chance ? Sample(matched / weight) : Sample();
+}
+
 } // namespace
 
-Acquisition::Acquisition(int channel_taps) : d_channel_taps(channel_taps)
+Acquisition::Acquisition(int channel_taps, int antennas)
+    : d_channel_taps(channel_taps),
+      d_antennas(antennas),
+      d_folded(static_cast<std::size_t>(antennas) * parts),
+      d_echoes(d_folded.size())
 {
     for (int alias = -max_alias; alias <= max_alias; ++alias) {
         Samples& reference = d_references[alias + max_alias] = preamble::segment();
@@ -44,18 +86,25 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
                                                        const Lock& detection)
 {
     // Noise passes this at one of the 192 lags and frequencies once in 2000 detections.
-    constexpr double min_peak_over_mean = 6;
-    fold(sampler, detection, reach);
+    // Several antennas average it, so the threshold can be lower.
+    const double min_peak_over_mean = 1 + 5 / std::sqrt(d_antennas);
+    Lock lock = detection;
+    read(sampler, lock, reach);
+    if (d_antennas > 1) {
+        mix_antennas(lock.whitening.emplace(learn_whitening()), d_antennas, d_symbols);
+    }
+    fold(reach);
     const Peak peak = strongest_echo(detection.frequency * detection.step);
-    if (!(peak.power > min_peak_over_mean * mean_power(d_symbols))) {
+    if (!(peak.power > min_peak_over_mean * total_power())) {
         return std::nullopt;
     }
 
-    Lock lock = detection.after(peak.lag - reach);
+    lock = lock.after(peak.lag - reach);
     lock.frequency += peak.alias / (segment * lock.step);
     lock.dc = measure_dc(sampler, lock);
     lock = lock.after(best_sampling_phase(sampler, lock));
-    fold(sampler, lock, echo_reach);
+    read(sampler, lock, echo_reach);
+    fold(echo_reach);
     correlate_parts(0);
     const double coarse_frequency = lock.frequency;
     lock.frequency += residual_frequency() / lock.step;
@@ -63,19 +112,45 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
                  lock.after(-pulse_half_span).position, coarse_frequency};
 }
 
-// Adds up the segments of each part with their signs, which leaves one segment to correlate.
-void Acquisition::fold(SymbolSampler& sampler, const Lock& lock, int lags_each_side)
+void Acquisition::read(SymbolSampler& sampler, const Lock& lock, int lags_each_side)
 {
-    d_symbols.resize(preamble::length + 2 * lags_each_side);
+    d_symbols.resize(static_cast<std::size_t>(d_antennas) *
+                     (preamble::length + 2 * lags_each_side));
     sampler.read(lock.after(-lags_each_side), d_symbols);
-    limit_margins(d_symbols, lags_each_side + segment);
+}
+
+// From symbols that were read with the detection's reach, and so without its carrier offset.
+AntennaMatrix Acquisition::learn_whitening()
+{
+    std::vector<std::complex<double>> repeats(static_cast<std::size_t>(d_antennas) * differences);
+    double power = 0;
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
+        const auto symbols = symbols_of(antenna).subspan(reach, preamble::length);
+        std::size_t at = antenna;
+        for_differences(symbols, 1,
+                        [&](std::complex<double> difference, std::complex<double> /*left*/) {
+                            repeats[at] = difference;
+                            at += d_antennas;
+                        });
+        power += mean_power(symbols) / d_antennas;
+    }
+    return whitening_for(repeats, d_antennas, power);
+}
+
+// Adds up the segments of each part with their signs, which leaves one segment to correlate.
+void Acquisition::fold(int lags_each_side)
+{
     for (Samples& folded : d_folded) {
         folded.assign(segment + 2 * lags_each_side, Sample());
     }
-    for (int i = 0; i < preamble::segments; ++i) {
-        Samples& folded = d_folded[i * parts / preamble::segments];
-        for (int t = 0; t < count_of(folded); ++t) {
-            folded[t] += static_cast<float>(preamble::signs[i]) * d_symbols[i * segment + t];
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
+        const auto symbols = symbols_of(antenna);
+        limit_margins(symbols, lags_each_side + segment);
+        for (int i = 0; i < preamble::segments; ++i) {
+            Samples& folded = d_folded[antenna * parts + i * parts / preamble::segments];
+            for (int t = 0; t < count_of(folded); ++t) {
+                folded[t] += static_cast<float>(preamble::signs[i]) * symbols[i * segment + t];
+            }
         }
     }
 }
@@ -83,7 +158,7 @@ void Acquisition::fold(SymbolSampler& sampler, const Lock& lock, int lags_each_s
 void Acquisition::correlate_parts(int alias)
 {
     d_profile.assign(d_folded[0].size() - segment, 0.0);
-    for (int part = 0; part < parts; ++part) {
+    for (std::size_t part = 0; part < d_folded.size(); ++part) {
         d_echoes[part].resize(d_profile.size());
         correlate(d_folded[part].data(), d_references[alias + max_alias], d_echoes[part]);
         for (std::size_t lag = 0; lag < d_profile.size(); ++lag) {
@@ -128,7 +203,8 @@ double Acquisition::best_sampling_phase(SymbolSampler& sampler, const Lock& lock
 {
     std::complex<double> line = 0;
     for (const double phase : {-1.0 / 3, 0.0, 1.0 / 3}) {
-        fold(sampler, lock.after(phase), echo_reach / 2);
+        read(sampler, lock.after(phase), echo_reach / 2);
+        fold(echo_reach / 2);
         correlate_parts(0);
         line += std::reduce(d_profile.begin(), d_profile.end()) * phasor(phase);
     }
@@ -140,9 +216,11 @@ double Acquisition::residual_frequency() const
 {
     std::complex<double> turn = 0;
     for (std::size_t lag = 0; lag < d_profile.size(); ++lag) {
-        for (int part = 1; part < parts; ++part) {
-            turn += d_profile[lag] * std::complex<double>(d_echoes[part][lag]) *
-                    std::conj(std::complex<double>(d_echoes[part - 1][lag]));
+        for (std::size_t part = 1; part < d_echoes.size(); ++part) {
+            if (part % parts != 0) {
+                turn += d_profile[lag] * std::complex<double>(d_echoes[part][lag]) *
+                        std::conj(std::complex<double>(d_echoes[part - 1][lag]));
+            }
         }
     }
     return cycles_of(turn) * parts / preamble::length;
@@ -153,7 +231,7 @@ double Acquisition::residual_frequency() const
 int Acquisition::tap_of_centre_lag() const
 {
     const double sidelobes = 0.02 * std::ranges::max(d_profile);
-    const double noise = 3 * std::ranges::min(d_profile) + 2 * mean_power(d_symbols);
+    const double noise = 3 * std::ranges::min(d_profile) + 2 * total_power();
     const int last = d_channel_taps - 1;
     const int ideal = d_channel_taps / 3;
     const auto cost = [&](int centre) {
@@ -178,32 +256,14 @@ int Acquisition::tap_of_centre_lag() const
     return best;
 }
 
-// Subtracting each segment from the next cancels the preamble through any channel, but not DC.
-Sample Acquisition::measure_dc(SymbolSampler& sampler, const Lock& lock)
+std::array<Sample, max_antennas> Acquisition::measure_dc(SymbolSampler& sampler, const Lock& lock)
 {
-    // Early and late in a segment, echoes of its neighbours spoil the repetition.
-    constexpr int first = 10;
-    constexpr int end = 28;
-    d_symbols.resize(preamble::length);
-    sampler.read({.position = lock.position, .step = lock.step}, d_symbols);
-    const std::complex<double> turn = phasor(lock.frequency * lock.step * segment);
-    std::complex<double> matched = 0;
-    double weight = 0;
-    double energy = 0;
-    for (int i = 0; i + 1 < preamble::segments; ++i) {
-        const std::complex<double> repeat = static_cast<double>(preamble::change(i)) * turn;
-        for (int t = i * segment + first; t < i * segment + end; ++t) {
-            const auto difference = std::complex<double>(d_symbols[t + segment]) -
-                                    repeat * std::complex<double>(d_symbols[t]);
-            matched += std::conj(1.0 - repeat) * difference;
-            weight += std::norm(1.0 - repeat);
-            energy += std::norm(difference);
-        }
+    read(sampler, {.position = lock.position, .step = lock.step}, 0);
+    std::array<Sample, max_antennas> dc{};
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
+        dc[antenna] = dc_in(symbols_of(antenna), phasor(lock.frequency * lock.step * segment));
     }
-    // An estimate that noise could explain would only add a tone.
-    const double explained = std::norm(matched) / weight;
-    const double chance = (energy - explained) / ((preamble::segments - 1) * (end - first));
-    return explained > 12 * chance ? Sample(matched / weight) : Sample();
+    return dc;
 }
 
 } // namespace gr::ngma

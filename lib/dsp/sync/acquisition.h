@@ -9,6 +9,7 @@
 namespace gr::ngma {
 
 //! Confirms a detection against the known preamble, and finds timing, carrier and DC from it.
+//! With several antennas it also learns the interference, and adds up the echoes of all branches.
 //!
 //! The detector's frequency repeats every 1/32 cycle per symbol period. Its three or four nearest
 //! values are tried, so the carrier may be off by 3/64 of the symbol rate: 90 kHz at 1.92 MBd.
@@ -21,7 +22,7 @@ public:
     //! Nothing is read earlier than this many symbol periods before the detection.
     static constexpr int lookback = 2 * reach;
 
-    explicit Acquisition(int channel_taps);
+    Acquisition(int channel_taps, int antennas);
 
     struct Found {
         Lock header; //!< On the sample after the preamble, early enough for the taps to hold the
@@ -42,19 +43,27 @@ private:
         int alias = 0;
     };
 
-    void fold(SymbolSampler& sampler, const Lock& lock, int lags_each_side);
+    void read(SymbolSampler& sampler, const Lock& lock, int lags_each_side);
+    std::span<Sample> symbols_of(int antenna)
+    {
+        return nth(std::span(d_symbols), antenna, d_symbols.size() / d_antennas);
+    }
+    double total_power() const { return d_antennas * mean_power(d_symbols); }
+    AntennaMatrix learn_whitening();
+    void fold(int lags_each_side);
     void correlate_parts(int alias);
     Peak strongest_echo(double frequency);
     double best_sampling_phase(SymbolSampler& sampler, const Lock& lock);
     double residual_frequency() const;
     int tap_of_centre_lag() const;
-    Sample measure_dc(SymbolSampler& sampler, const Lock& lock);
+    std::array<Sample, max_antennas> measure_dc(SymbolSampler& sampler, const Lock& lock);
 
     int d_channel_taps;
+    int d_antennas;
     std::array<Samples, 2 * max_alias + 1> d_references; // The segment at each frequency.
     Samples d_symbols;
-    std::array<Samples, parts> d_folded;
-    std::array<Samples, parts> d_echoes;
+    std::vector<Samples> d_folded; // [antenna][part]
+    std::vector<Samples> d_echoes;
     std::vector<double> d_profile; // Echo power by lag. Noise alone gives the symbols' power.
 };
 

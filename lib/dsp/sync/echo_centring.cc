@@ -13,7 +13,7 @@ void EchoCentring::expect(const FrameHeader& header)
     const Waveform& waveform = *d_codec.config().waveform();
     const std::size_t symbols = header_section(d_codec.config()).symbols;
     d_cells.resize(symbols * waveform.size());
-    d_codec.map_header(header, d_cells);
+    d_codec.map_header(header, 0, d_cells);
     const std::size_t length = symbols * waveform.symbol_length();
     d_sent.assign(length + 3UL * taps(), Sample());
     waveform.modulate(d_cells, std::span(d_sent).subspan(2UL * taps(), length));

@@ -21,7 +21,7 @@ int piece_count(const LinkConfig& config, int symbols)
 
 FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
                          double burst_position, float gain)
-    : d_frame{std::move(format), {}, burst_position, 0},
+    : d_frame{std::move(format), {}, burst_position, 0, config.antennas()},
       d_lock(lock),
       d_gain(gain),
       d_nominal_step(lock.step),
@@ -29,7 +29,7 @@ FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Loc
       d_symbol_length(config.waveform()->symbol_length()),
       d_pieces(piece_count(config, d_frame.format.symbols()))
 {
-    d_frame.samples.resize(d_frame.format.symbols() * d_symbol_length);
+    d_frame.samples.resize(d_symbol_length * d_frame.antennas * d_frame.format.symbols());
 }
 
 std::size_t FrameReader::piece_length() const
@@ -43,34 +43,41 @@ void FrameReader::read_piece(SymbolSampler& sampler, Estimator* estimator, std::
 {
     const std::size_t start =
         part_start(d_frame.format.symbols(), d_pieces, d_piece) * d_symbol_length;
-    const auto piece = std::span(d_frame.samples).subspan(start, piece_length());
-    sampler.read(d_lock, piece, limit);
-    for (Sample& sample : piece) {
-        sample *= d_gain;
+    const std::size_t length = piece_length();
+    d_piece_samples.resize(d_frame.antennas * length);
+    sampler.read(d_lock, d_piece_samples, limit);
+    for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
+        const auto own =
+            nth(std::span(d_frame.samples), antenna, d_frame.samples.size() / d_frame.antennas);
+        std::ranges::transform(nth(std::span(d_piece_samples), antenna, length), &own[start],
+                               [gain = d_gain](Sample sample) { return sample * gain; });
     }
-    d_lock = d_lock.after(static_cast<double>(piece.size()));
+    d_lock = d_lock.after(static_cast<double>(length));
     ++d_piece;
     d_frame.cfo_hz += (d_lock.frequency * d_sample_rate - d_frame.cfo_hz) / d_piece;
     if (!complete() && estimator != nullptr) {
-        steer(piece, *estimator);
+        steer(*estimator);
     }
 }
 
-void FrameReader::steer(std::span<const Sample> piece, Estimator& estimator)
+void FrameReader::steer(Estimator& estimator)
 {
     Samples samples;
     ChannelFit fit;
     double power = 0;
     double delay = 0;
     double doppler = 0;
-    const auto symbols = static_cast<int>(piece.size() / d_symbol_length);
-    for (const Window window : estimator.windows(symbols)) {
-        copy_at_unit_power(window.of(piece, d_symbol_length), samples);
-        estimator.fit_pilots(samples, fit);
-        power += fit.power();
-        doppler += fit.power() * estimator.central_doppler(fit);
-        for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
-            delay += static_cast<double>(fit.tap_power[tap]) * tap;
+    const std::size_t length = d_piece_samples.size() / d_frame.antennas;
+    for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
+        const auto piece = nth(std::span(d_piece_samples), antenna, length);
+        for (const Window window : estimator.windows(static_cast<int>(length / d_symbol_length))) {
+            copy_at_unit_power(window.of(piece, d_symbol_length), samples);
+            estimator.fit_pilots(samples, fit);
+            power += fit.power();
+            doppler += fit.power() * estimator.central_doppler(fit);
+            for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
+                delay += static_cast<double>(fit.tap_power[tap]) * tap;
+            }
         }
     }
     // In a deep fade there is nothing to steer by.
@@ -78,7 +85,7 @@ void FrameReader::steer(std::span<const Sample> piece, Estimator& estimator)
         return;
     }
     d_home_delay = d_home_delay.value_or(delay / power);
-    const double lateness = (delay / power - *d_home_delay) / (2.0 * count_of(piece));
+    const double lateness = (delay / power - *d_home_delay) / (2.0 * static_cast<double>(length));
     d_lock.step = d_nominal_step * (1 + std::clamp(lateness, -max_clock_offset, max_clock_offset));
     d_lock.frequency += 0.5 * doppler / power / d_lock.step;
 }

@@ -10,9 +10,10 @@ namespace gr::ngma {
 //! A frame's symbols from the header on, at the symbol rate, with the carrier offset removed.
 struct SynchronizedFrame {
     FrameFormat format;
-    Samples samples;
+    Samples samples; //!< [branch][symbol][sample]
     double position; //!< Where the burst starts in the input, in samples.
     double cfo_hz;
+    int antennas = 1;
 };
 
 //! Reads one frame piece by piece as its samples arrive. Between pieces it steers its clock so
@@ -29,7 +30,7 @@ public:
 
     const Lock& lock() const { return d_lock; }
 
-    //! The samples that the next piece makes.
+    //! The samples that the next piece makes, for each antenna.
     std::size_t piece_length() const;
 
     //! Input at `limit` or later counts as zeros. Without an estimator nothing is steered.
@@ -41,9 +42,10 @@ public:
     SynchronizedFrame take() { return std::move(d_frame); }
 
 private:
-    void steer(std::span<const Sample> piece, Estimator& estimator);
+    void steer(Estimator& estimator);
 
     SynchronizedFrame d_frame;
+    Samples d_piece_samples;
     Lock d_lock;
     float d_gain;
     double d_nominal_step;

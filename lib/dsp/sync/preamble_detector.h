@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/frame/preamble.h"
+#include "dsp/sync/interference.h"
 
 #include <deque>
 
@@ -12,6 +12,8 @@ namespace gr::ngma {
 //! With z[t] = r[t + 32] conj(r[t]) and the preamble's sign changes c, the statistic is
 //! |sum c z|^2 / sum |z|^2. It is divided by its own variance, so in noise of any level, steady or
 //! not, it exceeds x with probability exp(-x) or less. No sum is recursive: nothing can poison it.
+//!
+//! Several antennas are decorrelated first. Each branch has such a statistic, and they are added.
 class PreambleDetector
 {
 public:
@@ -28,9 +30,9 @@ public:
 
     //! \param false_alarm_probability for each test
     //! \param min_statistic raises the threshold that follows from it
-    PreambleDetector(double false_alarm_probability, double min_statistic);
+    PreambleDetector(double false_alarm_probability, double min_statistic, int antennas);
 
-    //! \param symbols a multiple of `stride`
+    //! \param symbols [antenna][symbol], a multiple of `stride` for each
     void push(std::span<const Sample> symbols, std::deque<Detection>& detections);
 
     std::int64_t symbols_seen() const { return d_tests * stride; }
@@ -41,16 +43,26 @@ private:
         double variance = 0;
     };
 
-    void test(const Sums& latest, std::deque<Detection>& detections);
-
     static constexpr int per_segment = preamble::segment_length / stride;
     static constexpr int kept = per_segment * (preamble::segments - 1);
 
+    struct Branch {
+        std::array<Sums, per_segment> strides{};
+        std::array<Sums, kept> segments{};
+
+        //! Over a preamble's length, up to and with the latest stride.
+        Sums add(const Sums& latest, std::size_t newest);
+    };
+    using Latest = std::array<Sums, max_antennas>;
+
+    Latest multiply(std::span<const Sample> symbols, std::size_t first);
+    void test(const Latest& latest, std::deque<Detection>& detections);
+
     double d_threshold;
     std::int64_t d_tests = 0;
-    std::array<Sample, preamble::segment_length> d_recent{};
-    std::array<Sums, per_segment> d_strides{};
-    std::array<Sums, kept> d_segments{};
+    std::array<std::array<Sample, preamble::segment_length>, max_antennas> d_recent{};
+    Decorrelator d_decorrelator;
+    std::vector<Branch> d_branches;
     double d_peak = 0;
     Detection d_best{};
 };

@@ -33,18 +33,23 @@ Lock Lock::after(double symbols) const
     return later;
 }
 
-SymbolSampler::SymbolSampler(const LinkConfig& config) : d_filter(matched_filter(config.settings()))
+SymbolSampler::SymbolSampler(const LinkConfig& config)
+    : d_filter(matched_filter(config.settings())), d_samples(config.antennas())
 {
 }
 
-void SymbolSampler::append(std::span<const Sample> samples)
+void SymbolSampler::append(std::span<const std::span<const Sample>> samples)
 {
     // Powers of such values, summed over a frame, still fit a float.
     constexpr float largest = 1e12F;
-    d_samples.insert(d_samples.end(), samples.begin(), samples.end());
-    float* values = as_floats(std::span(d_samples).last(samples.size()).data());
-    for (std::size_t i = 0; i < 2 * samples.size(); ++i) {
-        values[i] = std::abs(values[i]) < largest ? values[i] : 0.0F;
+    for (int antenna = 0; antenna < antennas(); ++antenna) {
+        const auto fresh = samples[antenna];
+        Samples& kept = d_samples[antenna];
+        kept.insert(kept.end(), fresh.begin(), fresh.end());
+        float* values = as_floats(std::span(kept).last(fresh.size()).data());
+        for (std::size_t i = 0; i < 2 * fresh.size(); ++i) {
+            values[i] = std::abs(values[i]) < largest ? values[i] : 0.0F;
+        }
     }
 }
 
@@ -56,12 +61,25 @@ std::int64_t SymbolSampler::needed_for(const Lock& lock, std::size_t count) cons
 
 void SymbolSampler::read(const Lock& lock, std::span<Sample> symbols, std::int64_t limit)
 {
+    for (int antenna = 0; antenna < antennas(); ++antenna) {
+        read_antenna(antenna, lock, nth(symbols, antenna, symbols.size() / antennas()), limit);
+    }
+    if (lock.whitening) {
+        mix_antennas(*lock.whitening, antennas(), symbols);
+    }
+}
+
+void SymbolSampler::read_antenna(int antenna, const Lock& lock, std::span<Sample> symbols,
+                                 std::int64_t limit)
+{
+    const Samples& kept = d_samples[antenna];
+    const Sample dc = lock.dc[antenna];
     const std::int64_t first = whole(lock.position) - d_filter.half_width();
     const std::int64_t last = needed_for(lock, symbols.size());
     d_corrected.assign(last - first, Sample());
     const std::int64_t known_end = std::min({last, limit, end()});
     for (std::int64_t at = std::max(first, d_start); at < known_end; ++at) {
-        d_corrected[at - first] = d_samples[at - d_start] - lock.dc;
+        d_corrected[at - first] = kept[at - d_start] - dc;
     }
     const double lead = lock.position - static_cast<double>(first);
     if (lock.frequency != 0 || lock.phase != 0) {
@@ -76,8 +94,10 @@ void SymbolSampler::release(double position)
 {
     // Waiting until half is spent keeps the copying linear in the stream.
     const std::int64_t spent = std::min(whole(position) - d_filter.half_width(), end()) - d_start;
-    if (2 * spent > std::ssize(d_samples)) {
-        d_samples.erase(d_samples.begin(), d_samples.begin() + spent);
+    if (2 * spent > std::ssize(d_samples[0])) {
+        for (Samples& kept : d_samples) {
+            kept.erase(kept.begin(), kept.begin() + spent);
+        }
         d_start += spent;
     }
 }

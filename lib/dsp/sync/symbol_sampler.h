@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/support/antenna_matrix.h"
 #include "dsp/support/interpolator.h"
 
 #include <gnuradio/ngma/link_config.h>
@@ -15,7 +16,8 @@ struct Lock {
     double step = 0;      //!< Samples per symbol period.
     double frequency = 0; //!< The carrier offset, in cycles per sample.
     double phase = 0;     //!< The carrier's phase at `position`, in cycles.
-    Sample dc = 0;
+    std::array<Sample, max_antennas> dc{};
+    std::optional<AntennaMatrix> whitening{}; //!< Mixes the antennas into as many branches.
 
     //! The same lock, this many symbol periods later.
     Lock after(double symbols) const;
@@ -28,15 +30,19 @@ public:
     explicit SymbolSampler(const LinkConfig& config);
 
     //! NaN, infinity and absurdly large values become zeros.
-    void append(std::span<const Sample> samples);
+    //! \param samples as many of each antenna
+    void append(std::span<const std::span<const Sample>> samples);
+
+    int antennas() const { return count_of(d_samples); }
 
     //! How many samples have been appended.
-    std::int64_t end() const { return d_start + std::ssize(d_samples); }
+    std::int64_t end() const { return d_start + std::ssize(d_samples[0]); }
 
     //! The end() at which `count` symbols can be read.
     std::int64_t needed_for(const Lock& lock, std::size_t count) const;
 
     //! Samples that are gone or yet to come, or that lie at `limit` or later, count as zeros.
+    //! \param symbols [antenna][symbol]
     void read(const Lock& lock, std::span<Sample> symbols,
               std::int64_t limit = std::numeric_limits<std::int64_t>::max());
 
@@ -44,9 +50,11 @@ public:
     void release(double position);
 
 private:
+    void read_antenna(int antenna, const Lock& lock, std::span<Sample> symbols, std::int64_t limit);
+
     Interpolator d_filter;
     std::int64_t d_start = 0;
-    Samples d_samples;
+    std::vector<Samples> d_samples;
     Samples d_corrected;
 };
 

@@ -20,13 +20,14 @@ bool has_headers(const LinkConfig& config) { return config.access().slot_bytes()
 Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
     : d_config(config),
       d_sampler(config),
-      d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic),
-      d_acquisition(config.settings().channel_taps),
+      d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic,
+                 config.antennas()),
+      d_acquisition(config.settings().channel_taps, config.antennas()),
       // Finding frames must not hang on the estimator that is being tried.
       d_header_receiver(config, LinkSettings()),
       d_centring(config),
       d_header_samples(static_cast<std::size_t>(std::max(header_section(config).symbols, 1)) *
-                       config.waveform()->symbol_length())
+                       config.antennas() * config.waveform()->symbol_length())
 {
 }
 
@@ -37,7 +38,7 @@ Lock Synchronizer::lock_at(std::int64_t symbol) const
     return {.position = static_cast<double>(symbol) * step, .step = step};
 }
 
-void Synchronizer::push(std::span<const Sample> samples)
+void Synchronizer::push(std::span<const std::span<const Sample>> samples)
 {
     const FlushDenormals flush;
     d_sampler.append(samples);
@@ -45,7 +46,7 @@ void Synchronizer::push(std::span<const Sample> samples)
     const std::int64_t spare =
         std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
     const auto symbols = static_cast<std::int64_t>(static_cast<double>(spare) / lock.step);
-    d_search_symbols.resize(symbols - symbols % PreambleDetector::stride);
+    d_search_symbols.resize(antennas() * (symbols - symbols % PreambleDetector::stride));
     d_sampler.read(lock, d_search_symbols);
     d_detector.push(d_search_symbols, d_detections);
 }
@@ -56,7 +57,7 @@ std::int64_t Synchronizer::header_arrival() const
         return never;
     }
     const std::size_t wait = std::max<std::size_t>(
-        PreambleDetector::delay, preamble::length + Acquisition::reach + d_header_samples.size());
+        PreambleDetector::delay, preamble::length + Acquisition::reach + clearest_header().size());
     return d_sampler.needed_for(lock_at(d_detections.front().start), wait);
 }
 
@@ -131,7 +132,7 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
         return std::nullopt;
     }
     ++d_counts.frames;
-    if (steering() != nullptr) {
+    if (d_config.access().transmitters() == 1) {
         lock = centred(lock, format->header());
     }
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
@@ -149,8 +150,10 @@ std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
 Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
 {
     d_centring.expect(header);
-    auto correction =
-        d_centring.measure(d_header_samples, *steering(), &d_header_receiver.channel().fit(0, 0));
+    const ChannelTracker& channel = d_header_receiver.channel();
+    d_clearest_branch = channel.best_antenna();
+    auto correction = d_centring.measure(clearest_header(), *steering(),
+                                         &channel.antennas()[d_clearest_branch].fit(0, 0));
     drop_false_dc(lock, correction);
     const Lock first = lock;
     const bool has_settled = settle(lock, correction);
@@ -175,7 +178,7 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
 EchoCentring::Correction Synchronizer::measure_at(Lock& lock)
 {
     d_sampler.read(lock, d_header_samples, header_arrival());
-    auto correction = d_centring.measure(d_header_samples, *steering(), nullptr);
+    auto correction = d_centring.measure(clearest_header(), *steering(), nullptr);
     drop_false_dc(lock, correction);
     return correction;
 }
@@ -208,13 +211,13 @@ bool Synchronizer::settle(Lock& lock, EchoCentring::Correction& correction)
 // Taking that out would add a tone, which the fit then takes for a path.
 void Synchronizer::drop_false_dc(Lock& lock, EchoCentring::Correction& correction)
 {
-    if (lock.dc == Sample()) {
+    if (lock.dc == Lock().dc) {
         return;
     }
     Lock without_dc = lock;
-    without_dc.dc = 0;
+    without_dc.dc = {};
     d_sampler.read(without_dc, d_header_samples, header_arrival());
-    const auto other = d_centring.measure(d_header_samples, *steering(), nullptr);
+    const auto other = d_centring.measure(clearest_header(), *steering(), nullptr);
     if (other.unexplained < correction.unexplained) {
         lock = without_dc;
         correction = other;
@@ -222,7 +225,14 @@ void Synchronizer::drop_false_dc(Lock& lock, EchoCentring::Correction& correctio
     d_sampler.read(lock, d_header_samples, header_arrival());
 }
 
-// Several transmitters each have their own clock and carrier, so there is none to follow.
+// All antennas see paths at the same delays and shifts, so one is enough to centre them on.
+std::span<const Sample> Synchronizer::clearest_header() const
+{
+    return nth(std::span(d_header_samples), d_clearest_branch,
+               d_header_samples.size() / antennas());
+}
+
+// Several radios each have their own clock and carrier, so there is none to follow.
 Estimator* Synchronizer::steering()
 {
     return d_config.transmitters() > 1 ? nullptr : &d_header_receiver.channel().estimator(0);

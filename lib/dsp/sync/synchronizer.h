@@ -19,7 +19,10 @@ class Synchronizer
 public:
     Synchronizer(const LinkConfig& config, double false_alarm_probability);
 
-    void push(std::span<const Sample> samples);
+    int antennas() const { return d_sampler.antennas(); }
+
+    //! \param samples as many of each antenna
+    void push(std::span<const std::span<const Sample>> samples);
 
     //! The next frame that the samples so far complete.
     //! \param ended no more samples will come, so an unfinished frame is given as it is
@@ -41,6 +44,7 @@ private:
     EchoCentring::Correction measure_at(Lock& lock);
     bool settle(Lock& lock, EchoCentring::Correction& correction);
     void drop_false_dc(Lock& lock, EchoCentring::Correction& correction);
+    std::span<const Sample> clearest_header() const;
     Estimator* steering();
     void release_input();
 
@@ -53,7 +57,8 @@ private:
     std::deque<PreambleDetector::Detection> d_detections;
     std::optional<FrameReader> d_reader;
     Samples d_search_symbols;
-    Samples d_header_samples;
+    Samples d_header_samples; // [branch][sample]
+    int d_clearest_branch = 0;
     SyncCounts d_counts;
 };
 

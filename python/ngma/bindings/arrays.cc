@@ -33,6 +33,23 @@ Shape rescaled(std::string_view name, const py::array& array, py::ssize_t from, 
     return shape;
 }
 
+std::vector<std::span<const Sample>> rows_of(std::string_view name, const Array<Sample>& array,
+                                             int rows)
+{
+    if (rows == 1) {
+        return {stream_items(name, array)};
+    }
+    if (array.ndim() != 2 || array.shape(0) != rows) {
+        refuse(name, " has shape (", shape_text(shape_of(array)), "); it must have ", rows,
+               " rows of samples");
+    }
+    std::vector<std::span<const Sample>> spans(rows);
+    for (int row = 0; row < rows; ++row) {
+        spans[row] = items(array).subspan(row * array.shape(1), array.shape(1));
+    }
+    return spans;
+}
+
 Shape joined(Shape first, const Shape& second)
 {
     first.insert(first.end(), second.begin(), second.end());

@@ -64,6 +64,13 @@ std::span<const T> stream_items(std::string_view name, const Array<T>& array)
     return items(array);
 }
 
+//! The rows of an array (rows, sample). A single row needs no axis of its own.
+std::vector<std::span<const Sample>> rows_of(std::string_view name, const Array<Sample>& array,
+                                             int rows);
+
+//! No axis for a single item, and else one.
+inline Shape axis_unless_one(py::ssize_t count) { return count > 1 ? Shape{count} : Shape(); }
+
 template <typename T>
 std::span<T> writable(Array<T>& array)
 {

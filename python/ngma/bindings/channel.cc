@@ -40,9 +40,9 @@ py::object prepared(const char* function, const py::args& arguments)
 std::function<void(ChannelSettings&)> one_change(const std::string& name, py::handle value,
                                                  double sample_rate)
 {
-    const std::vector<std::string> named{"model", "doppler_spectrum", "grid"};
+    const std::vector<std::string> named{"model", "doppler_spectrum", "grid", "correlation"};
     std::vector<std::string> names = ChannelSettings::number_names();
-    names.insert(names.begin(), {"paths", "seed", "response", "interference"});
+    names.insert(names.begin(), {"paths", "seed", "response", "interference", "antenna_gains"});
     names.insert(names.begin(), named.begin(), named.end());
     if (std::ranges::find(names, name) == names.end()) {
         refuse_choice("the channel setting", name, names);
@@ -60,6 +60,12 @@ std::function<void(ChannelSettings&)> one_change(const std::string& name, py::ha
         const auto found = prepared("as_interference", py::make_tuple(value, sample_rate));
         const auto samples = found.is_none() ? nullptr : found.cast<Interference>().samples;
         return [samples](ChannelSettings& settings) { settings.interference = samples; };
+    }
+    if (name == "antenna_gains") {
+        return [gains = setting_as<std::vector<std::complex<double>>>(
+                    name, value, "a list of numbers")](ChannelSettings& settings) {
+            settings.antenna_gains = gains;
+        };
     }
     if (name == "paths") {
         return [paths = paths_from(value)](ChannelSettings& settings) { settings.paths = paths; };
@@ -86,22 +92,29 @@ py::list to_list(const std::vector<Path>& paths)
 Array<Sample> taps(Guarded<Channel>& channel, const Array<double>& ahead)
 {
     Samples values;
-    const int count = channel.use([&](const Channel& kernel) {
-        values.resize(ahead.size() * kernel.tap_count());
+    const Shape shape = channel.use([&](const Channel& kernel) {
+        const int paths = kernel.antennas() * kernel.ports();
+        const int size = paths * kernel.tap_count();
+        values.resize(ahead.size() * size);
         for (py::ssize_t i = 0; i < ahead.size(); ++i) {
-            kernel.taps(items(ahead)[i], nth(std::span(values), i, kernel.tap_count()));
+            kernel.taps(items(ahead)[i], nth(std::span(values), i, size));
         }
-        return kernel.tap_count();
+        return paths > 1 ? Shape{kernel.antennas(), kernel.ports(), kernel.tap_count()}
+                         : Shape{size};
     });
-    return to_array(values, joined(shape_of(ahead), {count}));
+    return to_array(values, joined(shape_of(ahead), shape));
 }
 
 Array<Sample> process(Guarded<Channel>& channel, const Array<Sample>& samples)
 {
-    Samples out;
-    const auto in = stream_items("samples", samples);
-    channel.use([&](Channel& kernel) { kernel.process(in, out); });
-    return to_array(out);
+    const auto in = rows_of("samples", samples, channel.use(std::mem_fn(&Channel::ports)));
+    std::vector<Samples> rows(channel.fixed().antennas());
+    channel.use([&](Channel& kernel) { kernel.process(in, rows); });
+    Array<Sample> out(joined(axis_unless_one(std::ssize(rows)), {std::ssize(rows[0])}));
+    for (std::size_t antenna = 0; antenna < rows.size(); ++antenna) {
+        std::ranges::copy(rows[antenna], nth(writable(out), antenna, rows[0].size()).begin());
+    }
+    return out;
 }
 
 // For each seed, the delay_s, gain and doppler_hz of each ray of the random model.
@@ -198,7 +211,8 @@ py::dict to_dict(ChannelSettings settings)
 {
     py::dict result("model"_a = settings.model, "paths"_a = to_list(settings.paths),
                     "seed"_a = settings.seed, "doppler_spectrum"_a = settings.doppler_spectrum,
-                    "grid"_a = settings.grid,
+                    "grid"_a = settings.grid, "correlation"_a = settings.correlation,
+                    "antenna_gains"_a = settings.antenna_gains,
                     "response"_a = std::const_pointer_cast<MeasuredResponse>(settings.response),
                     "interference"_a = settings.interference
                                            ? std::optional(Interference{settings.interference})
@@ -267,11 +281,19 @@ void bind_channel(py::module_& module)
                                    return py::make_tuple(own.first_delay_s, own.last_delay_s,
                                                          own.doppler_hz, own.period_s);
                                })
+        .def_property_readonly("_mixing",
+                               [](Emulator& channel) {
+                                   const AntennaMixing own(
+                                       channel.use(std::mem_fn(&Channel::settings)));
+                                   return py::make_tuple(own.at_antennas, own.turns, own.at_ports);
+                               })
         .def("_draw_rays", &draw_rays, "seeds"_a)
         .def("process", &process, "samples"_a,
-             "The next samples of one stream. A clock offset changes their number.")
+             "The next samples: (ports, t) in and (antennas, t) out, without an axis that has one\n"
+             "row. A clock offset changes their number.")
         .def("taps", &taps, "ahead"_a,
-             "The true taps (..., delays) of the outputs that are `ahead` (...) samples from now.");
+             "The true taps (..., delays) of the outputs that are `ahead` (...) samples from now.\n"
+             "With several antennas or ports, they are (..., antennas, ports, delays).");
 }
 
 } // namespace gr::ngma::bindings

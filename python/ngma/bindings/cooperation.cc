@@ -30,8 +30,8 @@ py::tuple agree(Guarded<Consensus>& consensus, const Array<Sample>& means,
 }
 
 struct Network {
-    Network(std::unique_ptr<ReceiverNetwork> detector, int iterations)
-        : consensus(detector->consensus()), receiver(std::move(detector), iterations, {})
+    Network(std::unique_ptr<ReceiverNetwork> detector, int iterations, int nodes)
+        : consensus(detector->consensus()), receiver(std::move(detector), iterations, {}, nodes)
     {
     }
 
@@ -43,7 +43,7 @@ Array<float> detect(Guarded<Network>& network, const Array<Sample>& samples,
                     const Array<Sample>& taps, const Array<float>& noise, std::uint64_t seed)
 {
     const Detector::Shape& signal = network.fixed().receiver.shape();
-    const py::ssize_t nodes = signal.antennas;
+    const py::ssize_t nodes = network.fixed().receiver.antennas();
     const py::ssize_t length = signal.waveform->symbol_length();
     const Shape batch = leading_axes("samples", samples, {nodes, any_size, length});
     const Shape by_symbol = leading_axes("samples", samples, {length});
@@ -104,7 +104,7 @@ void bind_cooperation(py::module_& module)
                          DetectorOptions{"cross-domain", mpa_iterations, mpa_algorithm, damping,
                                          iterations},
                          structure, consensus.fixed().options()),
-                     iterations);
+                     iterations, count_of(consensus.fixed().options().neighbours));
              }),
              "waveform"_a, "codebook"_a, "consensus"_a, "structure"_a = "joint", py::kw_only(),
              "allocation"_a = link.allocation, "iterations"_a = link.iterations,

@@ -6,6 +6,7 @@
 #include "dsp/access/rsma.h"
 #include "dsp/detect/detectors.h"
 #include "dsp/receive/block_receiver.h"
+#include "dsp/support/antenna_matrix.h"
 
 namespace gr::ngma::bindings {
 namespace {
@@ -42,14 +43,24 @@ struct LinkReceiver : BlockReceiver {
     using BlockReceiver::BlockReceiver;
 };
 
-// Calls receive(kernel, block) for each block of the samples, and gathers the results.
+// The axes before one block's, which are (antennas, symbols, prefix + n).
+Shape batch_of(const BlockReceiver& receiver, const Array<Sample>& samples)
+{
+    return leading_axes("samples", samples,
+                        joined(axis_unless_one(receiver.antennas()),
+                               {any_size, receiver.shape().waveform->symbol_length()}));
+}
+
+// Calls receive(kernel, block, rows) for each block of the samples, and gathers the results.
 template <typename Receiver, typename Receive>
 Detection detect_each(Guarded<Receiver>& receiver, const Array<Sample>& samples, Receive receive)
 {
     const Detector::Shape& signal = receiver.fixed().shape();
     const py::ssize_t length = signal.waveform->symbol_length();
-    const Shape batch = leading_axes("samples", samples, {any_size, length});
-    const py::ssize_t symbols =
+    const Shape batch = batch_of(receiver.fixed(), samples);
+    // A row is one symbol at one antenna.
+    const py::ssize_t rows =
+        receiver.fixed().antennas() *
         checked("the number of symbols", samples.shape(samples.ndim() - 2), 1, 1 << 20);
 
     Bits bits;
@@ -57,8 +68,8 @@ Detection detect_each(Guarded<Receiver>& receiver, const Array<Sample>& samples,
     std::vector<int> iterations;
     receiver.use([&](BlockReceiver& kernel) {
         const WordDecoder& found = kernel.decoder();
-        for (py::ssize_t block = 0; block * symbols * length < samples.size(); ++block) {
-            iterations.push_back(receive(kernel, block, symbols));
+        for (py::ssize_t block = 0; block * rows * length < samples.size(); ++block) {
+            iterations.push_back(receive(kernel, block, rows));
             bits.insert(bits.end(), found.bits().begin(), found.bits().end());
             llr.insert(llr.end(), found.posterior().begin(), found.posterior().end());
         }
@@ -67,9 +78,10 @@ Detection detect_each(Guarded<Receiver>& receiver, const Array<Sample>& samples,
     const py::ssize_t users =
         std::is_same_v<Receiver, RsmaReceiver> ? 1 : std::ssize(signal.stream_bits);
     const Shape leading = std::is_same_v<Receiver, RsmaReceiver> ? batch : joined(batch, {users});
-    const py::ssize_t rows = std::max<py::ssize_t>(std::ssize(iterations) * users, 1);
-    return {to_array(bits, joined(leading, {std::ssize(bits) / rows})),
-            to_array(llr, joined(leading, {std::ssize(llr) / rows})), to_array(iterations, batch)};
+    const py::ssize_t results = std::max<py::ssize_t>(std::ssize(iterations) * users, 1);
+    return {to_array(bits, joined(leading, {std::ssize(bits) / results})),
+            to_array(llr, joined(leading, {std::ssize(llr) / results})),
+            to_array(iterations, batch)};
 }
 
 template <typename Receiver>
@@ -78,7 +90,8 @@ Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
 {
     const Detector::Shape& signal = receiver.fixed().shape();
     const py::ssize_t length = signal.waveform->symbol_length();
-    const Shape batch = leading_axes("samples", samples, {any_size, length});
+    const Shape batch =
+        joined(batch_of(receiver.fixed(), samples), axis_unless_one(receiver.fixed().antennas()));
     const Shape by_symbol = leading_axes("samples", samples, {length});
     leading_axes("taps", taps,
                  joined(signal.transmitters > 1 ? joined(batch, {signal.transmitters}) : batch,
@@ -86,13 +99,13 @@ Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
     const auto width = static_cast<int>(std::min<py::ssize_t>(shape_of(taps).back(), INT_MAX));
     check_size("taps", taps.size(), samples.size() * signal.transmitters * width);
     const auto variances = as_variances("noise", noise, by_symbol);
-    return detect_each(
-        receiver, samples, [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
-            return kernel.receive(
-                nth(items(samples), block, symbols * length),
-                nth(items(taps), block, signal.transmitters * symbols * length * width), width,
-                nth(items(variances), block, symbols));
-        });
+    return detect_each(receiver, samples,
+                       [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t rows) {
+                           return kernel.receive(
+                               nth(items(samples), block, rows * length),
+                               nth(items(taps), block, signal.transmitters * rows * length * width),
+                               width, nth(items(variances), block, rows));
+                       });
 }
 
 py::tuple estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sample>& samples)
@@ -100,15 +113,16 @@ py::tuple estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sampl
     const Detector::Shape& signal = receiver.fixed().shape();
     const py::ssize_t length = signal.waveform->symbol_length();
     const py::ssize_t width = signal.waveform->prefix();
-    const Shape batch = leading_axes("samples", samples, {any_size, length});
+    const Shape batch =
+        joined(batch_of(receiver.fixed(), samples), axis_unless_one(receiver.fixed().antennas()));
     Array<Sample> taps(
         joined(batch, {signal.transmitters, samples.shape(samples.ndim() - 2), length, width}));
     const auto estimates = writable(taps);
     Detection found = detect_each(
-        receiver, samples, [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t symbols) {
-            const int passes = kernel.receive(nth(items(samples), block, symbols * length));
+        receiver, samples, [&](BlockReceiver& kernel, py::ssize_t block, py::ssize_t rows) {
+            const int passes = kernel.receive(nth(items(samples), block, rows * length));
             kernel.tracker().write_taps(
-                nth(estimates, block, signal.transmitters * symbols * length * width));
+                nth(estimates, block, signal.transmitters * rows * length * width));
             return passes;
         });
     return py::make_tuple(found, taps);
@@ -120,7 +134,7 @@ Array<Sample> map_symbols(const LinkConfig& config, const Array<double>& values,
     const Shape batch = leading_axes("bits", values, {config.users(), any_size});
     const auto symbols = static_cast<py::ssize_t>(
         whole_units("a user's bits", shape_of(values).back(), signal->cell_map().bits()));
-    checked("transmitter", transmitter, 0, config.transmitters() - 1);
+    checked("transmitter", transmitter, 0, config.access().transmitters() - 1);
     const auto bits = as_bits(values);
     const py::ssize_t size = symbols * config.waveform()->size();
     Array<Sample> cells(joined(batch, {symbols, config.waveform()->size()}));
@@ -161,7 +175,7 @@ make_rsma_receiver(const LinkConfig& config, const std::optional<std::vector<Ldp
     // With one channel estimate, SIC is done after its second pass.
     const int iterations = config.settings().receiver == "sic" ? 2 : config.settings().iterations;
     return std::make_unique<Guarded<RsmaReceiver>>(config.access().chosen_signal()->detector(),
-                                                   iterations, codings);
+                                                   iterations, codings, config.antennas());
 }
 
 } // namespace
@@ -185,7 +199,7 @@ void bind_detection(py::module_& module)
                          const LdpcCode* code, const std::optional<std::vector<int>>& interleaver,
                          int iterations, double damping, int ldpc_iterations, int mpa_iterations,
                          const std::string& mpa_algorithm, int quadrature_delay,
-                         double hybrid_snr_db) {
+                         double hybrid_snr_db, int antennas) {
                  const bool is_named = py::isinstance<py::str>(receiver);
                  auto detector = make_detector(
                      make_map(held(waveform), alphabet, allocation, uplink, quadrature_delay),
@@ -194,8 +208,9 @@ void bind_detection(py::module_& module)
                       is_named ? nullptr : own_detector(receiver)});
                  const auto codings = alike(detector->shape().stream_bits.size(), code, interleaver,
                                             ldpc_iterations);
-                 return std::make_unique<Guarded<BlockReceiver>>(std::move(detector), iterations,
-                                                                 codings);
+                 return std::make_unique<Guarded<BlockReceiver>>(
+                     std::move(detector), iterations, codings,
+                     checked("antennas", antennas, 1, max_antennas));
              }),
              "waveform"_a, "alphabet"_a, "receiver"_a = defaults.receiver, py::kw_only(),
              "allocation"_a = defaults.allocation, "uplink"_a = false, "code"_a = py::none(),
@@ -203,10 +218,11 @@ void bind_detection(py::module_& module)
              "damping"_a = defaults.damping, "ldpc_iterations"_a = defaults.ldpc_iterations,
              "mpa_iterations"_a = defaults.mpa_iterations,
              "mpa_algorithm"_a = defaults.mpa_algorithm, "quadrature_delay"_a = 0,
-             "hybrid_snr_db"_a = defaults.hybrid_snr_db)
+             "hybrid_snr_db"_a = defaults.hybrid_snr_db, "antennas"_a = 1)
         .def("detect", &detect<BlockReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "samples are (..., symbols, prefix + n), and noise broadcasts to (..., symbols).\n"
-             "taps are (..., symbols, prefix + n, delays); an uplink has users before symbols.");
+             "taps are (..., symbols, prefix + n, delays); an uplink has users before symbols.\n"
+             "Several antennas come before those, in all three.");
 
     module.def(
         "detector_use",

@@ -3,6 +3,7 @@
 #include "packets.h"
 
 #include "dsp/frame/burst_shaper.h"
+#include "dsp/frame/sounding.h"
 #include "dsp/sync/synchronizer.h"
 
 namespace gr::ngma::bindings {
@@ -153,6 +154,7 @@ std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
 std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
 {
     const FrameFormat format = modem.own(frame.format);
+    check_size("the frame's antennas", frame.antennas, modem.config.antennas());
     auto payload = modem.receiver().receive_payload(format, frame.samples);
     for (Measurement& measured : payload.measured) {
         measured.cfo_hz += frame.cfo_hz;
@@ -162,19 +164,22 @@ std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame
 }
 
 std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer,
-                                           std::span<const Sample> samples, bool last)
+                                           std::vector<std::span<const Sample>> rows, bool last)
 {
     // In pieces, so that a whole recording is never copied at once.
-    constexpr std::size_t piece = 1 << 14;
+    constexpr std::size_t most = 1 << 14;
     std::vector<SynchronizedFrame> frames;
+    auto piece = rows;
     do {
-        const std::size_t count = std::min(piece, samples.size());
-        synchronizer.push(samples.first(count));
-        samples = samples.subspan(count);
-        while (auto frame = synchronizer.next(last && samples.empty())) {
+        for (std::size_t antenna = 0; antenna < rows.size(); ++antenna) {
+            piece[antenna] = rows[antenna].first(std::min(most, rows[antenna].size()));
+            rows[antenna] = rows[antenna].subspan(piece[antenna].size());
+        }
+        synchronizer.push(piece);
+        while (auto frame = synchronizer.next(last && rows[0].empty())) {
             frames.push_back(std::move(*frame));
         }
-    } while (!samples.empty());
+    } while (!rows[0].empty());
     return frames;
 }
 
@@ -234,9 +239,12 @@ void bind_records(py::module_& module)
             "samples",
             [](const SynchronizedFrame& frame) {
                 const int symbols = frame.format.symbols();
-                return to_array(frame.samples, {symbols, count_of(frame.samples) / symbols});
+                return to_array(frame.samples, joined(axis_unless_one(frame.antennas),
+                                                      {symbols, count_of(frame.samples) / symbols /
+                                                                    frame.antennas}));
             },
-            "(symbols, prefix + n), at the symbol rate and without the carrier offset.");
+            "(symbols, prefix + n), at the symbol rate and without the carrier offset.\n"
+            "Several antennas come first, mixed so that their noise and interference are white.");
 
     py::class_<SyncCounts>(module, "SyncCounts", "How far the synchroniser got, how often.")
         .def_readonly("detections", &SyncCounts::detections, "False alarms included.")
@@ -275,12 +283,13 @@ void bind_frames(py::module_& module)
         .def(
             "process",
             [](Guarded<Synchronizer>& self, const Array<Sample>& samples, bool last) {
-                const auto in = stream_items("samples", samples);
+                const auto in = rows_of("samples", samples, self.fixed().antennas());
                 return self.use(
                     [&](Synchronizer& kernel) { return synchronize(kernel, in, last); });
             },
             "samples"_a, "last"_a = false,
-            "The frames that these next samples complete; with `last`, an unfinished one too.")
+            "The frames that these next samples complete; with `last`, an unfinished one too.\n"
+            "Several antennas' samples are (antennas, t).")
         .def("counts", [](Guarded<Synchronizer>& self) {
             return self.use(std::mem_fn(&Synchronizer::counts));
         });
@@ -323,7 +332,19 @@ void bind_frames(py::module_& module)
             "format"_a, "samples"_a, "taps"_a, "noise"_a,
             "The same receiver given the truth: samples (symbols, prefix + n), their taps\n"
             "(symbols, prefix + n, config.channel_taps) and the noise variance.\nAn uplink has "
-            "such taps for each user.")
+            "such taps for each user, and several antennas come before all else.")
+        .def(
+            "measure_ports",
+            [](Guarded<Modem>& self, const SynchronizedFrame& frame) {
+                const Modem& modem = self.fixed();
+                check_size("the frame's antennas", frame.antennas, modem.config.antennas());
+                const Samples gains =
+                    measure_ports(modem.config, modem.own(frame.format), frame.samples);
+                return gains.empty() ? std::nullopt : std::optional(to_array(gains));
+            },
+            "frame"_a,
+            "This receiver's row of port_channel, over the noise's amplitude and up to a common\n"
+            "phase; None if the frame has no sounding.")
         .def("_decided",
              [](Guarded<Modem>& self) {
                  py::list users;

@@ -207,7 +207,9 @@ void bind_link_config(py::module_& module)
                                "For each setting that was changed and has no effect, why not.")
         .def_property_readonly("users", &LinkConfig::users)
         .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
-        .def_property_readonly("ports", &LinkConfig::ports, "1, but for precoded RSMA.")
+        .def_property_readonly("ports", &LinkConfig::ports,
+                               "1, but for precoded RSMA and two streams.")
+        .def_property_readonly("antennas", &LinkConfig::antennas, "The receiver's.")
         .def_property_readonly(
             "plan", [](const LinkConfig& config) { return rsma_plan_of(config.access()); },
             "What the planner chose for an RSMA link; None for others.")

@@ -41,7 +41,7 @@ NAMES = {name: tuple(setting.names) for name, setting in SETTINGS.items() if set
 ADDED = [
     setting
     for setting in SETTINGS.values()
-    if setting.is_added and setting.name not in ("c1", "c2")
+    if setting.is_added and setting.name not in ("c1", "c2", "ports", "sounding_interval")
 ]
 # The emulator's settings that are keys under their own names. None stands for an infinite one.
 CHANNEL_SHAPE = (

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/receive/antenna_tracker.h"
+
+#include "dsp/support/checks.h"
+#include "dsp/support/level.h"
+
+#include <algorithm>
+
+namespace gr::ngma {
+
+AntennaTracker::AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators)
+    : d_estimators(estimators),
+      d_symbol_length(estimators[0]->layout().waveform()->symbol_length()),
+      d_removed(estimators.size())
+{
+}
+
+void AntennaTracker::start(std::span<const Sample> samples, std::span<const Window> windows,
+                           float enough_snr)
+{
+    d_enough_snr = enough_snr;
+    d_windows = windows;
+    d_fits.resize(d_windows.size() * d_estimators.size());
+    d_level = copy_at_unit_power(samples, d_samples);
+    d_has_refitted = false;
+}
+
+void AntennaTracker::restore_echo(int transmitter)
+{
+    const Samples& removed = d_removed[transmitter];
+    std::transform(removed.begin(), removed.end(), d_residual.begin(), d_residual.begin(),
+                   [](Sample echo, Sample rest) { return rest - echo; });
+}
+
+// No sent samples stand for the pilot alone.
+void AntennaTracker::remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent)
+{
+    Samples& removed = d_removed[transmitter];
+    removed.assign(d_residual.size(), Sample());
+    d_estimators[transmitter]->cancel(fit(transmitter, window), sent, removed);
+    std::transform(removed.begin(), removed.end(), d_residual.begin(), d_residual.begin(),
+                   std::plus());
+}
+
+void AntennaTracker::fit_pilots(std::size_t window)
+{
+    const auto samples = d_windows[window].of(std::span(d_samples), d_symbol_length);
+    if (transmitters() == 1) {
+        d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+        return;
+    }
+    // Doppler spreads each pilot into its neighbours' cells, so go round twice.
+    d_residual.assign(samples.begin(), samples.end());
+    for (int turn = 0; turn < 2 * transmitters(); ++turn) {
+        const int transmitter = turn % transmitters();
+        if (turn >= transmitters()) {
+            restore_echo(transmitter);
+        }
+        d_estimators[transmitter]->fit_pilots(d_residual, own_fit(transmitter, window));
+        remove_echo(transmitter, window, {});
+    }
+}
+
+void AntennaTracker::refit(std::size_t window, std::span<const Sent> sent)
+{
+    d_has_refitted = true;
+    const Window& symbols = d_windows[window];
+    const auto samples = symbols.of(std::span(d_samples), d_symbol_length);
+    const auto sent_by = [&](int j) {
+        return symbols.of(std::span(sent[j].samples), d_symbol_length);
+    };
+    if (transmitters() == 1) {
+        if (d_estimators[0]->layout().data_reaches_echoes()) {
+            // Only the first window has a header to measure the noise on.
+            own_fit(0, window).noise = std::min(fit(0, window).noise, fit(0, 0).noise);
+        }
+        d_estimators[0]->refit(samples, sent_by(0), symbols.of(std::span(sent[0].variances), 1),
+                               own_fit(0, window));
+        return;
+    }
+    std::vector<int> heard;
+    d_residual.assign(samples.begin(), samples.end());
+    d_noise.assign(symbols.count, 0.0F);
+    for (int j = 0; j < transmitters(); ++j) {
+        if (hears(j, window)) {
+            heard.push_back(j);
+            remove_echo(j, window, sent_by(j));
+            for (int i = 0; i < symbols.count; ++i) {
+                d_noise[i] += sent[j].variances[symbols.first + i] *
+                              static_cast<float>(fit(j, window).power());
+            }
+        }
+    }
+    for (const int j : heard) {
+        // What is unknown of everyone's data counts as if it were this transmitter's.
+        const auto power = static_cast<float>(fit(j, window).power());
+        d_uncertainty.resize(symbols.count);
+        std::ranges::transform(d_noise, d_uncertainty.begin(),
+                               [power](float variance) { return variance / power; });
+        restore_echo(j);
+        d_estimators[j]->refit(d_residual, sent_by(j), d_uncertainty, own_fit(j, window));
+        remove_echo(j, window, sent_by(j));
+    }
+}
+
+void AntennaTracker::measure_noise(std::span<const Sent> sent)
+{
+    // Wrong decisions, other transmitters and data among the echoes spoil a fit more than it knows.
+    const bool is_clean = !d_has_refitted && d_estimators[0]->layout().guards_all_data();
+    const Window& symbols = d_windows[0];
+    if (!is_clean || !d_estimators[0]->measure_noise(
+                         symbols.of(std::span(d_samples), d_symbol_length),
+                         symbols.of(std::span(sent[0].samples), d_symbol_length),
+                         symbols.of(std::span(sent[0].variances), 1), own_fit(0, 0))) {
+        refit(0, sent);
+    }
+}
+
+bool AntennaTracker::hears(int transmitter, std::size_t window) const
+{
+    if (transmitters() == 1) {
+        return true;
+    }
+    // Weaker than this, a packet could not be decoded. The samples have unit power.
+    return fit(transmitter, window).power() >
+           std::max(0.03F * fit(transmitter, window).noise, 1e-3F);
+}
+
+bool AntennaTracker::hears(int transmitter) const
+{
+    for (std::size_t window = 0; window < d_windows.size(); ++window) {
+        if (hears(transmitter, window)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+float AntennaTracker::noise(std::size_t window) const
+{
+    float sum = 0;
+    float heard = 0;
+    for (int j = 0; j < transmitters(); ++j) {
+        sum += hears(j, window) ? fit(j, window).noise : 0;
+        heard += hears(j, window) ? 1 : 0;
+    }
+    return heard > 0 ? sum / heard : 1;
+}
+
+void AntennaTracker::write_taps(std::span<Sample> taps)
+{
+    const PilotLayout& layout = d_estimators[0]->layout();
+    check_size("taps", taps.size(), transmitters() * d_samples.size() * layout.taps());
+    Taps expanded;
+    for (int j = 0; j < transmitters(); ++j) {
+        const auto own = nth(taps, j, taps.size() / transmitters());
+        for (std::size_t window = 0; window < d_windows.size(); ++window) {
+            d_estimators[j]->expand(fit(j, window), 0, expanded);
+            expanded.write_per_sample(d_windows[window].of(own, d_symbol_length * layout.taps()),
+                                      layout.taps(), *layout.waveform());
+        }
+    }
+    std::ranges::transform(taps, taps.begin(), [this](Sample tap) { return tap * d_level; });
+}
+
+float AntennaTracker::power(std::size_t window) const
+{
+    double sum = 0;
+    for (int j = 0; j < transmitters(); ++j) {
+        sum += fit(j, window).power();
+    }
+    return static_cast<float>(sum);
+}
+
+float AntennaTracker::observe(std::size_t window, const Window& symbols, std::span<Sample> samples,
+                              std::span<Taps> taps)
+{
+    const int skipped = symbols.first - d_windows[window].first;
+    std::ranges::copy(symbols.of(std::span(d_samples), d_symbol_length), samples.begin());
+    float variance = noise(window);
+    for (int j = 0; j < transmitters(); ++j) {
+        const PilotLayout& layout = d_estimators[j]->layout();
+        if (hears(j, window)) {
+            const ChannelFit* own = &fit(j, window);
+            if (const auto floor = static_cast<float>(own->power()) / d_enough_snr;
+                floor > variance) {
+                d_rough_fit = *own;
+                d_rough_fit.trim(floor / 2);
+                own = &d_rough_fit;
+                variance = floor;
+            }
+            d_estimators[j]->expand(*own, skipped, taps[j]);
+            variance += fit(j, window).error * layout.data_power();
+        } else {
+            taps[j].reshape(symbols.count, layout.waveform()->size(), 0, 0);
+        }
+        cancel_pilots(layout, taps[j], samples);
+    }
+    return variance;
+}
+
+} // namespace gr::ngma

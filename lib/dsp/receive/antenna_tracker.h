@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/estimate/estimator.h"
+#include "dsp/receive/channel_source.h"
+
+namespace gr::ngma {
+
+//! Every transmitter's channel to one antenna over one frame, window by window. With several
+//! transmitters, each is estimated on the samples less the others' echoes.
+class AntennaTracker
+{
+public:
+    //! \param estimators each transmitter's; they must outlive the tracker
+    explicit AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators);
+
+    // As for ChannelTracker. The windows must last while the frame is used.
+    void start(std::span<const Sample> samples, std::span<const Window> windows, float enough_snr);
+    void fit_pilots(std::size_t window);
+    void refit(std::size_t window, std::span<const Sent> sent);
+    bool hears(int transmitter) const;
+    void measure_noise(std::span<const Sent> sent);
+    void write_taps(std::span<Sample> taps);
+
+    //! Gives some symbols of a window without their pilots, and each transmitter's taps for them.
+    //! Returns their noise, with the estimate's own error.
+    float observe(std::size_t window, const Window& symbols, std::span<Sample> samples,
+                  std::span<Taps> taps);
+
+    const ChannelFit& fit(int transmitter, std::size_t window) const
+    {
+        return d_fits[window * d_estimators.size() + transmitter];
+    }
+    float noise(std::size_t window) const;
+    //! What all transmitters' fits explain of the samples' power.
+    float power(std::size_t window) const;
+
+private:
+    int transmitters() const { return count_of(d_estimators); }
+    ChannelFit& own_fit(int transmitter, std::size_t window)
+    {
+        return d_fits[window * d_estimators.size() + transmitter];
+    }
+    bool hears(int transmitter, std::size_t window) const;
+    void restore_echo(int transmitter);
+    void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
+
+    std::span<const std::unique_ptr<Estimator>> d_estimators;
+    std::size_t d_symbol_length;
+    std::span<const Window> d_windows;
+    std::vector<ChannelFit> d_fits;
+    Samples d_samples;
+    float d_level = 1; // Of the samples as they came.
+    float d_enough_snr = INFINITY;
+    ChannelFit d_rough_fit;
+    bool d_has_refitted = false;
+
+    Samples d_residual;
+    std::vector<Samples> d_removed; // Each transmitter's echo, negated.
+    std::vector<float> d_noise;
+    std::vector<float> d_uncertainty;
+};
+
+} // namespace gr::ngma
