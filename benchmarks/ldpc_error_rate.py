@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block error rate of LDPC (1365, 2048) with QPSK on AWGN, beside Sionna's."""
 
+from typing import Any
+
 from gnuradio.ngma import sim
 
 # Eb/N0 in dB, and Sionna's rate with 20 flooding iterations.
@@ -8,7 +10,7 @@ SIONNA = {1.5: 0.84, 2.0: 0.146, 2.5: 1.6e-3}
 
 
 def main() -> None:
-    code = {"code_k": 1365, "code_n": 2048, "ldpc_iterations": 20}
+    code: dict[str, Any] = {"code_k": 1365, "code_n": 2048, "ldpc_iterations": 20}
     result = sim.run("single", channel="awgn", ebn0_db=list(SIONNA), frames=20_000, **code)
     print("Eb/N0  Sionna  ours")
     for point in result.points:

@@ -23,6 +23,16 @@ parameters:
     dtype: real
     default: '1'
     hide: ${ 'none' if config is None else 'all' }
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if config is None else 'all' }
+-   id: ports
+    label: Ports
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if config is None else 'all' }
 -   id: model
     label: Model
     dtype: string
@@ -198,10 +208,31 @@ parameters:
     default: '12'
     category: Front End
     hide: ${ 'part' if converter_bits else 'all' }
+-   id: correlation
+    label: Correlation
+    dtype: string
+    default: low
+    options: [low, medium, high]
+    option_labels: [Low, Medium, High]
+    category: Antennas
+    hide: ${ 'part' if correlation == 'low' else 'none' }
+-   id: antenna_gains
+    label: Antenna Gains
+    dtype: raw
+    default: '[]'
+    category: Antennas
+    hide: ${ 'none' if len(antenna_gains) else 'part' }
+-   id: interference_angle_deg
+    label: Interference Angle (deg)
+    dtype: real
+    default: '30'
+    category: Antennas
+    hide: ${ 'part' if interference else 'all' }
 
 inputs:
 -   label: in
     dtype: complex
+    multiplicity: ${ ports if config is None else 1 if config.plan else config.ports }
 -   domain: message
     id: settings
     optional: true
@@ -209,6 +240,7 @@ inputs:
 outputs:
 -   label: out
     dtype: complex
+    multiplicity: ${ antennas if config is None else config.antennas }
 -   domain: message
     id: taps
     optional: true
@@ -221,6 +253,7 @@ asserts:
 - ${ phase_noise_hz >= 0 }
 - ${ taps_interval >= 0 }
 - ${ seed >= 0 }
+- ${ 1 <= antennas <= 4 and 1 <= ports <= 4 }
 
 # Keywords are quoted, or Companion would take them for variables of the same name.
 templates:
@@ -257,10 +290,15 @@ templates:
             interference_offset_hz=${interference_offset_hz},
             converter_bits=${converter_bits},
             converter_backoff_db=${converter_backoff_db},
+            correlation=${correlation},
+            antenna_gains=${antenna_gains},
+            interference_angle_deg=${interference_angle_deg},
         % if config == 'None':
             sample_rate=${sample_rate},
             samples_per_symbol=${samples_per_symbol},
             signal_power=${signal_power},
+            antennas=${antennas},
+            ports=${ports},
         % endif
         )
     callbacks:
@@ -292,6 +330,9 @@ templates:
     - 'update(**{''interference_offset_hz'': ${interference_offset_hz}})'
     - 'update(**{''converter_bits'': ${converter_bits}})'
     - 'update(**{''converter_backoff_db'': ${converter_backoff_db}})'
+    - 'update(**{''correlation'': ${correlation}})'
+    - 'update(**{''antenna_gains'': ${antenna_gains}})'
+    - 'update(**{''interference_angle_deg'': ${interference_angle_deg}})'
 
 documentation: |-
     Multipath with delay and Doppler off the grid, then a receiver's faults and noise. Settings
@@ -301,11 +342,14 @@ documentation: |-
 
     taps: PDUs of the true taps, with the sample that they are for as offset.
 
-    Link: gives the sample rate, samples per symbol and signal power. With None, you set them.
+    Link: gives the sample rate, samples per symbol, signal power, antennas and ports. With None,
+    you set them.
 
     Sample Rate, Samples per Symbol: their ratio is the bandwidth in which the SNR is stated.
 
     Signal Power: the input's mean power while it transmits.
+
+    Antennas, Ports: the numbers of outputs and of inputs. Each pair has fading of its own.
 
     Model: one still path, a 3GPP profile, a satellite with its drifting carrier, equal or random
     paths, or a train that passes masts.
@@ -364,5 +408,11 @@ documentation: |-
     Converter Bits: of I and of Q; 0 for no converter.
 
     Converter Back-off (dB): its full scale over the mean power that it takes in.
+
+    Correlation: of the fading at different antennas and ports, as in 3GPP TS 36.104. Low is none.
+
+    Antenna Gains: a complex gain for what reaches each antenna, such as [1, 0.5j]; 0 is a dead one.
+
+    Interference Angle (deg): from straight ahead of a row of antennas half a wavelength apart.
 
 file_format: 1

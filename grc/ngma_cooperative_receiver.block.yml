@@ -28,6 +28,7 @@ parameters:
 inputs:
 -   label: frames
     dtype: complex
+    multiplicity: ${ config.antennas }
 -   domain: message
     id: neighbours
     optional: true

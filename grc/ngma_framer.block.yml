@@ -21,6 +21,10 @@ inputs:
     id: in
     multiplicity: ${ config.users // config.transmitters if ports == 'each' else 1 }
     optional: true
+-   domain: message
+    id: port_channel
+    optional: true
+    hide: ${ not getattr(config, 'plan', None) or config.ports == 1 }
 
 outputs:
 -   label: bytes
@@ -43,6 +47,9 @@ documentation: |-
     and counted.
 
     bytes: the frame's packets.
+
+    port_channel: for rate splitting with several ports, the receivers' reports. The precoders
+    follow them.
 
     Link: the ID of an NGMA Link variable.
 

@@ -12,6 +12,7 @@ parameters:
 inputs:
 -   label: frames
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 outputs:
 -   label: bytes
@@ -22,6 +23,10 @@ outputs:
 -   domain: message
     id: delay_doppler
     optional: true
+-   domain: message
+    id: port_channel
+    optional: true
+    hide: ${ not getattr(config, 'plan', None) }
 
 asserts:
 - ${ config.users >= 1 }
@@ -42,6 +47,9 @@ documentation: |-
 
     delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
     QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+
+    port_channel: for rate splitting, what each sounding shows: a PDU of the gain from each port,
+    with the user in its metadata. Take it to the transmitter.
 
     Link: the ID of an NGMA Link variable.
 

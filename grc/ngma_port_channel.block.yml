@@ -182,6 +182,26 @@ parameters:
     default: '12'
     category: Front End
     hide: ${ 'part' if converter_bits else 'all' }
+-   id: correlation
+    label: Correlation
+    dtype: string
+    default: low
+    options: [low, medium, high]
+    option_labels: [Low, Medium, High]
+    category: Antennas
+    hide: ${ 'part' if correlation == 'low' else 'none' }
+-   id: antenna_gains
+    label: Antenna Gains
+    dtype: raw
+    default: '[]'
+    category: Antennas
+    hide: ${ 'none' if len(antenna_gains) else 'part' }
+-   id: interference_angle_deg
+    label: Interference Angle (deg)
+    dtype: real
+    default: '30'
+    category: Antennas
+    hide: ${ 'part' if interference else 'all' }
 
 inputs:
 -   label: in
@@ -191,9 +211,11 @@ inputs:
 outputs:
 -   label: out
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 asserts:
-- ${ len(config.plan.received_power) > user >= 0 }
+- ${ len(config.plan.received_power) > 0 or config.ports > 1 }
+- ${ config.users > user >= 0 }
 - ${ doppler_hz >= 0 }
 - ${ burst_gap_s >= 0 }
 - ${ 0 <= converter_bits <= 24 }
@@ -233,6 +255,9 @@ templates:
             interference_offset_hz=${interference_offset_hz},
             converter_bits=${converter_bits},
             converter_backoff_db=${converter_backoff_db},
+            correlation=${correlation},
+            antenna_gains=${antenna_gains},
+            interference_angle_deg=${interference_angle_deg},
         )
     callbacks:
     - 'update(**{''model'': ${model}})'
@@ -263,14 +288,18 @@ templates:
     - 'update(**{''interference_offset_hz'': ${interference_offset_hz}})'
     - 'update(**{''converter_bits'': ${converter_bits}})'
     - 'update(**{''converter_backoff_db'': ${converter_backoff_db}})'
+    - 'update(**{''correlation'': ${correlation}})'
+    - 'update(**{''antenna_gains'': ${antenna_gains}})'
+    - 'update(**{''interference_angle_deg'': ${interference_angle_deg}})'
 
 documentation: |-
     Adds the transmitter's ports with one user's row of the link's Port Channel, then passes a
-    channel emulator. The SNR is the received one.
+    channel emulator. The SNR is the received one. Without a Port Channel in the link, each port
+    fades on its own.
 
     in: each port's bursts.
 
-    out: what the user hears.
+    out: what each of the user's antennas hears.
 
     Link: the ID of an NGMA Link variable.
 
@@ -331,5 +360,11 @@ documentation: |-
     Converter Bits: of I and of Q; 0 for no converter.
 
     Converter Back-off (dB): its full scale over the mean power that it takes in.
+
+    Correlation: of the fading at different antennas and ports, as in 3GPP TS 36.104. Low is none.
+
+    Antenna Gains: a complex gain for what reaches each antenna, such as [1, 0.5j]; 0 is a dead one.
+
+    Interference Angle (deg): from straight ahead of a row of antennas half a wavelength apart.
 
 file_format: 1

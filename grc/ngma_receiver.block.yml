@@ -24,6 +24,7 @@ parameters:
 inputs:
 -   label: in
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 outputs:
 -   domain: message
@@ -36,6 +37,10 @@ outputs:
 -   domain: message
     id: delay_doppler
     optional: true
+-   domain: message
+    id: port_channel
+    optional: true
+    hide: ${ not getattr(config, 'plan', None) }
 
 asserts:
 - ${ config.users >= 1 }
@@ -49,7 +54,7 @@ documentation: |-
     Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
     Deframer.
 
-    in: samples at the link's sample rate, at any level.
+    in: each antenna's samples, at the link's sample rate, at any level.
 
     out: each packet whose CRC holds, as a PDU. Its metadata holds user, sequence, more, snr_db,
     cfo_hz and, from a radio, rx_time.
@@ -58,6 +63,9 @@ documentation: |-
 
     delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
     QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+
+    port_channel: for rate splitting, what each sounding shows: a PDU of the gain from each port,
+    with the user in its metadata. Take it to the transmitter.
 
     Link: the ID of an NGMA Link variable.
 

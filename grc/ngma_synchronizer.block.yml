@@ -17,10 +17,12 @@ parameters:
 inputs:
 -   label: in
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 outputs:
 -   label: frames
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 asserts:
 - ${ config.users >= 1 }
@@ -35,9 +37,10 @@ documentation: |-
     travel as streams with a "frame" tag on their first item, so a block of your own between two
     stages must keep the tags and the number of items.
 
-    in: samples at the link's sample rate.
+    in: each antenna's samples, at the link's sample rate.
 
-    frames: their symbols at the symbol rate, from the header on.
+    frames: their symbols at the symbol rate, from the header on. Several antennas come out
+    mixed so that their noise and interference are white.
 
     Link: the ID of an NGMA Link variable.
 

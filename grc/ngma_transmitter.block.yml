@@ -31,6 +31,10 @@ inputs:
     id: in
     multiplicity: ${ (users or config.users // config.transmitters) if ports == 'each' else 1 }
     optional: true
+-   domain: message
+    id: port_channel
+    optional: true
+    hide: ${ not getattr(config, 'plan', None) or config.ports == 1 }
 
 outputs:
 -   label: out
@@ -56,8 +60,11 @@ documentation: |-
     first came. In the metadata, tx_time times the burst, and modulation and code_rate replace
     the link's for that frame. A PDU that cannot be sent is logged and counted.
 
-    out: bursts within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
+    out: each port's bursts, within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
     packet_len as its TSB tag name.
+
+    port_channel: for rate splitting with several ports, the receivers' reports. The precoders
+    follow them.
 
     Link: the ID of an NGMA Link variable.
 

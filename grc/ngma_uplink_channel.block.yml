@@ -191,6 +191,26 @@ parameters:
     default: '12'
     category: Front End
     hide: ${ 'part' if converter_bits else 'all' }
+-   id: correlation
+    label: Correlation
+    dtype: string
+    default: low
+    options: [low, medium, high]
+    option_labels: [Low, Medium, High]
+    category: Antennas
+    hide: ${ 'part' if correlation == 'low' else 'none' }
+-   id: antenna_gains
+    label: Antenna Gains
+    dtype: raw
+    default: '[]'
+    category: Antennas
+    hide: ${ 'none' if len(antenna_gains) else 'part' }
+-   id: interference_angle_deg
+    label: Interference Angle (deg)
+    dtype: real
+    default: '30'
+    category: Antennas
+    hide: ${ 'part' if interference else 'all' }
 
 inputs:
 -   label: in
@@ -200,6 +220,7 @@ inputs:
 outputs:
 -   label: out
     dtype: complex
+    multiplicity: ${ config.antennas }
 
 asserts:
 - ${ config.transmitters == config.users }
@@ -246,6 +267,9 @@ templates:
             interference_offset_hz=${interference_offset_hz},
             converter_bits=${converter_bits},
             converter_backoff_db=${converter_backoff_db},
+            correlation=${correlation},
+            antenna_gains=${antenna_gains},
+            interference_angle_deg=${interference_angle_deg},
         )
     callbacks:
     - 'update(**{''model'': ${model}})'
@@ -276,6 +300,9 @@ templates:
     - 'update(**{''interference_offset_hz'': ${interference_offset_hz}})'
     - 'update(**{''converter_bits'': ${converter_bits}})'
     - 'update(**{''converter_backoff_db'': ${converter_backoff_db}})'
+    - 'update(**{''correlation'': ${correlation}})'
+    - 'update(**{''antenna_gains'': ${antenna_gains}})'
+    - 'update(**{''interference_angle_deg'': ${interference_angle_deg}})'
 
 documentation: |-
     From the seed, each user gets its own fading, carrier offset, delay and power. Their sum
@@ -284,7 +311,7 @@ documentation: |-
     in: each user's bursts. Every input needs a burst for every slot; to silence a user,
     multiply by 0.
 
-    out: what the receiver hears.
+    out: what each of the receiver's antennas hears.
 
     Link: the ID of an NGMA Link variable.
 
@@ -349,5 +376,11 @@ documentation: |-
     Converter Bits: of I and of Q; 0 for no converter.
 
     Converter Back-off (dB): its full scale over the mean power that it takes in.
+
+    Correlation: of the fading at different antennas and ports, as in 3GPP TS 36.104. Low is none.
+
+    Antenna Gains: a complex gain for what reaches each antenna, such as [1, 0.5j]; 0 is a dead one.
+
+    Interference Angle (deg): from straight ahead of a row of antennas half a wavelength apart.
 
 file_format: 1

@@ -50,8 +50,8 @@ parameters:
     label: Access
     dtype: string
     default: single
-    options: [single, scma, scma-uplink, rsma]
-    option_labels: [Single user, SCMA downlink, SCMA uplink, Rate splitting]
+    options: [single, scma, scma-uplink, rsma, two-stream]
+    option_labels: [Single user, SCMA downlink, SCMA uplink, Rate splitting, Two streams]
     hide: ${ 'none' if access != 'single' else 'none' }
 -   id: modulation
     label: Modulation
@@ -59,8 +59,8 @@ parameters:
     default: qpsk
     options: [bpsk, qpsk, 16qam, 64qam]
     option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
-    hide: ${ 'none' if modulation != 'qpsk' else 'none' if access in ['single', 'rsma'] else 'all'
-        }
+    hide: ${ 'none' if modulation != 'qpsk' else 'none' if access in ['single', 'rsma', 'two-stream']
+        else 'all' }
 - {id: codebook, label: Codebook, dtype: raw, default: None, category: SCMA, hide: '${ ''none'' if
         codebook != None else ''part'' if access in [''scma'', ''scma-uplink''] else ''all'' }'}
 -   id: allocation
@@ -121,6 +121,11 @@ parameters:
 - {id: precoders, label: Precoders, dtype: raw, default: '''zero-forcing''', category: Rate Splitting,
     hide: '${ ''none'' if precoders != ''zero-forcing'' else ''part'' if access in [''rsma''] else
         ''all'' }'}
+- {id: ports, label: Ports, dtype: raw, default: None, category: Rate Splitting, hide: '${ ''none''
+        if ports != None else ''part'' if access in [''rsma''] else ''all'' }'}
+- {id: sounding_interval, label: Sounding Interval, dtype: int, default: '0', category: Rate Splitting,
+    hide: '${ ''none'' if sounding_interval != 0 else ''part'' if access in [''rsma''] else ''all''
+        }'}
 - {id: sample_rate, label: Sample Rate, dtype: real, default: 3.84e6, hide: '${ ''none'' if sample_rate
         != 3840000.0 else ''none'' }'}
 - {id: code_rate, label: Code Rate, dtype: raw, default: None, hide: '${ ''none'' if code_rate !=
@@ -153,6 +158,8 @@ parameters:
         Joint]
     category: Receiver
     hide: ${ 'none' if receiver != 'auto' else 'part' }
+- {id: antennas, label: Antennas, dtype: raw, default: None, hide: '${ ''none'' if antennas != None
+        else ''none'' }'}
 - {id: iterations, label: Iterations, dtype: int, default: '10', category: Receiver, hide: '${ ''none''
         if iterations != 10 else ''part'' }'}
 - {id: damping, label: Damping, dtype: real, default: '0.75', category: Receiver, hide: '${ ''none''
@@ -190,11 +197,11 @@ value: ${ ngma.LinkConfig(waveform=(own_waveform) or waveform, dft_size=dft_size
     slot_bytes=slot_bytes, users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db, pilot_layout=pilot_layout,
     common_modulation=common_modulation, common_load=common_load, power_ratio_db=power_ratio_db, common_rate=common_rate,
     private_rate=private_rate, common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel,
-    precoders=precoders, sample_rate=sample_rate, code_rate=code_rate, samples_per_symbol=samples_per_symbol,
-    rolloff=rolloff, backoff_db=backoff_db, estimator=(own_estimator) or estimator, refinements=refinements,
-    receiver=(own_receiver) or receiver, iterations=iterations, damping=damping, mpa_iterations=mpa_iterations,
-    mpa_algorithm=mpa_algorithm, hybrid_snr_db=hybrid_snr_db, ldpc_iterations=ldpc_iterations, threads=threads)
-    }
+    precoders=precoders, ports=ports, sounding_interval=sounding_interval, sample_rate=sample_rate,
+    code_rate=code_rate, samples_per_symbol=samples_per_symbol, rolloff=rolloff, backoff_db=backoff_db,
+    estimator=(own_estimator) or estimator, refinements=refinements, receiver=(own_receiver) or receiver,
+    antennas=antennas, iterations=iterations, damping=damping, mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm,
+    hybrid_snr_db=hybrid_snr_db, ldpc_iterations=ldpc_iterations, threads=threads) }
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
@@ -206,14 +213,16 @@ asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32
         <= 41 }', '${ common_load is None or 0.005 <= common_load <= 1 }', '${ power_ratio_db is None
         or -20 <= power_ratio_db <= 40 }', '${ common_rate is None or 0.2 <= common_rate <= 0.9 }',
     '${ private_rate is None or 0.2 <= private_rate <= 0.9 }', '${ common_share is None or 0 <= common_share
-        <= 1 }', '${ plan_snr_db is None or -20 <= plan_snr_db <= 100 }', '${ sample_rate is None
-        or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None or 0.2 <= code_rate <= 0.9 }', '${
-        samples_per_symbol is None or 1.15 <= samples_per_symbol <= 128 }', '${ rolloff is None or
-        0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <= backoff_db <= 100 }', '${ refinements
-        is None or 0 <= refinements <= 20 }', '${ iterations is None or 1 <= iterations <= 100 }',
-    '${ damping is None or 0.01 <= damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations
-        <= 100 }', '${ hybrid_snr_db is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations
-        is None or 1 <= ldpc_iterations <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
+        <= 1 }', '${ plan_snr_db is None or -20 <= plan_snr_db <= 100 }', '${ ports is None or 1 <=
+        ports <= 64 }', '${ sounding_interval is None or 0 <= sounding_interval <= 1.04858e+06 }',
+    '${ sample_rate is None or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None or 0.2 <= code_rate
+        <= 0.9 }', '${ samples_per_symbol is None or 1.15 <= samples_per_symbol <= 128 }', '${ rolloff
+        is None or 0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <= backoff_db <= 100 }',
+    '${ refinements is None or 0 <= refinements <= 20 }', '${ antennas is None or 1 <= antennas <=
+        4 }', '${ iterations is None or 1 <= iterations <= 100 }', '${ damping is None or 0.01 <=
+        damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations <= 100 }', '${ hybrid_snr_db
+        is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations is None or 1 <= ldpc_iterations
+        <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
 templates:
     imports: from gnuradio import ngma
     var_make: |-
@@ -250,6 +259,8 @@ templates:
             'plan_snr_db': ${plan_snr_db},
             'port_channel': ${port_channel},
             'precoders': ${precoders},
+            'ports': ${ports},
+            'sounding_interval': ${sounding_interval},
             'sample_rate': ${sample_rate},
             'code_rate': ${code_rate},
             'samples_per_symbol': ${samples_per_symbol},
@@ -258,6 +269,7 @@ templates:
             'estimator': (${own_estimator}) or ${estimator},
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or ${receiver},
+            'antennas': ${antennas},
             'iterations': ${iterations},
             'damping': ${damping},
             'mpa_iterations': ${mpa_iterations},
@@ -296,9 +308,10 @@ documentation: |-
 
     Doppler Bins: The subcarrier spacings of Doppler spread that the pilot covers.
 
-    Access: One user; several who share a downlink or an uplink by SCMA; or rate splitting.
+    Access: One user; several who share a downlink or an uplink by SCMA; rate splitting; or two
+    streams from two ports.
 
-    Modulation: Of a single user, or of the private streams.
+    Modulation: Of a single user, of two streams, or of the private streams.
 
     Codebook: The users' codewords, and so their number: a built-in name, or your own. None is
     io-downlink; scma-uplink io-uplink.
@@ -338,6 +351,11 @@ documentation: |-
 
     Precoders: A name, or a row of port weights for each stream, the common one first.
 
+    Ports: How many the transmitter has; by default 1, or the columns of port_channel.
+
+    Sounding Interval: One frame in this many ends in a symbol from which receivers measure the
+    ports' channel; 0 for none.
+
     Sample Rate: The radio's actual rate, in samples per second.
 
     Code Rate: The highest rate; parity fills a frame's last symbol. Only an uplink's ends must
@@ -357,6 +375,8 @@ documentation: |-
 
     Receiver: The detector; auto is the best for the signal, and the planner of rate splitting
     provides for it.
+
+    Antennas: How many the receiver has, on one clock and one carrier. None is 1; two-stream 2.
 
     Iterations: The most passes of an iterating receiver.
 

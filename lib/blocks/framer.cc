@@ -182,7 +182,8 @@ private:
 
     void post_frame(const std::vector<Packet>& packets)
     {
-        const auto format = FrameFormat::for_packets(d_config, packets, d_sequences);
+        const auto format =
+            FrameFormat::for_packets(d_steering.link_for(packets), packets, d_sequences);
         std::optional<RadioTime> start;
         for (std::size_t user = 0; user < packets.size(); ++user) {
             if (const auto& time = packets[user].tx_time) {

@@ -47,7 +47,7 @@ def _at_unit_power(samples: Any) -> _native.Interference:
 def _resampled(source: str, rate_text: str, sample_rate: float, _stamp: object) -> Any:
     from scipy.signal import resample_poly
 
-    with open_recording(source, sample_rate=rate_text or None) as recording:
+    with open_recording(source, sample_rate=rate_text or None, antennas=1) as recording:
         if not recording.sample_rate:
             raise ValueError(
                 f"{source} does not say its sample rate; add it to its name, as in "

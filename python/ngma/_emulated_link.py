@@ -32,10 +32,11 @@ class EmulatedLink:
 
     def __init__(self, config: LinkConfig) -> None:
         self.config, self._settings = config, config.settings
-        self._modems = [
-            Modem(config.replace(user=user) if config.transmitters > 1 else config)
-            for user in range(config.transmitters)
-        ]
+        if config.transmitters > 1:
+            senders = [config.replace(user=user) for user in range(config.transmitters)]
+        else:
+            senders = [config.replace(port=port) for port in range(config.ports)]
+        self._modems = list(map(Modem, senders))
         self.start()
 
     def start(self, spreads: dict[str, Any] | None = None, **settings: Any) -> None:
@@ -47,11 +48,13 @@ class EmulatedLink:
             users = user_settings(config, settings, **spreads)
             self._users = [(gain, Channel(config=config, **own)) for gain, own in users]
             self._lateness_s = spreads.get("max_delay_s", spare_delay_s(config))
-            settings = front_end_settings(settings)
+            settings = front_end_settings(config, settings)
         self._channel = Channel(config=config, **settings)
 
     def transmit(self, packets: Sequence[bytes | None], sequence: int = 0) -> list[Samples]:
-        """Each transmitter's burst."""
+        """Each transmitter's burst, or each port's."""
+        if self.config.transmitters == 1:
+            return [modem.transmit(list(packets), sequence) for modem in self._modems]
         each = len(packets) // len(self._modems)
         return [
             modem.transmit(list(packets[own * each : (own + 1) * each]), sequence)
@@ -59,22 +62,33 @@ class EmulatedLink:
         ]
 
     def carry(self, bursts: Sequence[Samples]) -> Samples:
+        """Returns (t), or (antennas, t)."""
         self._elapsed += len(bursts[0])
-        pairs = zip(self._users, bursts, strict=False)
+        if not self._users:
+            return self._channel.process(np.stack(bursts) if len(bursts) > 1 else bursts[0])
+        pairs = zip(self._users, bursts, strict=True)
         echoes = [gain * channel.process(burst) for (gain, channel), burst in pairs]
-        return self._channel.process(np.sum(echoes or bursts, axis=0))
+        return self._channel.process(np.sum(echoes, axis=0))
 
     def send(self, packets: Sequence[bytes | None], sequence: int = 0) -> Samples:
         return self.carry(self.transmit(packets, sequence))
 
     def _true_taps(self, instants: NDArray[Any]) -> list[NDArray[Any]]:
-        """For each transmitter, its taps at these outputs to come."""
+        """For each transmitter, its taps (instants, antennas, delays) at these outputs to come."""
+
+        def by_port(channel: Channel, ahead: NDArray[Any]) -> list[NDArray[Any]]:
+            taps = channel.taps(ahead)
+            shape = len(ahead), self.config.antennas, -1, taps.shape[-1]
+            return list(np.moveaxis(taps.reshape(shape), 2, 0))
+
         ahead, taps = instants - self._channel.latency, []
+        at_antennas = np.reshape(self._channel.settings["antenna_gains"] or 1, (-1, 1))
         for gain, channel in self._users:
             cycles = channel.settings["cfo_hz"] / self.config.sample_rate * (self._elapsed + ahead)
-            own = gain * np.exp(2j * np.pi * cycles)[:, None] * channel.taps(ahead)
-            taps.append(np.pad(own, [(0, 0), (self._channel.latency, 0)]))
-        return taps or [self._channel.taps(instants)]
+            turn = gain * np.exp(2j * np.pi * cycles)[:, None, None] * at_antennas
+            own = turn * by_port(channel, ahead)[0]
+            taps.append(np.pad(own, [(0, 0), (0, 0), (self._channel.latency, 0)]))
+        return taps or by_port(self._channel, instants)
 
     def _timing(self) -> tuple[int, int]:
         """The first path's latency in samples, and the tap for it that centres the response."""
@@ -102,14 +116,14 @@ class EmulatedLink:
         knots = np.linspace(instants[0], instants[-1], 16 * frame_format.symbols)
         paths = self._true_taps(knots)
         lags = latency + oversampling * (np.arange(config.channel_taps) - first_tap)
-        gain = np.sqrt(config.signal_power * oversampling)
+        gain = np.sqrt(config.signal_power * oversampling / config.ports)
 
         def taps_through(matched: NDArray[np.float64]) -> NDArray[Any]:
             response = gain * np.convolve(pulse(0), matched)
             times = np.arange(len(response)) - len(matched) + 1
             return np.array(
                 [
-                    own @ np.interp(lags - np.arange(own.shape[1])[:, None], times, response, 0, 0)
+                    own @ np.interp(lags - np.arange(own.shape[-1])[:, None], times, response, 0, 0)
                     for own in paths
                 ]
             )
@@ -119,6 +133,8 @@ class EmulatedLink:
         taps = CubicSpline(knots, taps_through(matched), axis=1)(instants)
         bursts = self.transmit(packets)
         bursts = [np.pad(burst, (0, max(instants[-1] + 1 - len(burst), 0))) for burst in bursts]
-        samples = np.convolve(self.carry(bursts), matched, "same")[instants]
-        noise = self._channel.noise_power
-        return modem.receive_with_known_channel(frame_format, samples, taps, noise)
+        arrived = np.atleast_2d(self.carry(bursts))
+        samples = [np.convolve(row, matched, "same")[instants] for row in arrived]
+        return modem.receive_with_known_channel(
+            frame_format, samples, np.moveaxis(taps, 2, 0), self._channel.noise_power
+        )

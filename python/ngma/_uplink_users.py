@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What sets an uplink's users apart: their fading, carriers, delays and powers."""
+"""What sets an uplink's users apart: their fading, carriers, delays, powers and directions."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from ._native import Channel
 FRONT_END = (
     *("snr_db", "cfo_hz", "clock_ppm", "phase_noise_hz", "iq_gain_db", "iq_phase_deg", "dc_dbc"),
     *("interference", "interference_dbc", "interference_offset_hz"),
+    *("interference_angle_deg", "antenna_gains"),
     *("converter_bits", "converter_backoff_db"),
 )
 # Of the prefix, the pulse and an EVA channel need this many symbol periods.
@@ -23,9 +24,12 @@ def spare_delay_s(config: LinkConfig) -> float:
     return max(config.channel_taps - RESPONSE_TAPS, 0) / config.symbol_rate
 
 
-def front_end_settings(settings: dict[str, Any]) -> dict[str, Any]:
+def front_end_settings(config: LinkConfig, settings: dict[str, Any]) -> dict[str, Any]:
+    """Its ports take what has reached each antenna."""
     shared = (*FRONT_END, "seed", "burst_gap_s")
-    return {name: settings[name] for name in shared if name in settings}
+    antennas = settings.get("antennas", config.antennas)
+    own = {"antennas": antennas, "ports": antennas, "parallel": 1}
+    return own | {name: settings[name] for name in shared if name in settings}
 
 
 def user_settings(
@@ -62,5 +66,9 @@ def user_settings(
         }
         # A train or a response has no seed, so each user starts at a place of its own.
         own["start_s"] = checked["start_s"] + own["seed"] / 2**63 * period_s
+        if checked["antennas"] > 1 and checked["correlation"] == "low":
+            # Without a direction of its own, a ray that does not fade would be alike for all.
+            cycles = own["seed"] % 1024 / 1024 * np.arange(checked["antennas"])
+            own["antenna_gains"] = np.exp(2j * np.pi * cycles).tolist()
         users.append((complex(np.sqrt(power) * turn), shared | own))
     return users

@@ -142,7 +142,7 @@ def test_metadata_from_a_windows_editor(encoding, data, samples):
         (describe("rf32_le"), "'rf32_le'; it must be a complex one"),
         (describe(sample_rate="fast"), "core:sample_rate is 'fast'; it must be a number"),
         (describe(sample_rate=1e9), "rate of 1e+09 S/s does not suit"),
-        (describe(**{"core:num_channels": 2}), "core:num_channels is 2; it must be 1"),
+        (describe(**{"core:num_channels": 0}), "core:num_channels is 0; it must be from 1"),
         (describe(**{"core:dataset": "../y"}), "must name a file in the same folder"),
         (describe(**{"ngma:version": 99}), "ngma:version is 99"),
         (describe(**{"ngma:link": {"n": -1}}), "n is -1"),

@@ -29,6 +29,7 @@ LOOPBACKS = {
     "loopback_ofdm": [("packets", "receiver", "out")],
     "loopback_otfs": [("packets", "receiver", "out")],
     "loopback_gfdm": [("packets", "receiver", "out")],
+    "loopback_antennas": [("packets", "receiver", "out")],
     "own_parts": [("packets", "receiver", "out")],
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
@@ -37,12 +38,14 @@ LOOPBACKS = {
     "scma_ssd": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
     "rsma_loopback": [(f"packets{user}", "receiver", f"out{user}") for user in range(2)],
     "rsma_precoded": [(f"packets{user}", f"receiver{user}", "out") for user in range(2)],
+    "rsma_sounding": [(f"packets{user}", f"receiver{user}", "out") for user in range(2)],
     "compare_waveforms": [("packets", f"{w}_receiver", "out") for w in ("afdm", "otfs", "ofdm")],
 }
 # The sending example, the receiving one, and the same.
 RADIOS = {
     ("usrp_transceiver", "usrp_transceiver"): [("packets", "receiver", "out")],
     ("usrp_transmitter", "usrp_receiver"): [("packets", "receiver", "out")],
+    ("usrp_transmitter", "usrp_antennas"): [("packets", "receiver", "out")],
     ("usrp_rsma", "usrp_rsma"): [(f"packets{user}", "receiver", f"out{user}") for user in range(2)],
 }
 UPLINK = "usrp_uplink_user", "usrp_uplink_receiver"
@@ -61,8 +64,9 @@ def application():
 def compile_examples(request, compile_flowgraph):
     def compile_all(*names):
         paths = [request.param / f"{name}.grc" for name in names]
-        if request.param != EXAMPLES and all(
-            not path.exists() or filecmp.cmp(path, EXAMPLES / path.name, False) for path in paths
+        if request.param != EXAMPLES and (
+            not all(map(Path.exists, paths))
+            or all(filecmp.cmp(path, EXAMPLES / path.name, False) for path in paths)
         ):
             pytest.skip("this release has no other version of these examples")
         return list(map(compile_flowgraph, paths))

@@ -120,6 +120,7 @@ private:
 
     void learn(std::span<const float> posterior) override
     {
+        d_has_decoders = !posterior.empty();
         for (int index = 0; index < streams() && iterates(); ++index) {
             if (serves(index) && (index == common || is_joint())) {
                 take_beliefs(index, posterior);
@@ -349,7 +350,8 @@ private:
             propagate_expectation(symbol);
             return;
         }
-        believe(common, symbol, false);
+        // On shared subcarriers only a decoder knows anything new. Without one, this is soft SIC.
+        believe(common, symbol, !d_has_decoders);
         for (std::size_t i = 0; i < own.cells.size(); ++i) {
             message[own.cells[i]] = own.amplitudes[i] * d_means[i];
             variances[own.cells[i]] = std::norm(own.amplitudes[i]) * d_point_variances[i];
@@ -398,6 +400,7 @@ private:
     std::vector<int> d_shared_cells;   // Of the classes that hold both layers.
 
     // For the frame.
+    bool d_has_decoders = true;
     Samples d_gains;
     std::vector<float> d_gain_errors;
     std::vector<float> d_priors; // The decoders' extrinsic LLRs.

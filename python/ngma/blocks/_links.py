@@ -4,7 +4,10 @@
 import warnings
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+import pmt
 from gnuradio import gr
+from numpy.typing import ArrayLike
 
 from .. import _native
 from .._link_config import LinkConfig
@@ -29,7 +32,8 @@ class transmitter(gr.hier_block2):
     """PDUs in, bursts out.
 
     PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
-    In an uplink each `user` has a transmitter of its own. Precoded RSMA has several outputs.
+    In an uplink each `user` has a transmitter of its own. Two streams and precoded RSMA have an
+    output for each port, and RSMA's precoders follow the reports on "port_channel".
     With `users`, there are at least that many ports, so the wiring suits any access scheme.
     """
 
@@ -37,6 +41,7 @@ class transmitter(gr.hier_block2):
         self, config: LinkConfig, user: int | None = None, *, users: int | None = None
     ) -> None:
         config = config if user is None else config.replace(user=user)
+        self._config = config
         if config.transmitters == 1 and is_used("codebook", config.settings):
             warn_of_collisions(config.settings["codebook"])
         super().__init__(
@@ -58,7 +63,7 @@ class transmitter(gr.hier_block2):
             self.connect(encoder, *chain, (self, output))
             self._stages += chain
         served = config.users // config.transmitters
-        for port in _packet_ports("in", served):
+        for port in [*_packet_ports("in", served), "port_channel"]:
             self.message_port_register_hier_in(port)
             self.msg_connect(self, port, self._framer, port)
         if spare := [f"in{user}" for user in range(served, checked_users(users, served))]:
@@ -90,6 +95,26 @@ class transmitter(gr.hier_block2):
             packets, more, timeout, tx_time, modulation=modulation, code_rate=code_rate
         )
 
+    def steer(self, port_channel: ArrayLike, user: int | None = None) -> None:
+        """Make RSMA's precoders anew, from the gains (users, ports) or from one user's row."""
+        config, gains = self._config, np.asarray(port_channel, np.complex64)
+        if config.ports == 1 or not (config.plan and isinstance(config.settings["precoders"], str)):
+            raise ValueError(
+                f"the link is {config}; it must be rsma with ports and named precoders"
+            )
+        shape = (config.users, config.ports)[user is not None :]
+        if gains.shape != shape or not np.all(np.isfinite(gains)) or not gains.any(axis=-1).all():
+            raise ValueError(
+                f"port_channel is {gains.tolist()}; it must have shape {shape}, finite numbers "
+                "and no row of zeros"
+            )
+        if user is not None and not 0 <= user < config.users:
+            raise ValueError(f"user is {user}; it must be from 0 to {config.users - 1}")
+        report = pmt.cons(
+            pmt.to_pmt({} if user is None else {"user": user}), pmt.to_pmt(gains.ravel())
+        )
+        self._framer.to_basic_block()._post(pmt.intern("port_channel"), report)
+
     def close(self) -> None:
         """End the stream after what is queued, so that the flowgraph can finish."""
         self._framer.close()
@@ -100,29 +125,30 @@ class transmitter(gr.hier_block2):
 
 
 class receiver(gr.hier_block2):
-    """Samples in, PDUs out: every user's on "out", and each one's on "out0", "out1", ...
+    """Each antenna's samples in, PDUs out: all on "out", and each user's on "out0", "out1", ...
 
     With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
     The ports "cells" and "delay_doppler" feed displays.
-    Of precoded RSMA it gets only the packets of `user`.
+    Of precoded RSMA it gets only the packets of `user`, and "port_channel" reports each sounding.
     """
 
     def __init__(
         self, config: LinkConfig, user: int | None = None, *, collect: bool = False
     ) -> None:
         config = config if user is None else config.replace(user=user)
-        super().__init__(
-            "ngma_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
-        )
+        inputs = gr.io_signature(config.antennas, config.antennas, gr.sizeof_gr_complex)
+        super().__init__("ngma_receiver", inputs, gr.io_signature(0, 0, 0))
         self._synchronizer = _native.synchronizer(config)
         self._deframer = _native.deframer(config, collect)
         loop = _native.iterative_receiver(config)
         self._stages = (self._synchronizer, loop, self._deframer)
-        self.connect(self, *self._stages)
+        for antenna in range(config.antennas):
+            self.connect((self, antenna), (self._synchronizer, antenna), (loop, antenna))
+        self.connect(loop, self._deframer)
         for port in _packet_ports("out", config.users):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._deframer, port, self, port)
-        for port in ("cells", "delay_doppler"):
+        for port in ("cells", "delay_doppler", "port_channel"):
             self.message_port_register_hier_out(port)
             self.msg_connect(loop, port, self, port)
 

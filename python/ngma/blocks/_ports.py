@@ -11,31 +11,44 @@ from .._native import channel_emulator
 
 
 class port_channel(gr.hier_block2):
-    """The transmitter's ports in, one user's samples out; set like a channel_emulator.
+    """The transmitter's ports in, one user's antennas out; set like a channel_emulator.
 
-    The ports are added with the user's row of the link's `port_channel`, scaled so that the SNR is
-    the received one, and then pass the emulator.
+    With a `port_channel` in the link, the ports are added with the user's row of it, scaled so that
+    the SNR is the received one, and then pass the emulator. Without, each port fades on its own.
     """
 
     def __init__(
         self, config: LinkConfig, user: int = 0, model: str = "awgn", **settings: Any
     ) -> None:
-        if not (config.plan and config.plan.received_power):
-            raise ValueError(f"the link is {config}; it must be rsma, with a port_channel")
+        is_given = bool(config.plan and config.plan.received_power)
+        if not (is_given or (config.plan and config.ports > 1)):
+            raise ValueError(
+                f"the link is {config}; it must be rsma, with a port_channel or several ports"
+            )
         if not 0 <= user < config.users:
             raise ValueError(f"user is {user}; it must be from 0 to {config.users - 1}")
-        size = gr.sizeof_gr_complex
+        emulator = channel_emulator(
+            model, config, **{"ports": 1 if is_given else config.ports} | settings
+        )
+        size, antennas = gr.sizeof_gr_complex, round(emulator.settings["antennas"])
         super().__init__(
             "ngma_port_channel",
             gr.io_signature(config.ports, config.ports, size),
-            gr.io_signature(1, 1, size),
+            gr.io_signature(antennas, antennas, size),
         )
-        self._emulator = channel_emulator(model, config, **settings)
-        level = np.sqrt(max(config.plan.received_power[user], 1e-30))
-        adder = blocks.add_cc()
-        for port, gain in enumerate(config.settings["port_channel"][user]):
-            self.connect((self, port), blocks.multiply_const_cc(gain / level), (adder, port))
-        self.connect(adder, self._emulator, self)
+        self._emulator = emulator
+        if config.plan and is_given:
+            level = np.sqrt(max(config.plan.received_power[user], 1e-30))
+            gains, sink = np.divide(config.settings["port_channel"][user], level), blocks.add_cc()
+            self.connect(sink, emulator)
+        else:
+            # Each user lies in a direction of its own, which shows where nothing fades.
+            cycles = user / max(config.ports, config.users) * np.arange(config.ports)
+            gains, sink = np.exp(2j * np.pi * cycles), emulator
+        for port, gain in enumerate(gains):
+            self.connect((self, port), blocks.multiply_const_cc(gain), (sink, port))
+        for antenna in range(antennas):
+            self.connect((emulator, antenna), (self, antenna))
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -16,7 +16,8 @@ class uplink_channel(gr.hier_block2):
 
     From the seed, each user gets its own fading, a carrier offset of up to `max_cfo_hz`, a delay of
     up to `max_delay_s` (what the prefix has to spare) and a power within `power_spread_db`.
-    The SNR is that of all users together. Every input must have a burst for every slot.
+    The SNR is that of all users together. Every input must have a burst for every slot. There is an
+    output for each of the link's antennas.
     """
 
     def __init__(
@@ -30,25 +31,27 @@ class uplink_channel(gr.hier_block2):
     ) -> None:
         if not is_used("slot_bytes", config.settings):  # Its users must send in shared slots.
             raise ValueError(f"the link is {config}; its access must be scma-uplink")
-        size = gr.sizeof_gr_complex
+        self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
+        self._settings = {"model": model, **settings}
+        front_end = channel_emulator(config=config, **front_end_settings(config, self._settings))
+        size, antennas = gr.sizeof_gr_complex, round(front_end.settings["antennas"])
         super().__init__(
             "ngma_uplink_channel",
             gr.io_signature(config.users, config.users, size),
-            gr.io_signature(1, 1, size),
+            gr.io_signature(antennas, antennas, size),
         )
-        self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
-        self._settings = {"model": model, **settings}
-        self._front_end = channel_emulator(config=config, **front_end_settings(self._settings))
-        self._users = []
-        adder = blocks.add_cc()
-        for user, (amplitude, own) in enumerate(
-            user_settings(config, self._settings, *self._spreads)
-        ):
-            self._users.append(channel_emulator(config=config, **own))
-            self.connect(
-                (self, user), self._users[-1], blocks.multiply_const_cc(amplitude), (adder, user)
-            )
-        self.connect(adder, self._front_end, self)
+        users = user_settings(config, self._settings, *self._spreads)
+        self._front_end = front_end
+        self._users = [channel_emulator(config=config, **own) for _, own in users]
+        for antenna in range(antennas):
+            adder = blocks.add_cc()
+            for user, (amplitude, _) in enumerate(users):
+                scale = blocks.multiply_const_cc(amplitude)
+                self.connect((self._users[user], antenna), scale, (adder, user))
+            self.connect(adder, (front_end, antenna))
+            self.connect((front_end, antenna), (self, antenna))
+        for user, emulator in enumerate(self._users):
+            self.connect((self, user), emulator)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -59,7 +62,7 @@ class uplink_channel(gr.hier_block2):
         """Changes a channel_emulator's settings while the flowgraph runs. The powers stay."""
         settings = self._settings | changes
         users = user_settings(self._config, settings, *self._spreads)
-        self._front_end.update(**front_end_settings(settings))
+        self._front_end.update(**front_end_settings(self._config, settings))
         for emulator, (_, own) in zip(self._users, users, strict=True):
             emulator.update(**own)
         self._settings = settings

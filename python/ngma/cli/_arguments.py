@@ -70,3 +70,12 @@ def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:
         raise ValueError(f"{flag} is {path}; it must be a file in a folder that can be written")
     if path.suffix.lower() in PLOT_SUFFIXES:
         new_figure()
+
+
+def complex_row(text: str) -> list[complex]:
+    try:
+        return [complex(entry.replace(" ", "").replace("i", "j")) for entry in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"it has the row {text!r}; it must be complex numbers, as '1,0.5j'"
+        ) from None

@@ -8,7 +8,8 @@ from typing import Any
 from .. import Channel, LinkConfig, channel_emulator, port_channel, uplink_channel
 from .._channel_inputs import as_response
 from .._spelling import name_among
-from ._arguments import number
+from ._arguments import complex_row, number
+from ._link_options import add_port_options
 
 DEFAULT_SNR_DB = 25.0
 
@@ -33,12 +34,18 @@ FLAGS = {
     "amplifier_smoothness": ("--amplifier-smoothness", "P", "Rapp's exponent"),
     "interference_dbc": ("--interference-power", "DBC", "the recording's mean over the signal's"),
     "interference_offset_hz": ("--interference-offset", "HZ", "shifts the recording"),
+    "interference_angle_deg": (
+        "--interference-angle",
+        "DEG",
+        "from straight ahead of the antennas",
+    ),
     "converter_bits": ("--converter-bits", "N", "of I and of Q; 0 for no converter"),
     "converter_backoff_db": ("--converter-backoff", "DB", "its full scale over the mean input"),
 }
 TEXT_FLAGS = {
     "doppler_spectrum": ("--doppler-spectrum", "NAME", "classical, uniform or fixed (classical)"),
     "grid": ("--grid", "NAME", "round the paths' delay, doppler or both to whole bins (none)"),
+    "correlation": ("--correlation", "NAME", "of antennas and ports: low, medium or high (low)"),
     "response": ("--response", "FILE", "a measured channel, in place of a model"),
     "interference": ("--interference", "FILE", "a recording to add"),
 }
@@ -55,18 +62,6 @@ def _path(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"it is {text!r}; it must be DELAY_S,GAIN_DB[,DOPPLER_HZ]")
     gain_db = number(-200, 200)(parts[1])
     return (number()(parts[0]), 10 ** (gain_db / 20), *map(number(), parts[2:]))
-
-
-def _matrix(text: str) -> list[list[complex]]:
-    try:
-        return [
-            [complex(entry.replace(" ", "").replace("i", "j")) for entry in row.split(",")]
-            for row in text.split(";")
-        ]
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"it is {text!r}; it must be rows of complex numbers, as '1,0.5j;0.3,1'"
-        ) from None
 
 
 def add_path_option(parser: Any) -> None:
@@ -101,21 +96,23 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
             metavar=unit,
             help=f"{meaning} (%(default)g)",
         )
+    group.add_argument(
+        "--antenna-gains",
+        type=complex_row,
+        default=[],
+        metavar="ROW",
+        help="of what reaches each antenna, as '1,0.5j'; 0 is a dead one (all 1)",
+    )
     uplink = parser.add_argument_group("for an uplink, drawn from the seed")
     for name, (flag, unit, meaning) in UPLINK_FLAGS.items():
         uplink.add_argument(flag, dest=name, type=number(), metavar=unit, help=meaning)
-    ports = parser.add_argument_group("for rsma with several transmit ports")
-    ports.add_argument(
-        "--port-channel",
-        type=_matrix,
-        metavar="ROWS",
-        help="a row for each user, as '1,0.5j;0.3,1'",
-    )
-    ports.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
+    add_port_options(parser)
 
 
 def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    settings = {name: getattr(arguments, name) for name in [*FLAGS, *TEXT_FLAGS, "seed"]}
+    settings = {
+        name: getattr(arguments, name) for name in [*FLAGS, *TEXT_FLAGS, "antenna_gains", "seed"]
+    }
     return settings | {"paths": arguments.path}
 
 
@@ -163,7 +160,7 @@ def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any
     }
     if spreads or config.transmitters > 1:
         return [uplink_channel(config, arguments.channel, **spreads, **settings)]
-    if config.ports > 1:
+    if config.plan and config.ports > 1:
         return [
             port_channel(
                 config, user, arguments.channel, **settings | {"seed": arguments.seed ^ user}

@@ -32,7 +32,7 @@ class Excerpt:
         for chunk in chunks:
             if self.is_wanted:
                 stretch.append(chunk)
-                count += len(chunk)
+                count += chunk.shape[-1]
                 with np.errstate(all="ignore"):
                     energy += float(np.nan_to_num(np.vdot(chunk, chunk).real, posinf=0))
                 if energy > self._most_energy:
@@ -42,12 +42,12 @@ class Excerpt:
             yield chunk
 
     def samples(self) -> Samples:
-        joined = np.concatenate([np.zeros(0, np.complex64), *self._loudest])
+        joined = np.concatenate(self._loudest or [np.zeros(0, np.complex64)], axis=-1)
         return np.where(abs(joined) < 1e12, joined, np.complex64(0))
 
 
 def _frames(config: LinkConfig, samples: Samples) -> list[Frame]:
-    return Synchronizer(config).process(samples, last=True)
+    return Synchronizer(config).process(samples, last=True) if samples.size else []
 
 
 def _decodes(config: LinkConfig, samples: Samples) -> bool:
@@ -59,7 +59,7 @@ def _decodes(config: LinkConfig, samples: Samples) -> bool:
 def _likely_offsets(samples: Samples, config: LinkConfig) -> list[float]:
     """Around where the spectrum holds the most power within the signal's width."""
     size = 1024
-    rows = samples[: len(samples) // size * size].reshape(-1, size)
+    rows = samples[..., : samples.shape[-1] // size * size].reshape(-1, size)
     # Amplitudes, so that a spur or DC counts for little.
     spectrum = np.sqrt(np.sum(abs(np.fft.fft(rows)) ** 2, axis=0))
     frequencies = np.fft.fftfreq(size, 1 / config.sample_rate)
@@ -73,14 +73,14 @@ def _likely_offsets(samples: Samples, config: LinkConfig) -> list[float]:
 def _other_spectra(samples: Samples, config: LinkConfig) -> Iterator[tuple[str, Samples]]:
     yield "--conjugate, as the spectrum is mirrored or I and Q are swapped", samples.conj()
     for hz in _likely_offsets(samples, config):
-        turn = np.exp(-2j * np.pi * hz / config.sample_rate * np.arange(len(samples)))
+        turn = np.exp(-2j * np.pi * hz / config.sample_rate * np.arange(samples.shape[-1]))
         moved = (samples * turn).astype(np.complex64)
         yield f"--offset {hz:.0f}, as the signal is off the centre", moved
         yield f"--offset {hz:.0f} --conjugate, as it is off the centre and mirrored", moved.conj()
 
 
 def _other_links(config: LinkConfig) -> Iterator[tuple[str, LinkConfig]]:
-    for access in ("single", "scma", "rsma", "scma-uplink"):
+    for access in ("single", "scma", "rsma", "scma-uplink", "two-stream"):
         for waveform in ("afdm", "ofdm", "otfs", "gfdm"):
             try:
                 with warnings.catch_warnings(action="ignore"):
@@ -135,7 +135,7 @@ def explain(
     """For a run in which no packet arrived. `samples` are none for a radio."""
     # An uplink has no header, so there any preamble makes a frame.
     has_headers = fields["frames"] and config.transmitters == 1
-    may_try = len(samples) and not has_headers
+    may_try = samples.size and not has_headers
     if may_try and is_corrected and _decodes(config, samples):
         return "Packets arrive without --offset and --conjugate."
     if may_try and (cure := _cure(samples, config, fields["preambles"] > 0)):

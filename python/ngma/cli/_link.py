@@ -50,6 +50,9 @@ def run(arguments: argparse.Namespace) -> Report:
     size = packet_bytes(arguments, config)
     channels = make_channels(arguments, config)
     warn_beyond_the_link(arguments, config)
+    if config.settings["sounding_interval"]:
+        # Only the emulator is told the ports' channel.
+        config = config.replace(port_channel=None, ports=config.ports)
     users, stopping = range(config.users), threading.Event()
     with ExitStack() as stack:
         if arguments.files:
@@ -84,7 +87,10 @@ def _carry(
     for channel, sink in zip(channels, sinks, strict=True):
         for port, output in enumerate(outputs):
             flowgraph.connect(output, (channel, port))
-        flowgraph.connect(channel, sink)
+        for antenna in range(config.antennas):
+            flowgraph.connect((channel, antenna), (sink, antenna))
+        if config.settings["sounding_interval"]:
+            flowgraph.msg_connect(sink, "port_channel", sources[0], "port_channel")
     counter = blocks.null_sink(gr.sizeof_gr_complex)
     flowgraph.connect(channels[0], counter)
 

@@ -7,7 +7,7 @@ from typing import Any
 from .._link_config import LinkConfig
 from .._settings import PARTS, PER_STATION, SETTINGS, Setting
 from ..codebook import Codebook
-from ._arguments import number, whole_number
+from ._arguments import complex_row, number, whole_number
 
 DEFAULT_PACKET_BYTES = 100
 
@@ -53,6 +53,18 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
         metavar="N",
         help=f"of data in a packet ({DEFAULT_PACKET_BYTES})",
     )
+
+
+def add_port_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("for rsma with several transmit ports")
+    group.add_argument(
+        "--port-channel",
+        type=lambda text: list(map(complex_row, text.split(";"))),
+        metavar="ROWS",
+        help="a row for each user, as '1,0.5j;0.3,1'",
+    )
+    group.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
+    return group
 
 
 def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -4,6 +4,7 @@
 import argparse
 import dataclasses
 
+from .._link_config import LinkConfig
 from ..io._usrp import Radio, Tuning, open_usrp
 from ._arguments import number
 from ._terminal import note
@@ -38,10 +39,11 @@ def refuse_radio_options(arguments: argparse.Namespace, *more: str) -> None:
 
 
 def open_radio(
-    address: str, arguments: argparse.Namespace, sample_rate: float, transmit: bool
+    address: str, arguments: argparse.Namespace, config: LinkConfig, transmit: bool
 ) -> Radio:
     tuning = Tuning(**{name: getattr(arguments, name) for name in OPTIONS})
-    radio = open_usrp(address, tuning, sample_rate, transmit)
+    channels = config.ports if transmit else config.antennas
+    radio = open_usrp(address, tuning, config.sample_rate, transmit, channels)
     for change in radio.changes:
         note(change)
     note(", ".join(f"{name} {value}" for name, value in radio.settings.items()))

@@ -16,6 +16,7 @@ from .. import LinkConfig, receiver
 from .._link_config import sampled_at
 from .._text import table
 from ..io._blocks import RecordingSink, RecordingSource
+from ..io._port_reports import ReportWriter
 from ..io._recording import open_until
 from ..io._usrp import SCHEME
 from ..io._writing import RecordingWriter, checked_destination
@@ -41,10 +42,12 @@ SHOWN_GAPS = 5
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--from",
-        dest="source",
+        dest="sources",
+        action="append",
         required=True,
         metavar="SOURCE",
-        help="a SigMF, WAV or raw recording, a pipe, - for standard input, or uhd:ARGS",
+        help="a SigMF, WAV or raw recording, a pipe, - for standard input, or uhd:ARGS; "
+        "repeat it for a file for each antenna",
     )
     parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="for user0.bin, user1.bin, ..."
@@ -62,6 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--conjugate", action="store_true", help="for a mirrored spectrum, or swapped I and Q"
+    )
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help="keep the last sounding here, for tx --report"
     )
     raw = parser.add_argument_group("for raw recordings")
     raw.add_argument(
@@ -94,28 +100,40 @@ def _recording(
     refuse_radio_options(arguments, "record")
     settings = link_settings(arguments)
     recording = stack.enter_context(
-        open_until(stopping, arguments.source, arguments.format, arguments.recording_rate)
+        open_until(
+            stopping,
+            arguments.sources,
+            arguments.format,
+            arguments.recording_rate,
+            arguments.antennas,
+        )
     )
     config, excerpt = with_slots(recording.link(**settings), arguments), Excerpt()
-    block = RecordingSource(excerpt.watch(recording), stack)
+    block = RecordingSource(excerpt.watch(recording), recording.antennas, stack)
     return Source(block, config, recording.packet_bytes, recording.files, excerpt=excerpt)
 
 
 def _radio(arguments: argparse.Namespace, stopping: threading.Event, stack: ExitStack) -> Source:
+    if len(arguments.sources) > 1:
+        raise ValueError(
+            f"--from is given {len(arguments.sources)} times; a radio must be the only source, "
+            "and --antennas says how many of its channels to use"
+        )
     config = link_config(arguments)
     path = arguments.record and checked_destination("--record", arguments.record)
     if str(path) == "-":
         raise ValueError("--record is -; it must be a file or a FIFO")
-    radio = open_radio(arguments.source, arguments, config.sample_rate, transmit=False)
+    radio = open_radio(arguments.sources[0], arguments, config, transmit=False)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
     # Half a second of room rides out a busy computer.
-    radio.block.set_min_output_buffer(0, min(round(config.sample_rate / 2), 1 << 23))
+    for antenna in range(config.antennas):
+        radio.block.set_min_output_buffer(antenna, min(round(config.sample_rate / 2), 1 << 23))
 
     def make_recorder() -> RecordingSink:
         capture = {"core:frequency": radio.settings["frequency_hz"]}
-        return RecordingSink(
-            RecordingWriter(path, config, capture, {"ngma:radio": radio.settings}, stopping), stack
-        )
+        extras = {"ngma:radio": radio.settings}
+        writer = RecordingWriter(path, config, capture, extras, stopping, config.antennas)
+        return RecordingSink(writer, stack)
 
     return Source(
         radio.block, config, radio=radio.settings, make_recorder=make_recorder if path else None
@@ -133,10 +151,11 @@ def _users(arguments: argparse.Namespace, config: LinkConfig) -> list[int]:
 def run(arguments: argparse.Namespace) -> Report:
     stopping = threading.Event()
     with ExitStack() as stack:
-        open_source = _radio if arguments.source.startswith(SCHEME) else _recording
-        source = open_source(arguments, stopping, stack)
+        is_radio = any(own.startswith(SCHEME) for own in arguments.sources)
+        source = (_radio if is_radio else _recording)(arguments, stopping, stack)
         users = _users(arguments, source.config)
-        refuse_to_overwrite([user_path(arguments.out, user) for user in users], source.files)
+        outputs = [user_path(arguments.out, user) for user in users]
+        refuse_to_overwrite(outputs + [arguments.report] * bool(arguments.report), source.files)
         fields = _receive(arguments, source, users, stopping, stack)
     lost = (
         not fields["packets_ok"]
@@ -167,6 +186,27 @@ def _corrections(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]
     ]
 
 
+def _connect(
+    flowgraph: gr.top_block, arguments: argparse.Namespace, source: Source, sink: receiver
+) -> Any:
+    """Returns the recorder, if any, which the caller must keep while the flowgraph runs."""
+    config = source.config
+    corrections = [_corrections(arguments, config) for _ in range(config.antennas)]
+    recorder = source.make_recorder() if source.make_recorder else None
+    for antenna, chain in enumerate(corrections):
+        samples = source.block, antenna
+        if arguments.duration:
+            count = max(round(arguments.duration * config.sample_rate), 1)
+            head = blocks.head(gr.sizeof_gr_complex, count)
+            head.set_min_output_buffer(0, source.block.min_output_buffer(antenna))
+            flowgraph.connect(samples, head)
+            samples = head, 0
+        flowgraph.connect(samples, *chain, (sink, antenna))
+        if recorder:
+            flowgraph.connect(samples, (recorder, antenna))
+    return recorder
+
+
 def _receive(
     arguments: argparse.Namespace,
     source: Source,
@@ -174,20 +214,14 @@ def _receive(
     stopping: threading.Event,
     stack: ExitStack,
 ) -> dict[str, Any]:
-    sink, flowgraph, samples = (
-        receiver(source.config, users[0] if source.config.plan else None, collect=True),
-        gr.top_block(),
-        source.block,
-    )
-    if arguments.duration:
-        count = max(round(arguments.duration * source.config.sample_rate), 1)
-        samples = blocks.head(gr.sizeof_gr_complex, count)
-        samples.set_min_output_buffer(0, source.block.min_output_buffer(0))
-        flowgraph.connect(source.block, samples)
-    flowgraph.connect(samples, *_corrections(arguments, source.config), sink)
-    recorder = source.make_recorder() if source.make_recorder else None
-    if recorder:
-        flowgraph.connect(samples, recorder)
+    if arguments.report and not source.config.plan:
+        raise ValueError(f"--report is {arguments.report}; it needs --access rsma")
+    sink = receiver(source.config, users[0] if source.config.plan else None, collect=True)
+    flowgraph = gr.top_block()
+    reporter = ReportWriter(arguments.report) if arguments.report else None
+    if reporter:
+        flowgraph.msg_connect(sink, "port_channel", reporter, "in")
+    _recorder = _connect(flowgraph, arguments, source, sink)
     size = arguments.packet_bytes or source.packet_bytes or DEFAULT_PACKET_BYTES
     arrivals = reassemblers(
         users, arguments.out, min(size, source.config.max_packet_bytes), stopping, stack
@@ -220,6 +254,8 @@ def _receive(
         "first_rx_time_s": first_time and sum(first_time),
         "sample_rate": source.config.sample_rate,
         "radio": source.radio,
+        "antennas": source.config.antennas,
+        **({"reports": reporter.written} if reporter else {}),
         "interrupted": running.interrupted,
         "users": finish(arrivals),
     }
@@ -233,6 +269,8 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
         lines.append(fields["hint"])
     for user in fields["users"]:
         lines += _describe_losses(user_path(folder, user["user"]), user)
+    if fields.get("reports") == 0:
+        lines.append("No sounding arrived, so there is no report: send with --sounding-interval.")
     if fields["overflows"]:
         lines.append(f"{fields['overflows']} overflows lost {fields['missing_samples']} samples.")
     return "\n".join(lines)

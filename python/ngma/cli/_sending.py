@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .. import LinkConfig, transmitter
+from ..io._port_reports import ReportFiles
 from ..io._streams import STANDARD, Stream
 from ._running import POLL_S
 
@@ -98,9 +99,9 @@ def refuse_to_overwrite(outputs: Sequence[Path], inputs: Sequence[Path]) -> None
 
 
 class Sender:
-    def __init__(self, messages: Sequence[Message]) -> None:
+    def __init__(self, messages: Sequence[Message], reports: ReportFiles | None = None) -> None:
         self.frames_sent = 0
-        self._messages = messages
+        self._messages, self._reports = messages, reports
 
     def packets_sent(self) -> list[int]:
         return [min(message.packets_taken, self.frames_sent) for message in self._messages]
@@ -119,6 +120,8 @@ class Sender:
         """One transmitter takes every message, or each takes one."""
         share = len(self._messages) // len(sinks)
         while any(message.upcoming for message in self._messages):
+            for user, gains in self._reports.news() if self._reports else ():
+                sinks[0].steer(gains, user)
             for index, sink in enumerate(sinks):
                 own = self._messages[index * share : (index + 1) * share]
                 packets = [message.take() for message in own]

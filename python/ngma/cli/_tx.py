@@ -5,7 +5,6 @@ import argparse
 import os
 import threading
 import time
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,9 @@ from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
 from .._link_config import sampled_at
-from ..blocks._slot_timer import burst_seconds, next_slot_s
+from ..blocks._slot_timer import burst_seconds
 from ..io._blocks import RecordingSink
+from ..io._port_reports import ReportFiles
 from ..io._sigmf import metadata_path
 from ..io._usrp import SCHEME, TransmitEvents
 from ..io._writing import RecordingWriter, checked_destination
@@ -23,15 +23,16 @@ from ._arguments import number, whole_number
 from ._link_options import (
     SENDING,
     add_link_options,
+    add_port_options,
     link_config,
     packet_bytes,
 )
 from ._radio_options import add_radio_options, open_radio, refuse_radio_options
 from ._running import POLL_S, Run
+from ._schedule import schedule
 from ._sending import Sender, file_messages, refuse_to_overwrite
-from ._terminal import Report
+from ._terminal import Report, note
 
-LEAD_S = 0.5
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 RADIO_FAULTS = ["underruns", "late_bursts", "sequence_errors"]
 
@@ -62,24 +63,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="time the bursts, at multiples of this",
     )
+    add_port_options(parser).add_argument(
+        "--report",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="take the precoders from this file of rx --report as it changes; one for each user",
+    )
     add_link_options(parser, SENDING)
 
 
 def run(arguments: argparse.Namespace) -> Report:
     config = link_config(arguments).replace(user=arguments.user)
-    size = packet_bytes(arguments, config)
+    size, reports = packet_bytes(arguments, config), _report_files(arguments, config)
     stopping = threading.Event()
     with ExitStack() as stack:
         messages = file_messages(arguments.files, config, size, stopping, stack)
         if _is_one_of_several(arguments, config):
             messages = messages[:1]
-        sender = Sender(messages)
+        sender = Sender(messages, reports)
         if arguments.to.startswith(SCHEME):
             fields = _to_radio(arguments, config, size, sender, stopping)
         else:
             fields = _to_recording(arguments, config, size, sender, stopping, stack)
 
     fields = {"packets_sent": sum(sender.packets_sent()), "frames": sender.frames_sent, **fields}
+    fields |= {"reports": reports.taken} if reports else {}
     faults = {k: fields[k] for k in RADIO_FAULTS if k in fields}
     lines = [
         f"Sent {fields['packets_sent']} packets in {fields['frames']} frames to {arguments.to}."
@@ -90,6 +100,17 @@ def run(arguments: argparse.Namespace) -> Report:
         lines.append("Interrupted: the last of those frames may not have left.")
     lost = fields["interrupted"] or any(faults.values())
     return Report(fields, "\n".join(lines), lost, arguments.to in STANDARD_OUTPUT)
+
+
+def _report_files(arguments: argparse.Namespace, config: LinkConfig) -> ReportFiles | None:
+    if not arguments.report:
+        return None
+    if not (config.plan and config.ports > 1):
+        raise ValueError(f"--report is {arguments.report[0]}; it needs --access rsma and --ports")
+    reports = ReportFiles(arguments.report, config)
+    for path in reports.missing():
+        note(f"{path} is not there yet; the precoders will follow it once it is")
+    return reports
 
 
 def _is_one_of_several(arguments: argparse.Namespace, config: LinkConfig) -> bool:
@@ -125,12 +146,14 @@ def _to_recording(
 ) -> dict[str, Any]:
     refuse_radio_options(arguments, "start_time", "interval")
     destination = _destination(arguments)
-    writer = RecordingWriter(destination, config, {}, {"ngma:packet_bytes": size}, stopping)
+    extras = {"ngma:packet_bytes": size}
+    writer = RecordingWriter(destination, config, {}, extras, stopping, config.ports)
     sink = RecordingSink(writer, stack)
     flowgraph = gr.top_block()
     if config.transmitters == 1 or _is_one_of_several(arguments, config):
         sources = [transmitter(config)]
-        flowgraph.connect(sources[0], sink)
+        for port in range(config.ports):
+            flowgraph.connect((sources[0], port), (sink, port))
     else:
         sources = [transmitter(config, user) for user in range(config.users)]
         together = uplink_channel(config, max_cfo_hz=0, max_delay_s=0, power_spread_db=0)
@@ -150,16 +173,17 @@ def _to_radio(
     sender: Sender,
     stopping: threading.Event,
 ) -> dict[str, Any]:
-    radio = open_radio(arguments.to, arguments, config.sample_rate, transmit=True)
+    radio = open_radio(arguments.to, arguments, config, transmit=True)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
     burst_s = burst_seconds(config, size)
     if config.transmitters > 1 and arguments.interval is None:
         raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
     source, events = transmitter(config), TransmitEvents()
     flowgraph = gr.top_block()
-    flowgraph.connect(source, radio.block)
+    for port in range(config.ports):
+        flowgraph.connect((source, port), (radio.block, port))
     flowgraph.msg_connect(radio.block, "async_msgs", events, "in")
-    time_of_frame = _schedule(arguments, burst_s, radio.now_s())
+    time_of_frame = schedule(arguments, burst_s, radio.now_s(), config.ports)
 
     def send() -> None:
         sender.send([source], running.stopping, time_of_frame)
@@ -179,25 +203,3 @@ def _to_radio(
         running.feed([source], send)
         running.wait()
     return {"radio": radio.settings, **events.fields(), "interrupted": running.interrupted}
-
-
-def _schedule(
-    arguments: argparse.Namespace, burst_s: float, now_s: float
-) -> Callable[[int], float | None]:
-    """A radio's time is sticky, so every burst is timed or none."""
-    if arguments.start_time is None and arguments.interval is None:
-        return lambda _: None
-    # A radio needs a moment between the end of one timed burst and the next.
-    interval_s = burst_s + 1e-4 if arguments.interval is None else arguments.interval
-    if interval_s < burst_s:
-        raise ValueError(
-            f"--interval is {interval_s:g}; it must be at least a burst's {burst_s:g} s"
-        )
-    start_s = (
-        next_slot_s(now_s + LEAD_S, interval_s)
-        if arguments.start_time is None
-        else arguments.start_time
-    )
-    if start_s <= now_s:
-        raise ValueError(f"--start-time is {start_s:g}; it must be after the radio's {now_s:.3f} s")
-    return lambda frame: float(start_s + frame * interval_s)

@@ -20,8 +20,8 @@ WORK_DONE = -1
 class _FileBlock(gr.sync_block):
     """Ends its stream on an error, and raises that when `stack` closes."""
 
-    def __init__(self, name: str, is_source: bool, stack: ExitStack) -> None:
-        samples = [np.complex64]
+    def __init__(self, name: str, is_source: bool, channels: int, stack: ExitStack) -> None:
+        samples = [np.complex64] * channels
         super().__init__(name, None if is_source else samples, samples if is_source else None)
         self._error: Exception | None = None
         stack.callback(self._raise_error)
@@ -30,29 +30,32 @@ class _FileBlock(gr.sync_block):
         if self._error:
             raise self._error
 
-    def _transfer(self, samples: Samples) -> int:
+    def _transfer(self, ports: list[Samples]) -> int:
         raise NotImplementedError
 
     def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         try:
-            return self._transfer((inputs or outputs)[0]) or WORK_DONE
+            return self._transfer(inputs or outputs) or WORK_DONE
         except (OSError, ValueError) as error:
             self._error = error
             return WORK_DONE
 
 
 class RecordingSource(_FileBlock):
-    def __init__(self, chunks: Iterable[Samples], stack: ExitStack) -> None:
-        super().__init__("ngma_recording_source", True, stack)
+    def __init__(self, chunks: Iterable[Samples], channels: int, stack: ExitStack) -> None:
+        super().__init__("ngma_recording_source", True, channels, stack)
         self._chunks = iter(chunks)
-        self._rest: Samples = np.zeros(0, np.complex64)
-        self.set_min_output_buffer(0, 1 << 16)
+        self._rest: Samples = np.zeros((channels, 0), np.complex64)
+        for channel in range(channels):
+            self.set_min_output_buffer(channel, 1 << 16)
 
-    def _transfer(self, samples: Samples) -> int:
-        if not len(self._rest):
-            self._rest = next(self._chunks, self._rest)
-        count = min(len(samples), len(self._rest))
-        samples[:count], self._rest = self._rest[:count], self._rest[count:]
+    def _transfer(self, ports: list[Samples]) -> int:
+        if not self._rest.size:
+            self._rest = np.atleast_2d(next(self._chunks, self._rest))
+        count = min(len(ports[0]), self._rest.shape[1])
+        for port, row in zip(ports, self._rest, strict=True):
+            port[:count] = row[:count]
+        self._rest = self._rest[:, count:]
         return count
 
 
@@ -60,12 +63,12 @@ class RecordingSink(_FileBlock):
     """Starts a new capture at each rx_time tag, and so after each overflow."""
 
     def __init__(self, writer: RecordingWriter, stack: ExitStack) -> None:
-        super().__init__("ngma_recording_sink", False, stack)
+        super().__init__("ngma_recording_sink", False, writer.channels, stack)
         self._writer = writer
         stack.callback(writer.close)
 
-    def _transfer(self, samples: Samples) -> int:
-        for tag in self.get_tags_in_window(0, 0, len(samples), pmt.intern("rx_time")):
+    def _transfer(self, ports: list[Samples]) -> int:
+        for tag in self.get_tags_in_window(0, 0, len(ports[0]), pmt.intern("rx_time")):
             self._writer.start_capture(tag.offset, pmt.to_python(tag.value))
-        self._writer.write(samples)
-        return len(samples)
+        self._writer.write(ports if len(ports) > 1 else ports[0])
+        return len(ports[0])

@@ -2,9 +2,10 @@
 """Opens any recording, and tells its kind by its name and its first bytes."""
 
 import itertools
+import os
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -13,7 +14,9 @@ import numpy as np
 
 from .. import _spelling
 from .._link_config import LinkConfig, sampled_at
+from .._settings import MAX_ANTENNAS
 from . import _sigmf, _sigmf_archive
+from ._antennas import as_antennas
 from ._file_meta import is_file_meta, read_file_meta
 from ._samples import Contents, Samples, component_named, component_of, raw_chunks
 from ._streams import Stream, is_pipe
@@ -25,6 +28,7 @@ HEAD_BYTES = 32
 class Recording:
     """An open recording. Iterating gives its samples in pieces, at a full scale of 1.
 
+    With several `antennas`, samples are (antennas, t).
     `sample_rate` and `packet_bytes`, the size of a full packet, are None where the file does not
     hold them. `files` are those that are read.
     """
@@ -32,6 +36,7 @@ class Recording:
     def __init__(self, contents: Contents, files: list[Path], stack: ExitStack) -> None:
         self.sample_rate = contents.sample_rate
         self.packet_bytes = contents.packet_bytes
+        self.antennas = contents.channels or 1
         self.files = files
         self._contents, self._stack = contents, stack
         self._unread: Samples | None = None
@@ -47,6 +52,10 @@ class Recording:
             raise ValueError(
                 f"the recording was made with its maker's own {missing[0]}, which a file cannot "
                 f"hold; from a script, give that part as link({missing[0]}=...)"
+            )
+        if given.setdefault("antennas", self.antennas) != self.antennas:
+            raise ValueError(
+                f"antennas is {given['antennas']}; it must be the recording's {self.antennas}"
             )
         config = LinkConfig(**self._contents.link | given)
         rate = self.sample_rate or config.sample_rate
@@ -67,15 +76,17 @@ class Recording:
         """The next `count` samples, or all that are left. Fewer only at the end."""
         if count is not None and count < 0:
             raise ValueError(f"count is {count}; it must be from 0 up, or None for all")
-        chunks: list[Samples] = [np.zeros(0, np.complex64)]
+        chunks: list[Samples] = [
+            np.zeros((self.antennas, 0) if self.antennas > 1 else 0, np.complex64)
+        ]
         total = 0
         while (count is None or total < count) and (chunk := next(self, None)) is not None:
             chunks.append(chunk)
-            total += len(chunk)
-        samples = np.concatenate(chunks)
+            total += chunk.shape[-1]
+        samples = np.concatenate(chunks, axis=-1)
         if count is not None and total > count:
-            self._unread = samples[count:]
-        return samples[:count]
+            self._unread = samples[..., count:]
+        return samples[..., :count]
 
     def close(self) -> None:
         self._stack.close()
@@ -135,7 +146,7 @@ def _read_stream(
             "end in .cf32, .cs16, .cs8 or .cu8, or come with --format"
         )
     component = component_of("cf32") if component is None else component
-    return Contents(raw_chunks(stream.read_some, component, stream.name))
+    return Contents(raw_chunks(stream.read_some, component, stream.name), channels=None)
 
 
 def _read(
@@ -164,32 +175,62 @@ def _read(
     return _read_stream(stream, source, sample_format, files, stack), files
 
 
+def _checked_sources(source: str | Path | Sequence[str | Path]) -> list[str]:
+    sources = [str(source)] if isinstance(source, str | Path) else list(map(str, source))
+    if not 1 <= len(sources) <= MAX_ANTENNAS:
+        raise ValueError(f"{len(sources)} sources are given; there must be 1 to {MAX_ANTENNAS}")
+    if len({os.path.realpath(own) for own in sources}) < len(sources):
+        raise ValueError(f"the sources are {', '.join(sources)}; each antenna must have its own")
+    return sources
+
+
+def _with_samples(name: str, contents: Contents) -> Contents:
+    if (first := next(contents.chunks, None)) is None:
+        raise ValueError(f"{name} holds no samples; it must be a recording")
+    contents.chunks = itertools.chain([first], contents.chunks)
+    return contents
+
+
 def open_until(
     stopping: threading.Event | None,
-    source: str | Path,
+    source: str | Path | Sequence[str | Path],
     sample_format: str | None,
     sample_rate: float | str | None,
+    antennas: int | None = None,
 ) -> Recording:
     """As open_recording, but a pipe ends once `stopping` is set."""
-    rate = _spelling.number(sample_rate)
+    rate, sources = _spelling.number(sample_rate), _checked_sources(source)
     if sample_rate is not None and not (rate and 1 <= rate <= 1e10):
         raise ValueError(f"sample_rate is {sample_rate!r}; it must be a number from 1 to 1e10")
+    if antennas is not None and antennas not in range(1, MAX_ANTENNAS + 1):
+        raise ValueError(f"antennas is {antennas!r}; it must be from 1 to {MAX_ANTENNAS}")
     with ExitStack() as stack:
-        contents, files = _read(str(source), sample_format, stopping, stack)
-        if (first := next(contents.chunks, None)) is None:
-            name = "standard input" if str(source) == "-" else source
-            raise ValueError(f"{name} holds no samples; it must be a recording")
-        contents.chunks = itertools.chain([first], contents.chunks)
-        contents.sample_rate = rate or contents.sample_rate
+        # A writer of several FIFOs sends nothing until each has a reader.
+        for later in filter(Path.is_fifo, map(Path, sources[1:])):
+            stack.enter_context(Stream.reading(later))
+        named, files = [], []
+        for own in sources:
+            contents, read = _read(own, sample_format, stopping, stack)
+            contents.sample_rate = rate or contents.sample_rate
+            name = "standard input" if own == "-" else own
+            named.append((name, _with_samples(name, contents)))
+            files += read
+        contents = _with_samples(named[0][0], as_antennas(named, antennas and int(antennas)))
         return Recording(contents, files, stack.pop_all())
 
 
 def open_recording(
-    source: str | Path, sample_format: str | None = None, sample_rate: float | str | None = None
+    source: str | Path | Sequence[str | Path],
+    sample_format: str | None = None,
+    sample_rate: float | str | None = None,
+    *,
+    antennas: int | None = None,
 ) -> Recording:
-    """Any file or pipe of docs/recordings.md; "-" is standard input.
+    """Any file or pipe of docs/recordings.md, or a list of one for each antenna.
 
+    "-" is standard input.
     `sample_format`, such as "cs16", is for raw samples whose file's name does not end in theirs.
     `sample_rate` takes the place of the one that the file holds.
+    `antennas` takes only the first channels, or says how many take turns in a file of raw samples.
     """
-    return open_until(None, source, sample_format, sample_rate)
+    return open_until(None, source, sample_format, sample_rate, antennas)

@@ -27,6 +27,7 @@ class Contents:
     sample_rate: float | None = None
     link: dict[str, Any] = field(default_factory=dict)
     packet_bytes: int | None = None
+    channels: int | None = 1  # Whose samples take turns in the chunks; None if it does not say.
 
 
 def component_named(name: object) -> Component | None:

@@ -19,6 +19,7 @@ from ._samples import Component, Contents, Samples, component_named, component_o
 
 EXTENSION_VERSION = 1
 MAX_METADATA_BYTES = 64 << 20
+MAX_CHANNELS = 1024
 SUFFIXES = (".sigmf-data", ".sigmf-meta")
 # These were always stored, so readers may count on them.
 ALWAYS_STORED = (
@@ -36,19 +37,19 @@ class Metadata:
     packet_bytes: int | None
     headers: list[tuple[int, int]]  # Before which sample each lies, and its bytes.
     trailing_bytes: int
+    channels: int
 
     def contents(self, read: Callable[[int], bytes], size: int | None, name: str) -> Contents:
         """Of a dataset of `size` bytes, if that is known."""
-        return Contents(
-            self._chunks(read, size, name), self.sample_rate, self.link, self.packet_bytes
-        )
+        chunks = self._chunks(read, size, name)
+        return Contents(chunks, self.sample_rate, self.link, self.packet_bytes, self.channels)
 
     def _chunks(
         self, read: Callable[[int], bytes], size: int | None, name: str
     ) -> Iterator[Samples]:
         passed = start = 0
         for next_start, header_bytes in self.headers:
-            length = 2 * self.component.itemsize * (next_start - start)
+            length = 2 * self.component.itemsize * self.channels * (next_start - start)
             yield from raw_chunks(read, self.component, name, length)
             passed, start = passed + length + header_bytes, next_start
             while header_bytes and (skipped := read(min(header_bytes, 1 << 20))):
@@ -118,8 +119,8 @@ def parse_metadata(raw: bytes, file_name: str) -> Metadata:
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not JSON ({error})") from None
     section = _entry(document, "global", dict, {})
-    if (channels := _entry(section, "core:num_channels", int, 1)) != 1:
-        raise ValueError(f"core:num_channels is {channels}; it must be 1")
+    if not 1 <= (channels := _entry(section, "core:num_channels", int, 1)) <= MAX_CHANNELS:
+        raise ValueError(f"core:num_channels is {channels}; it must be from 1 to {MAX_CHANNELS}")
     twin = Path(file_name).with_suffix(".SIGMF-DATA" if file_name.endswith("META") else SUFFIXES[0])
     dataset = _entry(section, "core:dataset", str, twin.name)
     if Path(dataset).name != dataset or not dataset:
@@ -132,6 +133,7 @@ def parse_metadata(raw: bytes, file_name: str) -> Metadata:
         packet_bytes=_entry(section, "ngma:packet_bytes", int),
         headers=_headers(_entry(document, "captures", list, [])),
         trailing_bytes=_entry(section, "core:trailing_bytes", int, 0),
+        channels=channels,
     )
 
 
@@ -173,6 +175,7 @@ def _stored_link(config: LinkConfig) -> dict[str, Any]:
 def write_metadata(
     data_path: Path,
     config: LinkConfig,
+    channels: int,
     captures: list[dict[str, Any]],
     extras: dict[str, Any],
 ) -> None:
@@ -180,6 +183,7 @@ def write_metadata(
         "core:version": "1.0.0",
         "core:datatype": "cf32_le",
         "core:sample_rate": config.sample_rate,
+        **({"core:num_channels": channels} if channels > 1 else {}),
         "core:recorder": f"gr-ngma {__version__}",
         "core:extensions": [
             {"name": "ngma", "version": f"{EXTENSION_VERSION}.0.0", "optional": True}

@@ -36,7 +36,10 @@ class Radio:
         return float(self.block.get_time_now().get_real_secs())
 
 
-def open_usrp(address: str, tuning: Tuning, sample_rate: float, transmit: bool) -> Radio:
+def open_usrp(
+    address: str, tuning: Tuning, sample_rate: float, transmit: bool, channels: int = 1
+) -> Radio:
+    """All channels are tuned alike."""
     device = address.removeprefix(SCHEME)
     pairs = [part.partition("=") for part in device.split(",")]
     if not any(key.strip() == "type" and value.strip() for key, _, value in pairs):
@@ -53,7 +56,7 @@ def open_usrp(address: str, tuning: Tuning, sample_rate: float, transmit: bool) 
         raise ValueError(f"{address} needs gr-uhd; install a GNU Radio that has it") from None
 
     try:
-        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        stream = uhd.stream_args(cpu_format="fc32", channels=list(range(channels)))
         block = (
             uhd.usrp_sink(device, stream, "packet_len")
             if transmit
@@ -63,13 +66,14 @@ def open_usrp(address: str, tuning: Tuning, sample_rate: float, transmit: bool) 
         cause = (
             "none was found" if "No devices found" in str(error) else " ".join(str(error).split())
         )
+        needs = f"that it has {channels} channels, " * (channels > 1)
         raise ValueError(
-            f"no USRP opened for {address}: {cause}; check its power, "
+            f"no USRP opened for {address}: {cause}; check {needs}its power, "
             "cable and address, that no other program uses it, and that uhd_find_devices lists it"
         ) from None
     try:
         _set_references(block, tuning, uhd.time_spec(0.0))
-        return _tune(block, tuning, sample_rate, uhd.tune_request)
+        return _tune(block, tuning, sample_rate, uhd.tune_request, channels)
     except RuntimeError as error:
         raise ValueError(f"the USRP at {address} refused a setting: {error}") from None
 
@@ -97,16 +101,19 @@ def _set_references(block: Any, tuning: Tuning, time_zero: object) -> None:
             block.set_time_unknown_pps(time_zero)
 
 
-def _tune(block: Any, tuning: Tuning, sample_rate: float, tune_request: Any) -> Radio:
+def _tune(
+    block: Any, tuning: Tuning, sample_rate: float, tune_request: Any, channels: int
+) -> Radio:
     # No frequency is safe to assume: it may be someone else's.
     if tuning.frequency is None:
         raise ValueError("--frequency is missing; a radio needs the carrier's, in Hz")
-    if tuning.antenna:
-        block.set_antenna(_chosen("--antenna", tuning.antenna, block.get_antennas(0)), 0)
     block.set_samp_rate(sample_rate)
-    block.set_center_freq(tune_request(tuning.frequency, tuning.lo_offset or 0), 0)
     gain_db = block.get_gain_range(0).start() if tuning.gain is None else tuning.gain
-    block.set_gain(gain_db, 0)
+    for channel in range(channels):
+        if name := tuning.antenna:
+            block.set_antenna(_chosen("--antenna", name, block.get_antennas(channel)), channel)
+        block.set_center_freq(tune_request(tuning.frequency, tuning.lo_offset or 0), channel)
+        block.set_gain(gain_db, channel)
 
     asked = {"sample_rate": sample_rate, "frequency_hz": tuning.frequency, "gain_db": gain_db}
     actual = {
@@ -134,21 +141,28 @@ def _tune(block: Any, tuning: Tuning, sample_rate: float, tune_request: Any) -> 
 
 
 class TransmitEvents(gr.basic_block):
-    """Counts what a USRP sink reports on its async_msgs port, by UHD's names."""
+    """Counts what a USRP sink reports on its async_msgs port, by UHD's names.
+
+    Each channel reports on its own, so a count is that of the channel with the most.
+    """
 
     def __init__(self) -> None:
         super().__init__("ngma_transmit_events", None, None)
-        self._counts: Counter[str] = Counter()
+        self._counts: dict[int, Counter[str]] = {}
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._count)
 
     def _count(self, message: Any) -> None:
         events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
+        channel = pmt.dict_ref(pmt.cdr(message), pmt.intern("channel"), pmt.from_long(0))
+        counts = self._counts.setdefault(pmt.to_python(channel), Counter())
         for index in range(pmt.length(events)):
-            self._counts[pmt.symbol_to_string(pmt.nth(index, events))] += 1
+            counts[pmt.symbol_to_string(pmt.nth(index, events))] += 1
 
     def fields(self) -> dict[str, int]:
-        counts = self._counts
+        counts: Counter[str] = Counter()
+        for own in list(self._counts.values()):
+            counts |= own.copy()
         return {
             "bursts_acknowledged": counts["burst_ack"],
             "underruns": counts["underflow"] + counts["underflow_in_packet"],

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV files with I and Q as their two channels, through libsndfile."""
+"""WAV files with I and Q as their two channels, or two for each antenna, through libsndfile."""
 
 import os
 import threading
@@ -54,20 +54,21 @@ def read_wav(stream: Stream, stack: ExitStack) -> Contents:
     except RuntimeError as error:
         cause = str(error).partition(": ")[2]
         raise ValueError(f"it cannot be read as a WAV file ({cause})") from None
-    if sound.channels != 2:
+    if sound.channels % 2:
         raise ValueError(
             f"it has {sound.channels} channel{'s' * (sound.channels > 1)}; "
-            "it must have two, I and Q"
+            "it must have two, I and Q, for each antenna"
         )
 
+    rate, channels = float(sound.samplerate), sound.channels // 2
     if not sound.frames and stream.seekable() and sound.subtype in PLAIN_SUBTYPES:
-        return Contents(_unsized_chunks(stream, sound.subtype), float(sound.samplerate))
+        return Contents(_unsized_chunks(stream, sound.subtype), rate, channels=channels)
 
     def chunks() -> Iterator[Samples]:
         try:
             while len(pairs := sound.read(CHUNK_SAMPLES, "float32")):
-                yield pairs.view(np.complex64)[:, 0]
+                yield pairs.view(np.complex64).ravel()
         except RuntimeError as error:
             raise ValueError(f"{stream.name}: {error}") from None
 
-    return Contents(chunks(), float(sound.samplerate))
+    return Contents(chunks(), rate, channels=channels)

@@ -32,9 +32,10 @@ class RecordingWriter:
         capture: dict[str, Any],
         extras: dict[str, Any],
         stopping: threading.Event | None = None,
+        channels: int = 1,
     ) -> None:
         """A number for a destination is the descriptor of standard output."""
-        self.samples = 0
+        self.samples, self.channels = 0, channels
         self._config, self._capture, self._extras = config, capture, extras
         self._captures = {0: {"core:sample_start": 0, **capture}}
         self._described = None
@@ -50,7 +51,7 @@ class RecordingWriter:
     def _describe(self) -> None:
         if self._described:
             captures = list(self._captures.values())
-            write_metadata(self._described, self._config, captures, self._extras)
+            write_metadata(self._described, self._config, self.channels, captures, self._extras)
 
     def start_capture(self, sample: int, rx_time: tuple[int, float]) -> None:
         if len(self._captures) < MAX_CAPTURES:
@@ -58,8 +59,9 @@ class RecordingWriter:
             self._captures[sample] = start | self._capture | {"ngma:rx_time": list(rx_time)}
 
     def write(self, samples: ArrayLike) -> None:
-        values = np.ascontiguousarray(samples, "<c8")
-        self._stream.write_all(values.view(np.uint8).data)
+        """(t), or (channels, t)."""
+        values = np.ascontiguousarray(np.transpose(samples), "<c8")
+        self._stream.write_all(values.ravel().view(np.uint8).data)
         self.samples += len(values)
 
     def close(self) -> None:
@@ -68,12 +70,19 @@ class RecordingWriter:
 
 
 def write_recording(path: str | Path, samples: ArrayLike, link: LinkConfig) -> None:
-    """To NAME.cf32, or to NAME.sigmf-data with the link and its sample rate beside it."""
+    """To NAME.cf32, or to NAME.sigmf-data with the link and its sample rate beside it.
+
+    Samples are (t), or (channels, t) for several antennas or ports.
+    """
     values = np.asarray(samples, np.complex64)
-    if values.ndim != 1:
-        raise ValueError(f"samples has shape {values.shape}; it must have one axis")
+    channels = len(values) if values.ndim == 2 else 1
+    if values.ndim not in (1, 2) or channels not in (1, link.antennas, link.ports):
+        raise ValueError(
+            f"samples has shape {values.shape}; it must have one axis, or a row for each of the "
+            "link's antennas or ports"
+        )
     destination = checked_destination("path", path)
-    writer = RecordingWriter(1 if str(path) == "-" else destination, link, {}, {})
+    writer = RecordingWriter(1 if str(path) == "-" else destination, link, {}, {}, None, channels)
     try:
         writer.write(values)
     finally:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Channel
+from ._antennas import Antennas
 from ._emulated import Hardware, extent_of, multipath_settings
 from ._own_parts import NO_PARTS, OwnParts
 from ._scenario import NAMES, Scenario
@@ -49,6 +50,7 @@ class BlockChannel:
             raise ValueError("channel is 'leo', whose carrier drifts; realism must be 'frames'")
         require("rolloff", scenario.rolloff, (0, 1))
         self._scenario, self._hardware = scenario, Hardware(scenario, parts)
+        self.antennas = Antennas(scenario)
         settings, rate = multipath_settings(scenario, parts), scenario.sample_rate
         self._emulator = Channel(sample_rate=rate, spacing_hz=rate / scenario.n, **settings)
         paths = self._emulator.paths
@@ -156,9 +158,13 @@ class BlockChannel:
         noise: float,
         transmitters: bool = False,
     ) -> Samples:
-        """What the receiver gets. With `transmitters`, their axis is the second, and is summed."""
-        received = convolve(taps, self._hardware.amplify(sent))
-        received = received.sum(axis=1) if transmitters else received
+        """What the receiver gets. With `transmitters`, their axis is the second, and is summed.
+
+        In the taps and in the result, several antennas are the second axis.
+        """
+        amplified, axis = self._hardware.amplify(sent), 1 + (self.antennas.count > 1)
+        received = convolve(taps, amplified[:, None] if axis > 1 else amplified)
+        received = received.sum(axis=axis) if transmitters else received
         if self._hardware.has_input:
             power = float(np.mean(abs(sent) ** 2)) * (sent.shape[1] if transmitters else 1)
             return self._hardware.take_in(received, power, noise, int(rng.integers(2**63)))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._settings import SETTINGS
+from .._settings import MAX_ANTENNAS, SETTINGS
 from ..codebook import Codebook
 from ._channels import Samples
 from ._emulated import extent_of
@@ -33,8 +33,8 @@ def qam_points(modulation: str) -> Samples:
 def _codebook_of(scenario: Scenario, given: Any) -> Codebook:
     """QAM is a codebook too: one user on one resource."""
     points = qam_points(scenario.modulation)[:, None]
-    if scenario.access in ("single", "rsma"):
-        return Codebook(points[None])
+    if not scenario.access.startswith("scma"):
+        return Codebook(np.tile(points, (1, 1, scenario._streams)))
     if given is not None:
         codebook = Codebook(getattr(given, "codewords", given))
     elif scenario.codebook == GIVEN:
@@ -66,6 +66,9 @@ def _with_parts(scenario: Scenario, given: Any) -> tuple[Scenario, Codebook]:
         scenario = scenario if "estimator" in stated else scenario._settled(estimator="basis")
     if scenario.codebook == AUTO and scenario.access.startswith("scma"):
         scenario = scenario._settled(codebook=_links_default("codebook", scenario.access))
+    if scenario._streams > 1 and "antennas" not in stated:
+        scenario = scenario._settled(antennas=scenario._streams)
+    require("antennas", scenario._antennas, (scenario._streams, MAX_ANTENNAS))
     codebook = _codebook_of(scenario, given)
     try:
         detector_use(scenario, codebook)
@@ -128,7 +131,7 @@ def _sized(
         chosen = {"prefix": max(taps, MIN_ESTIMATED_TAPS), "c1": AUTO, "c2": AUTO}
         if "doppler_bins" in auto:
             offset_hz = scenario.user_cfo_hz if "user_cfo_hz" not in idle else 0
-            users = codebook.users if scenario.access == "scma-uplink" else 1
+            users = codebook.users if scenario._has_own_channels else 1
             chosen["doppler_bins"] = _pilots_bins(scenario, n, taps, doppler_hz + offset_hz, users)
     else:
         # One sample of delay moves a cell by 2 n c1 bins, which must clear the Doppler spread.

@@ -42,6 +42,8 @@ class CooperativeSystem(System):
         for key, needed in {
             "access": "scma",
             "receiver": "cross-domain",
+            "antennas": 1,
+            "antenna_gains": (),
             "code_n": 0,
             "code_rate": 0,
         }.items():

@@ -38,6 +38,12 @@ def multipath_settings(scenario: Scenario, parts: OwnParts) -> dict[str, Any]:
     return settings | {"model": scenario.channel if has_model else "awgn"}
 
 
+def antenna_settings(scenario: Scenario) -> dict[str, Any]:
+    require("correlation", scenario.correlation, list(NAMES["correlation"]))
+    sizes = {"antennas": scenario._antennas, "ports": scenario._streams}
+    return sizes | settings_among(scenario, ("correlation", "antenna_gains"))
+
+
 def extent_of(scenario: Scenario, parts: OwnParts) -> tuple[float, float, bool]:
     """The last delay in symbol periods, the largest Doppler shift, and whether delays are whole."""
     channel = Channel(sample_rate=scenario.sample_rate, **multipath_settings(scenario, parts))
@@ -59,16 +65,19 @@ class Hardware:
     def __init__(self, scenario: Scenario, parts: OwnParts) -> None:
         self._rate = scenario.sample_rate
         self._amplifier = settings_among(scenario, AMPLIFIER)
+        self._antennas = scenario._antennas
         self._input = settings_among(scenario, RECEIVER_INPUT)
+        self._input |= {"antennas": self._antennas, "ports": self._antennas, "parallel": 1}
         if scenario.interference:
             self._input["interference"] = parts.recorded["interference"]
         self.has_input = bool(scenario.interference or self._input["converter_bits"])
         Channel(sample_rate=self._rate, **self._amplifier, **self._input)
 
     def _through(self, samples: Samples, power: float, **settings: Any) -> Samples:
+        """Several antennas are the first axis."""
         channel = Channel(sample_rate=self._rate, signal_power=power, **settings)
-        out = channel.process(np.pad(samples.ravel(), (0, channel.latency)))
-        return out[channel.latency :].reshape(samples.shape)
+        rows = np.pad(samples.reshape(settings.get("ports", 1), -1), [(0, 0), (0, channel.latency)])
+        return channel.process(rows.squeeze())[..., channel.latency :].reshape(samples.shape)
 
     def amplify(self, sent: Samples) -> Samples:
         if not self._amplifier:
@@ -76,6 +85,10 @@ class Hardware:
         return self._through(sent, float(np.mean(abs(sent) ** 2)), **self._amplifier)
 
     def take_in(self, arrived: Samples, power: float, noise: float, seed: int) -> Samples:
-        """Adds the noise too. `power` is the signal's mean."""
+        """Adds the noise too. `power` is the signal's mean. Any antennas are the second axis."""
         snr_db = 10 * np.log10(power / noise)
-        return self._through(arrived, power, snr_db=snr_db, seed=seed, **self._input)
+        axis = int(self._antennas > 1)
+        taken = self._through(
+            arrived.swapaxes(0, axis), power, snr_db=snr_db, seed=seed, **self._input
+        )
+        return taken.swapaxes(0, axis)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._emulated_link import PREAMBLE_LENGTH, PULSE_HALF_SPAN, EmulatedLink, Samples
 from .._native import Channel, Modem, Packet, Synchronizer
 from ..codebook import Codebook
-from ._emulated import multipath_settings, settings_among
+from ._emulated import antenna_settings, multipath_settings, settings_among
 from ._links import chirps_of, link_of
 from ._own_parts import OwnParts
 from ._peaks import OVERSAMPLING, count_peaks, oversampled
@@ -69,7 +69,7 @@ class FramedSystem:
         multipath = multipath_settings(scenario, parts)
         self._period_s = Channel(config=config, **multipath)._extent[3] or RAYS_PERIOD_S
         hardware = settings_among(scenario, (*AMPLIFIER, *RECEIVER_INPUT, *OSCILLATORS, *MIXER))
-        self._channel = multipath | hardware | parts.recorded
+        self._channel = multipath | hardware | antenna_settings(scenario) | parts.recorded
         self._spreads = {
             "max_cfo_hz": scenario.user_cfo_hz,
             "power_spread_db": scenario.user_power_db,

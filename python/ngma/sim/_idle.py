@@ -53,6 +53,8 @@ CHANNEL_NEEDS = {
 RANGES = {
     "code_k": (0, 8448),
     "code_n": (0, 1 << 22),
+    "csit_age_cycles": (0, 1000),
+    "csit_error_db": (-200, 40),
     "doppler_bins": (1, 65536),
     "doppler_hz": (0, 5e9),
     "link_noise": (0, 1e6),
@@ -75,7 +77,7 @@ def detector_use(scenario: Scenario, codebook: Codebook) -> tuple[str, list[str]
     name, used = _native.detector_use(
         _native.Qam(scenario.modulation) if scenario.access == "single" else codebook,
         scenario.receiver,
-        scenario.access == "scma-uplink",
+        scenario._has_own_channels,
         scenario.access == "scma" and scenario.quadrature_delay != 0,
     )
     return name, used.split()
@@ -102,6 +104,10 @@ def idle_channel_keys(scenario: Scenario) -> dict[str, str]:
         ("converter_bits", not values["converter_bits"], ["converter_backoff_db"]),
     ]:
         causes |= dict.fromkeys(keys if is_off else [], f"there is no {switch}")
+    if scenario._antennas == 1:
+        causes |= dict.fromkeys(["correlation", "interference_angle_deg"], "there is one antenna")
+    elif not scenario.interference:
+        causes["interference_angle_deg"] = "there is no interference"
     if scenario._model != scenario.channel:
         causes["channel"] = f"{scenario._model} takes its place"
     if not isinstance(scenario.paths, tuple) and scenario._model not in ("equal", "random"):
@@ -126,7 +132,9 @@ def _other_causes(scenario: Scenario) -> dict[str, str]:
     if is_rsma and not is_framed:
         causes["refinements"] = "rate splitting refines its estimate only on frames"
     if scenario.ports == 1:
-        causes["precoders"] = "there is one port"
+        causes |= dict.fromkeys(
+            ["precoders", "csit_error_db", "csit_age_cycles"], "there is one port"
+        )
     if not is_framed and scenario._model in ("awgn", "rayleigh") and not scenario.interference:
         causes["sample_rate"] = f"channel is {scenario._model}, which does not use it"
     has_whole_delays = scenario._model in ("awgn", "rayleigh", "equal") or (

@@ -20,6 +20,7 @@ class PilotedSystem(System):
 
     def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
         self.link = link_of(scenario, codebook, parts)
+        self._transmitters = self.link.transmitters * self.link.ports
         self.waveform = self.link.waveform
         require("symbols", scenario.symbols, (1, min(256, MAX_FRAME_SAMPLES // self.waveform.n)))
         on_air = scenario._settled(n=self.waveform.n)
@@ -31,13 +32,15 @@ class PilotedSystem(System):
     def noise(self, ebn0_db: float) -> float:
         """Each transmitter's symbol has unit power. The pilot's energy counts; the prefix's not."""
         require("ebn0_db", ebn0_db, (-50, 200))
-        return float(self.link.transmitters * 10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
+        return float(self._transmitters * 10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
 
     def draw_taps(self, rng: np.random.Generator, frames: int) -> Samples:
-        return self.channel.draw_run(rng, frames, self.link.transmitters, self.symbols)
+        return self.channel.antennas.draw(
+            rng, lambda: self.channel.draw_run(rng, frames, self._transmitters, self.symbols)
+        )
 
     def modulate(self, sent: Bits) -> Samples:
-        cells = [map_symbols(self.link, sent, own) for own in range(self.link.transmitters)]
+        cells = [map_symbols(self.link, sent, own) for own in range(self._transmitters)]
         return self.waveform.modulate(np.stack(cells, axis=1))
 
     def receive(
@@ -45,7 +48,8 @@ class PilotedSystem(System):
     ) -> tuple[Detection, NDArray[np.float64] | None]:
         received = self.channel.carry(rng, samples, taps, noise, transmitters=True)
         if self.scenario.estimator == "known":
-            return self._receiver.detect(received, taps if self.uplink else taps[:, 0], noise), None
+            given = taps if self.uplink else taps[..., 0, :, :, :]
+            return self._receiver.detect(received, given, noise), None
         found, estimate = self._receiver.estimate_and_detect(received)
         body = slice(self.waveform.prefix, None)
         return found, misfit_of(estimate[..., body, :], taps[..., body, :])

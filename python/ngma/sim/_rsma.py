@@ -19,7 +19,7 @@ from ._values import require
 LINK_KEYS = (
     *("n", "sample_rate", "modulation", "common_modulation", "users", "c1_prime"),
     *("guard", "pilot_db", "pilot_layout", "common_load", "power_ratio_db"),
-    *("doppler_bins", "iterations", "damping", "ldpc_iterations"),
+    *("doppler_bins", "iterations", "damping", "ldpc_iterations", "antennas"),
 )
 
 
@@ -49,6 +49,21 @@ def _link_of(scenario: Scenario, parts: OwnParts) -> LinkConfig:
     return link
 
 
+def _likeness_of_report(scenario: Scenario) -> float:
+    """The correlation of the ports' channel with what the transmitter takes it to be.
+
+    A report is the channel plus an error, and the channel has since aged as in Jakes's model.
+    """
+    from scipy.special import j0
+
+    require("csit_age_cycles", scenario.csit_age_cycles, (0, 1000))
+    error = 0.0
+    if scenario.csit_error_db is not None:
+        require("csit_error_db", scenario.csit_error_db, (-200, 40))
+        error = 10 ** (scenario.csit_error_db / 10)
+    return float(j0(2 * np.pi * scenario.csit_age_cycles) / np.sqrt(1 + error))
+
+
 class RsmaSystem:
     """Its "users" are the streams, the common one first."""
 
@@ -69,6 +84,7 @@ class RsmaSystem:
             self._channel.require_within(scenario.prefix)
         if scenario.ports > 1:
             Rsma.precoders(np.ones((scenario.users, scenario.ports)), scenario.precoders)
+        self._likeness = _likeness_of_report(scenario)
         self._rsma, self._estimator = Rsma(self._link), ChannelEstimator(self._link)
         privates = scenario.users
         self._qams = [Qam(scenario.common_modulation), *[Qam(scenario.modulation)] * privates]
@@ -106,8 +122,14 @@ class RsmaSystem:
         scenario = self.scenario
         if scenario.ports == 1:
             return np.ones((1, frames, 1 + scenario.users), np.complex64)
-        channels = gaussian(rng, frames, scenario.users, scenario.ports)
-        gains = [channel @ Rsma.precoders(channel, scenario.precoders).T for channel in channels]
+        channels = reports = gaussian(rng, frames, scenario.users, scenario.ports)
+        if self._likeness < 1:
+            unknown = np.sqrt(1 - self._likeness**2) * gaussian(rng, *reports.shape)
+            channels = self._likeness * reports + unknown
+        gains = [
+            channel @ Rsma.precoders(report, scenario.precoders).T
+            for channel, report in zip(channels, reports, strict=True)
+        ]
         return np.stack(gains, axis=1).astype(np.complex64)
 
     def _modulate(self, points: list[Samples], gains: Samples, pilot: bool) -> Samples:
@@ -123,16 +145,19 @@ class RsmaSystem:
         noise: float,
     ) -> tuple[Detection, NDArray[np.float64] | None]:
         known, detector = self.scenario.estimator == "known", self._detectors[user]
-        taps = self._channel.draw(rng, len(gains), self.symbols)
+        taps = self._channel.antennas.draw(
+            rng, lambda: self._channel.draw(rng, len(gains), self.symbols)
+        )
         received = self._channel.carry(rng, self._modulate(points, gains, not known), taps, noise)
-        taps = taps * gains[:, :1, None, None]
+        taps = taps * gains[:, 0].reshape(-1, *[1] * (taps.ndim - 1))
         if known:
             return detector.detect(received, taps, np.float32(noise)), None
         # Each symbol has a channel of its own, and so is estimated alone.
         received, estimate, errors = self._estimator.estimate(received[..., None, :], noise=noise)
-        found = detector.detect(received[:, :, 0], estimate[:, :, 0], errors[..., 0])
+        estimate = estimate[..., 0, :, :]
+        found = detector.detect(received[..., 0, :], estimate, errors[..., 0])
         body = slice(self.scenario.prefix, None)
-        return found, misfit_of(estimate[:, :, 0, body], taps[:, :, body])
+        return found, misfit_of(estimate[..., body, :], taps[..., body, :])
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
         info = [rng.integers(0, 2, (frames, bits), np.uint8) for bits in self._info_bits]

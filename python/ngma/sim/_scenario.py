@@ -26,6 +26,7 @@ OWN_PART = "(own) "
 # How the keys that take a name spell each one.
 NAMES = {name: tuple(setting.names) for name, setting in SETTINGS.items() if setting.names} | {
     "channel": (*Channel.models(), "rayleigh"),
+    "correlation": ("low", "medium", "high"),
     "grid": ("none", "delay", "doppler", "both"),
     "realism": ("auto", "known", "pilots", "frames"),
     "doppler_spectrum": ("classical", "uniform", "fixed"),
@@ -55,6 +56,7 @@ AMPLIFIER = ("amplifier_backoff_db", "amplifier_smoothness")
 RECEIVER_INPUT = (
     "interference_dbc",
     "interference_offset_hz",
+    "interference_angle_deg",
     "converter_bits",
     "converter_backoff_db",
 )
@@ -65,7 +67,7 @@ EMULATED = {
     for key, value in Channel().settings.items()
     if key in (*CHANNEL_SHAPE, *AMPLIFIER, *RECEIVER_INPUT, *OSCILLATORS, *MIXER)
 }
-SWITCHED_OFF = {"amplifier_backoff_db": math.inf, "dc_dbc": -math.inf}
+SWITCHED_OFF = {"amplifier_backoff_db": math.inf, "dc_dbc": -math.inf, "csit_error_db": -math.inf}
 RSMA_GRID = ("users", "c1_prime", "guard", "pilot_db")
 MAY_BE_AUTO = ("n", "prefix", "c1", "c2", "doppler_bins", "user_delay_s", *RSMA_GRID)
 FILES = ("codebook", "response", "interference")
@@ -155,6 +157,11 @@ class Scenario:
     user_cfo_hz: float = 1000.0
     user_delay_s: Any = AUTO
     user_power_db: float = 6.0
+
+    correlation: str = "low"
+    antenna_gains: tuple[float, ...] = ()
+    csit_error_db: float | None = None
+    csit_age_cycles: float = 0.0
 
     @staticmethod
     def names() -> list[str]:
@@ -255,6 +262,21 @@ class Scenario:
     def _has_pilots(self) -> bool:
         """Whether its symbols are a link's. Rate splitting has a pilot of its own."""
         return self._level == "frames" or (self._level == "pilots" and self.access != "rsma")
+
+    @property
+    def _antennas(self) -> int:
+        antennas: int = self._added()["antennas"]
+        return antennas
+
+    @property
+    def _streams(self) -> int:
+        """Those that one transmitter sends from ports of their own."""
+        return 2 if self.access == "two-stream" else 1
+
+    @property
+    def _has_own_channels(self) -> bool:
+        """Whether each user's cells pass a channel of their own."""
+        return self.access in ("scma-uplink", "two-stream")
 
     @property
     def _model(self) -> str:

@@ -48,7 +48,7 @@ def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
             n=scenario.n,
             channel_taps=scenario.prefix,
             waveform=chosen,
-            **scenario._added() | {"pilots": None, "pilot_boost_db": None},
+            **scenario._added() | dict.fromkeys(["pilots", "pilot_boost_db", "antennas"]),
         )
     if scenario.waveform == "afdm":
         return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
@@ -100,7 +100,7 @@ class System:
 
     def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts = NO_PARTS) -> None:
         if scenario.access == "rsma":
-            raise ValueError("access is 'rsma'; here it must be single, scma or scma-uplink")
+            raise ValueError("access is 'rsma'; here it must be another")
         if scenario._has_pilots:
             raise ValueError(
                 f"realism is {scenario._level!r}, with estimator {scenario.estimator!r}; "
@@ -125,6 +125,7 @@ class System:
             mpa_algorithm=scenario.mpa_algorithm,
             quadrature_delay=delay,
             hybrid_snr_db=scenario.hybrid_snr_db,
+            antennas=scenario._antennas,
         )
         self._delay = QuadratureDelay(scenario.n, delay)
 
@@ -141,7 +142,7 @@ class System:
             codebook,
             BlockChannel(scenario, parts),
         )
-        self.uplink = scenario.access == "scma-uplink"
+        self.uplink = scenario._has_own_channels
         self.codeword_bits = codebook.size.bit_length() - 1
         symbol_bits = data_cells // codebook.resources * self.codeword_bits
         sizes = _code_sizes(scenario, symbol_bits)
@@ -173,7 +174,9 @@ class System:
 
     def draw_taps(self, rng: np.random.Generator, frames: int) -> Samples:
         users = [self.codebook.users] if self.uplink else []
-        return self.channel.draw(rng, frames, *users, self.symbols)
+        return self.channel.antennas.draw(
+            rng, lambda: self.channel.draw(rng, frames, *users, self.symbols)
+        )
 
     def draw_bits(self, rng: np.random.Generator, frames: int) -> tuple[Bits, Bits]:
         """Information bits and sent bits, each (frames, users, b)."""

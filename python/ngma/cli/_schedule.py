@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""When each of a transmitter's bursts starts, on its radio's clock."""
+
+import argparse
+import time
+from collections.abc import Callable
+
+from ..blocks._slot_timer import next_slot_s
+
+LEAD_S = 0.5
+# A radio needs a moment between the end of one timed burst and the next.
+PAUSE_S = 1e-4
+# A burst with less time than this to reach the radio could be late.
+MARGIN_S = 0.02
+
+
+class _Soonest:
+    """One burst after the other, and a new start where the data has kept the radio waiting."""
+
+    def __init__(self, interval_s: float, now_s: float) -> None:
+        self._interval_s, self._clock_offset_s = interval_s, now_s - time.monotonic()
+        self._frame, self._start_s = -1, -interval_s
+
+    def __call__(self, frame: int) -> float:
+        if frame > self._frame:
+            now_s, due_s = time.monotonic() + self._clock_offset_s, self._start_s + self._interval_s
+            self._frame = frame
+            self._start_s = due_s if due_s > now_s + MARGIN_S else now_s + LEAD_S
+        return self._start_s
+
+
+def schedule(
+    arguments: argparse.Namespace, burst_s: float, now_s: float, ports: int
+) -> Callable[[int], float | None]:
+    """A radio's time is sticky, so every burst is timed or none."""
+    if arguments.start_time is None and arguments.interval is None:
+        # A radio's channels start together only at a stated time.
+        return _Soonest(burst_s + PAUSE_S, now_s) if ports > 1 else lambda _: None
+    interval_s = burst_s + PAUSE_S if arguments.interval is None else arguments.interval
+    if interval_s < burst_s:
+        raise ValueError(
+            f"--interval is {interval_s:g}; it must be at least a burst's {burst_s:g} s"
+        )
+    start_s = (
+        next_slot_s(now_s + LEAD_S, interval_s)
+        if arguments.start_time is None
+        else arguments.start_time
+    )
+    if start_s <= now_s:
+        raise ValueError(f"--start-time is {start_s:g}; it must be after the radio's {now_s:.3f} s")
+    return lambda frame: float(start_s + frame * interval_s)
