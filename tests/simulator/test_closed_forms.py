@@ -7,22 +7,9 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from gnuradio.ngma import analysis, sim
-from scipy.special import comb, erfc
 
+from support.closed_forms import FLAT, q_awgn, q_rayleigh
 from support.figures import Rate, agrees
-
-FLAT = {"channel": "equal", "paths": 1, "doppler_hz": 0, "n": 16}
-
-
-def q_awgn(snr):
-    return erfc(np.sqrt(snr)) / 2
-
-
-def q_rayleigh(snr, branches=1):
-    """Its mean over this many equal Rayleigh branches, of that total SNR (Proakis, 14.4-15)."""
-    mu = np.sqrt(snr / (branches + snr))
-    terms = [comb(branches - 1 + k, k) * ((1 + mu) / 2) ** k for k in range(branches)]
-    return ((1 - mu) / 2) ** branches * sum(terms)
 
 
 def gray_ber(modulation, ebn0_db, q):

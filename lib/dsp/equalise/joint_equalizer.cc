@@ -43,10 +43,11 @@ void JointEqualizer::solve(std::span<const Sample> samples, std::span<const Taps
         }
     }
 
-    // A sum of channels has no deep nulls, so the equaliser's memory is short.
+    // A sum of channels has no deep nulls, so the equaliser's memory is short. Each further
+    // antenna leaves fewer transmitters to a dimension, and makes it longer.
     const int longest = std::max(std::ranges::max(d_delays, {}, &DelayRange::count).count(), 1);
-    const auto parts =
-        Partition::cheapest(count_of(noise), d_waveform->size(), 3 * (longest - 1) / 2);
+    const int overlap = 3 * (longest - 1) / 2 + (longest > 1 ? 3 * (antennas() - 1) : 0);
+    const auto parts = Partition::cheapest(count_of(noise), d_waveform->size(), overlap);
     d_problems.rows = antennas() * parts.length();
     d_problems.overlap = antennas() * parts.overlap;
     d_problems.values.resize(static_cast<std::size_t>(d_problems.rows) * lanes);

@@ -6,6 +6,29 @@
 #include <algorithm>
 
 namespace gr::ngma {
+namespace {
+
+// A dead antenna may hold a tone, which a pilot can take for a clear channel. Only a tone is still
+// like itself at a lag beyond the channel's taps. Returns its power over the rest's, if above 1.
+float tone_over_rest(std::span<const Sample> samples, std::size_t taps)
+{
+    constexpr std::size_t enough = 512;
+    double share = 1;
+    for (const std::size_t lag : {taps + 3, taps + 10}) {
+        std::complex<double> product;
+        double energy = 1e-300;
+        for (std::size_t t = lag; t < std::min(samples.size(), lag + enough); ++t) {
+            const std::complex<double> now = samples[t];
+            const std::complex<double> earlier = samples[t - lag];
+            product += now * std::conj(earlier);
+            energy += (std::norm(now) + std::norm(earlier)) / 2;
+        }
+        share = std::min(share, std::abs(product) / energy);
+    }
+    return share > 0.5 ? static_cast<float>(share / (1.0001 - share)) : 0;
+}
+
+} // namespace
 
 ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts,
                                int antennas)
@@ -20,9 +43,13 @@ ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts&
 void ChannelTracker::start(std::span<const Sample> samples, int symbols, float enough_snr)
 {
     d_windows = d_estimators[0]->windows(symbols);
+    d_noise_floors.clear();
     for (std::size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
         const auto own = nth(samples, antenna, samples.size() / d_antennas.size());
         d_antennas[antenna].start(own.first(symbols * d_symbol_length), d_windows, enough_snr);
+        if (d_antennas.size() > 1) {
+            d_noise_floors.push_back(tone_over_rest(own, d_estimators[0]->layout().taps()));
+        }
     }
 }
 
@@ -60,12 +87,6 @@ bool ChannelTracker::hears(int transmitter) const
         d_antennas, [transmitter](const AntennaTracker& own) { return own.hears(transmitter); });
 }
 
-int ChannelTracker::best_antenna() const
-{
-    const auto power = [](const AntennaTracker& antenna) { return antenna.power(0); };
-    return static_cast<int>(std::ranges::max_element(d_antennas, {}, power) - d_antennas.begin());
-}
-
 Reception ChannelTracker::reception(std::size_t window, int first_symbol)
 {
     const int skipped = std::max(first_symbol - d_windows[window].first, 0);
@@ -77,10 +98,11 @@ Reception ChannelTracker::reception(std::size_t window, int first_symbol)
         float noise = d_antennas[antenna].observe(
             window, symbols, samples, nth(std::span(d_taps), antenna, d_estimators.size()));
         if (d_antennas.size() > 1) {
-            // A dead antenna may hold a tone that no pilot sees. That must not pass for quiet.
+            // Interference that no pilot sees must not pass for quiet.
             constexpr float fading_margin = 3;
-            noise = std::max(noise, static_cast<float>(mean_power(samples)) -
-                                        fading_margin * d_antennas[antenna].power(window));
+            noise = std::max({noise, d_noise_floors[antenna],
+                              static_cast<float>(mean_power(samples)) -
+                                  fading_margin * d_antennas[antenna].power(window)});
         }
         std::ranges::fill(nth(std::span(d_noise), antenna, symbols.count), noise);
     }

@@ -34,11 +34,10 @@ public:
 
     Estimator& estimator(int transmitter) { return *d_estimators[transmitter]; }
     std::span<const AntennaTracker> antennas() const { return d_antennas; }
-    //! The one whose fits explain the most of its samples in the first window.
-    int best_antenna() const;
 
 private:
     std::vector<std::unique_ptr<Estimator>> d_estimators;
+    std::vector<float> d_noise_floors; // By antenna.
     std::vector<AntennaTracker> d_antennas;
     std::size_t d_symbol_length;
     std::vector<Window> d_windows;

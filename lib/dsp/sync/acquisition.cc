@@ -109,7 +109,7 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
     const double coarse_frequency = lock.frequency;
     lock.frequency += residual_frequency() / lock.step;
     return Found{lock.after(preamble::length - tap_of_centre_lag()),
-                 lock.after(-pulse_half_span).position, coarse_frequency};
+                 lock.after(-pulse_half_span).position, coarse_frequency, clarity()};
 }
 
 void Acquisition::read(SymbolSampler& sampler, const Lock& lock, int lags_each_side)
@@ -254,6 +254,24 @@ int Acquisition::tap_of_centre_lag() const
         }
     }
     return best;
+}
+
+// Noise and tones show at every lag, so only what stands above the mean counts.
+std::vector<double> Acquisition::clarity()
+{
+    std::vector<double> shares(d_antennas, 1);
+    for (int antenna = 0; antenna < d_antennas && d_antennas > 1; ++antenna) {
+        std::vector<double> profile(d_profile.size());
+        for (const Samples& echoes : nth(std::span(d_echoes), antenna, parts)) {
+            for (std::size_t lag = 0; lag < profile.size(); ++lag) {
+                profile[lag] += std::norm(echoes[lag]) / (preamble::length * preamble::length);
+            }
+        }
+        const double mean = std::reduce(profile.begin(), profile.end()) / count_of(profile);
+        shares[antenna] = parts * (std::ranges::max(profile) - mean) /
+                          std::max(mean_power(symbols_of(antenna)), 1e-3);
+    }
+    return shares;
 }
 
 std::array<Sample, max_antennas> Acquisition::measure_dc(SymbolSampler& sampler, const Lock& lock)

@@ -29,6 +29,8 @@ public:
                      //!< echoes.
         double burst_position; //!< Where the burst's first sample arrived over the strongest path.
         double coarse_frequency; //!< The detector's own, in cycles per sample.
+        //! For each branch, about the share of its power that is preamble.
+        std::vector<double> clarity;
     };
     std::optional<Found> acquire(SymbolSampler& sampler, const Lock& detection);
 
@@ -56,6 +58,7 @@ private:
     double best_sampling_phase(SymbolSampler& sampler, const Lock& lock);
     double residual_frequency() const;
     int tap_of_centre_lag() const;
+    std::vector<double> clarity();
     std::array<Sample, max_antennas> measure_dc(SymbolSampler& sampler, const Lock& lock);
 
     int d_channel_taps;

@@ -20,10 +20,11 @@ int piece_count(const LinkConfig& config, int symbols)
 } // namespace
 
 FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
-                         double burst_position, float gain)
+                         double burst_position, float gain, std::vector<double> clarity)
     : d_frame{std::move(format), {}, burst_position, 0, config.antennas()},
       d_lock(lock),
       d_gain(gain),
+      d_clarity(std::move(clarity)),
       d_nominal_step(lock.step),
       d_sample_rate(config.settings().sample_rate),
       d_symbol_length(config.waveform()->symbol_length()),
@@ -70,13 +71,14 @@ void FrameReader::steer(Estimator& estimator)
     const std::size_t length = d_piece_samples.size() / d_frame.antennas;
     for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
         const auto piece = nth(std::span(d_piece_samples), antenna, length);
+        const double weight = d_clarity[antenna] / std::max(std::ranges::max(d_clarity), 1e-30);
         for (const Window window : estimator.windows(static_cast<int>(length / d_symbol_length))) {
             copy_at_unit_power(window.of(piece, d_symbol_length), samples);
             estimator.fit_pilots(samples, fit);
-            power += fit.power();
-            doppler += fit.power() * estimator.central_doppler(fit);
+            power += weight * fit.power();
+            doppler += weight * fit.power() * estimator.central_doppler(fit);
             for (int tap = fit.first_tap; tap < fit.end_tap; ++tap) {
-                delay += static_cast<double>(fit.tap_power[tap]) * tap;
+                delay += weight * fit.tap_power[tap] * tap;
             }
         }
     }

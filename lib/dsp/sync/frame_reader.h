@@ -25,8 +25,9 @@ class FrameReader
 {
 public:
     //! \param gain brings the samples to about unit power
+    //! \param clarity how much each branch counts in steering
     FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
-                double burst_position, float gain);
+                double burst_position, float gain, std::vector<double> clarity);
 
     const Lock& lock() const { return d_lock; }
 
@@ -48,6 +49,7 @@ private:
     Samples d_piece_samples;
     Lock d_lock;
     float d_gain;
+    std::vector<double> d_clarity;
     double d_nominal_step;
     double d_sample_rate;
     std::size_t d_symbol_length;

@@ -132,12 +132,14 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
         return std::nullopt;
     }
     ++d_counts.frames;
+    d_clearest_branch =
+        static_cast<int>(std::ranges::max_element(found->clarity) - found->clarity.begin());
     if (d_config.access().transmitters() == 1) {
         lock = centred(lock, format->header());
     }
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
-                       static_cast<float>(gain));
+                       static_cast<float>(gain), found->clarity);
 }
 
 std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
@@ -151,7 +153,6 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
 {
     d_centring.expect(header);
     const ChannelTracker& channel = d_header_receiver.channel();
-    d_clearest_branch = channel.best_antenna();
     auto correction = d_centring.measure(clearest_header(), *steering(),
                                          &channel.antennas()[d_clearest_branch].fit(0, 0));
     drop_false_dc(lock, correction);

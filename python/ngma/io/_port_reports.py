@@ -105,6 +105,12 @@ class ReportWriter(gr.basic_block):
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._write)
 
+    def stop(self) -> bool:
+        """The news that the receiver has ended can overtake its last message."""
+        while self.nmsgs(pmt.intern("in")):
+            self._write(self.delete_head_nowait(pmt.intern("in")))
+        return True
+
     def _write(self, message: Any) -> None:
         metadata, gains = pmt.to_python(pmt.car(message)), pmt.to_python(pmt.cdr(message))
         try:

@@ -66,10 +66,16 @@ def open_usrp(
         cause = (
             "none was found" if "No devices found" in str(error) else " ".join(str(error).split())
         )
-        needs = f"that it has {channels} channels, " * (channels > 1)
         raise ValueError(
-            f"no USRP opened for {address}: {cause}; check {needs}its power, "
+            f"no USRP opened for {address}: {cause}; check its power, "
             "cable and address, that no other program uses it, and that uhd_find_devices lists it"
+        ) from None
+    try:
+        block.get_gain_range(channels - 1)
+    except (RuntimeError, LookupError):
+        kind = "transmit" if transmit else "receive"
+        raise ValueError(
+            f"the link needs {channels} {kind} channels, and the USRP at {address} has fewer"
         ) from None
     try:
         _set_references(block, tuning, uhd.time_spec(0.0))
