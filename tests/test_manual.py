@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import re
+import runpy
 import subprocess
 
 import pytest
+from gnuradio.ngma._reproduce import FIGURES
 
 from support.manual import PAGES, ROOT, programs, run_program
 from support.releases import RELEASES
@@ -46,3 +48,13 @@ def test_the_files_that_come_from_the_settings_are_current(tmp_path):
     subprocess.run(["python3", ROOT / "scripts/write-settings", tmp_path], check=True)
     for name in ("docs/settings.md", "grc/variable_ngma_link.block.yml"):
         assert (tmp_path / name).read_text() == (ROOT / name).read_text()
+
+
+def test_the_papers_verdicts_are_those_of_the_stored_results():
+    with_tables = runpy.run_path(ROOT / "scripts/write-papers")["with_tables"]
+    page = (ROOT / "docs/papers.md").read_text()
+    figures = json.loads((ROOT / "docs/results/papers.json").read_text())
+    assert set(re.findall(r"^\| `([\w-]+)`", page, re.M)) == set(figures) == set(FIGURES)
+    assert with_tables(page, figures) == page
+    figures["afdm-7"]["claims"][0]["verdict"] = "agrees"
+    assert with_tables(page, figures) != page

@@ -12,7 +12,7 @@ namespace {
 // like itself at a lag beyond the channel's taps. Returns its power over the rest's, if above 1.
 float tone_over_rest(std::span<const Sample> samples, std::size_t taps)
 {
-    constexpr std::size_t enough = 512;
+    constexpr std::size_t enough = 256;
     double share = 1;
     for (const std::size_t lag : {taps + 3, taps + 10}) {
         std::complex<double> product;

@@ -20,12 +20,13 @@ public:
     void
     learn(const std::array<std::array<Sample, preamble::segment_length>, max_antennas>& segment);
 
-    //! One instant's samples become the branches'.
-    void apply(std::array<Sample, max_antennas>& samples) const
+    //! Turns an antenna's samples into its branch's. Those before it must be branches already.
+    template <typename Row>
+    void apply(std::size_t antenna, std::array<Row, max_antennas>& rows) const
     {
-        for (int later = 1; later < d_antennas; ++later) {
-            for (int earlier = 0; earlier < later; ++earlier) {
-                samples[later] -= d_factors[later][earlier] * samples[earlier];
+        for (std::size_t earlier = 0; earlier < antenna; ++earlier) {
+            for (std::size_t t = 0; t < rows[antenna].size(); ++t) {
+                rows[antenna][t] -= d_factors[antenna][earlier] * rows[earlier][t];
             }
         }
     }

@@ -3,7 +3,7 @@
 
 #include "dsp/support/checks.h"
 
-#include <utility>
+#include <algorithm>
 
 namespace gr::ngma {
 namespace {
@@ -51,22 +51,23 @@ PreambleDetector::Latest PreambleDetector::multiply(std::span<const Sample> symb
     const std::size_t antennas = d_branches.size();
     const std::size_t count = symbols.size() / antennas;
     const std::size_t slot = static_cast<std::size_t>(d_tests) % per_segment * stride;
+    std::array<Stride, max_antennas> now;
+    std::array<Stride, max_antennas> earlier;
     Latest latest{};
-    std::array<Sample, max_antennas> now{};
-    std::array<Sample, max_antennas> earlier{};
-    for (std::size_t i = 0; i < stride; ++i) {
-        for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
-            now[antenna] = symbols[antenna * count + first + i];
-            earlier[antenna] = std::exchange(d_recent[antenna][slot + i], now[antenna]);
+    for (std::size_t branch = 0; branch < antennas; ++branch) {
+        std::copy_n(&symbols[branch * count + first], stride, now[branch].begin());
+        std::copy_n(&d_recent[branch][slot], stride, earlier[branch].begin());
+        std::ranges::copy(now[branch], &d_recent[branch][slot]);
+        d_decorrelator.apply(branch, now);
+        d_decorrelator.apply(branch, earlier);
+        Sums sums;
+        for (std::size_t i = 0; i < stride; ++i) {
+            const auto product = std::complex<double>(now[branch][i]) *
+                                 std::conj(std::complex<double>(earlier[branch][i]));
+            sums.product += product;
+            sums.variance += std::norm(product);
         }
-        d_decorrelator.apply(now);
-        d_decorrelator.apply(earlier);
-        for (std::size_t branch = 0; branch < antennas; ++branch) {
-            const auto product = std::complex<double>(now[branch]) *
-                                 std::conj(std::complex<double>(earlier[branch]));
-            latest[branch].product += product;
-            latest[branch].variance += std::norm(product);
-        }
+        latest[branch] = sums;
     }
     return latest;
 }

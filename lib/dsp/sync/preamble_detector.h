@@ -53,6 +53,7 @@ private:
         //! Over a preamble's length, up to and with the latest stride.
         Sums add(const Sums& latest, std::size_t newest);
     };
+    using Stride = std::array<Sample, stride>;
     using Latest = std::array<Sums, max_antennas>;
 
     Latest multiply(std::span<const Sample> symbols, std::size_t first);

@@ -27,7 +27,8 @@ def _claim(runner: Runner) -> Callable[..., Claim]:
 
 
 def _alone(runner: Runner, **keys: Any) -> Curve:
-    keys = {"codebook": _codebook(runner)} | keys
+    if keys.get("access") != "single":
+        keys = {"codebook": _codebook(runner)} | keys
     return runner.sweep(
         "otfs-scma", [*range(0, 22, 2), *range(24, 45, 4)], 1000, floor=1e-4, **keys
     )

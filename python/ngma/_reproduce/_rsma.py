@@ -36,6 +36,11 @@ def _reception(link: dict[str, Any], doppler_hz: float | None) -> dict[str, Any]
     return CHANNEL | {"doppler_hz": doppler_hz or 0, "estimator": estimator}
 
 
+def _laid_out(link: dict[str, Any], layout: str) -> dict[str, Any]:
+    """OFDM has only one layout."""
+    return link if "waveform" in link else link | {"pilot_layout": layout}
+
+
 def _planned(snr_db: float, link: dict[str, Any]) -> dict[str, Any]:
     grid = {"n": 256, "channel_taps": 2, "doppler_bins": 3, "c1_prime": 8, "guard": 16}
     with warnings.catch_warnings():
@@ -93,7 +98,7 @@ def cancellation(runner: Runner) -> Figure:
             f"{layout}, {doppler_hz} Hz",
             curves={
                 f"{name}; {pilot_db} dB pilot": _efficiency(
-                    runner, doppler_hz, pilot_layout=layout, pilot_db=pilot_db, **link
+                    runner, doppler_hz, pilot_db=pilot_db, **_laid_out(link, layout)
                 )
                 for name, link in RECEIVERS.items()
                 for pilot_db in (15, 10)
@@ -165,7 +170,7 @@ def _bit_errors(runner: Runner, doppler_hz: float, pilot_gain_db: float) -> Figu
             "BER",
             {
                 f"{name}; {pilot_db} dB pilot": sweep(
-                    pilot_layout=layout, pilot_db=pilot_db, **link, **_reception(link, doppler_hz)
+                    pilot_db=pilot_db, **_laid_out(link, layout), **_reception(link, doppler_hz)
                 )
                 for name, link in RECEIVERS.items()
                 for pilot_db in (15, 10)
