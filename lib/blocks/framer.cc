@@ -28,6 +28,10 @@ public:
           d_pdus(config.users_per_transmitter()),
           d_sequences(config.users_per_transmitter())
     {
+        if (has_lean_frames(config)) {
+            // Packets can share a frame only while they wait here, and not in a buffer.
+            set_max_output_buffer(0, 4096);
+        }
         add_port("in", std::nullopt);
         for (int user = 0; user < config.users_per_transmitter(); ++user) {
             add_port(text("in", user), user);
@@ -168,11 +172,26 @@ private:
                (d_ended_sources >= d_sequences.size() || Clock::now() - d_last_message > 500ms);
     }
 
+    // Packets that ask for different times, modulations or rates go in different frames.
+    bool can_share(std::span<const Packet> packets) const
+    {
+        const Packet& first = *std::ranges::find_if(
+            packets, [](const Packet& packet) { return !packet.data.empty(); });
+        const auto suits = [&](const Packet& packet) {
+            return packet.data.empty() ||
+                   (packet.tx_time == first.tx_time && packet.modulation == first.modulation &&
+                    packet.code_rate == first.code_rate);
+        };
+        return has_lean_frames(d_config) &&
+               std::ranges::all_of(packets.last(d_sequences.size()), suits) &&
+               FrameFormat::can_share(d_config, packets);
+    }
+
     std::optional<std::vector<Packet>> next_frame()
     {
         const std::scoped_lock lock(d_mutex);
         if (d_frames.empty()) {
-            return d_pdus.pop_frame();
+            return d_pdus.pop_frame(std::bind_front(&framer_impl::can_share, this));
         }
         std::vector<Packet> packets = std::move(d_frames.front());
         d_frames.pop_front();
@@ -185,11 +204,12 @@ private:
         const auto format =
             FrameFormat::for_packets(d_steering.link_for(packets), packets, d_sequences);
         std::optional<RadioTime> start;
-        for (std::size_t user = 0; user < packets.size(); ++user) {
-            if (const auto& time = packets[user].tx_time) {
+        for (std::size_t at = 0; at < packets.size(); ++at) {
+            const std::size_t user = at % d_sequences.size();
+            if (const auto& time = packets[at].tx_time) {
                 start = std::min(*time, start.value_or(*time));
             }
-            if (!packets[user].data.empty()) {
+            if (!packets[at].data.empty()) {
                 d_sequences[user] = (d_sequences[user] + 1) % FrameHeader::sequence_modulus;
             }
         }

@@ -16,7 +16,8 @@ bool PacketQueue::push(int user, Packet packet)
     return true;
 }
 
-std::optional<std::vector<Packet>> PacketQueue::pop_frame()
+std::optional<std::vector<Packet>>
+PacketQueue::pop_frame(const std::function<bool(std::span<const Packet>)>& can_share)
 {
     const auto overdue = Clock::now() - std::chrono::milliseconds(10);
     const auto is_overdue = [&](const auto& queue) {
@@ -26,15 +27,29 @@ std::optional<std::vector<Packet>> PacketQueue::pop_frame()
         std::ranges::none_of(d_waiting, is_overdue)) {
         return std::nullopt;
     }
-    std::vector<Packet> packets(d_waiting.size());
-    for (std::size_t user = 0; user < packets.size(); ++user) {
-        if (auto& queue = d_waiting[user]; !queue.empty()) {
+    std::vector<Packet> packets;
+    while (!empty()) {
+        const std::size_t taken = packets.size();
+        for (const auto& queue : d_waiting) {
+            packets.push_back(queue.empty() ? Packet() : queue.front().packet);
+        }
+        if (taken > 0 && !can_share(packets)) {
+            packets.resize(taken);
+            break;
+        }
+        drop_first_round();
+    }
+    return packets;
+}
+
+void PacketQueue::drop_first_round()
+{
+    for (auto& queue : d_waiting) {
+        if (!queue.empty()) {
             d_bytes -= queue.front().bytes();
-            packets[user] = std::move(queue.front().packet);
             queue.pop_front();
         }
     }
-    return packets;
 }
 
 } // namespace gr::ngma

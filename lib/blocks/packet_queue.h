@@ -5,6 +5,7 @@
 
 #include <chrono>
 #include <deque>
+#include <functional>
 #include <optional>
 
 namespace gr::ngma {
@@ -25,8 +26,10 @@ public:
     //! Returns false if the queue is full.
     bool push(int user, Packet packet);
 
-    //! One packet from each user who has one, if all have or one has waited long enough.
-    std::optional<std::vector<Packet>> pop_frame();
+    //! One packet from each user who has one, if all have or one has waited long enough. Further
+    //! such rounds follow, as long as they are there and `can_share` a frame.
+    std::optional<std::vector<Packet>>
+    pop_frame(const std::function<bool(std::span<const Packet>)>& can_share);
 
 private:
     struct Waiting {
@@ -35,6 +38,8 @@ private:
 
         std::size_t bytes() const { return sizeof(Waiting) + packet.data.size(); }
     };
+
+    void drop_first_round();
 
     std::vector<std::deque<Waiting>> d_waiting;
     std::size_t d_bytes = 0;

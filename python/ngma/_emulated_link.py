@@ -108,7 +108,7 @@ class EmulatedLink:
 
         config, oversampling = self.config, round(self._settings["samples_per_symbol"])
         pulse = functools.partial(_root_raised_cosine, oversampling, self._settings["rolloff"])
-        frame_format, _ = modem.encode(packets[: config.users // config.transmitters])
+        frame_format, _ = modem.encode(packets[:: config.transmitters])
         length = frame_format.symbols * (config.waveform.prefix + config.waveform.n)
         latency, first_tap = self._timing()
         first = PULSE_HALF_SPAN + PREAMBLE_LENGTH - first_tap

@@ -7,7 +7,8 @@
 
 namespace gr::ngma {
 
-//! Packets in; tagged frames of bytes out, with at most one packet from each user.
+//! Packets in; tagged frames of bytes out, with one packet from each user who has one.
+//! A lean frame takes the further PDUs that are waiting too.
 //!
 //! PDUs arrive on "in0", "in1", ... by user, or on "in" with the user in their metadata.
 //! A frame leaves when every user has a packet, or 10 ms after its first one came.
@@ -19,7 +20,8 @@ public:
     using sptr = std::shared_ptr<framer>;
     static sptr make(const LinkConfig& config);
 
-    //! Queues one frame. Unlike a message this waits for room, and returns false if none came.
+    //! Queues one frame: a packet of each user, or for a lean one several such rounds.
+    //! Unlike a message this waits for room, and returns false if none came.
     virtual bool send(const std::vector<Packet>& packets, double timeout_s) = 0;
 
     //! Ends the stream after what is queued.

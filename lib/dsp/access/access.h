@@ -41,6 +41,10 @@ public:
     //! The signal of a header, which is QPSK.
     const std::shared_ptr<const Signal>& header_signal() const { return d_header_signal; }
 
+    //! Null unless its frames are lean. Then it reads each cell's first bits, whatever a frame
+    //! chose.
+    const std::shared_ptr<const Signal>& lean_header_signal() const { return d_lean_header_signal; }
+
     //! What the link's settings choose.
     virtual FrameChoice choice() const = 0;
     //! Null for a choice that this scheme cannot carry.
@@ -56,10 +60,15 @@ protected:
     Access(int users, PilotLayouts layouts, float header_amplitude);
     Access(int users, PilotLayouts layouts, std::shared_ptr<const Signal> header_signal);
 
+    //! Makes the frames lean, if the settings say so.
+    void offer_lean_frames(const LinkSettings& settings, SignalMap header_map,
+                           const char* receiver);
+
 private:
     int d_users;
     PilotLayouts d_layouts;
     std::shared_ptr<const Signal> d_header_signal;
+    std::shared_ptr<const Signal> d_lean_header_signal;
 };
 
 } // namespace gr::ngma

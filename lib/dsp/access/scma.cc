@@ -29,6 +29,9 @@ public:
                       settings.allocation, amplitude, own_channels,
                       own_channels ? 0 : settings.quadrature_delay),
             layouts, d_options);
+        if (!own_channels) {
+            offer_lean_frames(settings, d_signal->cell_map(), "two-stage");
+        }
     }
 
     FrameChoice choice() const final { return d_choice; }

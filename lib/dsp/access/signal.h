@@ -7,7 +7,7 @@ namespace gr::ngma {
 
 //! What a transmitter chooses for one frame. The header carries it.
 struct FrameChoice {
-    static constexpr int codebook_modulation = 4; //!< Lower values index modulation_names.
+    static constexpr int codebook_modulation = 5; //!< Lower values index modulation_names.
     static constexpr int rate_denominator = 240;
 
     int modulation = 0;

@@ -24,6 +24,7 @@ public:
                           amplitude),
                 layouts, d_options));
         }
+        offer_lean_frames(settings, header_signal()->cell_map(), "lmmse");
     }
 
     FrameChoice choice() const override { return d_choice; }

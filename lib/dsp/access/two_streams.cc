@@ -54,6 +54,7 @@ public:
             d_signals.push_back(std::make_shared<CodewordSignal>(map_of(*layouts[0], modulation),
                                                                  layouts, d_options));
         }
+        offer_lean_frames(settings, header_signal()->cell_map(), "oamp");
     }
 
     int radios() const override { return 1; }

@@ -49,6 +49,11 @@ void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int
 void BasisEstimator::fit_pilots(std::span<const Sample> samples, ChannelFit& fit)
 {
     const FlushDenormals flush;
+    if (fit.carrier != 0) {
+        d_residuals.assign(samples.begin(), samples.end());
+        remove_carrier(fit, d_residuals);
+        samples = d_residuals;
+    }
     d_echo_fit.start(begin_fit(samples, fit), fit);
 }
 
@@ -126,6 +131,7 @@ void BasisEstimator::measure_residuals(std::span<const Sample> samples,
     const std::size_t cells = layout().echo_cells().size();
     d_residuals.assign(samples.begin(), samples.end());
     cancel(fit, sent, d_residuals);
+    remove_carrier(fit, d_residuals);
     d_echo_residuals.resize(fit.symbols * cells);
     std::array<double, 2> energy{}; // Of the symbols with unknown data, then of the others.
     std::array<double, 2> observations{};
@@ -214,7 +220,7 @@ float BasisEstimator::step_from_data(std::span<const Sample> sent,
 
 double BasisEstimator::central_doppler(const ChannelFit& fit) const
 {
-    return doppler_centre(fit, d_basis, layout().usable_doppler());
+    return fit.carrier + doppler_centre(fit, d_basis, layout().usable_doppler());
 }
 
 double BasisEstimator::mean_doppler(const ChannelFit& fit) const
@@ -232,7 +238,7 @@ double BasisEstimator::mean_doppler(const ChannelFit& fit) const
             }
         }
     }
-    return fit.power() > 0 ? radians / (2 * pi * fit.symbols * fit.power()) : 0.0;
+    return fit.carrier + (fit.power() > 0 ? radians / (2 * pi * fit.symbols * fit.power()) : 0.0);
 }
 
 } // namespace gr::ngma

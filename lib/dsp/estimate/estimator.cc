@@ -3,6 +3,7 @@
 
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
+#include "dsp/support/vector_ops.h"
 
 #include <algorithm>
 #include <numeric>
@@ -72,13 +73,29 @@ std::span<const Sample> Estimator::begin_fit(std::span<const Sample> samples, Ch
     return d_echoes;
 }
 
+void Estimator::remove_carrier(const ChannelFit& fit, std::span<Sample> samples)
+{
+    if (fit.carrier != 0) {
+        rotate(samples.data(), 0, -fit.carrier, samples.data(), count_of(samples));
+    }
+}
+
+void Estimator::write_symbol(const ChannelFit& fit, int symbol, Taps& taps, int row)
+{
+    synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols), taps, row);
+    const Waveform& waveform = *d_layout->waveform();
+    const double cycles = fit.carrier * (symbol * waveform.symbol_length() + waveform.prefix());
+    for (int delay = taps.first(); delay < taps.end() && fit.carrier != 0; ++delay) {
+        rotate(taps.row(row, delay), cycles, fit.carrier, taps.row(row, delay), waveform.size());
+    }
+}
+
 void Estimator::expand(const ChannelFit& fit, int skipped, Taps& taps)
 {
     taps.reshape(fit.symbols - skipped, d_layout->waveform()->size(), fit.first_tap,
                  fit.end_tap - fit.first_tap);
     for (int symbol = skipped; symbol < fit.symbols; ++symbol) {
-        synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols), taps,
-                   symbol - skipped);
+        write_symbol(fit, symbol, taps, symbol - skipped);
     }
 }
 
@@ -89,8 +106,7 @@ void Estimator::cancel(const ChannelFit& fit, std::span<const Sample> sent,
     const Waveform& waveform = *d_layout->waveform();
     d_symbol_taps.reshape(1, waveform.size(), fit.first_tap, fit.end_tap - fit.first_tap);
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
-        synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols),
-                   d_symbol_taps, 0);
+        write_symbol(fit, symbol, d_symbol_taps, 0);
         const std::size_t body = symbol * waveform.symbol_length() + waveform.prefix();
         d_symbol_taps.cancel(
             0, sent.empty() ? &d_layout->pilot_samples()[waveform.prefix()] : &sent[body],

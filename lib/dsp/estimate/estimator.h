@@ -18,6 +18,9 @@ struct ChannelFit {
     float error = 0;      //!< The variance of the taps' own error, summed over them.
     float parameters = 0; //!< How many free parameters the weights hold in effect.
     int doppler_class = 0;
+    //! In cycles per sample. The weights describe the taps less this shift, from the window's
+    //! start.
+    double carrier = 0;
 
     double power() const;
 
@@ -42,11 +45,14 @@ public:
     std::vector<Window> windows(int symbols) const;
 
     //! Estimates from the pilots of one window. Samples must be finite, and of moderate size.
+    //! The fit's carrier stays. It must be 0, unless this follows_carrier().
     virtual void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) = 0;
 
     //! Improves a fit to the pilots by taking out the unknown data that leaks into their echoes.
+    //! Its carrier must be 0.
     virtual void remove_leakage(std::span<const Sample> /*samples*/, ChannelFit& /*fit*/) {}
 
+    virtual bool follows_carrier() const { return false; }
     virtual bool uses_data() const { return false; }
 
     //! Improves a fit with what is known of the data.
@@ -83,10 +89,15 @@ protected:
     //! Starts a fit to these samples, and returns their echo cells, symbol after symbol.
     std::span<const Sample> begin_fit(std::span<const Sample> samples, ChannelFit& fit);
 
+    //! Takes the fit's carrier out of a window.
+    static void remove_carrier(const ChannelFit& fit, std::span<Sample> samples);
+
     //! One symbol's rows of taps, from the weights [function][tap].
     virtual void synthesise(std::span<const Sample> weights, Taps& taps, int symbol) = 0;
 
 private:
+    void write_symbol(const ChannelFit& fit, int symbol, Taps& taps, int row);
+
     std::shared_ptr<const PilotLayout> d_layout;
     int d_functions;
     int d_max_window;

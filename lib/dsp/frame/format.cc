@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/format.h"
 
+#include "dsp/frame/packet_run.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr int max_frame_samples = 1 << 20;
 constexpr int header_rate_numerator = 96;
+constexpr int lean_header_bits_per_byte = 40; // A rate of 1/5.
 
 int max_symbols(const LinkConfig& config)
 {
@@ -19,9 +21,20 @@ int max_symbols(const LinkConfig& config)
 
 int field_bytes(const LinkConfig& config) { return count_of(config.access().choice().fields); }
 
+int frame_bytes(const LinkConfig& config)
+{
+    return static_cast<int>(number_of(config.settings(), "frame_bytes").value_or(0));
+}
+
 bool suits(const FrameHeader& header, const LinkConfig& config)
 {
     const int longest = std::ranges::max(header.users, {}, &FrameHeader::Entry::length).length;
+    // A lean header needs both signs of a QAM point.
+    if (header.is_lean != has_lean_frames(config) ||
+        (header.is_lean && header.choice.modulation == 0) ||
+        !std::ranges::all_of(header.users, is_possible)) {
+        return false;
+    }
     const int slot_bytes = config.access().slot_bytes();
     const int rate = header.choice.rate_numerator;
     return (slot_bytes > 0 ? longest <= slot_bytes : longest > 0 && longest <= max_packet_bytes) &&
@@ -52,32 +65,103 @@ FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets
     if (!config.access().signal(choice)) {
         refuse("the frame has a modulation of its own; this link's is its codebook");
     }
+    if (has_lean_frames(config) && choice.modulation == 0) {
+        refuse("the modulation is bpsk; in lean frames it must be qpsk or higher");
+    }
     return choice;
 }
 
+PacketRun run_of(std::span<const Packet> packets, std::size_t user, std::size_t users)
+{
+    PacketRun run;
+    for (std::size_t at = user; at < packets.size(); at += users) {
+        if (!packets[at].data.empty()) {
+            run.push_back(&packets[at]);
+        }
+    }
+    return run;
+}
+
+Section payload_for(const LinkConfig& config, std::shared_ptr<const Signal> signal,
+                    std::vector<int> message_bytes, int rate_numerator)
+{
+    const Section header = header_section(config);
+    Section payload = Section::holding(std::move(signal), std::move(message_bytes), rate_numerator,
+                                       header.order.header);
+    payload.first_symbol = has_lean_frames(config) ? 0 : header.symbols;
+    payload.first_scrambler = 1;
+    return payload;
+}
+
+std::vector<Setting> declare()
+{
+    return {
+        {.name = "framing",
+         .label = "Framing",
+         .part = "frame",
+         .lifetime = Setting::Lifetime::agreed,
+         .place = Setting::Name{"plain"},
+         .help = "A plain frame has a symbol for its header and one packet of each user. A lean "
+                 "one has its header among the data, and takes the packets that are waiting",
+         .names = [] { return Names{"plain", "lean"}; },
+         .needs = {{"access", {"single", "scma", "two-stream"}}}},
+        {.name = "frame_bytes",
+         .label = "Frame (bytes)",
+         .part = "frame",
+         .lifetime = Setting::Lifetime::transmitter,
+         .place = Setting::Whole{8192},
+         .help = "The most of each user's waiting packets that share a lean frame",
+         .range = {{1, max_frame_bytes}},
+         .needs = {{"framing", {"lean"}}, {"access", {"single", "scma", "two-stream"}}}},
+    };
+}
+
+const Declaration declaration(declare);
+
 } // namespace
+
+bool has_lean_frames(const LinkConfig& config)
+{
+    return config.access().lean_header_signal() != nullptr;
+}
+
+int header_bytes(const LinkConfig& config)
+{
+    return config.access().slot_bytes() > 0
+               ? 0
+               : FrameHeader::size_in_bytes(config.users(), field_bytes(config),
+                                            has_lean_frames(config));
+}
 
 Section header_section(const LinkConfig& config)
 {
     const Access& access = config.access();
-    const int bytes = access.slot_bytes() > 0
-                          ? 0
-                          : FrameHeader::size_in_bytes(access.users(), field_bytes(config));
-    return Section::holding(access.header_signal(), {bytes}, header_rate_numerator);
+    const auto& lean = access.lean_header_signal();
+    if (!lean) {
+        return Section::holding(access.header_signal(), {header_bytes(config)},
+                                header_rate_numerator);
+    }
+    const SignalMap& map = lean->cell_map();
+    const int cell_bits = map.bits() / map.groups();
+    const int cells =
+        divide_up(lean_header_bits_per_byte * header_bytes(config), map.users() * cell_bits);
+    return Section::holding(lean, std::vector(map.users(), 0), header_rate_numerator,
+                            {cells, round_up(cells, map.groups()), cell_bits});
 }
 
 int largest_packet(const LinkConfig& config)
 {
     const Access& access = config.access();
-    const FrameChoice choice = access.choice();
+    const FrameChoice choice = choice_for(config, {});
     const int sounding = access.with_sounding(choice, 0) != choice ? 1 : 0;
-    const int room = max_symbols(config) - header_section(config).symbols - sounding;
+    const int room = max_symbols(config) - sounding;
     const int overhead = access.slot_bytes() > 0 ? slot_overhead_bytes : crc_bytes;
     int largest = 0;
     for (int step = max_packet_bytes; step > 0; step /= 2) {
         const std::vector sizes(access.users(), largest + step + overhead);
         if (largest + step <= max_packet_bytes &&
-            Section::holding(access.signal(choice), sizes, choice.rate_numerator).symbols <= room) {
+            payload_for(config, access.signal(choice), sizes, choice.rate_numerator).end_symbol() <=
+                room) {
             largest += step;
         }
     }
@@ -88,20 +172,36 @@ int largest_packet(const LinkConfig& config)
                                    : largest;
 }
 
+int packets_in_a_frame(const LinkConfig& config, int packet_bytes)
+{
+    FrameFormat::check_packet_size(config, std::max(packet_bytes, 0));
+    const FrameChoice choice = config.access().choice();
+    const auto fits = [&](int packets) {
+        const std::vector sizes(config.users(), packets * (packet_bytes + crc_bytes));
+        return payload_for(config, config.access().signal(choice), sizes, choice.rate_numerator)
+                   .symbols <= max_symbols(config);
+    };
+    int packets = has_lean_frames(config)
+                      ? std::clamp(frame_bytes(config) / packet_bytes, 1, FrameHeader::max_packets)
+                      : 1;
+    while (packets > 1 && !fits(packets)) {
+        --packets;
+    }
+    return packets;
+}
+
 FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header,
                          std::shared_ptr<const Signal> signal)
     : d_header(std::move(header)),
       d_first_user(config.access().first_user()),
       d_slot_bytes(config.access().slot_bytes())
 {
-    for (const auto& entry : d_header.users) {
-        const int packet = entry.length > 0 ? entry.length + crc_bytes : 0;
-        d_message_bytes.push_back(d_slot_bytes > 0 ? d_slot_bytes + slot_overhead_bytes : packet);
+    for (const auto& run : d_header.users) {
+        d_message_bytes.push_back(d_slot_bytes > 0 ? d_slot_bytes + slot_overhead_bytes
+                                                   : message_bytes(run));
     }
     d_payload =
-        Section::holding(std::move(signal), d_message_bytes, d_header.choice.rate_numerator);
-    d_payload.first_symbol = header_section(config).symbols;
-    d_payload.first_scrambler = 1;
+        payload_for(config, std::move(signal), d_message_bytes, d_header.choice.rate_numerator);
 }
 
 void FrameFormat::check_packet_size(const LinkConfig& config, std::size_t bytes)
@@ -111,22 +211,44 @@ void FrameFormat::check_packet_size(const LinkConfig& config, std::size_t bytes)
 
 void FrameFormat::check_packets(const LinkConfig& config, std::span<const Packet> packets)
 {
-    for_packets(config, packets, std::vector(packets.size(), 0));
+    for_packets(config, packets, std::vector(config.users_per_transmitter(), 0));
+}
+
+bool FrameFormat::can_share(const LinkConfig& config, std::span<const Packet> packets)
+{
+    const int users = config.users_per_transmitter();
+    std::vector<int> sizes;
+    for (int user = 0; user < users; ++user) {
+        const FrameHeader::Run run = describe_run(run_of(packets, user, users), 0);
+        if (run.packets > FrameHeader::max_packets ||
+            (run.packets > 1 && run.bytes > frame_bytes(config))) {
+            return false;
+        }
+        sizes.push_back(message_bytes(run));
+    }
+    const FrameChoice choice = choice_for(config, packets);
+    return has_lean_frames(config) &&
+           payload_for(config, config.access().signal(choice), sizes, choice.rate_numerator)
+                   .symbols <= max_symbols(config);
 }
 
 FrameFormat FrameFormat::for_slot(const LinkConfig& config)
 {
     const FrameChoice choice = config.access().choice();
-    const FrameHeader::Entry entry{.length = config.max_packet_bytes()};
-    return {config, {choice, std::vector(config.users(), entry)}, config.access().signal(choice)};
+    const FrameHeader::Run run{{.length = config.max_packet_bytes()}};
+    return {config,
+            {choice, std::vector(config.users(), run), has_lean_frames(config)},
+            config.access().signal(choice)};
 }
 
 FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const Packet> packets,
                                      std::span<const int> sequences)
 {
     const Access& access = config.access();
-    check_size("the list of packets, one for each user,", packets.size(),
-               config.users_per_transmitter());
+    const std::size_t users = config.users_per_transmitter();
+    if (!has_lean_frames(config) || packets.empty() || packets.size() % users != 0) {
+        check_size("the list of packets, one for each user,", packets.size(), users);
+    }
     // A slot may stay empty.
     std::size_t longest = access.slot_bytes() > 0 ? 1 : 0;
     for (const Packet& packet : packets) {
@@ -136,11 +258,14 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
 
     const FrameChoice choice =
         access.with_sounding(choice_for(config, packets), std::ranges::max(sequences));
-    FrameHeader header{choice, std::vector<FrameHeader::Entry>(access.users())};
-    for (std::size_t i = 0; i < packets.size(); ++i) {
-        header.users[access.first_user() + i] = {
-            count_of(packets[i].data), packets[i].more,
-            checked("sequence", sequences[i], 0, FrameHeader::sequence_modulus - 1)};
+    FrameHeader header{choice, std::vector<FrameHeader::Run>(access.users()),
+                       has_lean_frames(config)};
+    for (std::size_t user = 0; user < users; ++user) {
+        const FrameHeader::Run& run = header.users[access.first_user() + user] =
+            describe_run(run_of(packets, user, users), checked("sequence", sequences[user], 0,
+                                                               FrameHeader::sequence_modulus - 1));
+        checked("a user's packets in a frame", run.packets, 0, FrameHeader::max_packets);
+        checked("a user's bytes in a frame", run.bytes, 0, max_frame_bytes);
     }
     FrameFormat format(config, std::move(header), access.signal(choice));
     checked("the number of symbols, at the frame's modulation and code_rate,", format.symbols(), 1,
@@ -177,10 +302,8 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
         body.resize(d_payload.total_bytes());
         return body;
     }
-    for (std::size_t user = 0; user < packets.size(); ++user) {
-        if (!packets[user].data.empty()) {
-            append_packet(body, d_header.users[user], packets[user].data);
-        }
+    for (std::size_t user = 0; user < d_header.users.size(); ++user) {
+        append_run(body, d_header.users[user], run_of(packets, user, d_header.users.size()));
     }
     return d_payload.signal->to_streams(std::move(body), d_message_bytes);
 }
@@ -189,12 +312,15 @@ std::vector<Bytes> FrameFormat::decided(std::span<const std::uint8_t> body) cons
 {
     const Bytes messages =
         d_payload.signal->to_messages({body.begin(), body.end()}, d_message_bytes);
-    const int leading = d_slot_bytes > 0 ? slot_overhead_bytes - crc_bytes : 0;
     std::vector<Bytes> users(d_message_bytes.size());
     for (int user = 0; user < count_of(users); ++user) {
         const auto stream = nth_of_sizes(std::span(messages), d_message_bytes, user);
-        if (!stream.empty()) {
-            users[user].assign(stream.begin() + leading, stream.end() - crc_bytes);
+        if (d_slot_bytes > 0) {
+            users[user].assign(stream.end() - crc_bytes - d_slot_bytes, stream.end() - crc_bytes);
+            continue;
+        }
+        for (const auto& [entry, bytes] : split_run(d_header.users[user], stream)) {
+            users[user].insert(users[user].end(), bytes.begin(), bytes.end() - crc_bytes);
         }
     }
     return users;
@@ -213,21 +339,25 @@ std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> bo
         if (stream.empty() || !d_payload.signal->reaches(user)) {
             continue;
         }
-        FrameHeader::Entry entry = d_header.users[user];
-        const auto data = d_slot_bytes > 0 ? read_slot(stream, entry) : read_packet(stream, entry);
-        if (!data && d_slot_bytes > 0) {
-            continue;
-        }
         const Measurement own =
             measured.empty() ? Measurement() : measured[std::min(user, count_of(measured) - 1)];
-        packets.push_back({.user = user,
-                           .sequence = entry.sequence,
-                           .length = entry.length,
-                           .more = entry.more,
-                           .ok = data.has_value(),
-                           .data = data.value_or(Bytes()),
-                           .snr_db = own.snr_db,
-                           .cfo_hz = own.cfo_hz});
+        const auto add = [&](const FrameHeader::Entry& entry, const std::optional<Bytes>& data) {
+            packets.push_back({.user = user,
+                               .sequence = entry.sequence,
+                               .length = entry.length,
+                               .more = entry.more,
+                               .ok = data.has_value(),
+                               .data = data.value_or(Bytes()),
+                               .snr_db = own.snr_db,
+                               .cfo_hz = own.cfo_hz});
+        };
+        if (d_slot_bytes == 0) {
+            for (const auto& [entry, bytes] : split_run(d_header.users[user], stream)) {
+                add(entry, read_packet(bytes, entry));
+            }
+        } else if (FrameHeader::Entry entry; const auto data = read_slot(stream, entry)) {
+            add(entry, data);
+        }
     }
     return packets;
 }

@@ -19,8 +19,14 @@ struct Measurement {
     double cfo_hz = unmeasured;
 };
 
-//! It has no symbols where frames are slots.
+//! Whether its headers share the payload's symbols, and may announce several packets of each user.
+bool has_lean_frames(const LinkConfig& config);
+
+//! It has no symbols where frames are slots. A lean one is those bits of the payload that its
+//! `order` names, as a signal that can be read without knowing the payload's.
 Section header_section(const LinkConfig& config);
+int header_bytes(const LinkConfig& config);
+
 //! A header that suits a link, and the payload that it describes.
 class FrameFormat
 {
@@ -29,10 +35,14 @@ public:
     //! Refuses what for_packets() would.
     static void check_packets(const LinkConfig& config, std::span<const Packet> packets);
 
+    //! Whether these rounds are few and small enough to share a frame.
+    static bool can_share(const LinkConfig& config, std::span<const Packet> packets);
+
     //! The largest packet from each user: what a receiver expects of every slot.
     static FrameFormat for_slot(const LinkConfig& config);
     //! The header for one packet from each of this transmitter's users, at the modulation and rate
-    //! of the packets, or else of the link.
+    //! of the packets, or else of the link. A lean frame takes several such rounds.
+    //! \param sequences of each user's first packet
     static FrameFormat for_packets(const LinkConfig& config, std::span<const Packet> packets,
                                    std::span<const int> sequences);
 
@@ -71,5 +81,8 @@ private:
 
 //! The size that still fits a frame at the link's modulation and rate.
 int largest_packet(const LinkConfig& config);
+
+//! How many of this size each user gets into a frame, if enough are waiting.
+int packets_in_a_frame(const LinkConfig& config, int packet_bytes);
 
 } // namespace gr::ngma

@@ -36,10 +36,18 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
             section.signal->is_sent_by(stream, d_config.access().own_transmitter())) {
             d_code.encode(section.first_scrambler + stream,
                           bytes.first(section.stream_bytes[stream]),
-                          section.bits_of(std::span(bits), stream));
+                          section.bits_of(std::span(bits), stream), section.order);
         }
         bytes = bytes.subspan(section.stream_bytes[stream]);
     }
+}
+
+std::span<const std::uint8_t> FrameCodec::lean_header_bits(const FrameHeader& header)
+{
+    const Section section = header_section(d_config);
+    d_header_bits.resize(static_cast<std::size_t>(section.streams()) * section.order.header.bits());
+    d_code.encode(0, header.to_bytes(), d_header_bits);
+    return d_header_bits;
 }
 
 void FrameCodec::map_header(const FrameHeader& header, int transmitter, std::span<Sample> cells)
@@ -57,6 +65,12 @@ void FrameCodec::map_frame(const FrameFormat& format, std::span<const std::uint8
     const std::size_t n = d_config.waveform()->size();
     check_size("bits", bits.size(), payload.total_bits());
     cells.assign(format.symbols() * n, Sample());
+    if (format.header().is_lean) {
+        const auto coded = lean_header_bits(format.header());
+        d_all_bits.assign(bits.begin(), bits.end());
+        payload.for_header_bits([&](int i, int position) { d_all_bits[position] = coded[i]; });
+        bits = d_all_bits;
+    }
     const auto header = std::span(cells).first(payload.first_symbol * n);
     if (!header.empty()) {
         map_header(format.header(), access.own_transmitter(), header);
@@ -106,7 +120,8 @@ void FrameCodec::decode(const Section& section, std::span<const float> llr, Byte
     for (int stream = 0; stream < section.streams(); ++stream) {
         d_posterior.resize(section.stream_bits[stream]);
         d_code.decode(section.first_scrambler + stream, section.bits_of(llr, stream),
-                      nth_of_sizes(std::span(bytes), section.stream_bytes, stream), d_posterior);
+                      nth_of_sizes(std::span(bytes), section.stream_bytes, stream), d_posterior,
+                      section.order);
     }
 }
 

@@ -31,7 +31,10 @@ public:
     void map_frame(const FrameFormat& format, std::span<const std::uint8_t> bits, Samples& cells,
                    std::span<const Sample> weights = {});
 
-    //! The cells of the header alone.
+    //! A lean header's coded bits. They last until the next call.
+    std::span<const std::uint8_t> lean_header_bits(const FrameHeader& header);
+
+    //! The cells of a plain header.
     void map_header(const FrameHeader& header, int transmitter, std::span<Sample> cells);
 
     //! \param cells the frame's, from its header to the end of the section
@@ -45,6 +48,7 @@ private:
     StreamCode d_code;
     std::map<const SignalMap*, Demapper> d_demappers;
     Bits d_header_bits;
+    Bits d_all_bits;
     Samples d_data;
     std::vector<float> d_variances;
     std::vector<float> d_posterior;

@@ -8,8 +8,13 @@ namespace {
 
 constexpr int leading_bytes = 2;
 constexpr int entry_bytes = 5;
-constexpr int more_flag = 0x8000;
-constexpr int slot_marker = FrameHeader::version << 4 | FrameChoice::codebook_modulation;
+constexpr int run_bytes = 4;
+constexpr int listed_flag = 1 << 23;
+constexpr int last_more_flag = 1 << 22;
+constexpr int slot_marker = 0x14;
+
+// On the air a codebook is 4 and 256-QAM is 5, so the same swap serves both ways.
+int swapped_on_air(int modulation) { return modulation / 2 == 2 ? 9 - modulation : modulation; }
 
 void append_entry(Bytes& bytes, const FrameHeader::Entry& entry)
 {
@@ -35,19 +40,27 @@ std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
 
 } // namespace
 
-int FrameHeader::size_in_bytes(int users, int field_bytes)
+int FrameHeader::size_in_bytes(int users, int field_bytes, bool is_lean)
 {
-    return leading_bytes + field_bytes + users * entry_bytes + crc_bytes;
+    return leading_bytes + field_bytes + users * (entry_bytes + (is_lean ? run_bytes : 0)) +
+           crc_bytes;
 }
 
 Bytes FrameHeader::to_bytes() const
 {
     Bytes bytes;
-    append(bytes, version << 4 | choice.modulation, 1);
+    append(bytes, (is_lean ? 2 : 1) << 4 | swapped_on_air(choice.modulation), 1);
     append(bytes, choice.rate_numerator, 1);
     std::ranges::copy(choice.fields, std::back_inserter(bytes));
-    for (const Entry& entry : users) {
-        append_entry(bytes, entry);
+    for (const Run& run : users) {
+        append_entry(bytes, run);
+        if (is_lean) {
+            append(bytes, run.packets, 1);
+            append(bytes,
+                   run.bytes | (run.is_listed ? listed_flag : 0) |
+                       (run.last_has_more ? last_more_flag : 0),
+                   3);
+        }
     }
     append_crc(bytes);
     return bytes;
@@ -56,18 +69,28 @@ Bytes FrameHeader::to_bytes() const
 std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t> bytes, int users,
                                                    int field_bytes)
 {
-    if (std::ssize(bytes) != size_in_bytes(users, field_bytes) || bytes[0] >> 4 != version ||
+    const int version = bytes.empty() ? 0 : bytes[0] >> 4;
+    FrameHeader header;
+    header.is_lean = version == 2;
+    if (version < 1 || version > 2 ||
+        std::ssize(bytes) != size_in_bytes(users, field_bytes, header.is_lean) ||
         !crc_holds(bytes)) {
         return std::nullopt;
     }
-    FrameHeader header;
-    header.choice.modulation = take(bytes, 1) & 0xf;
+    header.choice.modulation = swapped_on_air(take(bytes, 1) & 0xf);
     header.choice.rate_numerator = take(bytes, 1);
     header.choice.fields.assign(bytes.begin(), bytes.begin() + field_bytes);
     bytes = bytes.subspan(field_bytes);
     header.users.resize(users);
-    for (Entry& entry : header.users) {
-        entry = take_entry(bytes);
+    for (Run& run : header.users) {
+        run = {take_entry(bytes)};
+        if (header.is_lean) {
+            run.packets = take(bytes, 1);
+            const int field = take(bytes, 3);
+            run.bytes = field & (last_more_flag - 1);
+            run.last_has_more = (field & last_more_flag) != 0;
+            run.is_listed = (field & listed_flag) != 0;
+        }
     }
     return header;
 }

@@ -9,10 +9,11 @@
 // docs/frame-format.md is the specification.
 namespace gr::ngma {
 
+inline constexpr int more_flag = 0x8000; //!< Beside a length, in two bytes.
 inline constexpr int slot_overhead_bytes = 6 + crc_bytes;
 
 struct FrameHeader {
-    static constexpr int version = 1;
+    static constexpr int max_packets = 255; //!< Of each user, in a lean frame.
     static constexpr int sequence_modulus = 1 << 24;
 
     struct Entry {
@@ -21,11 +22,21 @@ struct FrameHeader {
         int sequence = 0;
     };
 
+    //! A user's packets in a frame. Their sequence numbers follow each other.
+    struct Run : Entry {
+        int packets = length > 0 ? 1 : 0;
+        int bytes = length;
+        bool last_has_more = more;
+        //! If not, all but the last are like the first, which is the entry.
+        bool is_listed = false;
+    };
+
     FrameChoice choice;
-    std::vector<Entry> users;
+    std::vector<Run> users;
+    bool is_lean = false; //!< Version 2, which may have several packets of each user.
 
     //! \param field_bytes of the access scheme's own
-    static int size_in_bytes(int users, int field_bytes);
+    static int size_in_bytes(int users, int field_bytes, bool is_lean);
     Bytes to_bytes() const;
 
     //! Nothing if the size, the CRC or the version is wrong.

@@ -116,6 +116,9 @@ LinkConfig::LinkConfig(const LinkSettings& settings)
 
     // Building the detector is the check that it suits the link.
     FrameFormat::for_slot(*this).payload().signal->detector();
+    if (has_lean_frames(*this)) {
+        header_section(*this).signal->detector();
+    }
 }
 
 int LinkConfig::users() const { return d_access->users(); }

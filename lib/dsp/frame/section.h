@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/access/signal.h"
+#include "dsp/frame/bit_order.h"
 #include "dsp/support/window.h"
 
 namespace gr::ngma {
@@ -14,16 +15,27 @@ struct Section {
     std::vector<int> stream_bits;  //!< Coded.
     std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
     std::shared_ptr<const Signal> signal;
+    BitOrder order{};
 
     //! The fewest symbols that carry the messages at this rate or less. Parity fills them.
     static Section holding(std::shared_ptr<const Signal> signal, std::vector<int> message_bytes,
-                           int rate_numerator);
+                           int rate_numerator, const HeaderPlace& header = {});
 
     int streams() const { return static_cast<int>(stream_bytes.size()); }
     int total_bits() const;
     int total_bytes() const;
     Window window() const { return {first_symbol, symbols}; }
     int end_symbol() const { return first_symbol + symbols; }
+
+    //! Calls visit(i, position) for each coded bit of a lean header, with its place among the bits.
+    template <typename Visit>
+    void for_header_bits(Visit visit) const
+    {
+        const int each = order.header.bits();
+        for (int i = 0; i < streams() * each; ++i) {
+            visit(i, i / each * stream_bits[0] + order.header.position(i % each, order.cell_bits));
+        }
+    }
 
     //! A stream's part of the section's bits or LLRs.
     template <typename T>

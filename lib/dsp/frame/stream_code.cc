@@ -5,7 +5,6 @@
 #include "dsp/support/soft_bits.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::ngma {
 namespace {
@@ -26,27 +25,13 @@ Bits gold_sequence(std::uint32_t seed, std::size_t length)
     return bits;
 }
 
-// Sent bit i is code bit (i stride) mod n. A stride near the golden section puts neighbours
-// far apart at every scale.
-template <typename Visit>
-void interleave(int length, Visit visit)
-{
-    auto stride = static_cast<int>(std::int64_t{length} * 618 / 1000);
-    while (std::gcd(stride, length) != 1) {
-        ++stride;
-    }
-    for (int sent = 0, coded = 0; sent < length; ++sent) {
-        visit(sent, coded);
-        coded += stride;
-        coded -= coded >= length ? length : 0;
-    }
-}
+int blocks_for(int bytes) { return divide_up(8 * bytes, LdpcCode::max_k); }
 
 // Calls visit(code, first info bit, first code bit) for the fewest blocks of nearly equal size.
 template <typename Visit>
 void for_each_block(int bytes, int bits, Visit visit)
 {
-    const int blocks = divide_up(8 * bytes, LdpcCode::max_k);
+    const int blocks = blocks_for(bytes);
     for (int block = 0; block < blocks; ++block) {
         const int info = 8 * part_start(bytes, blocks, block);
         const int coded = part_start(bits, blocks, block);
@@ -71,46 +56,66 @@ std::span<const std::uint8_t> StreamCode::scrambling(int scrambler, std::size_t 
     return d_scramblers[scrambler];
 }
 
-void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
-                        std::span<std::uint8_t> bits)
+std::span<const int> StreamCode::positions(const BitOrder& order, int sent_bits, int bytes)
 {
+    // Frames of one size mostly follow each other, but headers can ask for any.
+    constexpr std::size_t most_kept = 4;
+    const int blocks = std::max(blocks_for(bytes), 1);
+    const std::tuple key{order, sent_bits, blocks};
+    if (!d_positions.contains(key)) {
+        if (d_positions.size() == most_kept) {
+            d_positions.clear();
+        }
+        d_positions[key] = order.positions(sent_bits, blocks);
+    }
+    return d_positions[key];
+}
+
+void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
+                        std::span<std::uint8_t> bits, const BitOrder& order)
+{
+    const auto places = positions(order, count_of(bits), count_of(bytes));
     d_info.resize(8 * bytes.size());
     for (std::size_t i = 0; i < d_info.size(); ++i) {
         d_info[i] = bytes[i / 8] >> (7 - i % 8) & 1;
     }
-    d_coded.assign(bits.size(), 0);
-    for_each_block(count_of(bytes), count_of(bits), [&](const LdpcCode& code, int info, int coded) {
-        code.encode(std::span(d_info).subspan(info, code.k()),
-                    std::span(d_coded).subspan(coded, code.n()));
-    });
+    d_coded.assign(places.size(), 0);
+    for_each_block(count_of(bytes), count_of(places),
+                   [&](const LdpcCode& code, int info, int coded) {
+                       code.encode(std::span(d_info).subspan(info, code.k()),
+                                   std::span(d_coded).subspan(coded, code.n()));
+                   });
     const auto mask = scrambling(scrambler, bits.size());
-    interleave(count_of(bits), [bits, mask, word = d_coded.data()](int sent, int coded) {
-        bits[sent] = word[coded] ^ mask[sent];
-    });
+    const std::uint8_t* coded = d_coded.data();
+    for (const int sent : places) {
+        bits[sent] = *coded++ ^ mask[sent];
+    }
 }
 
 bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
-                        std::span<float> posterior)
+                        std::span<float> posterior, const BitOrder& order)
 {
     const auto mask = scrambling(scrambler, llr.size());
-    d_llr.resize(llr.size());
-    interleave(count_of(llr),
-               [&](int sent, int coded) { d_llr[coded] = llr[sent] * sign_of(mask[sent]); });
+    const auto places = positions(order, count_of(llr), count_of(bytes));
+    d_llr.resize(places.size());
+    std::ranges::transform(places, d_llr.begin(),
+                           [&](int sent) { return llr[sent] * sign_of(mask[sent]); });
 
     d_info.resize(8 * bytes.size());
-    d_posterior.assign(llr.size(), decoded_llr);
+    d_posterior.assign(places.size(), decoded_llr);
     bool converged = true;
-    for_each_block(count_of(bytes), count_of(llr), [&](const LdpcCode& code, int info, int coded) {
-        const auto beliefs = std::span(d_posterior).subspan(coded, code.n());
-        if (d_decoder
-                .decode(code, std::span(d_llr).subspan(coded, code.n()),
-                        std::span(d_info).subspan(info, code.k()), beliefs)
-                .converged) {
-            make_certain(beliefs);
-        } else {
-            converged = false;
-        }
-    });
+    for_each_block(count_of(bytes), count_of(places),
+                   [&](const LdpcCode& code, int info, int coded) {
+                       const auto beliefs = std::span(d_posterior).subspan(coded, code.n());
+                       if (d_decoder
+                               .decode(code, std::span(d_llr).subspan(coded, code.n()),
+                                       std::span(d_info).subspan(info, code.k()), beliefs)
+                               .converged) {
+                           make_certain(beliefs);
+                       } else {
+                           converged = false;
+                       }
+                   });
 
     for (std::size_t i = 0; i < bytes.size(); ++i) {
         int byte = 0;
@@ -119,9 +124,10 @@ bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std
         }
         bytes[i] = static_cast<std::uint8_t>(byte);
     }
-    interleave(count_of(llr), [&](int sent, int coded) {
-        posterior[sent] = d_posterior[coded] * sign_of(mask[sent]);
-    });
+    const float* belief = d_posterior.data();
+    for (const int sent : places) {
+        posterior[sent] = *belief++ * sign_of(mask[sent]);
+    }
     return converged;
 }
 

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "dsp/fec/ldpc_decoder.h"
+#include "dsp/frame/bit_order.h"
+
+#include <map>
 
 namespace gr::ngma {
 
@@ -12,18 +15,21 @@ class StreamCode
 public:
     explicit StreamCode(int ldpc_iterations);
 
-    //! Fills all of `bits`. No bytes give the bare scrambling sequence.
-    void encode(int scrambler, std::span<const std::uint8_t> bytes, std::span<std::uint8_t> bits);
+    //! Fills `bits`, but for a header's among them. No bytes give the bare scrambling sequence.
+    void encode(int scrambler, std::span<const std::uint8_t> bytes, std::span<std::uint8_t> bits,
+                const BitOrder& order = {});
 
     //! Returns whether every code block converged.
-    //! \param posterior the LLRs after decoding, in the order of `llr`
+    //! \param posterior the LLRs after decoding, in the order of `llr`; a header's stay
     bool decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
-                std::span<float> posterior);
+                std::span<float> posterior, const BitOrder& order = {});
 
 private:
     std::span<const std::uint8_t> scrambling(int scrambler, std::size_t length);
+    std::span<const int> positions(const BitOrder& order, int sent_bits, int bytes);
 
     LdpcDecoder d_decoder;
+    std::map<std::tuple<BitOrder, int, int>, std::vector<int>> d_positions;
     std::vector<Bits> d_scramblers;
     Bits d_info;
     Bits d_coded;

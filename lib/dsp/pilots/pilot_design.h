@@ -42,6 +42,8 @@ struct PilotDesign {
     float energy = 0; //!< In the echo cells, over a channel of unit gain.
     float data_power = 1;
     int clear_bins; //!< The Doppler bins that the data keeps clear of.
+    //! The Doppler shift that it is good for, in subcarrier spacings, if not the usual rule's.
+    std::optional<double> usable_bins{};
     bool data_reaches_echoes = false;
     int comb_spacing = 0; //!< Not 0 if the pilot fills every so many subcarriers, and no others.
 };

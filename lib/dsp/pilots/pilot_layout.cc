@@ -13,7 +13,8 @@ PilotLayout::PilotLayout(PilotDesign design, const PilotRequest& request)
       d_taps(request.taps),
       d_doppler_bins(request.doppler_bins),
       d_transmitters(request.transmitters),
-      d_usable_doppler(usable_doppler_bins(std::clamp(d_design.clear_bins, 2, d_doppler_bins)) /
+      d_usable_doppler(d_design.usable_bins.value_or(usable_doppler_bins(
+                           std::clamp(d_design.clear_bins, 2, d_doppler_bins))) /
                        waveform()->size()),
       d_pilot_samples(waveform()->symbol_length())
 {

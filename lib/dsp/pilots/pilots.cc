@@ -3,6 +3,7 @@
 
 #include "dsp/pilots/embedded.h"
 #include "dsp/pilots/inserted.h"
+#include "dsp/pilots/superimposed.h"
 #include "dsp/settings/setting.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
@@ -28,15 +29,24 @@ PilotDesign embedded_only(const PilotRequest& request)
     return std::move(*design);
 }
 
+// No data leaks into inserted blocks, so they can sample the channel at little above its Nyquist
+// rate. That relies on the blocks of the neighbouring symbols, and on the data at a frame's ends.
+PilotDesign sparse_pilot(const PilotRequest& request)
+{
+    PilotDesign design = inserted_pilot(request);
+    design.usable_bins = 0.36 * request.doppler_bins;
+    return design;
+}
+
 struct Kind {
     const char* name;
     PilotDesign (*design)(const PilotRequest&);
 };
 
 constexpr std::array kinds{
-    Kind{"auto", embedded_or_inserted},
-    Kind{"embedded", embedded_only},
-    Kind{"inserted", inserted_pilot},
+    Kind{"auto", embedded_or_inserted},       Kind{"embedded", embedded_only},
+    Kind{"inserted", inserted_pilot},         Kind{"sparse", sparse_pilot},
+    Kind{"superimposed", superimposed_pilot},
 };
 
 std::vector<Setting> declare()
@@ -48,8 +58,8 @@ std::vector<Setting> declare()
          .part = "pilots",
          .lifetime = agreed,
          .place = Setting::Name{"auto"},
-         .help = "Embedded among the cells, or inserted among the samples, which suits any "
-                 "waveform; auto embeds them where it can",
+         .help = "Embedded among the cells; inserted among the samples, which suits any waveform; "
+                 "the same but sparse; or added to the data. auto embeds them where it can",
          .names = [] { return names_in(kinds); },
          .needs = {{"access", {"rsma"}, true}}},
         {.name = "pilot_boost_db",

@@ -56,7 +56,7 @@ const Table& table()
 
 QamInformation qam_information(int modulation, double snr)
 {
-    constexpr std::array tables{table<0>, table<1>, table<2>, table<3>};
+    constexpr std::array tables{table<0>, table<1>, table<2>, table<3>, table<4>};
     const Table& values = tables[modulation]();
     // std::max keeps its first argument against NaN.
     const double place = std::min(std::max(0.0, to_db(snr) - lowest_db), count_of(values) - 1.001);

@@ -42,7 +42,7 @@ void demap_kernel(const Sample* symbols, const float* variances, std::size_t cou
     std::array<Sample, lanes> symbol_lanes{};
     std::array<float, lanes> variance_lanes{};
     std::array<float, lanes> llr_lanes{};
-    std::array<float, std::size_t{8} * lanes> metrics{};
+    std::array<float, std::size_t{16} * lanes> metrics{};
     for (; first < count; first += lanes) {
         const std::size_t used = std::min<std::size_t>(lanes, count - first);
         std::copy_n(symbols + first, used, symbol_lanes.begin());

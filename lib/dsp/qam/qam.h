@@ -8,8 +8,7 @@
 
 namespace gr::ngma {
 
-//! In the order of the frame header's modulation field.
-inline constexpr std::array modulation_names{"bpsk", "qpsk", "16qam", "64qam"};
+inline constexpr std::array modulation_names{"bpsk", "qpsk", "16qam", "64qam", "256qam"};
 
 //! Gray-labelled constellations of unit mean energy, as in 3GPP TS 38.211, section 5.1.
 //! BPSK lies on the real axis.
@@ -37,8 +36,8 @@ public:
 private:
     int d_axes;
     int d_axis_bits;
-    float d_unit;                    // Half the distance between neighbours.
-    std::array<float, 8> d_levels{}; // By an axis's bits, the first one highest.
+    float d_unit;                     // Half the distance between neighbours.
+    std::array<float, 16> d_levels{}; // By an axis's bits, the first one highest.
 };
 
 } // namespace gr::ngma

@@ -7,9 +7,17 @@
 #include <algorithm>
 
 namespace gr::ngma {
+namespace {
 
-AntennaTracker::AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators)
+constexpr int max_carrier_moves = 3;
+
+} // namespace
+
+AntennaTracker::AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators,
+                               bool follows_carrier)
     : d_estimators(estimators),
+      d_follows_carrier((follows_carrier || estimators.size() > 1) &&
+                        estimators[0]->follows_carrier()),
       d_symbol_length(estimators[0]->layout().waveform()->symbol_length()),
       d_removed(estimators.size())
 {
@@ -42,22 +50,50 @@ void AntennaTracker::remove_echo(int transmitter, std::size_t window, std::span<
                    std::plus());
 }
 
+// To the middle of the fit's Doppler spread, if that is worth another fit. Says whether it was.
+bool AntennaTracker::move_carrier(int transmitter, std::size_t window)
+{
+    if (!d_follows_carrier || !hears(transmitter, window)) {
+        return false;
+    }
+    const Estimator& estimator = *d_estimators[transmitter];
+    ChannelFit& own = own_fit(transmitter, window);
+    const double usable = estimator.layout().usable_doppler();
+    const double middle = std::clamp(estimator.central_doppler(own), -2 * usable, 2 * usable);
+    if (!(std::abs(middle - own.carrier) > 0.2 * usable)) {
+        return false;
+    }
+    own.carrier = middle;
+    return true;
+}
+
 void AntennaTracker::fit_pilots(std::size_t window)
 {
     const auto samples = d_windows[window].of(std::span(d_samples), d_symbol_length);
+    for (int j = 0; j < transmitters(); ++j) {
+        own_fit(j, window).carrier = window > 0 ? fit(j, window - 1).carrier : 0;
+    }
     if (transmitters() == 1) {
         d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+        for (int move = 0; move < max_carrier_moves && move_carrier(0, window); ++move) {
+            d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+        }
         return;
     }
-    // Doppler spreads each pilot into its neighbours' cells, so go round twice.
+    // Doppler spreads each pilot into its neighbours' cells, so go round twice. After that, only
+    // those whose carrier still moves are fitted again.
     d_residual.assign(samples.begin(), samples.end());
-    for (int turn = 0; turn < 2 * transmitters(); ++turn) {
-        const int transmitter = turn % transmitters();
-        if (turn >= transmitters()) {
-            restore_echo(transmitter);
+    for (int round = 0; round <= max_carrier_moves; ++round) {
+        for (int j = 0; j < transmitters(); ++j) {
+            if (round > 0) {
+                if (!move_carrier(j, window) && round > 1) {
+                    continue;
+                }
+                restore_echo(j);
+            }
+            d_estimators[j]->fit_pilots(d_residual, own_fit(j, window));
+            remove_echo(j, window, {});
         }
-        d_estimators[transmitter]->fit_pilots(d_residual, own_fit(transmitter, window));
-        remove_echo(transmitter, window, {});
     }
 }
 

@@ -12,7 +12,7 @@ class AntennaTracker
 {
 public:
     //! \param estimators each transmitter's; they must outlive the tracker
-    explicit AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators);
+    AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators, bool follows_carrier);
 
     // As for ChannelTracker. The windows must last while the frame is used.
     void start(std::span<const Sample> samples, std::span<const Window> windows, float enough_snr);
@@ -42,10 +42,12 @@ private:
         return d_fits[window * d_estimators.size() + transmitter];
     }
     bool hears(int transmitter, std::size_t window) const;
+    bool move_carrier(int transmitter, std::size_t window);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 
     std::span<const std::unique_ptr<Estimator>> d_estimators;
+    bool d_follows_carrier;
     std::size_t d_symbol_length;
     std::span<const Window> d_windows;
     std::vector<ChannelFit> d_fits;

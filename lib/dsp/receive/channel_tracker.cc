@@ -31,13 +31,13 @@ float tone_over_rest(std::span<const Sample> samples, std::size_t taps)
 } // namespace
 
 ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts,
-                               int antennas)
+                               int antennas, bool follows_carrier)
     : d_symbol_length(layouts[0]->waveform()->symbol_length()), d_taps(antennas * layouts.size())
 {
     for (const auto& layout : layouts) {
         d_estimators.push_back(make_estimator(settings, layout));
     }
-    d_antennas.assign(antennas, AntennaTracker(d_estimators));
+    d_antennas.assign(antennas, AntennaTracker(d_estimators, follows_carrier));
 }
 
 void ChannelTracker::start(std::span<const Sample> samples, int symbols, float enough_snr)

@@ -12,7 +12,9 @@ class ChannelTracker final : public ChannelSource
 {
 public:
     //! \param layouts each transmitter's
-    ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts, int antennas);
+    //! \param follows_carrier of a lone transmitter too. Those of several are always followed.
+    ChannelTracker(const LinkSettings& settings, const PilotLayouts& layouts, int antennas,
+                   bool follows_carrier = false);
 
     //! Takes a frame's samples, [antenna][symbol][sample], each antenna at any level.
     //! \param symbols    how many of them have pilots

@@ -13,8 +13,9 @@ namespace gr::ngma {
 
 FrameReceiver::FrameReceiver(const LinkConfig& config, const LinkSettings& estimator)
     : d_codec(config),
-      d_channel(estimator, config.access().layouts(), config.antennas()),
-      d_decoder(config.settings().ldpc_iterations)
+      d_channel(estimator, config.access().layouts(), config.antennas(), has_lean_frames(config)),
+      d_decoder(config.settings().ldpc_iterations),
+      d_lean_header(header_section(config), header_bytes(config), LinkSettings().ldpc_iterations)
 {
 }
 
@@ -31,10 +32,13 @@ Detector& FrameReceiver::detector(const Section& section)
     return *d_detectors[section.signal];
 }
 
-Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section)
+Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section,
+                               const FrameHeader* header)
 {
     const LinkSettings& settings = d_codec.config().settings();
-    d_decoder.start(section);
+    d_decoder.start(section, header != nullptr && header->is_lean
+                                 ? d_codec.lean_header_bits(*header)
+                                 : std::span<const std::uint8_t>());
     return {channel,
             detector(section),
             d_decoder,
@@ -57,6 +61,10 @@ std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample>
     constexpr float enough_snr = 32;
     const Section section = header_section(d_codec.config());
     d_channel.start(samples, section.symbols, enough_snr);
+    if (has_lean_frames(d_codec.config())) {
+        d_loop.run({d_channel, detector(section), d_lean_header, section.window(), 1});
+        return FrameFormat::parse(d_codec.config(), d_lean_header.bytes());
+    }
     d_loop.run(start(d_channel, section));
     return FrameFormat::parse(d_codec.config(), d_decoder.bytes());
 }
@@ -69,7 +77,7 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
     const FlushDenormals flush;
     d_channel.start(samples, format.payload().end_symbol());
     std::vector<Measurement> measured_on_pilots;
-    Loop::Job job = start(d_channel, format.payload());
+    Loop::Job job = start(d_channel, format.payload(), &format.header());
     job.map_lead = [&](int transmitter, std::span<Sample> cells) {
         d_codec.map_header(format.header(), transmitter, cells);
     };
@@ -154,7 +162,7 @@ Bytes FrameReceiver::receive_with_known_channel(const FrameFormat& format,
     KnownChannel channel(detector(format.payload()).shape(), config.antennas(),
                          config.access().layouts());
     channel.start(samples, taps, config.settings().channel_taps, variances);
-    d_loop.run(start(channel, format.payload()));
+    d_loop.run(start(channel, format.payload(), &format.header()));
     return d_decoder.bytes();
 }
 

@@ -3,6 +3,7 @@
 
 #include "dsp/frame/frame_codec.h"
 #include "dsp/receive/channel_tracker.h"
+#include "dsp/receive/lean_header_decoder.h"
 #include "dsp/receive/loop.h"
 #include "dsp/receive/section_decoder.h"
 
@@ -46,7 +47,8 @@ public:
 
 private:
     Detector& detector(const Section& section);
-    Loop::Job start(ChannelSource& channel, const Section& section);
+    Loop::Job start(ChannelSource& channel, const Section& section,
+                    const FrameHeader* header = nullptr);
     void check_length(const FrameFormat& format, std::span<const Sample> samples) const;
     Payload receive(const FrameFormat& format, std::span<const Sample> samples,
                     Neighbourhood* neighbours);
@@ -56,6 +58,7 @@ private:
     ChannelTracker d_channel;
     std::map<std::shared_ptr<const Signal>, std::unique_ptr<Detector>> d_detectors;
     SectionDecoder d_decoder;
+    LeanHeaderDecoder d_lean_header;
     Loop d_loop;
 };
 

@@ -7,12 +7,15 @@
 
 namespace gr::ngma {
 
-void SectionDecoder::start(const Section& section)
+void SectionDecoder::start(const Section& section, std::span<const std::uint8_t> header_bits)
 {
     d_section = section;
     d_bytes.assign(section.total_bytes(), 0);
     d_posterior.assign(section.total_bits(), 0.0F);
     d_converged.assign(section.streams(), false);
+    section.for_header_bits([&](int i, int position) {
+        d_posterior[position] = header_bits[i] != 0 ? -decoded_llr : decoded_llr;
+    });
 }
 
 bool SectionDecoder::decode(const Detector& detector)
@@ -28,7 +31,7 @@ bool SectionDecoder::decode(const Detector& detector)
                 turn == Detector::Turn::never ||
                 d_code.decode(d_section.first_scrambler + stream, llr,
                               nth_of_sizes(std::span(d_bytes), d_section.stream_bytes, stream),
-                              posterior);
+                              posterior, d_section.order);
         }
     }
     return std::ranges::find(d_converged, false) == d_converged.end();

@@ -13,7 +13,8 @@ class SectionDecoder final : public Decoder
 public:
     explicit SectionDecoder(int ldpc_iterations) : d_code(ldpc_iterations) {}
 
-    void start(const Section& section);
+    //! \param header_bits of a lean header that lies among the section's
+    void start(const Section& section, std::span<const std::uint8_t> header_bits);
     bool decode(const Detector& detector) override;
     std::span<const float> posterior() const override { return d_posterior; }
     void give_up(int stream) override;

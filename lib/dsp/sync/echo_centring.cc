@@ -10,6 +10,9 @@ namespace gr::ngma {
 
 void EchoCentring::expect(const FrameHeader& header)
 {
+    if (header.is_lean) {
+        return;
+    }
     const Waveform& waveform = *d_codec.config().waveform();
     const std::size_t symbols = header_section(d_codec.config()).symbols;
     d_cells.resize(symbols * waveform.size());
@@ -28,6 +31,14 @@ EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
     d_samples.resize(static_cast<std::size_t>(window.count) * length);
     if (fit != nullptr) {
         d_fit = *fit;
+    } else {
+        d_fit.carrier = 0;
+        estimator.fit_pilots(d_samples, d_fit);
+    }
+    if (has_lean_frames(d_codec.config())) {
+        return from_pilots(estimator, level);
+    }
+    if (fit != nullptr) {
         // Mostly the pilot alone shows that all is well, and the dearer fit to the header is
         // spared. Below 13 dB the noise hides what a better carrier would gain, so it moves only a
         // little.
@@ -38,8 +49,6 @@ EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
             rough.frequency = std::clamp(rough.frequency, -small, small);
             return rough;
         }
-    } else {
-        estimator.fit_pilots(d_samples, d_fit);
     }
     d_no_uncertainty.resize(window.count);
     estimator.refit(d_samples, sent(), d_no_uncertainty, d_fit);
@@ -53,17 +62,29 @@ EchoCentring::Correction EchoCentring::correction_for(Estimator& estimator, doub
 
     // A path beyond the estimator's range is first brought within it.
     const double usable = estimator.layout().usable_doppler();
-    Correction best{0,
-                    std::abs(stray_doppler) > 1.4 * usable
-                        ? stray_doppler - std::copysign(1.2 * usable, stray_doppler)
-                        : estimator.central_doppler(d_fit),
-                    unexplained * level * level, std::abs(stray_doppler) > 1.4 * usable};
-    // The timing moves only for a gain that the payload would notice.
+    return {best_delay(unexplained),
+            std::abs(stray_doppler) > 1.4 * usable
+                ? stray_doppler - std::copysign(1.2 * usable, stray_doppler)
+                : estimator.central_doppler(d_fit),
+            unexplained * level * level, std::abs(stray_doppler) > 1.4 * usable};
+}
+
+EchoCentring::Correction EchoCentring::from_pilots(const Estimator& estimator, double level)
+{
+    d_profile.assign(delays(), 0.0);
+    std::ranges::copy(d_fit.tap_power, d_profile.begin() + taps());
+    return {best_delay(d_fit.noise), estimator.central_doppler(d_fit), d_fit.noise * level * level};
+}
+
+// The timing moves only for a gain that the payload would notice.
+int EchoCentring::best_delay(double unexplained) const
+{
+    int best = 0;
     double least = power_lost(0) - 0.1 * unexplained;
     for (int delay = -taps(); delay <= taps() && least > 0; ++delay) {
         if (const double lost = power_lost(delay); lost < least) {
             least = lost;
-            best.delay = delay;
+            best = delay;
         }
     }
     return best;

@@ -8,7 +8,8 @@ namespace gr::ngma {
 
 //! The preamble shows only the strong paths, and so puts those in the middle of the taps and of the
 //! Doppler range. A weak path at the far end of either is then lost, and acts as noise. Once a
-//! header has decoded all its samples are known, and show paths down to the noise.
+//! header has decoded all its samples are known, and show paths down to the noise. A lean
+//! header leaves most of its symbols unknown, so there the pilots must do.
 class EchoCentring
 {
 public:
@@ -30,6 +31,8 @@ public:
 
 private:
     Correction correction_for(Estimator& estimator, double level);
+    Correction from_pilots(const Estimator& estimator, double level);
+    int best_delay(double unexplained) const;
     double correlate_residual(Estimator& estimator);
     double find_stray_echoes(const PilotLayout& layout, double unexplained);
     double power_lost(int delay) const;

@@ -81,7 +81,8 @@ double highest_rate(const FrameFormat& format)
     double rate = 0;
     for (int stream = 0; stream < format.payload().streams(); ++stream) {
         rate = std::max(rate, 8.0 * format.payload().stream_bytes[stream] /
-                                  format.payload().stream_bits[stream]);
+                                  (format.payload().stream_bits[stream] -
+                                   format.payload().order.header.bits()));
     }
     return rate;
 }
@@ -91,8 +92,9 @@ py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<
                  std::optional<double> code_rate)
 {
     const auto packets = to_packets(data, more, {modulation, code_rate});
+    const LinkConfig& config = modem.fixed().config;
     const auto format = FrameFormat::for_packets(
-        modem.fixed().config, packets, for_each_user("sequence", sequence, packets.size()));
+        config, packets, for_each_user("sequence", sequence, config.users_per_transmitter()));
     Bits bits;
     modem.use(
         [&](Modem& kernel) { kernel.codec.encode(format.payload(), format.pack(packets), bits); });

@@ -4,6 +4,7 @@
 #include "settings.h"
 
 #include "dsp/access/rsma.h"
+#include "dsp/frame/format.h"
 #include "dsp/pilots/inserted.h"
 #include "dsp/waveform/waveforms.h"
 
@@ -209,6 +210,8 @@ void bind_link_config(py::module_& module)
         .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
         .def_property_readonly("ports", &LinkConfig::ports,
                                "1, but for precoded RSMA and two streams.")
+        .def("packets_in_a_frame", &packets_in_a_frame, "packet_bytes"_a,
+             "Of each user, when enough of this size are waiting. 1, but for lean frames.")
         .def_property_readonly("antennas", &LinkConfig::antennas, "The receiver's.")
         .def_property_readonly(
             "plan", [](const LinkConfig& config) { return rsma_plan_of(config.access()); },

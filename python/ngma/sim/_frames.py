@@ -23,6 +23,7 @@ LEFT_TO_THE_LINK = ("refinements", "ldpc_iterations")
 RSMA_KEYS = (*RSMA_GRID, "pilot_layout", "common_modulation")
 PLANNED = ("common_load", "power_ratio_db", "common_rate", "private_rate")
 RAYS_PERIOD_S = 100  # Each frame starts at any time within this, so that rays meet in any phase.
+Sent = NDArray[np.uint8]  # (packets, users, bytes)
 SILENCE = 100  # Symbol periods before and after each burst.
 
 
@@ -78,12 +79,11 @@ class FramedSystem:
             self._spreads["max_delay_s"] = scenario.user_delay_s
         self._link.start(self._spreads, **self._channel)
 
-        packets = [bytes(self._size)] * config.users
-        self._symbols = self._modem.encode(packets[: config.users // config.transmitters])[
-            0
-        ].symbols
+        self._rounds = config.packets_in_a_frame(self._size)
+        packets = [bytes(self._size)] * (config.users * self._rounds)
+        self._symbols = self._modem.encode(packets[:: config.transmitters])[0].symbols
         periods = len(self._link.transmit(packets)[0]) / self._oversampling
-        bits = 8 * self._size * config.users
+        bits = 8 * self._size * len(packets)
         self.frame = FrameSize(periods, periods, True, 10 * math.log10(bits / periods))
         used = config.settings
         chosen = {key: used[key] for key in (*LEFT_TO_THE_LINK, *RSMA_KEYS)} | chirps_of(config)
@@ -107,29 +107,35 @@ class FramedSystem:
         symbols = oversampled(burst, factor)[first : first + self._symbols * length]
         return count_peaks(symbols.reshape(-1, length), 1)
 
-    def _note(self, sent: list[bytes], packets: list[Packet], wrong: NDArray[np.int64]) -> None:
-        """Lowers each user's wrong bits and bytes to those of the frame just received."""
-        arrived = {packet.user for packet in packets if packet.data == sent[packet.user]}
+    def _note(self, sent: Sent, packets: list[Packet], wrong: NDArray[np.int64]) -> None:
+        """Lowers each user's wrong bits, bytes and packets to those of the frame just received."""
         for user, decided in enumerate(self._modem._decided()):
-            if len(decided) == self._size:
-                differences = np.frombuffer(decided, np.uint8) ^ np.frombuffer(sent[user], np.uint8)
-                counts = [np.unpackbits(differences).sum(), np.count_nonzero(differences)]
+            if len(decided) == sent[:, user].size:
+                differences = np.frombuffer(decided, np.uint8) ^ sent[:, user].ravel()
+                lost = self._rounds - sum(
+                    packet.user == user
+                    and packet.sequence < self._rounds
+                    and packet.data == sent[packet.sequence, user].tobytes()
+                    for packet in packets
+                )
+                counts = [np.unpackbits(differences).sum(), np.count_nonzero(differences), lost]
                 # A packet is lost too if only its CRC is wrong.
-                wrong[user] = np.clip(counts, user not in arrived, wrong[user])
+                wrong[user] = np.clip(counts, lost, wrong[user])
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
-        link, users = self._link, self._config.users
+        link, users, size = self._link, self._config.users, self._size * self._rounds
         synchronizer, silence = Synchronizer(self._config), round(SILENCE * self._oversampling)
-        wrong = np.tile([4 * self._size, self._size], (frames, users, 1))
+        wrong = np.tile([4 * size, size, self._rounds], (frames, users, 1))
         snr_db, histograms = -10 * math.log10(self.noise(ebn0_db)), []
         for frame in range(frames):
-            sent = [rng.bytes(self._size) for _ in range(users)]
+            packets = [rng.bytes(self._size) for _ in range(self._rounds * users)]
+            sent = np.frombuffer(b"".join(packets), np.uint8).reshape(self._rounds, users, -1)
             drawn = {"seed": int(rng.integers(2**63)), "start_s": rng.random() * self._period_s}
             link.start(self._spreads, snr_db=snr_db, **drawn, **self._channel)
-            bursts = link.transmit(sent)
+            bursts = link.transmit(packets)
             histograms += [self._peaks(burst) for burst in bursts if peaks]
             if self._is_known:
-                self._note(sent, link.receive_knowing(self._modem, sent), wrong[frame])
+                self._note(sent, link.receive_knowing(self._modem, packets), wrong[frame])
                 continue
             samples = link.carry([np.pad(burst, silence) for burst in bursts])
             for found in synchronizer.process(samples):
@@ -137,7 +143,9 @@ class FramedSystem:
         return Errors(
             wrong[..., 0],
             wrong[..., 1],
-            [8 * self._size] * users,
-            [self._size] * users,
+            [8 * size] * users,
+            [size] * users,
             peaks=np.sum(histograms, axis=0) if peaks else None,
+            blocks_per_frame=self._rounds,
+            blocks=wrong[..., 2],
         )

@@ -19,6 +19,9 @@ class Errors:
     # For each frame, the energy of the estimate's error and of the channel itself.
     misfit: NDArray[np.float64] | None = None
     peaks: NDArray[np.int64] | None = None  # As count_peaks gives them.
+    # Where a user has several blocks in a frame: their number, and for each frame and user the lost.
+    blocks_per_frame: int = 1
+    blocks: NDArray[np.int64] | None = None
 
 
 @dataclass(frozen=True)
@@ -57,13 +60,16 @@ class Tally:
         self.trials = dict(
             zip(
                 METRICS,
-                (batch.bits_per_frame, batch.symbols_per_frame, [1] * batch.bits.shape[1]),
+                (
+                    batch.bits_per_frame,
+                    batch.symbols_per_frame,
+                    [batch.blocks_per_frame] * batch.bits.shape[1],
+                ),
                 strict=True,
             )
         )
-        for metric, counts in zip(
-            METRICS, (batch.bits, batch.symbols, batch.bits > 0), strict=True
-        ):
+        lost = batch.bits > 0 if batch.blocks is None else batch.blocks
+        for metric, counts in zip(METRICS, (batch.bits, batch.symbols, lost), strict=True):
             self.errors[metric] = (counts.sum(axis=0) + self.errors.get(metric, 0)).tolist()
             self.squares[metric] = self.squares.get(metric, 0) + int(
                 (counts.sum(axis=1) ** 2).sum()
