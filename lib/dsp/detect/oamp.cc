@@ -71,13 +71,20 @@ private:
     // Fills d_fresh, and returns the variance about it.
     float believe(std::span<const float> posterior, int symbol, int user)
     {
-        if (d_turbo) {
+        // Up to QPSK, each bit has an axis to itself, and so the posterior LLRs say it all.
+        const bool needs_priors = d_turbo || d_alphabet.bits_per_symbol() > 2;
+        if (needs_priors) {
             d_extrinsic.resize(posterior.size());
             std::ranges::transform(posterior, own_llr(user, symbol), d_extrinsic.begin(),
                                    extrinsic_llr);
+        }
+        if (d_turbo) {
             return d_alphabet.soft_map(d_extrinsic, d_fresh);
         }
-        const float variance = d_alphabet.soft_map(posterior, d_fresh);
+        const float variance = needs_priors ? d_alphabet.posterior(row(d_estimates, symbol, user),
+                                                                   row(d_variances, symbol, user),
+                                                                   d_extrinsic, d_fresh)
+                                            : d_alphabet.soft_map(posterior, d_fresh);
         return make_extrinsic(d_fresh, variance, row(d_estimates, symbol, user),
                               row(d_variances, symbol, user), 1);
     }

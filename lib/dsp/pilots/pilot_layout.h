@@ -18,6 +18,8 @@ public:
     int doppler_bins() const { return d_doppler_bins; }
     //! The largest Doppler shift to either side that the pilot is good for, in cycles per sample.
     double usable_doppler() const { return d_usable_doppler; }
+    //! Whether it samples the channel so seldom that one symbol cannot tell a shift from its alias.
+    bool is_sparse() const { return d_design.usable_bins.has_value(); }
 
     // As in PilotDesign.
     float pilot_energy() const { return d_design.energy; }

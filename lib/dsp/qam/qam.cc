@@ -64,6 +64,69 @@ void demap_kernel(const Sample* symbols, const float* variances, std::size_t cou
     }
 }
 
+// The first two moments of one axis, under exp(metric) with the priors added.
+void axis_moments(Floats value, Floats precision, const float* priors, int axis_bits,
+                  const float* levels, Floats& mean, Floats& square)
+{
+    std::array<float, std::size_t{16} * lanes> metrics{};
+    Floats best = splat(-1e30F);
+    for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
+        const Floats level = splat(levels[label]);
+        Floats metric = (value + value - level) * level * precision;
+        for (int bit = 0; bit < axis_bits; ++bit) {
+            if ((label >> (axis_bits - 1 - bit) & 1) != 0) {
+                metric = metric - load(priors + bit * lanes);
+            }
+        }
+        best = hn::Max(best, metric);
+        store(metric, &metrics[label * lanes]);
+    }
+    Floats total = mean = square = splat(0.0F);
+    for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
+        const Floats weight = bounded_exp(load(&metrics[label * lanes]) - best);
+        total = total + weight;
+        mean = mean + weight * splat(levels[label]);
+        square = square + weight * splat(levels[label] * levels[label]);
+    }
+    mean = mean / total;
+    square = square / total;
+}
+
+float posterior_kernel(const Sample* symbols, const float* variances, const float* prior_llr,
+                       std::size_t count, int axes, int axis_bits, const float* levels,
+                       Sample* means)
+{
+    std::array<Sample, lanes> symbol_lanes{};
+    std::array<float, lanes> variance_lanes{};
+    std::array<float, std::size_t{4} * lanes> priors{};
+    std::array<float, std::size_t{2} * lanes> moments{};
+    float variance = 0;
+    for (std::size_t first = 0; first < count; first += lanes) {
+        const std::size_t used = std::min<std::size_t>(lanes, count - first);
+        std::copy_n(symbols + first, used, symbol_lanes.begin());
+        std::copy_n(variances + first, used, variance_lanes.begin());
+        std::fill_n(means + first, used, Sample());
+        const Observation seen = observe(symbol_lanes.data(), variance_lanes.data());
+        for (int axis = 0; axis < axes; ++axis) {
+            for (std::size_t at = 0; at < used * axis_bits; ++at) {
+                priors[at % axis_bits * lanes + at / axis_bits] =
+                    prior_llr[(first * axis_bits + at) * axes + axis];
+            }
+            Floats mean = splat(0.0F);
+            Floats square = mean;
+            axis_moments(axis == 0 ? seen.value.re : seen.value.im, seen.precision, priors.data(),
+                         axis_bits, levels, mean, square);
+            store(mean, moments.data());
+            store(square - mean * mean, &moments[lanes]);
+            for (std::size_t lane = 0; lane < used; ++lane) {
+                as_floats(means + first + lane)[axis] = moments[lane];
+                variance += std::max(moments[lanes + lane], 0.0F);
+            }
+        }
+    }
+    return variance;
+}
+
 } // namespace gr::ngma::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -72,6 +135,7 @@ namespace gr::ngma {
 
 HWY_EXPORT(mean_signs_kernel);
 HWY_EXPORT(demap_kernel);
+HWY_EXPORT(posterior_kernel);
 
 Qam::Qam(std::string_view modulation)
 {
@@ -125,6 +189,18 @@ void Qam::demap(std::span<const Sample> symbols, std::span<const float> variance
     HWY_DYNAMIC_DISPATCH(demap_kernel)
     (symbols.data(), variances.data(), symbols.size(), d_axes, d_axis_bits, d_levels.data(),
      llr.data());
+}
+
+float Qam::posterior(std::span<const Sample> symbols, std::span<const float> variances,
+                     std::span<const float> prior_llr, std::span<Sample> means) const
+{
+    check_size("variances", variances.size(), symbols.size());
+    check_size("means", means.size(), symbols.size());
+    check_size("llr", prior_llr.size(), symbols.size() * bits_per_symbol());
+    return HWY_DYNAMIC_DISPATCH(posterior_kernel)(symbols.data(), variances.data(),
+                                                  prior_llr.data(), symbols.size(), d_axes,
+                                                  d_axis_bits, d_levels.data(), means.data()) /
+           static_cast<float>(std::max<std::size_t>(means.size(), 1));
 }
 
 float Qam::soft_map(std::span<const float> llr, std::span<Sample> means,

@@ -33,6 +33,12 @@ public:
     float soft_map(std::span<const float> llr, std::span<Sample> means,
                    std::span<float> variances = {}) const;
 
+    //! Each symbol's mean given both its observation, as for demap(), and what else is known of its
+    //! bits. Unlike their LLRs, this keeps how the bits depend on each other. Returns as
+    //! soft_map().
+    float posterior(std::span<const Sample> symbols, std::span<const float> variances,
+                    std::span<const float> prior_llr, std::span<Sample> means) const;
+
 private:
     int d_axes;
     int d_axis_bits;

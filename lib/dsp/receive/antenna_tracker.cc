@@ -16,8 +16,9 @@ constexpr int max_carrier_moves = 3;
 AntennaTracker::AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators,
                                bool follows_carrier)
     : d_estimators(estimators),
-      d_follows_carrier((follows_carrier || estimators.size() > 1) &&
-                        estimators[0]->follows_carrier()),
+      d_follows_carrier(
+          (follows_carrier || estimators.size() > 1 || estimators[0]->layout().is_sparse()) &&
+          estimators[0]->follows_carrier()),
       d_symbol_length(estimators[0]->layout().waveform()->symbol_length()),
       d_removed(estimators.size())
 {
@@ -53,18 +54,30 @@ void AntennaTracker::remove_echo(int transmitter, std::size_t window, std::span<
 // To the middle of the fit's Doppler spread, if that is worth another fit. Says whether it was.
 bool AntennaTracker::move_carrier(int transmitter, std::size_t window)
 {
-    if (!d_follows_carrier || !hears(transmitter, window)) {
+    const Estimator& estimator = *d_estimators[transmitter];
+    if (!d_follows_carrier || !hears(transmitter, window) ||
+        (estimator.layout().is_sparse() && d_windows[window].count == 1)) {
         return false;
     }
-    const Estimator& estimator = *d_estimators[transmitter];
     ChannelFit& own = own_fit(transmitter, window);
     const double usable = estimator.layout().usable_doppler();
     const double middle = std::clamp(estimator.central_doppler(own), -2 * usable, 2 * usable);
-    if (!(std::abs(middle - own.carrier) > 0.2 * usable)) {
+    if (!(std::abs(middle - own.carrier) >
+          (estimator.layout().is_sparse() ? 0.05 : 0.2) * usable)) {
         return false;
     }
     own.carrier = middle;
     return true;
+}
+
+void AntennaTracker::fit_and_follow(std::span<const Sample> samples, std::size_t window,
+                                    double carrier)
+{
+    own_fit(0, window).carrier = carrier;
+    d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+    for (int move = 0; move < max_carrier_moves && move_carrier(0, window); ++move) {
+        d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+    }
 }
 
 void AntennaTracker::fit_pilots(std::size_t window)
@@ -74,9 +87,17 @@ void AntennaTracker::fit_pilots(std::size_t window)
         own_fit(j, window).carrier = window > 0 ? fit(j, window - 1).carrier : 0;
     }
     if (transmitters() == 1) {
-        d_estimators[0]->fit_pilots(samples, own_fit(0, window));
-        for (int move = 0; move < max_carrier_moves && move_carrier(0, window); ++move) {
-            d_estimators[0]->fit_pilots(samples, own_fit(0, window));
+        fit_and_follow(samples, window, fit(0, window).carrier);
+        // A carrier that starts too far off settles on an alias, which explains less.
+        const PilotLayout& layout = d_estimators[0]->layout();
+        for (const double side : {-0.8, 0.8}) {
+            if (d_follows_carrier && layout.is_sparse() && window == 0 && d_windows[0].count > 1) {
+                d_rough_fit = fit(0, 0);
+                fit_and_follow(samples, 0, side * layout.usable_doppler());
+                if (d_rough_fit.noise < 1.1F * fit(0, 0).noise) {
+                    own_fit(0, 0) = d_rough_fit;
+                }
+            }
         }
         return;
     }

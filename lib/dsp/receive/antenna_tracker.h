@@ -43,6 +43,7 @@ private:
     }
     bool hears(int transmitter, std::size_t window) const;
     bool move_carrier(int transmitter, std::size_t window);
+    void fit_and_follow(std::span<const Sample> samples, std::size_t window, double carrier);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 

@@ -73,7 +73,9 @@ EchoCentring::Correction EchoCentring::from_pilots(const Estimator& estimator, d
 {
     d_profile.assign(delays(), 0.0);
     std::ranges::copy(d_fit.tap_power, d_profile.begin() + taps());
-    return {best_delay(d_fit.noise), estimator.central_doppler(d_fit), d_fit.noise * level * level};
+    return {best_delay(d_fit.noise),
+            estimator.layout().is_sparse() ? 0 : estimator.central_doppler(d_fit),
+            d_fit.noise * level * level};
 }
 
 // The timing moves only for a gain that the payload would notice.

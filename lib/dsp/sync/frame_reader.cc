@@ -89,7 +89,13 @@ void FrameReader::steer(Estimator& estimator)
     d_home_delay = d_home_delay.value_or(delay / power);
     const double lateness = (delay / power - *d_home_delay) / (2.0 * static_cast<double>(length));
     d_lock.step = d_nominal_step * (1 + std::clamp(lateness, -max_clock_offset, max_clock_offset));
-    d_lock.frequency += 0.5 * doppler / power / d_lock.step;
+    // A lean frame's receiver follows the carrier itself, and each step here puts a kink in its
+    // taps.
+    if (!d_frame.format.header().is_lean ||
+        (!estimator.layout().is_sparse() &&
+         std::abs(doppler / power) > 1.3 * estimator.layout().usable_doppler())) {
+        d_lock.frequency += 0.5 * doppler / power / d_lock.step;
+    }
 }
 
 } // namespace gr::ngma

@@ -128,6 +128,16 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
         lock.frequency = found->coarse_frequency;
         format = read_header(lock);
     }
+    // The preamble shows one instant's Doppler shift, which may lie at one end of the spread. Lean
+    // frames have pilots that are cut to that spread.
+    const double first_frequency = found->header.frequency;
+    for (const double side : {-0.7, 0.7}) {
+        if (!format && has_lean_frames(d_config)) {
+            lock.frequency =
+                first_frequency + side * d_config.pilot_layout()->usable_doppler() / lock.step;
+            format = read_header(lock);
+        }
+    }
     if (!format) {
         return std::nullopt;
     }

@@ -19,7 +19,7 @@ class Errors:
     # For each frame, the energy of the estimate's error and of the channel itself.
     misfit: NDArray[np.float64] | None = None
     peaks: NDArray[np.int64] | None = None  # As count_peaks gives them.
-    # Where a user has several blocks in a frame: their number, and for each frame and user the lost.
+    # Where a user has several blocks in a frame: how many, and the lost as in `bits`.
     blocks_per_frame: int = 1
     blocks: NDArray[np.int64] | None = None
 
