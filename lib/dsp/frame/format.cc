@@ -12,7 +12,6 @@ namespace {
 
 constexpr int max_frame_samples = 1 << 20;
 constexpr int header_rate_numerator = 96;
-constexpr int lean_header_bits_per_byte = 40; // A rate of 1/5.
 
 int max_symbols(const LinkConfig& config)
 {
@@ -95,6 +94,8 @@ Section payload_for(const LinkConfig& config, std::shared_ptr<const Signal> sign
 
 std::vector<Setting> declare()
 {
+    const Setting::Need access{"access", {"single", "scma", "two-stream"}};
+    const std::vector<Setting::Need> lean{access, {"framing", {"lean"}}};
     return {
         {.name = "framing",
          .label = "Framing",
@@ -104,7 +105,15 @@ std::vector<Setting> declare()
          .help = "A plain frame has a symbol for its header and one packet of each user. A lean "
                  "one has its header among the data, and takes the packets that are waiting",
          .names = [] { return Names{"plain", "lean"}; },
-         .needs = {{"access", {"single", "scma", "two-stream"}}}},
+         .needs = {access}},
+        {.name = "header_rate",
+         .label = "Header Rate",
+         .part = "frame",
+         .lifetime = Setting::Lifetime::agreed,
+         .place = Setting::Number{0.2},
+         .help = "The code rate of a lean frame's header",
+         .range = {{0.05, 0.6}},
+         .needs = lean},
         {.name = "frame_bytes",
          .label = "Frame (bytes)",
          .part = "frame",
@@ -112,7 +121,7 @@ std::vector<Setting> declare()
          .place = Setting::Whole{8192},
          .help = "The most of each user's waiting packets that share a lean frame",
          .range = {{1, max_frame_bytes}},
-         .needs = {{"framing", {"lean"}}, {"access", {"single", "scma", "two-stream"}}}},
+         .needs = lean},
     };
 }
 
@@ -143,8 +152,10 @@ Section header_section(const LinkConfig& config)
     }
     const SignalMap& map = lean->cell_map();
     const int cell_bits = map.bits() / map.groups();
-    const int cells =
-        divide_up(lean_header_bits_per_byte * header_bytes(config), map.users() * cell_bits);
+    const int numerator =
+        FrameChoice::numerator_of(number_of(config.settings(), "header_rate").value_or(0));
+    const int cells = divide_up(8 * header_bytes(config) * FrameChoice::rate_denominator,
+                                numerator * map.users() * cell_bits);
     return Section::holding(lean, std::vector(map.users(), 0), header_rate_numerator,
                             {cells, round_up(cells, map.groups()), cell_bits});
 }

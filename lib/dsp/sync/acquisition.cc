@@ -69,9 +69,10 @@ Sample dc_in(std::span<const Sample> symbols, std::complex<double> turn)
 
 } // namespace
 
-Acquisition::Acquisition(int channel_taps, int antennas)
+Acquisition::Acquisition(int channel_taps, double max_doppler, int antennas)
     : d_channel_taps(channel_taps),
       d_antennas(antennas),
+      d_far_echoes(max_doppler),
       d_folded(static_cast<std::size_t>(antennas) * parts),
       d_echoes(d_folded.size())
 {
@@ -108,8 +109,9 @@ std::optional<Acquisition::Found> Acquisition::acquire(SymbolSampler& sampler,
     correlate_parts(0);
     const double coarse_frequency = lock.frequency;
     lock.frequency += residual_frequency() / lock.step;
-    return Found{lock.after(preamble::length - tap_of_centre_lag()),
-                 lock.after(-pulse_half_span).position, coarse_frequency, clarity()};
+    std::vector<double> shares = clarity();
+    return Found{lock.after(preamble::length - tap_of_strongest_echo(sampler, lock)),
+                 lock.after(-pulse_half_span).position, coarse_frequency, std::move(shares)};
 }
 
 void Acquisition::read(SymbolSampler& sampler, const Lock& lock, int lags_each_side)
@@ -226,28 +228,41 @@ double Acquisition::residual_frequency() const
     return cycles_of(turn) * parts / preamble::length;
 }
 
+int Acquisition::tap_of_strongest_echo(SymbolSampler& sampler, const Lock& lock)
+{
+    if (d_channel_taps <= echo_reach + 1 + default_pulse_taps) {
+        const double sidelobes = 0.02 * std::ranges::max(d_profile);
+        return tap_of_centre_lag(sidelobes + 3 * std::ranges::min(d_profile) + 2 * total_power());
+    }
+    read(sampler, lock, d_channel_taps);
+    d_profile.assign(2UL * d_channel_taps, 0.0);
+    for (int antenna = 0; antenna < d_antennas; ++antenna) {
+        limit_margins(symbols_of(antenna), d_channel_taps + segment);
+        d_far_echoes.add_to(d_profile, symbols_of(antenna));
+    }
+    return tap_of_centre_lag(0);
+}
+
 // Puts the echoes a third of the way into the taps, as late ones that are faded now may return.
 // An echo costs more the nearer it is to either end, and most beyond.
-int Acquisition::tap_of_centre_lag() const
+int Acquisition::tap_of_centre_lag(double floor) const
 {
-    const double sidelobes = 0.02 * std::ranges::max(d_profile);
-    const double noise = 3 * std::ranges::min(d_profile) + 2 * total_power();
+    const int lags = count_of(d_profile) / 2;
     const int last = d_channel_taps - 1;
     const int ideal = d_channel_taps / 3;
     const auto cost = [&](int centre) {
         double total = 0;
         for (int lag = 0; lag < count_of(d_profile); ++lag) {
-            const int tap = centre + lag - echo_reach;
+            const int tap = centre + lag - lags;
             const double out = (tap - ideal) / (tap < ideal ? ideal + 1.0 : last - ideal + 1.0);
             const double penalty = tap < 0 || tap > last ? 10 : out * out * out * out;
-            total += std::max(d_profile[lag] - sidelobes - noise, 0.0) * penalty;
+            total += std::max(d_profile[lag] - floor, 0.0) * penalty;
         }
         return total;
     };
     int best = ideal;
     double least = cost(ideal);
-    for (int centre = std::max(ideal - echo_reach, 0); centre <= std::min(ideal + echo_reach, last);
-         ++centre) {
+    for (int centre = std::max(ideal - lags, 0); centre <= std::min(ideal + lags, last); ++centre) {
         if (const double trial = cost(centre); trial < least) {
             least = trial;
             best = centre;

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "dsp/frame/preamble.h"
+#include "dsp/sync/far_echoes.h"
 #include "dsp/sync/symbol_sampler.h"
+#include "dsp/waveform/plan.h"
 
 #include <optional>
 
@@ -20,9 +22,10 @@ public:
     static constexpr int reach = 32;
 
     //! Nothing is read earlier than this many symbol periods before the detection.
-    static constexpr int lookback = 2 * reach;
+    static constexpr int lookback = 2 * reach + max_channel_taps;
 
-    Acquisition(int channel_taps, int antennas);
+    //! \param max_doppler in cycles per symbol period
+    Acquisition(int channel_taps, double max_doppler, int antennas);
 
     struct Found {
         Lock header; //!< On the sample after the preamble, early enough for the taps to hold the
@@ -57,13 +60,15 @@ private:
     Peak strongest_echo(double frequency);
     double best_sampling_phase(SymbolSampler& sampler, const Lock& lock);
     double residual_frequency() const;
-    int tap_of_centre_lag() const;
+    int tap_of_strongest_echo(SymbolSampler& sampler, const Lock& lock);
+    int tap_of_centre_lag(double floor) const;
     std::vector<double> clarity();
     std::array<Sample, max_antennas> measure_dc(SymbolSampler& sampler, const Lock& lock);
 
     int d_channel_taps;
     int d_antennas;
     std::array<Samples, 2 * max_alias + 1> d_references; // The segment at each frequency.
+    FarEchoes d_far_echoes;
     Samples d_symbols;
     std::vector<Samples> d_folded; // [antenna][part]
     std::vector<Samples> d_echoes;

@@ -10,13 +10,15 @@ namespace gr::ngma {
 
 void EchoCentring::expect(const FrameHeader& header)
 {
-    if (header.is_lean) {
-        return;
-    }
     const Waveform& waveform = *d_codec.config().waveform();
     const std::size_t symbols = header_section(d_codec.config()).symbols;
     d_cells.resize(symbols * waveform.size());
-    d_codec.map_header(header, 0, d_cells);
+    if (header.is_lean) {
+        d_codec.config().pilot_layout()->write_pilots(d_cells);
+        d_sent_power = mean_power(d_cells);
+    } else {
+        d_codec.map_header(header, 0, d_cells);
+    }
     const std::size_t length = symbols * waveform.symbol_length();
     d_sent.assign(length + 3UL * taps(), Sample());
     waveform.modulate(d_cells, std::span(d_sent).subspan(2UL * taps(), length));
@@ -69,10 +71,9 @@ EchoCentring::Correction EchoCentring::correction_for(Estimator& estimator, doub
             unexplained * level * level, std::abs(stray_doppler) > 1.4 * usable};
 }
 
-EchoCentring::Correction EchoCentring::from_pilots(const Estimator& estimator, double level)
+EchoCentring::Correction EchoCentring::from_pilots(Estimator& estimator, double level)
 {
-    d_profile.assign(delays(), 0.0);
-    std::ranges::copy(d_fit.tap_power, d_profile.begin() + taps());
+    find_stray_echoes(estimator.layout(), correlate_residual(estimator));
     return {best_delay(d_fit.noise),
             estimator.layout().is_sparse() ? 0 : estimator.central_doppler(d_fit),
             d_fit.noise * level * level};
@@ -121,7 +122,8 @@ double EchoCentring::find_stray_echoes(const PilotLayout& layout, double unexpla
     const int length = layout.waveform()->size() / pieces;
     const double samples = pieces * length;
     // Noise passes 14 times its mean power once in a million tries. A path 30 dB down does no harm.
-    const double least = std::max(14 * unexplained / samples, 1e-3 * d_fit.power());
+    const double least =
+        std::max(14 * unexplained / (samples * d_sent_power), 1e-3 * d_fit.power());
     // In steps of half a subcarrier, as far as a path lies when the carrier is on the other end.
     const auto steps = static_cast<int>(std::ceil(4.2 * layout.usable_doppler() * samples));
 
@@ -138,7 +140,7 @@ double EchoCentring::find_stray_echoes(const PilotLayout& layout, double unexpla
             }
         }
         for (int i = 0; i < delays(); ++i) {
-            const double power = std::norm(d_sums[i]) / (samples * samples);
+            const double power = std::norm(d_sums[i]) / std::pow(samples * d_sent_power, 2);
             d_profile[i] = power > least ? std::max(d_profile[i], power) : d_profile[i];
             if (power > std::max(least, strongest)) {
                 strongest = power;

@@ -31,7 +31,7 @@ public:
 
 private:
     Correction correction_for(Estimator& estimator, double level);
-    Correction from_pilots(const Estimator& estimator, double level);
+    Correction from_pilots(Estimator& estimator, double level);
     int best_delay(double unexplained) const;
     double correlate_residual(Estimator& estimator);
     double find_stray_echoes(const PilotLayout& layout, double unexplained);
@@ -46,6 +46,7 @@ private:
     Samples d_sent; // The header's samples, with zeros for all those delays around them.
     Samples d_samples;
     Samples d_residual;
+    double d_sent_power = 1;
     bool d_has_strays = false;
     std::vector<float> d_no_uncertainty;
     ChannelFit d_fit;

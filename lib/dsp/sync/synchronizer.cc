@@ -22,7 +22,8 @@ Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probabil
       d_sampler(config),
       d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic,
                  config.antennas()),
-      d_acquisition(config.settings().channel_taps, config.antennas()),
+      d_acquisition(config.settings().channel_taps, config.pilot_layout()->usable_doppler(),
+                    config.antennas()),
       // Finding frames must not hang on the estimator that is being tried.
       d_header_receiver(config, LinkSettings()),
       d_centring(config),
@@ -120,33 +121,17 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     }
     Lock lock = found->header;
     ++d_counts.preambles;
+    d_clearest_branch =
+        static_cast<int>(std::ranges::max_element(found->clarity) - found->clarity.begin());
     auto format = read_header(lock);
-    // Two paths that cancel during the preamble flip its sign, which the fine measure of the
-    // carrier takes for an offset. The coarse one compares samples too close together for that.
-    if (!format && std::abs(lock.frequency - found->coarse_frequency) * lock.step >
-                       0.25 * d_config.pilot_layout()->usable_doppler()) {
-        lock.frequency = found->coarse_frequency;
-        format = read_header(lock);
-    }
-    // The preamble shows one instant's Doppler shift, which may lie at one end of the spread. Lean
-    // frames have pilots that are cut to that spread.
-    const double first_frequency = found->header.frequency;
-    for (const double side : {-0.7, 0.7}) {
-        if (!format && has_lean_frames(d_config)) {
-            lock.frequency =
-                first_frequency + side * d_config.pilot_layout()->usable_doppler() / lock.step;
-            format = read_header(lock);
-        }
+    if (!format) {
+        format = retry_header(lock, found->coarse_frequency);
     }
     if (!format) {
         return std::nullopt;
     }
     ++d_counts.frames;
-    d_clearest_branch =
-        static_cast<int>(std::ranges::max_element(found->clarity) - found->clarity.begin());
-    if (d_config.access().transmitters() == 1) {
-        lock = centred(lock, format->header());
-    }
+    lock = centred(lock, format->header());
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
                        static_cast<float>(gain), found->clarity);
@@ -154,13 +139,45 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
 
 std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
 {
-    d_sampler.read(lock, d_header_samples);
+    d_sampler.read(lock, d_header_samples, header_arrival());
     return has_headers(d_config) ? d_header_receiver.receive_header(d_header_samples)
                                  : FrameFormat::for_slot(d_config);
 }
 
+// Leaves the lock where the header was read.
+std::optional<FrameFormat> Synchronizer::retry_header(Lock& lock, double coarse_frequency)
+{
+    const double usable = d_config.pilot_layout()->usable_doppler() / lock.step;
+    std::vector<Lock> trials;
+    if (has_lean_frames(d_config)) {
+        // The pilots may show echoes that were too late or too early for the preamble to show.
+        if (const Lock moved = centred(lock, {{}, {}, true}); moved.position != lock.position) {
+            trials.push_back(lock = moved);
+        }
+        // The preamble shows one instant's Doppler shift, which may lie at one end of the spread.
+        for (const double side : {-0.7, 0.7}) {
+            trials.emplace_back(lock).frequency += side * usable;
+        }
+    }
+    // Two paths that cancel during the preamble flip its sign, which the fine measure of the
+    // carrier takes for an offset. The coarse one compares samples too close together for that.
+    if (std::abs(lock.frequency - coarse_frequency) > 0.25 * usable) {
+        trials.emplace_back(lock).frequency = coarse_frequency;
+    }
+    for (const Lock& trial : trials) {
+        if (auto format = read_header(trial)) {
+            lock = trial;
+            return format;
+        }
+    }
+    return std::nullopt;
+}
+
 Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
 {
+    if (d_config.access().transmitters() > 1) {
+        return lock;
+    }
     d_centring.expect(header);
     const ChannelTracker& channel = d_header_receiver.channel();
     auto correction = d_centring.measure(clearest_header(), *steering(),

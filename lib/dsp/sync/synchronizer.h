@@ -40,6 +40,7 @@ private:
     std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
     std::optional<FrameReader> open_next_frame();
     std::optional<FrameFormat> read_header(const Lock& lock);
+    std::optional<FrameFormat> retry_header(Lock& lock, double coarse_frequency);
     Lock centred(Lock lock, const FrameHeader& header);
     EchoCentring::Correction measure_at(Lock& lock);
     bool settle(Lock& lock, EchoCentring::Correction& correction);

@@ -28,7 +28,7 @@ NEEDS = {
     **dict.fromkeys(["graph", "rounds", "links", "sharing_rate", "averaging"], (COOPERATES,)),
     **dict.fromkeys(["estimator", "pilots", "pilot_boost_db"], (HAS_PILOTS,)),
     **dict.fromkeys(["packet_bytes", "samples_per_symbol", "backoff_db", "plan_snr_db"], (FRAMED,)),
-    **dict.fromkeys(["framing", "frame_bytes"], (FRAMED,)),
+    **dict.fromkeys(["framing", "header_rate", "frame_bytes"], (FRAMED,)),
     **dict.fromkeys(["user_cfo_hz", "user_delay_s", "user_power_db"], (FRAMED, UPLINK)),
     "link_noise": (COOPERATES, Need("links", ["noisy"], False)),
     "ports": (RSMA,),
