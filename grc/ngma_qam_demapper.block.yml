@@ -8,8 +8,8 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk, 16qam, 64qam]
-    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+    options: [bpsk, qpsk, 16qam, 64qam, 256qam]
+    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM, 256-QAM]
 
 inputs:
 -   label: symbols
@@ -22,7 +22,7 @@ outputs:
     dtype: float
 
 asserts:
-- ${ modulation in ('bpsk', 'qpsk', '16qam', '64qam') }
+- ${ modulation in ('bpsk', 'qpsk', '16qam', '64qam', '256qam') }
 
 templates:
     imports: from gnuradio import ngma

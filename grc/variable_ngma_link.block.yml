@@ -5,6 +5,25 @@ label: NGMA Link
 category: '[NGMA]'
 flags: [show_id, python]
 parameters:
+-   id: origin
+    label: Origin
+    dtype: enum
+    default: fields
+    options: [fields, plan, file]
+    option_labels: [These fields, Planned for a channel, A link file]
+    hide: ${ 'part' if origin == 'fields' else 'none' }
+- {id: channel_delay_s, label: Channel's Delay (s), dtype: real, default: '2.6e-6', hide: '${ ''none''
+        if origin == ''plan'' else ''all'' }'}
+- {id: channel_doppler_hz, label: Channel's Doppler (Hz), dtype: real, default: '1111', hide: '${
+        ''none'' if origin == ''plan'' else ''all'' }'}
+- {id: channel_snr_db, label: Channel's SNR (dB), dtype: real, default: '15', hide: '${ ''none'' if
+        origin == ''plan'' else ''all'' }'}
+- {id: planned_bytes, label: Packet (bytes), dtype: int, default: '100', hide: '${ ''none'' if origin
+        == ''plan'' else ''all'' }'}
+- {id: planned_waiting, label: Packets Wait, dtype: bool, default: 'True', hide: '${ ''none'' if origin
+        == ''plan'' else ''all'' }'}
+- {id: link_file, label: Link File, dtype: file_open, default: '', hide: '${ ''none'' if origin ==
+        ''file'' else ''all'' }'}
 -   id: waveform
     label: Waveform
     dtype: string
@@ -36,8 +55,8 @@ parameters:
     label: Pilots
     dtype: string
     default: auto
-    options: [auto, embedded, inserted]
-    option_labels: [Auto, Embedded, Inserted]
+    options: [auto, embedded, inserted, sparse, superimposed]
+    option_labels: [Auto, Embedded, Inserted, Sparse, Superimposed]
     category: Pilots
     hide: ${ 'none' if pilots != 'auto' else 'part' if access not in ['rsma'] else 'all' }
 - {id: pilot_boost_db, label: Pilot Boost (dB), dtype: real, default: '0', category: Pilots, hide: '${
@@ -57,8 +76,8 @@ parameters:
     label: Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk, 16qam, 64qam]
-    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+    options: [bpsk, qpsk, 16qam, 64qam, 256qam]
+    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM, 256-QAM]
     hide: ${ 'none' if modulation != 'qpsk' else 'none' if access in ['single', 'rsma', 'two-stream']
         else 'all' }
 - {id: codebook, label: Codebook, dtype: raw, default: None, category: SCMA, hide: '${ ''none'' if
@@ -99,8 +118,8 @@ parameters:
     label: Common Modulation
     dtype: string
     default: qpsk
-    options: [bpsk, qpsk, 16qam, 64qam]
-    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM]
+    options: [bpsk, qpsk, 16qam, 64qam, 256qam]
+    option_labels: [BPSK, QPSK, 16-QAM, 64-QAM, 256-QAM]
     category: Rate Splitting
     hide: ${ 'none' if common_modulation != 'qpsk' else 'part' if access in ['rsma'] else 'all' }
 - {id: common_load, label: Common Load, dtype: raw, default: None, category: Rate Splitting, hide: '${
@@ -130,6 +149,21 @@ parameters:
         != 3840000.0 else ''none'' }'}
 - {id: code_rate, label: Code Rate, dtype: raw, default: None, hide: '${ ''none'' if code_rate !=
         None else ''none'' }'}
+-   id: framing
+    label: Framing
+    dtype: string
+    default: plain
+    options: [plain, lean]
+    option_labels: [Plain, Lean]
+    category: Frame
+    hide: ${ 'none' if framing != 'plain' else 'part' if access in ['single', 'scma', 'two-stream']
+        else 'all' }
+- {id: header_rate, label: Header Rate, dtype: real, default: '0.2', category: Frame, hide: '${ ''none''
+        if header_rate != 0.2 else ''part'' if access in [''single'', ''scma'', ''two-stream''] and
+        framing in [''lean''] else ''all'' }'}
+- {id: frame_bytes, label: Frame (bytes), dtype: int, default: '8192', category: Frame, hide: '${
+        ''none'' if frame_bytes != 8192 else ''part'' if access in [''single'', ''scma'', ''two-stream'']
+        and framing in [''lean''] else ''all'' }'}
 - {id: samples_per_symbol, label: Samples per Symbol, dtype: real, default: '2', category: Frame,
     hide: '${ ''none'' if samples_per_symbol != 2.0 else ''part'' }'}
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.25', category: Frame, hide: '${ ''none''
@@ -190,18 +224,81 @@ parameters:
         ''none'' if own_estimator else ''part'' }'}
 - {id: own_receiver, label: Own Receiver, dtype: raw, default: None, category: Own Parts, hide: '${
         ''none'' if own_receiver else ''part'' }'}
-value: ${ ngma.LinkConfig(waveform=(own_waveform) or waveform, dft_size=dft_size, n=n, c1=c1, c2=c2,
-    subsymbols=subsymbols, gfdm_rolloff=gfdm_rolloff, prototype=prototype, pilots=(own_pilots) or
-    pilots, pilot_boost_db=pilot_boost_db, channel_taps=channel_taps, doppler_bins=doppler_bins, access=access,
-    modulation=modulation, codebook=codebook, allocation=allocation, quadrature_delay=quadrature_delay,
-    slot_bytes=slot_bytes, users=users, c1_prime=c1_prime, guard=guard, pilot_db=pilot_db, pilot_layout=pilot_layout,
-    common_modulation=common_modulation, common_load=common_load, power_ratio_db=power_ratio_db, common_rate=common_rate,
-    private_rate=private_rate, common_share=common_share, plan_snr_db=plan_snr_db, port_channel=port_channel,
-    precoders=precoders, ports=ports, sounding_interval=sounding_interval, sample_rate=sample_rate,
-    code_rate=code_rate, samples_per_symbol=samples_per_symbol, rolloff=rolloff, backoff_db=backoff_db,
-    estimator=(own_estimator) or estimator, refinements=refinements, receiver=(own_receiver) or receiver,
-    antennas=antennas, iterations=iterations, damping=damping, mpa_iterations=mpa_iterations, mpa_algorithm=mpa_algorithm,
-    hybrid_snr_db=hybrid_snr_db, ldpc_iterations=ldpc_iterations, threads=threads) }
+value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_size'': dft_size, ''n'':
+    n, ''c1'': c1, ''c2'': c2, ''subsymbols'': subsymbols, ''gfdm_rolloff'': gfdm_rolloff, ''prototype'':
+    prototype, ''pilots'': (own_pilots) or pilots, ''pilot_boost_db'': pilot_boost_db, ''channel_taps'':
+    channel_taps, ''doppler_bins'': doppler_bins, ''access'': access, ''modulation'': modulation,
+    ''codebook'': codebook, ''allocation'': allocation, ''quadrature_delay'': quadrature_delay, ''slot_bytes'':
+    slot_bytes, ''users'': users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'': pilot_db,
+    ''pilot_layout'': pilot_layout, ''common_modulation'': common_modulation, ''common_load'': common_load,
+    ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'': private_rate,
+    ''common_share'': common_share, ''plan_snr_db'': plan_snr_db, ''port_channel'': port_channel,
+    ''precoders'': precoders, ''ports'': ports, ''sounding_interval'': sounding_interval, ''sample_rate'':
+    sample_rate, ''code_rate'': code_rate, ''framing'': framing, ''header_rate'': header_rate, ''frame_bytes'':
+    frame_bytes, ''samples_per_symbol'': samples_per_symbol, ''rolloff'': rolloff, ''backoff_db'':
+    backoff_db, ''estimator'': (own_estimator) or estimator, ''refinements'': refinements, ''receiver'':
+    (own_receiver) or receiver, ''antennas'': antennas, ''iterations'': iterations, ''damping'': damping,
+    ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm, ''hybrid_snr_db'': hybrid_snr_db,
+    ''ldpc_iterations'': ldpc_iterations, ''threads'': threads, }) if origin == ''fields'' else ngma.plan_link(channel_delay_s,
+    channel_doppler_hz, channel_snr_db, **{ ''packet_bytes'': planned_bytes, ''waiting'': planned_waiting,
+    ''waveform'': (own_waveform) or (None if (waveform) == ''afdm'' else waveform), ''dft_size'':
+    dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols),
+    ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype)
+    == ''rc'' else prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots),
+    ''pilot_boost_db'': (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps,
+    ''doppler_bins'': (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access)
+    == ''single'' else access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation),
+    ''codebook'': codebook, ''allocation'': (None if (allocation) == ''interleaved'' else allocation),
+    ''quadrature_delay'': (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'':
+    (None if (slot_bytes) == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'':
+    guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout),
+    ''common_modulation'': (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'':
+    common_load, ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'':
+    private_rate, ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0
+    else plan_snr_db), ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'':
+    (None if (precoders) == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'':
+    (None if (sounding_interval) == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate)
+    == 3840000.0 else sample_rate), ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain''
+    else framing), ''header_rate'': (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'':
+    (None if (frame_bytes) == 8192 else frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol)
+    == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'':
+    (None if (backoff_db) == 12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator)
+    == ''basis'' else estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None
+    if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'': (None if (iterations)
+    == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
+    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
+    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
+    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
+    (None if (threads) == 0 else threads), }).link if origin == ''plan'' else ngma.LinkConfig.load(link_file,
+    **{ ''waveform'': (own_waveform) or (None if (waveform) == ''afdm'' else waveform), ''dft_size'':
+    dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols),
+    ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype)
+    == ''rc'' else prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots),
+    ''pilot_boost_db'': (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps,
+    ''doppler_bins'': (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access)
+    == ''single'' else access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation),
+    ''codebook'': codebook, ''allocation'': (None if (allocation) == ''interleaved'' else allocation),
+    ''quadrature_delay'': (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'':
+    (None if (slot_bytes) == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'':
+    guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout),
+    ''common_modulation'': (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'':
+    common_load, ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'':
+    private_rate, ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0
+    else plan_snr_db), ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'':
+    (None if (precoders) == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'':
+    (None if (sounding_interval) == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate)
+    == 3840000.0 else sample_rate), ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain''
+    else framing), ''header_rate'': (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'':
+    (None if (frame_bytes) == 8192 else frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol)
+    == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'':
+    (None if (backoff_db) == 12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator)
+    == ''basis'' else estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None
+    if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'': (None if (iterations)
+    == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
+    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
+    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
+    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
+    (None if (threads) == 0 else threads), }) if origin == ''file'' else None }'
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
@@ -216,16 +313,18 @@ asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32
         <= 1 }', '${ plan_snr_db is None or -20 <= plan_snr_db <= 100 }', '${ ports is None or 1 <=
         ports <= 64 }', '${ sounding_interval is None or 0 <= sounding_interval <= 1.04858e+06 }',
     '${ sample_rate is None or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None or 0.2 <= code_rate
-        <= 0.9 }', '${ samples_per_symbol is None or 1.15 <= samples_per_symbol <= 128 }', '${ rolloff
-        is None or 0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <= backoff_db <= 100 }',
-    '${ refinements is None or 0 <= refinements <= 20 }', '${ antennas is None or 1 <= antennas <=
-        4 }', '${ iterations is None or 1 <= iterations <= 100 }', '${ damping is None or 0.01 <=
-        damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations <= 100 }', '${ hybrid_snr_db
-        is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations is None or 1 <= ldpc_iterations
-        <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
+        <= 0.9 }', '${ header_rate is None or 0.05 <= header_rate <= 0.6 }', '${ frame_bytes is None
+        or 1 <= frame_bytes <= 65536 }', '${ samples_per_symbol is None or 1.15 <= samples_per_symbol
+        <= 128 }', '${ rolloff is None or 0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <=
+        backoff_db <= 100 }', '${ refinements is None or 0 <= refinements <= 20 }', '${ antennas is
+        None or 1 <= antennas <= 4 }', '${ iterations is None or 1 <= iterations <= 100 }', '${ damping
+        is None or 0.01 <= damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations <= 100
+        }', '${ hybrid_snr_db is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations is None
+        or 1 <= ldpc_iterations <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
 templates:
     imports: from gnuradio import ngma
-    var_make: |-
+    var_make: |
+        % if origin == 'fields':
         self.${id} = ${id} = ngma.LinkConfig(**{
             'waveform': (${own_waveform}) or ${waveform},
             'dft_size': ${dft_size},
@@ -263,6 +362,9 @@ templates:
             'sounding_interval': ${sounding_interval},
             'sample_rate': ${sample_rate},
             'code_rate': ${code_rate},
+            'framing': ${framing},
+            'header_rate': ${header_rate},
+            'frame_bytes': ${frame_bytes},
             'samples_per_symbol': ${samples_per_symbol},
             'rolloff': ${rolloff},
             'backoff_db': ${backoff_db},
@@ -278,9 +380,141 @@ templates:
             'ldpc_iterations': ${ldpc_iterations},
             'threads': ${threads},
         })
+        % endif
+        % if origin == 'plan':
+        self.${id} = ${id} = ngma.plan_link(${channel_delay_s}, ${channel_doppler_hz}, ${channel_snr_db}, **{
+            'packet_bytes': ${planned_bytes},
+            'waiting': ${planned_waiting},
+            'waveform': (${own_waveform}) or (None if (${waveform}) == 'afdm' else ${waveform}),
+            'dft_size': ${dft_size},
+            'n': ${n},
+            'c1': ${c1},
+            'c2': ${c2},
+            'subsymbols': (None if (${subsymbols}) == 7 else ${subsymbols}),
+            'gfdm_rolloff': (None if (${gfdm_rolloff}) == 0.5 else ${gfdm_rolloff}),
+            'prototype': (None if (${prototype}) == 'rc' else ${prototype}),
+            'pilots': (${own_pilots}) or (None if (${pilots}) == 'auto' else ${pilots}),
+            'pilot_boost_db': (None if (${pilot_boost_db}) == 0.0 else ${pilot_boost_db}),
+            'channel_taps': ${channel_taps},
+            'doppler_bins': (None if (${doppler_bins}) == 4 else ${doppler_bins}),
+            'access': (None if (${access}) == 'single' else ${access}),
+            'modulation': (None if (${modulation}) == 'qpsk' else ${modulation}),
+            'codebook': ${codebook},
+            'allocation': (None if (${allocation}) == 'interleaved' else ${allocation}),
+            'quadrature_delay': (None if (${quadrature_delay}) == 0 else ${quadrature_delay}),
+            'slot_bytes': (None if (${slot_bytes}) == 100 else ${slot_bytes}),
+            'users': ${users},
+            'c1_prime': ${c1_prime},
+            'guard': ${guard},
+            'pilot_db': ${pilot_db},
+            'pilot_layout': (None if (${pilot_layout}) == 'clean' else ${pilot_layout}),
+            'common_modulation': (None if (${common_modulation}) == 'qpsk' else ${common_modulation}),
+            'common_load': ${common_load},
+            'power_ratio_db': ${power_ratio_db},
+            'common_rate': ${common_rate},
+            'private_rate': ${private_rate},
+            'common_share': ${common_share},
+            'plan_snr_db': (None if (${plan_snr_db}) == 25.0 else ${plan_snr_db}),
+            'port_channel': (None if (${port_channel}) == [] else ${port_channel}),
+            'precoders': (None if (${precoders}) == 'zero-forcing' else ${precoders}),
+            'ports': ${ports},
+            'sounding_interval': (None if (${sounding_interval}) == 0 else ${sounding_interval}),
+            'sample_rate': (None if (${sample_rate}) == 3840000.0 else ${sample_rate}),
+            'code_rate': ${code_rate},
+            'framing': (None if (${framing}) == 'plain' else ${framing}),
+            'header_rate': (None if (${header_rate}) == 0.2 else ${header_rate}),
+            'frame_bytes': (None if (${frame_bytes}) == 8192 else ${frame_bytes}),
+            'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
+            'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
+            'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
+            'estimator': (${own_estimator}) or (None if (${estimator}) == 'basis' else ${estimator}),
+            'refinements': ${refinements},
+            'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
+            'antennas': ${antennas},
+            'iterations': (None if (${iterations}) == 10 else ${iterations}),
+            'damping': (None if (${damping}) == 0.75 else ${damping}),
+            'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
+            'mpa_algorithm': (None if (${mpa_algorithm}) == 'sum-product' else ${mpa_algorithm}),
+            'hybrid_snr_db': (None if (${hybrid_snr_db}) == 24.0 else ${hybrid_snr_db}),
+            'ldpc_iterations': (None if (${ldpc_iterations}) == 20 else ${ldpc_iterations}),
+            'threads': (None if (${threads}) == 0 else ${threads}),
+        }).link
+        % endif
+        % if origin == 'file':
+        self.${id} = ${id} = ngma.LinkConfig.load(${link_file}, **{
+            'waveform': (${own_waveform}) or (None if (${waveform}) == 'afdm' else ${waveform}),
+            'dft_size': ${dft_size},
+            'n': ${n},
+            'c1': ${c1},
+            'c2': ${c2},
+            'subsymbols': (None if (${subsymbols}) == 7 else ${subsymbols}),
+            'gfdm_rolloff': (None if (${gfdm_rolloff}) == 0.5 else ${gfdm_rolloff}),
+            'prototype': (None if (${prototype}) == 'rc' else ${prototype}),
+            'pilots': (${own_pilots}) or (None if (${pilots}) == 'auto' else ${pilots}),
+            'pilot_boost_db': (None if (${pilot_boost_db}) == 0.0 else ${pilot_boost_db}),
+            'channel_taps': ${channel_taps},
+            'doppler_bins': (None if (${doppler_bins}) == 4 else ${doppler_bins}),
+            'access': (None if (${access}) == 'single' else ${access}),
+            'modulation': (None if (${modulation}) == 'qpsk' else ${modulation}),
+            'codebook': ${codebook},
+            'allocation': (None if (${allocation}) == 'interleaved' else ${allocation}),
+            'quadrature_delay': (None if (${quadrature_delay}) == 0 else ${quadrature_delay}),
+            'slot_bytes': (None if (${slot_bytes}) == 100 else ${slot_bytes}),
+            'users': ${users},
+            'c1_prime': ${c1_prime},
+            'guard': ${guard},
+            'pilot_db': ${pilot_db},
+            'pilot_layout': (None if (${pilot_layout}) == 'clean' else ${pilot_layout}),
+            'common_modulation': (None if (${common_modulation}) == 'qpsk' else ${common_modulation}),
+            'common_load': ${common_load},
+            'power_ratio_db': ${power_ratio_db},
+            'common_rate': ${common_rate},
+            'private_rate': ${private_rate},
+            'common_share': ${common_share},
+            'plan_snr_db': (None if (${plan_snr_db}) == 25.0 else ${plan_snr_db}),
+            'port_channel': (None if (${port_channel}) == [] else ${port_channel}),
+            'precoders': (None if (${precoders}) == 'zero-forcing' else ${precoders}),
+            'ports': ${ports},
+            'sounding_interval': (None if (${sounding_interval}) == 0 else ${sounding_interval}),
+            'sample_rate': (None if (${sample_rate}) == 3840000.0 else ${sample_rate}),
+            'code_rate': ${code_rate},
+            'framing': (None if (${framing}) == 'plain' else ${framing}),
+            'header_rate': (None if (${header_rate}) == 0.2 else ${header_rate}),
+            'frame_bytes': (None if (${frame_bytes}) == 8192 else ${frame_bytes}),
+            'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
+            'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
+            'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
+            'estimator': (${own_estimator}) or (None if (${estimator}) == 'basis' else ${estimator}),
+            'refinements': ${refinements},
+            'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
+            'antennas': ${antennas},
+            'iterations': (None if (${iterations}) == 10 else ${iterations}),
+            'damping': (None if (${damping}) == 0.75 else ${damping}),
+            'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
+            'mpa_algorithm': (None if (${mpa_algorithm}) == 'sum-product' else ${mpa_algorithm}),
+            'hybrid_snr_db': (None if (${hybrid_snr_db}) == 24.0 else ${hybrid_snr_db}),
+            'ldpc_iterations': (None if (${ldpc_iterations}) == 20 else ${ldpc_iterations}),
+            'threads': (None if (${threads}) == 0 else ${threads}),
+        })
+        % endif
 documentation: |-
     The settings that transmitter and receiver share. Give its ID to both, so that they cannot
     disagree. They are fixed while the flowgraph runs.
+
+    Origin: the fields below as they are; a plan for a channel; or a link file. With the last
+    two, a field counts only if it is not at its default.
+
+    Channel's Delay (s): of its last path.
+
+    Channel's Doppler (Hz): its largest shift.
+
+    Channel's SNR (dB): the one to plan for.
+
+    Packet (bytes): the size to plan for.
+
+    Packets Wait: False if they come one at a time.
+
+    Link File: as `ngma plan --out` writes it.
 
     Waveform: How cells become samples.
 
@@ -298,8 +532,8 @@ documentation: |-
 
     Prototype: GFDM's pulse: a raised cosine, or its root.
 
-    Pilots: Embedded among the cells, or inserted among the samples, which suits any waveform;
-    auto embeds them where it can.
+    Pilots: Embedded among the cells; inserted among the samples, which suits any waveform; the
+    same but sparse; or added to the data. auto embeds them where it can.
 
     Pilot Boost (dB): Raises the pilot's power over the data's; the two together keep theirs.
 
@@ -360,6 +594,13 @@ documentation: |-
 
     Code Rate: The highest rate; parity fills a frame's last symbol. Only an uplink's ends must
     agree on it. None is 0.5; rsma 0.9.
+
+    Framing: A plain frame has a symbol for its header and one packet of each user. A lean one
+    has its header among the data, and takes the packets that are waiting.
+
+    Header Rate: The code rate of a lean frame's header.
+
+    Frame (bytes): The most of each user's waiting packets that share a lean frame.
 
     Samples per Symbol: The sample rate over the symbol rate: at least 1 + rolloff, and not only
     whole. Only the symbol rate must agree.

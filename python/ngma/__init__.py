@@ -75,6 +75,7 @@ from .blocks._slot_timer import slot_timer
 from .blocks._symbol_channel import symbol_channel
 from .blocks._uplink import uplink_channel
 from .codebook import Codebook
+from .planning._plan import LinkPlan, plan_link
 
 __all__ = [
     "Afdm",
@@ -90,6 +91,7 @@ __all__ = [
     "Gfdm",
     "Ldpc",
     "LinkConfig",
+    "LinkPlan",
     "MeasuredChannel",
     "Modem",
     "Mpa",
@@ -132,6 +134,7 @@ __all__ = [
     "parts",
     "pilot_canceller",
     "pilot_inserter",
+    "plan_link",
     "plan_waveform",
     "port_channel",
     "qam_demapper",

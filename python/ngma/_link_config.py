@@ -3,9 +3,11 @@
 
 import warnings
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any, Self
 
 from . import _native
+from ._link_file import LinkFile
 from ._settings import OWN_PARTS
 
 
@@ -20,6 +22,12 @@ class LinkConfig(_native.LinkConfig):
     def __init__(self, **settings: Any) -> None:
         self._build(settings)
         self._warn()
+
+    @classmethod
+    def load(cls, path: str | Path, **changes: Any) -> Self:
+        """From a link file, as `ngma plan` writes it. Keywords other than None take its place."""
+        given = {name: value for name, value in changes.items() if value is not None}
+        return cls(**LinkFile.load(Path(path)).settings | with_detector_as_receiver(given))
 
     def _build(self, settings: dict[str, Any]) -> None:
         settings = with_detector_as_receiver(settings)

@@ -146,6 +146,7 @@ class LinkConfig:
     idle_settings: dict[str, str]
     ports: int
     antennas: int
+    _pilot_energy: float
     plan: RsmaPlan | None
     settings: dict[str, Any]
     users: int
@@ -332,6 +333,8 @@ class Packet:
     data: bytes | None
 
 class FrameFormat:
+    _header_share: float
+    _mean_code_rate: float
     header: bytes
     symbols: int
     code_rate: float

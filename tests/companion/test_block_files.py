@@ -88,7 +88,8 @@ def test_the_defaults_make_a_block_with_the_ports_that_are_drawn(key, platform):
 def test_every_choice_of_a_drop_down_works(key, platform):
     for parameter in FILES[key].get("parameters", []):
         # Each receiver suits only some kinds of access.
-        for option in parameter.get("options", []) if parameter["id"] != "receiver" else []:
+        skipped = parameter["id"] in ("receiver", "origin")
+        for option in [] if skipped else parameter.get("options", []):
             needs = {"access": "rsma"} if option == "frequency" else {}
             block = place(platform, key, **{parameter["id"]: option}, **needs)
             assert not complaints(block), option
@@ -100,7 +101,8 @@ def test_the_defaults_are_those_of_python(platform):
     expected = ngma.LinkConfig().settings
     assert (settings.pop("codebook").codewords == expected.pop("codebook").codewords).all()
     assert settings == expected
-    assert {p["id"] for p in FILES["variable_ngma_link"]["parameters"]} == {
+    names = [p["id"] for p in FILES["variable_ngma_link"]["parameters"]]
+    assert set(names[names.index("link_file") + 1 :]) == {
         *expected,
         "codebook",
         *(f"own_{part}" for part in ("waveform", "pilots", "estimator", "receiver")),
@@ -133,3 +135,17 @@ def test_the_defaults_are_those_of_python(platform):
 )
 def test_companion_catches_mistakes(key, parameters, platform):
     assert complaints(place(platform, key, **parameters))
+
+
+def test_a_link_can_be_planned_or_loaded(platform, tmp_path):
+    plan = ngma.plan_link(2.6e-6, 500, 15, waveform="ofdm")
+    plan.save(tmp_path / "plan.toml")
+    for fields in (
+        {"origin": "plan", "channel_doppler_hz": "500", "waveform": "ofdm"},
+        {"origin": "file", "link_file": str(tmp_path / "plan.toml")},
+    ):
+        block = place(platform, "variable_ngma_link", backoff_db="20", **fields)
+        assert not complaints(block)
+        found, expected = build(block).settings, plan.link.replace(backoff_db=20).settings
+        assert found | {"codebook": None} == expected | {"codebook": None}
+    assert "has no name" in str(complaints(place(platform, "variable_ngma_link", origin="file")))

@@ -90,7 +90,7 @@ void bind_ldpc(py::module_& module)
 void bind_qam(py::module_& module)
 {
     py::class_<Qam>(module, "Qam",
-                    "Gray-labelled 'bpsk', 'qpsk', '16qam' or '64qam' of unit energy.")
+                    "Gray-labelled 'bpsk', 'qpsk', '16qam', '64qam' or '256qam' of unit energy.")
         .def(py::init<std::string_view>(), "modulation"_a)
         .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol)
         .def(

@@ -87,6 +87,25 @@ double highest_rate(const FrameFormat& format)
     return rate;
 }
 
+int lean_header_bits(const Section& payload)
+{
+    return payload.streams() * payload.order.header.bits();
+}
+
+double mean_rate(const FrameFormat& format)
+{
+    const Section& payload = format.payload();
+    return 8.0 * payload.total_bytes() / (payload.total_bits() - lean_header_bits(payload));
+}
+
+// Of the frame's data cells. A sounding counts with the header.
+double header_share(const FrameFormat& format)
+{
+    const Section& payload = format.payload();
+    const double own = 1 - 1.0 * lean_header_bits(payload) / payload.total_bits();
+    return 1 - own * payload.symbols / format.symbols();
+}
+
 py::tuple encode(Guarded<Modem>& modem, const py::object& data, const OneOrEach<int>& sequence,
                  const OneOrEach<bool>& more, const std::optional<std::string>& modulation,
                  std::optional<double> code_rate)
@@ -228,6 +247,8 @@ void bind_records(py::module_& module)
             "header",
             [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
         .def_property_readonly("symbols", &FrameFormat::symbols, "The header's included.")
+        .def_property_readonly("_header_share", &header_share)
+        .def_property_readonly("_mean_code_rate", &mean_rate)
         .def_property_readonly(
             "code_rate", &highest_rate,
             "The rate of the longest packet, once parity has filled the last symbol.");

@@ -210,6 +210,10 @@ void bind_link_config(py::module_& module)
         .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
         .def_property_readonly("ports", &LinkConfig::ports,
                                "1, but for precoded RSMA and two streams.")
+        .def_property_readonly("_pilot_energy",
+                               [](const LinkConfig& config) {
+                                   return energy_of(config.pilot_layout()->pilot_cells());
+                               })
         .def("packets_in_a_frame", &packets_in_a_frame, "packet_bytes"_a,
              "Of each user, when enough of this size are waiting. 1, but for lean frames.")
         .def_property_readonly("antennas", &LinkConfig::antennas, "The receiver's.")

@@ -87,6 +87,7 @@ class transmitter(gr.hier_block2):
     ) -> bool:
         """Queue one frame: a packet, or a list of one for each user with None for silence.
 
+        A lean frame takes several such rounds, one after the other in the list.
         Unlike a message, this waits for room. It returns False after `timeout` seconds without.
         `tx_time` is when the burst starts, on the radio's clock. The frame has the link's
         modulation and code rate unless they are given.

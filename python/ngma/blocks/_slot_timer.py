@@ -14,8 +14,8 @@ from .._native import Modem
 MAX_BACKLOG_S = 10
 
 
-def burst_seconds(config: LinkConfig, packet_bytes: int) -> float:
-    packets = [bytes(packet_bytes)] * (config.users // config.transmitters)
+def burst_seconds(config: LinkConfig, packet_bytes: int, rounds: int = 1) -> float:
+    packets = [bytes(packet_bytes)] * (rounds * config.users // config.transmitters)
     return len(Modem(config).transmit(packets)) / config.sample_rate
 
 

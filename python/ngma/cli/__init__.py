@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _bench, _channel_options, _codebook, _link, _matrix, _reproduce, _rx, _sim, _tx
+from . import _bench, _channel_options, _codebook, _link, _matrix, _plan, _reproduce, _rx, _sim, _tx
 from ._arguments import Parser
 from ._terminal import note, show, stdout_to_stderr, tell
 
@@ -26,6 +26,7 @@ def _parser() -> Parser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
     for name, module in {
+        "plan": _plan,
         "link": _link,
         "tx": _tx,
         "rx": _rx,

@@ -12,8 +12,8 @@ from .. import Frame, FrameFormat, LinkConfig, Modem, Synchronizer
 from ..io._samples import Samples
 
 EXCERPT_SAMPLES = 1 << 19
-# The bits in a cell for each modulation of the header; the last is six SCMA users' usual load.
-CELL_BITS = (1, 2, 4, 6, 3)
+# The bits in a cell for each modulation of the header; 3 is six SCMA users' usual load.
+CELL_BITS = (1, 2, 4, 6, 3, 8)
 # What the receiver needs above Shannon's limit on a fading channel.
 MARGIN_DB = 5
 
@@ -148,7 +148,7 @@ def explain(
         return (
             f"{fields['preambles']} preambles had no readable header. The signal may be too weak, "
             "or need --conjugate; or check that --waveform, --access and the other link options "
-            "are the transmitter's."
+            "are the transmitter's, or give its --link."
         )
     return (
         "No frame was found. Check that the signal is there, and its --format and --sample-rate; "

@@ -63,8 +63,10 @@ def run(arguments: argparse.Namespace) -> Report:
             refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
         arrivals = reassemblers(users, arguments.out, size, stopping, stack)
         longest = max(len(message.upcoming or b"") for message in messages)
-        fields = _carry(config, channels, messages, arrivals, stopping)
-    packets = [bytes(longest)] * (config.users // config.transmitters)
+        rounds = config.packets_in_a_frame(size)
+        fields = _carry(config, channels, messages, rounds, arrivals, stopping)
+    rounds = min(rounds, max(message.packets_taken for message in messages) or 1)
+    packets = [bytes(longest)] * (rounds * config.users // config.transmitters)
     first_frame = Modem(config).encode(packets)[0]
     fields["code_rate"] = first_frame.code_rate
     if config.plan:
@@ -77,12 +79,13 @@ def _carry(
     config: LinkConfig,
     channels: list[Any],
     messages: list[Message],
+    rounds: int,
     arrivals: dict[int, Reassembler],
     stopping: threading.Event,
 ) -> dict[str, Any]:
     sources = [transmitter(config, user) for user in range(config.transmitters)]
     sinks = [receiver(config, user, collect=True) for user in range(len(channels))]
-    sender, flowgraph = Sender(messages), gr.top_block()
+    sender, flowgraph = Sender(messages, rounds), gr.top_block()
     outputs = [(source, port) for source in sources for port in range(config.ports)]
     for channel, sink in zip(channels, sinks, strict=True):
         for port, output in enumerate(outputs):

@@ -2,9 +2,11 @@
 """The options that describe a link. They come from its settings' declarations."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from .._link_config import LinkConfig
+from .._link_file import LinkFile
 from .._settings import PARTS, PER_STATION, SETTINGS, Setting
 from ..codebook import Codebook
 from ._arguments import complex_row, number, whole_number
@@ -44,6 +46,9 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
     common = parser.add_argument_group("link: the usual choices")
     # Right after the command's own flags, whatever groups it has added.
     parser._action_groups.insert(2, parser._action_groups.pop())
+    common.add_argument(
+        "--link", type=Path, metavar="FILE.toml", help="from ngma plan; other flags take its place"
+    )
     groups = {part: parser.add_argument_group(f"link: {title}") for part, title in PARTS.items()}
     for setting in settings:
         _add_setting(common if setting.is_common else groups[setting.part], setting)
@@ -67,11 +72,28 @@ def add_port_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
     return group
 
 
+def _fill_from_file(arguments: argparse.Namespace) -> None:
+    """What no flag has set. Once only, since the file may be a pipe."""
+    path, arguments.link = arguments.link, None
+    if path is None:
+        return
+    file = LinkFile.load(path)
+    values = file.settings | {"packet_bytes": file.traffic.get("packet_bytes")}
+    if (arguments.access or values.get("access")) == "scma-uplink":
+        values["packet_bytes"] = values["packet_bytes"] or values.get("slot_bytes")
+        values["max_delay_s"] = file.traffic.get("user_delay_s")
+        values["max_cfo_hz"] = file.traffic.get("user_cfo_hz")
+    for name, value in values.items():
+        if getattr(arguments, name, None) is None:
+            setattr(arguments, name, value)
+
+
 def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Those that flags set."""
+    """Those that flags set, or the link file."""
+    _fill_from_file(arguments)
     flags = {name: getattr(arguments, name, None) for name in SETTINGS if name not in PER_STATION}
     settings = {name: value for name, value in flags.items() if value is not None}
-    if flags["codebook"]:
+    if isinstance(flags["codebook"], str) and flags["codebook"]:
         settings["codebook"] = Codebook.find(flags["codebook"])
     return settings
 

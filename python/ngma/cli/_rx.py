@@ -105,7 +105,7 @@ def _recording(
             arguments.sources,
             arguments.format,
             arguments.recording_rate,
-            arguments.antennas,
+            settings.get("antennas"),
         )
     )
     config, excerpt = with_slots(recording.link(**settings), arguments), Excerpt()

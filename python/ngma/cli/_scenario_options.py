@@ -28,6 +28,9 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=A,B,C",
         help="one for each value; with several keys, one for each combination",
     )
+    parser.add_argument(
+        "--link", metavar="FILE.toml", help="from ngma plan: send its frames over the channel"
+    )
     add_path_option(parser)
 
 
@@ -46,6 +49,7 @@ def chosen_keys(
     if arguments.path:
         keys = _once_each("--set and --path", [*keys.items(), ("paths", arguments.path)])
     scenario = sim.Scenario.load(arguments.scenario)
+    scenario = scenario.with_link(arguments.link) if arguments.link else scenario
     vary = _once_each("--vary", arguments.vary)
     # A misspelt key must not pass for one of sim.run's own keywords.
     scenario.replace(**keys)

@@ -20,8 +20,14 @@ MAX_UNCHECKED = 1 << 16
 class Message:
     """One user's packets. `total` is their number, unless they come from a pipe."""
 
-    def __init__(self, packets: Iterator[bytes], total: int | None) -> None:
-        self.total = total
+    def __init__(
+        self,
+        packets: Iterator[bytes],
+        total: int | None,
+        is_ready: Callable[[], bool] = lambda: True,
+    ) -> None:
+        """`is_ready` says whether take() would return at once."""
+        self.total, self.is_ready = total, is_ready
         self.packets_taken = self.bytes_taken = 0
         self._packets = packets
         self._digests: deque[int] = deque(maxlen=MAX_UNCHECKED)
@@ -65,7 +71,8 @@ def _stream_message(stream: Stream, packet_bytes: int) -> Message:
                 f"{stream.name} became shorter while it was sent; it must stay as it is"
             )
 
-    return Message(packets(), None if size is None else -(-size // packet_bytes))
+    total = None if size is None else -(-size // packet_bytes)
+    return Message(packets(), total, lambda: stream.has(packet_bytes))
 
 
 def file_messages(
@@ -99,17 +106,33 @@ def refuse_to_overwrite(outputs: Sequence[Path], inputs: Sequence[Path]) -> None
 
 
 class Sender:
-    def __init__(self, messages: Sequence[Message], reports: ReportFiles | None = None) -> None:
-        self.frames_sent = 0
+    """A frame takes up to `rounds` packets of each user, as far as they are at hand."""
+
+    def __init__(
+        self, messages: Sequence[Message], rounds: int, reports: ReportFiles | None = None
+    ) -> None:
+        self.frames_sent = self._rounds_sent = 0
+        self.rounds = rounds
         self._messages, self._reports = messages, reports
 
     def packets_sent(self) -> list[int]:
-        return [min(message.packets_taken, self.frames_sent) for message in self._messages]
+        return [min(message.packets_taken, self._rounds_sent) for message in self._messages]
 
     def progress(self) -> str:
         totals = [message.total for message in self._messages]
-        known = [total for total in totals if total is not None]
-        return f"frame {self.frames_sent}" + (f" of {max(known)}" if known == totals else "")
+        known = [-(-total // self.rounds) for total in totals if total is not None]
+        return f"frame {self.frames_sent}" + ("" if None in totals else f" of {max(known)}")
+
+    def _next_frame(self, messages: Sequence[Message]) -> tuple[list[bytes | None], list[bool]]:
+        packets: list[bytes | None] = []
+        more: list[bool] = []
+        for _ in range(self.rounds):
+            packets += [message.take() for message in messages]
+            more += [message.upcoming is not None for message in messages]
+            going_on = [message for message in messages if message.upcoming]
+            if not (going_on and all(message.is_ready() for message in going_on)):
+                break
+        return packets, more
 
     def send(
         self,
@@ -123,12 +146,13 @@ class Sender:
             for user, gains in self._reports.news() if self._reports else ():
                 sinks[0].steer(gains, user)
             for index, sink in enumerate(sinks):
-                own = self._messages[index * share : (index + 1) * share]
-                packets = [message.take() for message in own]
-                more = [message.upcoming is not None for message in own]
+                packets, more = self._next_frame(
+                    self._messages[index * share : (index + 1) * share]
+                )
                 while stopping.is_set() or not sink.send(
                     packets, more, POLL_S, time_of_frame(self.frames_sent)
                 ):
                     if stopping.is_set():
                         return
             self.frames_sent += 1
+            self._rounds_sent += len(packets) // share

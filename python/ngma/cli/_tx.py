@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> Report:
         messages = file_messages(arguments.files, config, size, stopping, stack)
         if _is_one_of_several(arguments, config):
             messages = messages[:1]
-        sender = Sender(messages, reports)
+        sender = Sender(messages, config.packets_in_a_frame(size), reports)
         if arguments.to.startswith(SCHEME):
             fields = _to_radio(arguments, config, size, sender, stopping)
         else:
@@ -175,7 +175,7 @@ def _to_radio(
 ) -> dict[str, Any]:
     radio = open_radio(arguments.to, arguments, config, transmit=True)
     config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
-    burst_s = burst_seconds(config, size)
+    burst_s = burst_seconds(config, size, sender.rounds)
     if config.transmitters > 1 and arguments.interval is None:
         raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
     source, events = transmitter(config), TransmitEvents()

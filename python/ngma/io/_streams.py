@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files and pipes of bytes, behind one interface that never waits past a request to stop."""
 
+import fcntl
 import io
 import os
 import select
 import stat
+import sys
+import termios
 import threading
 from pathlib import Path
 from typing import Self
@@ -80,6 +83,20 @@ class Stream(io.RawIOBase):
             if self._stopping.is_set():
                 return False
         return True
+
+    def has(self, count: int) -> bool:
+        """Whether reading this many bytes would return at once."""
+        if self._is_file:
+            return True
+        waiting = select.poll()
+        waiting.register(self._descriptor, select.POLLIN)
+        if not (events := waiting.poll(0)) or events[0][1] != select.POLLIN:
+            return bool(events)  # Nothing yet; or the end, which has no count.
+        try:
+            ready = fcntl.ioctl(self._descriptor, termios.FIONREAD, bytes(4))
+        except OSError:
+            return True
+        return len(self._peeked) + int.from_bytes(ready, sys.byteorder) >= count
 
     def read_some(self, count: int) -> bytes:
         """What is at hand, up to `count` bytes. Nothing only at the end."""

@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from .._link_config import LinkConfig
+from .._link_file import LinkFile, stored_codebook
 from .._native import Channel
 from .._settings import SETTINGS
 from .._spelling import name_among, number
 from .._text import decode, read_bytes
+from ..planning._plan import LinkPlan
 from ._values import AUTO, as_list, as_number, as_paths, as_text
 
 FORMAT_VERSION = 1
@@ -70,6 +73,7 @@ EMULATED = {
 SWITCHED_OFF = {"amplifier_backoff_db": math.inf, "dc_dbc": -math.inf, "csit_error_db": -math.inf}
 RSMA_GRID = ("users", "c1_prime", "guard", "pilot_db")
 MAY_BE_AUTO = ("n", "prefix", "c1", "c2", "doppler_bins", "user_delay_s", *RSMA_GRID)
+NOT_IN_A_SCENARIO = ("channel_taps", "slot_bytes", "threads")
 FILES = ("codebook", "response", "interference")
 Keys = TypeVar("Keys", bound=type)
 
@@ -241,6 +245,21 @@ class Scenario:
             self, **{key: _like(defaults[key], key, value) for key, value in changes.items()}
         )
         return changed._with_origin(self._base_values(), self._stated() | set(changes))
+
+    def with_link(self, link: LinkPlan | str | Path) -> "Scenario":
+        """A copy that sends the whole frames of a plan, or of a link file. The channel stays."""
+        file = link._file if isinstance(link, LinkPlan) else LinkFile.load(Path(link))
+        settings = LinkConfig(**file.settings).settings
+        keys = {key: settings[key] for key in file.settings if key not in NOT_IN_A_SCENARIO}
+        keys |= {key: settings[key] for key in ("access", "waveform", "n", "doppler_bins")}
+        keys |= {"prefix": settings["channel_taps"], "realism": "frames", **file.traffic}
+        keys["sample_rate"] = settings["sample_rate"] / settings["samples_per_symbol"]
+        keys["samples_per_symbol"] = settings["samples_per_symbol"]
+        if settings["access"].startswith("scma"):
+            keys["codebook"] = stored_codebook(settings["codebook"])
+            if not isinstance(keys["codebook"], str):
+                keys["codebook"] = GIVEN
+        return self.replace(**keys)
 
     def _settled(self, **values: Any) -> "Scenario":
         """With values that the simulator chose, and that so count as no change of the user's."""

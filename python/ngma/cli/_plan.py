@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Choose a link for a channel, and write it to a file for --link."""
+
+import argparse
+import dataclasses
+from pathlib import Path
+
+from .. import plan_link
+from .._link_file import stored_settings
+from ._arguments import check_output, number
+from ._link_options import (
+    DEFAULT_PACKET_BYTES,
+    RECEIVING,
+    SENDING,
+    add_link_options,
+    link_settings,
+)
+from ._terminal import Report
+
+# The flags of plan_link's own arguments: their names there, units and meanings.
+CHANNEL = {
+    "--max-delay": ("planned_delay_s", "S", "how late the last path comes after the first"),
+    "--doppler": ("doppler_hz", "HZ", "the largest Doppler shift"),
+    "--snr": ("snr_db", "DB", "mean power over the noise in the symbol rate"),
+}
+OPTIONS = {
+    "--loss": ("loss", "SHARE", "of the packets that may be lost (0.02, where a link can)"),
+    "--user-delay": ("max_delay_s", "S", "how far apart an uplink's users arrive (what fits)"),
+    "--user-cfo": ("max_cfo_hz", "HZ", "each uplink user's own carrier offset, at most (1000)"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    for flag, (name, unit, meaning) in (CHANNEL | OPTIONS).items():
+        parser.add_argument(
+            flag, dest=name, type=number(), required=flag in CHANNEL, metavar=unit, help=meaning
+        )
+    parser.add_argument("--lone", action="store_true", help="for packets that come one at a time")
+    parser.add_argument("--out", type=Path, metavar="FILE.toml", help="write the link here")
+    parser.epilog = "A link setting that you give stays as it is; the planner chooses the others."
+    add_link_options(parser, SENDING, RECEIVING)
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    if arguments.out:
+        check_output("--out", arguments.out, [".toml"])
+    settings = link_settings(arguments)
+    try:
+        plan = plan_link(
+            arguments.planned_delay_s,
+            arguments.doppler_hz,
+            arguments.snr_db,
+            packet_bytes=arguments.packet_bytes or DEFAULT_PACKET_BYTES,
+            loss=arguments.loss,
+            waiting=not arguments.lone,
+            user_delay_s=arguments.max_delay_s,
+            user_cfo_hz=arguments.max_cfo_hz,
+            **settings,
+        )
+    except ValueError as error:
+        flags = {
+            "max_delay_s": "--max-delay",
+            "user_delay_s": "--user-delay",
+            "user_cfo_hz": "--user-cfo",
+        }
+        name, _, rest = str(error).partition(" ")
+        raise ValueError(f"{flags.get(name, name)} {rest}") from None
+    if arguments.out:
+        plan.save(arguments.out)
+    fields = {own.name: getattr(plan, own.name) for own in dataclasses.fields(plan)}
+    fields["link"] = stored_settings(fields.pop("_file").settings)
+    fields["goodput"] = plan.throughput_bps / plan.link.symbol_rate
+    return Report(fields, str(plan) + (f"\nWrote {arguments.out}." if arguments.out else ""))

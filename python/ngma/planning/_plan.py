@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A link that was chosen for a channel, and what to expect of it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._link_config import LinkConfig
+from .._link_file import LinkFile
+from .._native import Modem
+from .._text import table
+from ._demands import USUAL_LOSS, Demands
+from ._frames import CRC_BYTES, SLOT_OVERHEAD_BYTES, Choice, Frames
+from ._grids import grids_for
+
+PREAMBLE_PERIODS = 288
+HOPELESS_LOSS = 0.5
+
+
+@dataclass(frozen=True)
+class LinkPlan:
+    """`time` and `power` give the share of a full frame that each of its parts takes.
+
+    `loss` is the share of packets that are expected to be lost, and `throughput_bps` what is left
+    of all users' packets. `notes` say where the plan had to give way.
+    """
+
+    link: LinkConfig
+    packet_bytes: int
+    packets_in_a_frame: int
+    frame_s: float
+    throughput_bps: float
+    loss: float
+    time: dict[str, float]
+    power: dict[str, float]
+    notes: list[str]
+    _file: LinkFile = field(repr=False)
+
+    def save(self, path: str | Path) -> None:
+        """As a link file, for LinkConfig.load and for the commands' --link."""
+        self._file.save(Path(path))
+
+    def __str__(self) -> str:
+        settings = [
+            f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+            for name, value in self._file.settings.items()
+            if isinstance(value, str | int | float)
+        ]
+        shares = [
+            [name, f"{own:.1%}", f"{self.power[name]:.1%}"] for name, own in self.time.items()
+        ]
+        packets = f"{self.packets_in_a_frame} packet{'s' * (self.packets_in_a_frame > 1)}"
+        return "\n".join(
+            [
+                ", ".join(settings),
+                f"A frame lasts {1e3 * self.frame_s:.3g} ms, and holds {packets} of "
+                f"{self.packet_bytes} bytes"
+                + " for each user." * (self.link.users > 1)
+                + "." * (self.link.users == 1),
+                table([["", "time", "power"], *shares]),
+                f"Expect {self.throughput_bps / 1e3:.4g} kbit/s, or "
+                f"{self.throughput_bps / self.link.symbol_rate:.2f} bits in a symbol period, with "
+                f"{self.loss:.1%} of the packets lost.",
+                *self.notes,
+            ]
+        )
+
+
+def _best(choices: list[Choice], demands: Demands) -> tuple[Choice, list[str]]:
+    if not choices:
+        raise ValueError(
+            f"packet_bytes is {demands.packet_bytes}; no frame that covers this channel holds that"
+        )
+    least, aim = min(choice.loss for choice in choices), demands.loss or USUAL_LOSS
+    if least > (most := demands.loss or HOPELESS_LOSS):
+        raise ValueError(
+            f"snr_db is {demands.snr_db:g}; on this channel the sturdiest link would then lose "
+            f"{least:.0%} of its packets, and it must be at most {most:.1%}. "
+            "Raise the SNR, or add antennas"
+        )
+    notes = []
+    if least > aim:
+        notes.append(f"Fades are too deep at this SNR for any link to lose only {aim:.0%}.")
+    # Next to losses that no link avoids, a little more is a fair price for speed.
+    allowed = demands.loss or max(aim, 1.3 * least)
+    return max((own for own in choices if own.loss <= allowed), key=lambda own: own.goodput), notes
+
+
+def _budget(
+    link: LinkConfig, packets: list[bytes]
+) -> tuple[int, dict[str, float], dict[str, float]]:
+    """A burst's symbol periods, and the shares of its time and of its power."""
+    modem, waveform, own = Modem(link), link.waveform, packets[:: link.transmitters]
+    frame = modem.encode(own)[0]
+    periods = round(len(modem.transmit(own)) / link.settings["samples_per_symbol"])
+    cells = frame.symbols * len(link.data_cells)
+    payload = cells * (1 - frame._header_share)
+    size = len(packets[0])
+    checks = SLOT_OVERHEAD_BYTES if link.transmitters > 1 else CRC_BYTES
+    carried = payload * frame._mean_code_rate
+    time = {
+        "preamble": periods - frame.symbols * (waveform.n + waveform.prefix),
+        "prefixes": frame.symbols * waveform.prefix,
+        "pilots": frame.symbols * waveform.n - cells,
+        "header": cells - payload,
+        "parity": payload - carried,
+        "checks": carried * checks / (size + checks),
+        "packets": carried * size / (size + checks),
+    }
+    pilots = frame.symbols * link._pilot_energy
+    scale = (frame.symbols * waveform.n - pilots) / cells
+    power = {name: own * scale for name, own in time.items()}
+    power |= {"preamble": PREAMBLE_PERIODS, "prefixes": time["prefixes"], "pilots": pilots}
+    total = float(np.sum(list(power.values())))
+    return (
+        periods,
+        {name: own / periods for name, own in time.items()},
+        {name: own / total for name, own in power.items()},
+    )
+
+
+def _file_of(choice: Choice, demands: Demands, link: LinkConfig, found: dict[str, Any]) -> LinkFile:
+    traffic: dict[str, Any] = {"packet_bytes": demands.packet_bytes}
+    if demands.is_uplink:
+        traffic |= {name: getattr(choice.grid, name) for name in ("user_delay_s", "user_cfo_hz")}
+    asked = {name: getattr(demands, name) for name in ("max_delay_s", "doppler_hz", "snr_db")}
+    return LinkFile(dict(link._given), traffic, asked | found)
+
+
+def plan_link(
+    max_delay_s: float,
+    doppler_hz: float,
+    snr_db: float,
+    *,
+    packet_bytes: int = 100,
+    loss: float | None = None,
+    waiting: bool = True,
+    user_delay_s: float | None = None,
+    user_cfo_hz: float | None = None,
+    **settings: Any,
+) -> LinkPlan:
+    """The link with the most throughput over Rayleigh fading of this delay and Doppler.
+
+    `settings` are those of LinkConfig, such as `access`, `waveform` and `sample_rate`; the planner
+    chooses what they leave open. `loss` is the share of packets that may be lost; without it, the
+    aim is 2%. Without `waiting`, the plan is for packets that come one at a time. `user_delay_s`
+    and `user_cfo_hz` are how far an uplink's users may differ. A ValueError names a demand that
+    cannot be met.
+    """
+    demands = Demands.checked(
+        waiting,
+        settings,
+        max_delay_s=max_delay_s,
+        doppler_hz=doppler_hz,
+        snr_db=snr_db,
+        packet_bytes=packet_bytes,
+        loss=loss,
+        user_delay_s=user_delay_s,
+        user_cfo_hz=user_cfo_hz,
+    )
+    grids = grids_for(demands)
+    frames = Frames(demands, grids[0].link.symbol_rate)
+    choice, notes = _best([own for grid in grids for own in frames.on(grid)], demands)
+
+    named = {name: demands.settings[name] for name in ("access", "waveform", "sample_rate")}
+    link = LinkConfig(**named | choice.settings | demands.fixed)
+    if choice.settings["samples_per_symbol"] > 2 and "samples_per_symbol" not in demands.fixed:
+        notes.append(
+            f"For the pilots to cover the delay, the symbol rate is only {link.symbol_rate:.4g}."
+        )
+    if demands.is_uplink:
+        notes.append(
+            f"The users must arrive within {choice.grid.user_delay_s:.3g} s of each other, and "
+            f"their carriers lie within {choice.grid.user_cfo_hz:.4g} Hz of a common one."
+        )
+    count = link.packets_in_a_frame(demands.packet_bytes)
+    periods, time, power = _budget(link, [bytes(demands.packet_bytes)] * (count * link.users))
+    frame_s = periods / link.symbol_rate
+    throughput_bps = 8 * demands.packet_bytes * count * link.users * (1 - choice.loss) / frame_s
+    found = {"throughput_bps": round(throughput_bps), "loss": round(choice.loss, 4)}
+    return LinkPlan(
+        link,
+        demands.packet_bytes,
+        count,
+        frame_s,
+        throughput_bps,
+        choice.loss,
+        time,
+        power,
+        notes,
+        _file_of(choice, demands, link, found),
+    )
