@@ -66,8 +66,8 @@ def extremes() -> None:
 
 
 def random_demands() -> None:
-    """The channel is EVA's profile, stretched to the delay."""
-    rng, ratios, refused = np.random.default_rng(0), [], 0
+    """Over EVA's profile, stretched to the delay. The planner was fitted on other demands."""
+    rng, ratios, refused = np.random.default_rng(1), [], 0
 
     def between(low: float, high: float) -> float:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))

@@ -16,6 +16,9 @@ add_library(ngma-dsp OBJECT ${dsp_sources})
 target_include_directories(ngma-dsp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(ngma-dsp PRIVATE Eigen3::Eigen hwy::hwy fftw3f::fftw3f Volk::volk
                                        gnuradio::gnuradio-fft gnuradio::gnuradio-digital)
+# Most kernels are short, and reading these would be most of their compile time.
+target_precompile_headers(ngma-dsp PRIVATE <algorithm> <complex> <deque> <functional> <map> <memory>
+                                           <numeric> <optional> <span> <sstream> <variant> <vector>)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-ngma SHARED ${block_sources})

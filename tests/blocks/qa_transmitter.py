@@ -94,3 +94,21 @@ def test_finite_sources_of_different_lengths_are_sent_whole_and_end_the_flowgrap
     packets = links.decode(SCMA, sink.data())
     for user, data in enumerate(files):
         assert b"".join(p.data for p in packets if p.user == user) == data.tobytes()
+
+
+def test_waiting_pdus_share_a_lean_frame_and_a_lone_one_does_not_wait(rng):
+    config = ngma.LinkConfig(framing="lean", frame_bytes=1000)
+    flowgraph, source, sink = gr.top_block(), ngma.transmitter(config), ngma.receiver(config)
+    flowgraph.connect(source, sink)
+    inbox = Inbox(flowgraph, sink, "out")
+    packets = [rng.bytes(size) for size in [100] * 12 + [7, 900, 50, 50, 20]]
+    for index, packet in enumerate(packets[:-1]):
+        post(source._framer, "in", pdu(packet, **{"modulation": "16qam"} if index == 15 else {}))
+    with running(flowgraph):
+        wait_until(lambda: len(inbox) == 16)
+        # Ten of 100 bytes; two more and the 7; the 900 and a 50; the one with another modulation.
+        assert sink.counts().frames == 4
+        post(source._framer, "in", pdu(packets[-1]))
+        wait_until(lambda: len(inbox) == 17)
+    assert inbox.data() == packets
+    assert [own["sequence"] for own in inbox.metadata()] == list(range(17))

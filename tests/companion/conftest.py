@@ -1,21 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
 import importlib.util
-import subprocess
 import sys
 
 import pytest
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+
+@pytest.fixture(scope="session")
+def platform():
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
+    return platform
 
 
 @pytest.fixture
-def compile_flowgraph(tmp_path, tmp_path_factory, monkeypatch):
-    """Runs grcc on a .grc file, and returns the class that it makes."""
-    # One home for all, so that grcc reads the block files once.
-    monkeypatch.setenv("HOME", str(tmp_path_factory.getbasetemp()))
+def compile_flowgraph(platform, tmp_path, monkeypatch):
+    """Does to a .grc file what grcc does, but reads the block files once. Returns its class."""
 
     def compile_and_load(path):
         monkeypatch.syspath_prepend(tmp_path)
-        subprocess.run(["grcc", "-o", tmp_path, path], check=True, timeout=120)
+        assert platform.load_and_generate_flow_graph(str(path), str(tmp_path))[1]
         spec = importlib.util.spec_from_file_location(path.stem, tmp_path / f"{path.stem}.py")
         module = sys.modules[path.stem] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from gnuradio import gr, ngma
-from gnuradio.grc.core.platform import Platform
+from gnuradio import ngma
 from gnuradio.ngma import _native
 
 FILES = {
@@ -16,13 +15,6 @@ LINKS = {
     "[NGMA]/Uplink": {"access": "scma-uplink"},
     "[NGMA]/Rate Splitting": {"access": "rsma", "port_channel": "[[1, 0.5], [0.5j, 1]]"},
 }
-
-
-@pytest.fixture(scope="module")
-def platform():
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-    platform.build_library()
-    return platform
 
 
 def place(platform, key, **parameters):

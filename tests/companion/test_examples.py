@@ -7,6 +7,7 @@ The examples of each release run too, wherever they differ from today's.
 import filecmp
 import os
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +91,9 @@ def check_delivery(sending, receiving, routes):
     with ExitStack() as stack:
         for flowgraph in dict.fromkeys([receiving, sending]):
             stack.enter_context(running(flowgraph))
+            # A radio with two channels starts them a moment later.
+            if radio := getattr(flowgraph, "radio_in", None):
+                wait_until(partial(radio.nitems_written, 0))
         wait_until(enough_arrived)
     for sent, arrived in pairs:
         assert arrived.data()[:PACKETS] == sent.data()[:PACKETS]
@@ -153,7 +157,7 @@ def with_link(name, folder, **parameters):
 )
 @pytest.mark.filterwarnings("ignore:.*(no effect|not sent)")
 def test_an_example_with_another_link(name, changes, compile_flowgraph, tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(EXAMPLES / "parts"), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(EXAMPLES / "parts")
     flowgraph = compile_flowgraph(with_link(name, tmp_path, **changes))()
     flowgraph.set_snr_db(35)
     flowgraph.set_doppler_hz(500)

@@ -74,6 +74,33 @@ def test_dense_oamp_is_the_papers(name, uplink, iterations, rng):
     assert_allclose(llr, dense_oamp(case, iterations), atol=2e-3)
 
 
+@pytest.mark.parametrize("modulation", ["16qam", "256qam"])
+def test_oamp_takes_the_exact_posterior_of_dense_qam(modulation, rng, each_instruction_set):
+    qam, noise = ngma.Qam(modulation), 0.01
+    points = qam.map(dense.labels(qam.bits_per_symbol).ravel())
+    taps = dense.moving_taps(rng, N + PREFIX, 3, 0.2 / N)
+    channel = dense.convolve(taps, MATRIX)
+    received = channel @ rng.choice(points, N) + np.sqrt(noise) * dense.gaussian(rng, N + PREFIX)
+    channel, means, prior = channel[PREFIX:], np.zeros(N), 1
+    for _ in range(2):
+        covariance = np.linalg.inv(channel.conj().T @ channel / noise + np.eye(N) / prior)
+        found = (
+            means + covariance @ channel.conj().T @ (received[PREFIX:] - channel @ means) / noise
+        )
+        spread = covariance.diagonal().real.mean()
+        told = 1 / (1 / spread - 1 / prior)
+        estimates = told * (found / spread - means / prior)
+        metrics = -(abs(estimates[:, None] - points) ** 2) / told
+        weights = np.exp(metrics - np.logaddexp.reduce(metrics, axis=1, keepdims=True))
+        soft = weights @ points
+        spread = np.mean(weights @ abs(points) ** 2 - abs(soft) ** 2)
+        prior = min(1 / max(1 / spread - 1 / told, 1e-9), 1)
+        means = soft + prior / told * (soft - estimates)
+    detector = ngma.Detector(ngma.Afdm(N, PREFIX, C1, C2), qam, "oamp-dense", iterations=2)
+    llr = detector.detect(received[None], taps[None], noise).llr[0]
+    assert dense.nmse_db(llr, dense.bit_llrs(metrics).ravel()) < -45
+
+
 def test_a_banded_uplink_pass_is_its_dense_equation(rng, each_instruction_set):
     case = Case(rng, "io-uplink", True, 0.2, n=128)
     channels = [channel[PREFIX:] for channel in case.channels]

@@ -14,6 +14,10 @@ STANDARD = {
     "64qam": lambda s: (
         (s[0] * (4 - s[2] * (2 - s[4])) + 1j * s[1] * (4 - s[3] * (2 - s[5]))) / np.sqrt(42)
     ),
+    "256qam": lambda s: sum(
+        axis * s[i] * (8 - s[i + 2] * (4 - s[i + 4] * (2 - s[i + 6]))) / np.sqrt(170)
+        for i, axis in enumerate([1, 1j])
+    ),
 }
 
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/acquisition.h"
 
+#include "dsp/pilots/pilot_layout.h"
 #include "dsp/support/pulse.h"
 #include "dsp/support/vector_ops.h"
 #include "dsp/sync/interference.h"
@@ -69,11 +70,14 @@ Sample dc_in(std::span<const Sample> symbols, std::complex<double> turn)
 
 } // namespace
 
-Acquisition::Acquisition(int channel_taps, double max_doppler, int antennas)
-    : d_channel_taps(channel_taps),
-      d_antennas(antennas),
-      d_far_echoes(max_doppler),
-      d_folded(static_cast<std::size_t>(antennas) * parts),
+// Late echoes that are faded or weak now must find room, so the strongest comes early. But in an
+// uplink it may be that of the latest user.
+Acquisition::Acquisition(const LinkConfig& config)
+    : d_channel_taps(config.settings().channel_taps),
+      d_ideal_tap(config.transmitters() > 1 ? d_channel_taps / 3 : std::min(d_channel_taps / 3, 5)),
+      d_antennas(config.antennas()),
+      d_far_echoes(config.pilot_layout()->usable_doppler()),
+      d_folded(static_cast<std::size_t>(d_antennas) * parts),
       d_echoes(d_folded.size())
 {
     for (int alias = -max_alias; alias <= max_alias; ++alias) {
@@ -243,13 +247,12 @@ int Acquisition::tap_of_strongest_echo(SymbolSampler& sampler, const Lock& lock)
     return tap_of_centre_lag(0);
 }
 
-// Puts the echoes a third of the way into the taps, as late ones that are faded now may return.
 // An echo costs more the nearer it is to either end, and most beyond.
 int Acquisition::tap_of_centre_lag(double floor) const
 {
     const int lags = count_of(d_profile) / 2;
     const int last = d_channel_taps - 1;
-    const int ideal = d_channel_taps / 3;
+    const int ideal = d_ideal_tap;
     const auto cost = [&](int centre) {
         double total = 0;
         for (int lag = 0; lag < count_of(d_profile); ++lag) {

@@ -24,8 +24,7 @@ public:
     //! Nothing is read earlier than this many symbol periods before the detection.
     static constexpr int lookback = 2 * reach + max_channel_taps;
 
-    //! \param max_doppler in cycles per symbol period
-    Acquisition(int channel_taps, double max_doppler, int antennas);
+    explicit Acquisition(const LinkConfig& config);
 
     struct Found {
         Lock header; //!< On the sample after the preamble, early enough for the taps to hold the
@@ -66,6 +65,7 @@ private:
     std::array<Sample, max_antennas> measure_dc(SymbolSampler& sampler, const Lock& lock);
 
     int d_channel_taps;
+    int d_ideal_tap; // For the strongest echo, if no other is seen.
     int d_antennas;
     std::array<Samples, 2 * max_alias + 1> d_references; // The segment at each frequency.
     FarEchoes d_far_echoes;

@@ -10,6 +10,9 @@ namespace {
 
 constexpr int max_piece_length = 6400;
 constexpr double max_clock_offset = 300e-6;
+// Fading moves the echoes' mean delay too. Up to this length, following that would disturb a
+// lean frame's close fit more than a clock that is 40 ppm off.
+constexpr std::size_t max_unsteered_length = 40000;
 
 int piece_count(const LinkConfig& config, int symbols)
 {
@@ -56,7 +59,9 @@ void FrameReader::read_piece(SymbolSampler& sampler, Estimator* estimator, std::
     d_lock = d_lock.after(static_cast<double>(length));
     ++d_piece;
     d_frame.cfo_hz += (d_lock.frequency * d_sample_rate - d_frame.cfo_hz) / d_piece;
-    if (!complete() && estimator != nullptr) {
+    const bool is_worth_it = !d_frame.format.header().is_lean ||
+                             d_frame.format.symbols() * d_symbol_length > max_unsteered_length;
+    if (!complete() && estimator != nullptr && is_worth_it) {
         steer(*estimator);
     }
 }

@@ -22,8 +22,7 @@ Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probabil
       d_sampler(config),
       d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic,
                  config.antennas()),
-      d_acquisition(config.settings().channel_taps, config.pilot_layout()->usable_doppler(),
-                    config.antennas()),
+      d_acquisition(config),
       // Finding frames must not hang on the estimator that is being tried.
       d_header_receiver(config, LinkSettings()),
       d_centring(config),
@@ -155,7 +154,7 @@ std::optional<FrameFormat> Synchronizer::retry_header(Lock& lock, double coarse_
             trials.push_back(lock = moved);
         }
         // The preamble shows one instant's Doppler shift, which may lie at one end of the spread.
-        for (const double side : {-0.7, 0.7}) {
+        for (const double side : {-0.5, 0.5, -1.0, 1.0}) {
             trials.emplace_back(lock).frequency += side * usable;
         }
     }

@@ -147,7 +147,8 @@ def _link_settings(section: dict[str, Any]) -> dict[str, Any]:
         link["codebook"] = Codebook(from_pairs(link["codebook"]))
     # A setting that had no effect may hold anything.
     built_in = {name: value for name, value in link.items() if name not in own_parts(link)}
-    chosen = _native.valid_settings(waveform=built_in.get("waveform"), access=link.get("access"))
+    deciding = {name: built_in.get(name) for name in ("waveform", "access", "framing")}
+    chosen = _native.valid_settings(**deciding)
     link = {
         key: value for key, value in link.items() if key not in SETTINGS or is_used(key, chosen)
     }

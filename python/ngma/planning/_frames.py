@@ -15,7 +15,7 @@ from ._fading import Fading
 from ._grids import Grid
 
 # In symbol periods: a burst's preamble and silences; and the longest frame for waiting packets.
-BURST_PERIODS, LONG_FRAME = 344, 32768
+BURST_PERIODS, LONG_FRAME = 344, 39000
 LONGEST_FRAME_S, MAX_FRAME_PERIODS = 2.0, 1 << 20
 MAX_PACKETS, MAX_FRAME_BYTES, CRC_BYTES, SLOT_OVERHEAD_BYTES = 255, 65536, 4, 10
 RATE_STEPS, MIN_RATE, MAX_RATE = 240, 0.2, 0.87
@@ -23,9 +23,9 @@ RATE_STEPS, MIN_RATE, MAX_RATE = 240, 0.2, 0.87
 LEAST_RATES = {"qpsk": 0, "16qam": 0.36, "64qam": 0.5, "256qam": 0.6}
 
 # The receiver's distance from capacity, in dB: measured on the live link, and rounded up.
-GAPS_DB = {"single": 1.5, "two-stream": 2.2, "scma": 2.2, "scma-uplink": 2.6, "rsma": 1.5}
+GAPS_DB = {"single": 0.8, "two-stream": 1.9, "scma": 1.6, "scma-uplink": 3.3, "rsma": 1.0}
 PILOT_GAPS_DB = {"sparse": 0.6, "superimposed": 2.5}
-GAPS_BY_BITS_DB = {2: 0, 4: 0.7, 6: 1.3, 8: 2.6}
+GAPS_BY_BITS_DB = {2: 0, 4: 1.4, 6: 2.0, 8: 3.1}
 GFDM_GAP_DB = 2.2
 # A preamble and a plain header for one user are read from about this SNR.
 SYNC_DB = -3.5
@@ -65,6 +65,10 @@ class Frames:
         unknowns *= grid.link.transmitters * grid.link.ports
         gap_db = GAPS_DB[demands.access] + 10 * math.log10(1 + 3 * unknowns)
         gap_db += float(np.interp(cell_bits, list(GAPS_BY_BITS_DB), list(GAPS_BY_BITS_DB.values())))
+        gap_db += min(2.5 * 10 ** (-demands.snr_db / 5), 1.5)
+        # Data leaks into embedded pilots, which the densest QAM notices.
+        gap_db += 18 * unknowns * (cell_bits > 6 and grid.settings.get("pilots") == "embedded")
+        gap_db -= 10 * math.log10(grid.data_power)
         # A short code is further from capacity.
         gap_db += 30 / math.sqrt(min(block_bits, 8448)) - 0.3
         gap_db += PILOT_GAPS_DB.get(grid.settings.get("pilots", ""), 0)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The sizes of symbol, prefix and pilot that cover a channel."""
 
+import functools
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,6 +33,11 @@ class Grid:
     @property
     def is_sparse(self) -> bool:
         return bool(self.settings.get("pilots") == "sparse")
+
+    @functools.cached_property
+    def data_power(self) -> float:
+        """Of a data cell, over the symbol's mean."""
+        return (self.link.waveform.n - self.link._pilot_energy) / len(self.link.data_cells)
 
     def periods(self, n: int) -> int:
         """Of a symbol with its prefix."""
@@ -98,6 +104,10 @@ def _grids_at(demands: Demands, oversampling: float, lateness_s: float) -> Itera
             if pilots in ("inserted", "sparse") and blocks == 2:
                 # Half of each block is its guard.
                 settings["pilot_boost_db"] = 2
+            elif demands.access == "two-stream":
+                # From the quarter of the power that several pilots each have, to about their share.
+                share = min(blocks * bins * taps / sizes[-1], 0.25)
+                settings["pilot_boost_db"] = round(10 * math.log10(4 * share))
             with suppress(ValueError):
                 link = quiet_link(**settings | demands.fixed | {"n": sizes[-1]})
                 if link.max_doppler_hz >= doppler * rate * (1 - 1e-9):

@@ -84,7 +84,7 @@ def _best(choices: list[Choice], demands: Demands) -> tuple[Choice, list[str]]:
     if least > aim:
         notes.append(f"Fades are too deep at this SNR for any link to lose only {aim:.0%}.")
     # Next to losses that no link avoids, a little more is a fair price for speed.
-    allowed = demands.loss or max(aim, 1.3 * least)
+    allowed = demands.loss or max(aim, 1.2 * least + aim / 2)
     return max((own for own in choices if own.loss <= allowed), key=lambda own: own.goodput), notes
 
 
