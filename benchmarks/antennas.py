@@ -45,7 +45,9 @@ def streams() -> None:
         keys: dict[str, Any] = {"access": access, "antennas": 2, "packet_bytes": size, "snr_db": 25}
         goodputs = {
             (name, rate): point(modulation=name, code_rate=rate, frames=100, **keys).goodput or 0
-            for name, rate in [("16qam", 0.9), *(("64qam", own) for own in (0.7, 0.8, 0.85, 0.9))]
+            for name, rate in itertools.product(
+                ("64qam", "256qam"), (0.65, 0.7, 0.75, 0.8, 0.85, 0.9)
+            )
         }
         best = max(goodputs, key=goodputs.__getitem__)
         print(f"{size} bytes", access, *best, f"{goodputs[best]:.2f}", sep=" | ", flush=True)

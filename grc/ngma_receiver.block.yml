@@ -20,6 +20,13 @@ parameters:
     options: [each, shared]
     option_labels: [One for each user, One for all]
     hide: part
+-   id: sensing
+    label: Sensing
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: part
 
 inputs:
 -   label: in
@@ -41,6 +48,14 @@ outputs:
     id: port_channel
     optional: true
     hide: ${ not getattr(config, 'plan', None) }
+-   domain: message
+    id: paths
+    optional: true
+    hide: ${ sensing != 'True' }
+-   domain: message
+    id: map
+    optional: true
+    hide: ${ sensing != 'True' }
 
 asserts:
 - ${ config.users >= 1 }
@@ -48,7 +63,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.receiver(${config}, ${user})
+    make: ngma.receiver(${config}, ${user}, sensing=${sensing})
 
 documentation: |-
     Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
@@ -67,10 +82,14 @@ documentation: |-
     port_channel: for rate splitting, what each sounding shows: a PDU of the gain from each port,
     with the user in its metadata. Take it to the transmitter.
 
+    paths and map: with Sensing, as an NGMA Sensor gives them.
+
     Link: the ID of an NGMA Link variable.
 
     User: whose private stream to read, where rate splitting is precoded.
 
     Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+
+    Sensing: looks for the paths of a frame in each 0.2 s, on a thread of its own.
 
 file_format: 1

@@ -194,6 +194,14 @@ parameters:
     hide: ${ 'none' if receiver != 'auto' else 'part' }
 - {id: antennas, label: Antennas, dtype: raw, default: None, hide: '${ ''none'' if antennas != None
         else ''none'' }'}
+-   id: cleaning
+    label: Cleaning
+    dtype: string
+    default: all
+    options: [all, none]
+    option_labels: [All, None]
+    category: Receiver
+    hide: ${ 'none' if cleaning != 'all' else 'part' }
 - {id: iterations, label: Iterations, dtype: int, default: '10', category: Receiver, hide: '${ ''none''
         if iterations != 10 else ''part'' }'}
 - {id: damping, label: Damping, dtype: real, default: '0.75', category: Receiver, hide: '${ ''none''
@@ -237,68 +245,71 @@ value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_s
     sample_rate, ''code_rate'': code_rate, ''framing'': framing, ''header_rate'': header_rate, ''frame_bytes'':
     frame_bytes, ''samples_per_symbol'': samples_per_symbol, ''rolloff'': rolloff, ''backoff_db'':
     backoff_db, ''estimator'': (own_estimator) or estimator, ''refinements'': refinements, ''receiver'':
-    (own_receiver) or receiver, ''antennas'': antennas, ''iterations'': iterations, ''damping'': damping,
-    ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm, ''hybrid_snr_db'': hybrid_snr_db,
-    ''ldpc_iterations'': ldpc_iterations, ''threads'': threads, }) if origin == ''fields'' else ngma.plan_link(channel_delay_s,
-    channel_doppler_hz, channel_snr_db, **{ ''packet_bytes'': planned_bytes, ''waiting'': planned_waiting,
-    ''waveform'': (own_waveform) or (None if (waveform) == ''afdm'' else waveform), ''dft_size'':
-    dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols),
-    ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype)
-    == ''rc'' else prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots),
-    ''pilot_boost_db'': (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps,
-    ''doppler_bins'': (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access)
-    == ''single'' else access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation),
-    ''codebook'': codebook, ''allocation'': (None if (allocation) == ''interleaved'' else allocation),
-    ''quadrature_delay'': (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'':
-    (None if (slot_bytes) == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'':
-    guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout),
-    ''common_modulation'': (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'':
-    common_load, ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'':
-    private_rate, ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0
-    else plan_snr_db), ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'':
-    (None if (precoders) == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'':
-    (None if (sounding_interval) == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate)
-    == 3840000.0 else sample_rate), ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain''
-    else framing), ''header_rate'': (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'':
-    (None if (frame_bytes) == 8192 else frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol)
-    == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'':
-    (None if (backoff_db) == 12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator)
-    == ''basis'' else estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None
-    if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'': (None if (iterations)
-    == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
-    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
-    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
-    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
-    (None if (threads) == 0 else threads), }).link if origin == ''plan'' else ngma.LinkConfig.load(link_file,
-    **{ ''waveform'': (own_waveform) or (None if (waveform) == ''afdm'' else waveform), ''dft_size'':
-    dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols),
-    ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype)
-    == ''rc'' else prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots),
-    ''pilot_boost_db'': (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps,
-    ''doppler_bins'': (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access)
-    == ''single'' else access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation),
-    ''codebook'': codebook, ''allocation'': (None if (allocation) == ''interleaved'' else allocation),
-    ''quadrature_delay'': (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'':
-    (None if (slot_bytes) == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'':
-    guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout),
-    ''common_modulation'': (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'':
-    common_load, ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'':
-    private_rate, ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0
-    else plan_snr_db), ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'':
-    (None if (precoders) == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'':
-    (None if (sounding_interval) == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate)
-    == 3840000.0 else sample_rate), ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain''
-    else framing), ''header_rate'': (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'':
-    (None if (frame_bytes) == 8192 else frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol)
-    == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'':
-    (None if (backoff_db) == 12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator)
-    == ''basis'' else estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None
-    if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'': (None if (iterations)
-    == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
-    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
-    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
-    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
-    (None if (threads) == 0 else threads), }) if origin == ''file'' else None }'
+    (own_receiver) or receiver, ''antennas'': antennas, ''cleaning'': cleaning, ''iterations'': iterations,
+    ''damping'': damping, ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm, ''hybrid_snr_db'':
+    hybrid_snr_db, ''ldpc_iterations'': ldpc_iterations, ''threads'': threads, }) if origin == ''fields''
+    else ngma.plan_link(channel_delay_s, channel_doppler_hz, channel_snr_db, **{ ''packet_bytes'':
+    planned_bytes, ''waiting'': planned_waiting, ''waveform'': (own_waveform) or (None if (waveform)
+    == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'':
+    (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5
+    else gfdm_rolloff), ''prototype'': (None if (prototype) == ''rc'' else prototype), ''pilots'':
+    (own_pilots) or (None if (pilots) == ''auto'' else pilots), ''pilot_boost_db'': (None if (pilot_boost_db)
+    == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps, ''doppler_bins'': (None if (doppler_bins)
+    == 4 else doppler_bins), ''access'': (None if (access) == ''single'' else access), ''modulation'':
+    (None if (modulation) == ''qpsk'' else modulation), ''codebook'': codebook, ''allocation'': (None
+    if (allocation) == ''interleaved'' else allocation), ''quadrature_delay'': (None if (quadrature_delay)
+    == 0 else quadrature_delay), ''slot_bytes'': (None if (slot_bytes) == 100 else slot_bytes), ''users'':
+    users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None
+    if (pilot_layout) == ''clean'' else pilot_layout), ''common_modulation'': (None if (common_modulation)
+    == ''qpsk'' else common_modulation), ''common_load'': common_load, ''power_ratio_db'': power_ratio_db,
+    ''common_rate'': common_rate, ''private_rate'': private_rate, ''common_share'': common_share,
+    ''plan_snr_db'': (None if (plan_snr_db) == 25.0 else plan_snr_db), ''port_channel'': (None if
+    (port_channel) == [] else port_channel), ''precoders'': (None if (precoders) == ''zero-forcing''
+    else precoders), ''ports'': ports, ''sounding_interval'': (None if (sounding_interval) == 0 else
+    sounding_interval), ''sample_rate'': (None if (sample_rate) == 3840000.0 else sample_rate), ''code_rate'':
+    code_rate, ''framing'': (None if (framing) == ''plain'' else framing), ''header_rate'': (None
+    if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192 else
+    frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol),
+    ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) ==
+    12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else
+    estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None if (receiver)
+    == ''auto'' else receiver), ''antennas'': antennas, ''cleaning'': (None if (cleaning) == ''all''
+    else cleaning), ''iterations'': (None if (iterations) == 10 else iterations), ''damping'': (None
+    if (damping) == 0.75 else damping), ''mpa_iterations'': (None if (mpa_iterations) == 5 else mpa_iterations),
+    ''mpa_algorithm'': (None if (mpa_algorithm) == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'':
+    (None if (hybrid_snr_db) == 24.0 else hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations)
+    == 20 else ldpc_iterations), ''threads'': (None if (threads) == 0 else threads), }).link if origin
+    == ''plan'' else ngma.LinkConfig.load(link_file, **{ ''waveform'': (own_waveform) or (None if
+    (waveform) == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1, ''c2'': c2,
+    ''subsymbols'': (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None if (gfdm_rolloff)
+    == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype) == ''rc'' else prototype), ''pilots'':
+    (own_pilots) or (None if (pilots) == ''auto'' else pilots), ''pilot_boost_db'': (None if (pilot_boost_db)
+    == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps, ''doppler_bins'': (None if (doppler_bins)
+    == 4 else doppler_bins), ''access'': (None if (access) == ''single'' else access), ''modulation'':
+    (None if (modulation) == ''qpsk'' else modulation), ''codebook'': codebook, ''allocation'': (None
+    if (allocation) == ''interleaved'' else allocation), ''quadrature_delay'': (None if (quadrature_delay)
+    == 0 else quadrature_delay), ''slot_bytes'': (None if (slot_bytes) == 100 else slot_bytes), ''users'':
+    users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None
+    if (pilot_layout) == ''clean'' else pilot_layout), ''common_modulation'': (None if (common_modulation)
+    == ''qpsk'' else common_modulation), ''common_load'': common_load, ''power_ratio_db'': power_ratio_db,
+    ''common_rate'': common_rate, ''private_rate'': private_rate, ''common_share'': common_share,
+    ''plan_snr_db'': (None if (plan_snr_db) == 25.0 else plan_snr_db), ''port_channel'': (None if
+    (port_channel) == [] else port_channel), ''precoders'': (None if (precoders) == ''zero-forcing''
+    else precoders), ''ports'': ports, ''sounding_interval'': (None if (sounding_interval) == 0 else
+    sounding_interval), ''sample_rate'': (None if (sample_rate) == 3840000.0 else sample_rate), ''code_rate'':
+    code_rate, ''framing'': (None if (framing) == ''plain'' else framing), ''header_rate'': (None
+    if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192 else
+    frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol),
+    ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) ==
+    12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else
+    estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None if (receiver)
+    == ''auto'' else receiver), ''antennas'': antennas, ''cleaning'': (None if (cleaning) == ''all''
+    else cleaning), ''iterations'': (None if (iterations) == 10 else iterations), ''damping'': (None
+    if (damping) == 0.75 else damping), ''mpa_iterations'': (None if (mpa_iterations) == 5 else mpa_iterations),
+    ''mpa_algorithm'': (None if (mpa_algorithm) == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'':
+    (None if (hybrid_snr_db) == 24.0 else hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations)
+    == 20 else ldpc_iterations), ''threads'': (None if (threads) == 0 else threads), }) if origin
+    == ''file'' else None }'
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
@@ -372,6 +383,7 @@ templates:
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or ${receiver},
             'antennas': ${antennas},
+            'cleaning': ${cleaning},
             'iterations': ${iterations},
             'damping': ${damping},
             'mpa_iterations': ${mpa_iterations},
@@ -431,6 +443,7 @@ templates:
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
             'antennas': ${antennas},
+            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'iterations': (None if (${iterations}) == 10 else ${iterations}),
             'damping': (None if (${damping}) == 0.75 else ${damping}),
             'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
@@ -488,6 +501,7 @@ templates:
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
             'antennas': ${antennas},
+            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'iterations': (None if (${iterations}) == 10 else ${iterations}),
             'damping': (None if (${damping}) == 0.75 else ${damping}),
             'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
@@ -618,6 +632,9 @@ documentation: |-
     provides for it.
 
     Antennas: How many the receiver has, on one clock and one carrier. None is 1; two-stream 2.
+
+    Cleaning: Whether clicks, DC, narrowband interference and IQ imbalance are taken out of the
+    samples.
 
     Iterations: The most passes of an iterating receiver.
 

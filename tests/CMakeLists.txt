@@ -7,6 +7,12 @@ if(UHD_FOUND)
     target_link_libraries(virtual_usrp PRIVATE ${UHD_LIBRARIES})
 endif()
 
+find_package(SoapySDR QUIET)
+if(SoapySDR_FOUND)
+    add_library(virtual_soapy MODULE virtual_soapy/device.cc)
+    target_link_libraries(virtual_soapy PRIVATE SoapySDR)
+endif()
+
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py qa_*.py)
 foreach(test_file IN LISTS test_files)
     string(REGEX REPLACE "\\.py$" "" name ${test_file})

@@ -37,6 +37,16 @@ def virtual_usrp(monkeypatch):
 
 
 @pytest.fixture
+def virtual_soapy(monkeypatch, tmp_path):
+    """Lets it open driver=virtual, and no installed module: some of those search the network."""
+    plug_in = Path(ngma.__file__).parents[3] / "tests/libvirtual_soapy.so"
+    if not plug_in.exists():
+        pytest.skip("the virtual SoapySDR radio is not built; it needs SoapySDR's headers")
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(plug_in))
+    monkeypatch.setenv("SOAPY_SDR_ROOT", str(tmp_path))
+
+
+@pytest.fixture
 def reference_file():
     """Finds others' data, which the project may not carry, or skips the test."""
     folder = Path(os.environ.get("NGMA_REFERENCE_DIR", Path(__file__).parents[2] / "shared"))

@@ -22,7 +22,7 @@ IDLE = [
     ({}, {"quadrature_delay": 5}, "access scma"),
     ({}, {"users": 3}, "access rsma"),
     ({}, {"port_channel": [[1, 0], [0, 1]]}, "access rsma"),
-    ({"access": "scma"}, {"modulation": "16qam"}, "access single or rsma"),
+    ({"access": "scma"}, {"modulation": "16qam"}, "access single, rsma or two-stream"),
     ({"access": "scma"}, {"mpa_iterations": 1}, "the receiver is oamp"),
     ({"receiver": "lmmse"}, {"damping": 0.1}, "the receiver is lmmse"),
     ({"access": "rsma", "receiver": "sic-free"}, {"iterations": 1}, "the receiver is sic-free"),

@@ -82,7 +82,15 @@ std::vector<Measurement> measurements_in(const pmt::pmt_t& description)
     return measured;
 }
 
-// pmt::dict_ref throws on some pairs that pmt::is_dict accepts, so walk the list here.
+std::vector<float> damage_in(const pmt::pmt_t& description, const FrameFormat& format)
+{
+    const pmt::pmt_t entry = entry_in(description, "damage");
+    auto shares = pmt::is_f32vector(entry) ? pmt::f32vector_elements(entry) : std::vector<float>();
+    const bool fits = std::ssize(shares) == format.symbols() &&
+                      std::ranges::all_of(shares, [](float own) { return own >= 0 && own <= 1; });
+    return fits ? shares : std::vector<float>();
+}
+
 Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config)
 {
     const pmt::pmt_t entry = entry_in(description, "weights");
@@ -95,6 +103,7 @@ Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config)
     return {own.begin(), own.end()};
 }
 
+// pmt::dict_ref throws on some pairs that pmt::is_dict accepts, so walk the list here.
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key)
 {
     const pmt::pmt_t wanted = pmt::intern(key);

@@ -24,6 +24,9 @@ std::vector<Measurement> measurements_in(const pmt::pmt_t& description);
 //! "weights": a steered transmitter's, for this link's port. None if there are none that fit.
 Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config);
 
+//! "damage": the share of each symbol's signal that cleaning took. None if there are none that fit.
+std::vector<float> damage_in(const pmt::pmt_t& description, const FrameFormat& format);
+
 //! A dictionary's entry, or PMT_NIL if it has none or is no dictionary.
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);
 

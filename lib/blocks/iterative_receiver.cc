@@ -89,9 +89,10 @@ private:
             const auto own = this->template input<Sample>(antenna);
             samples.insert(samples.end(), own.begin(), own.end());
         }
-        auto task = [this, turn, format, own = std::move(samples), cells = wants(d_cells_port),
+        auto task = [this, turn, format, own = std::move(samples),
+                     damage = damage_in(description, format), cells = wants(d_cells_port),
                      map = wants(d_map_port)] {
-            return receive(d_receivers[turn], format, own, cells, map);
+            return receive(d_receivers[turn], format, own, damage, cells, map);
         };
         const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
         d_jobs.push_back({this->carried_tags(), description,
@@ -100,10 +101,11 @@ private:
     }
 
     Result receive(FrameReceiver& receiver, const FrameFormat& format, const Samples& samples,
-                   bool wants_cells, bool wants_map)
+                   std::span<const float> damage, bool wants_cells, bool wants_map)
     {
-        Result result{d_neighbours ? receiver.receive_payload(format, samples, *d_neighbours)
-                                   : receiver.receive_payload(format, samples),
+        Result result{d_neighbours
+                          ? receiver.receive_payload(format, samples, damage, *d_neighbours)
+                          : receiver.receive_payload(format, samples, damage),
                       {},
                       {}};
         if (wants_cells) {

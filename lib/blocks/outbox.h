@@ -4,6 +4,9 @@
 #include <gnuradio/ngma/stage.h>
 #include <gnuradio/ngma/types.h>
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 #include <algorithm>
 #include <cstring>
 #include <span>
@@ -39,6 +42,18 @@ public:
         std::ranges::fill(required, has_output() ? 0 : 1);
     }
 
+    bool stop() override
+    {
+        // GNU Radio notes a buffer's size as its maximum, and at the next start ignores the
+        // minimum.
+        for (std::size_t port = 0; port < d_ports.size() && d_keeps_buffers; ++port) {
+            if (this->max_output_buffer(port) == this->min_output_buffer(port)) {
+                this->set_max_output_buffer(static_cast<int>(port), -1);
+            }
+        }
+        return true;
+    }
+
 protected:
     WithOutbox(const std::string& name, const std::vector<int>& inputs,
                const std::vector<int>& outputs)
@@ -47,6 +62,29 @@ protected:
     }
 
     bool has_output() const { return d_sent < d_items; }
+    std::size_t unsent() const { return d_items - d_sent; }
+
+    //! Gives each output a buffer of at least this many items, in every run.
+    void keep_buffers_of(long items)
+    {
+        d_keeps_buffers = true;
+        for (std::size_t port = 0; port < d_ports.size(); ++port) {
+            this->set_min_output_buffer(static_cast<int>(port), items);
+        }
+    }
+
+    //! With the first input that ends, all do.
+    bool input_has_ended() const
+    {
+        for (int port = 0; port < this->detail()->ninputs(); ++port) {
+            const auto input = this->detail()->input(port);
+            const gr::thread::scoped_lock lock(*input->mutex());
+            if (input->done() && input->items_available() == 0) {
+                return true;
+            }
+        }
+        return false;
+    }
 
     //! Every port must get the same number of items. They stay the caller's, who must leave
     //! them alone while has_output().
@@ -94,6 +132,7 @@ private:
     std::vector<gr::tag_t> d_tags;
     std::size_t d_items = 0;
     std::size_t d_sent = 0;
+    bool d_keeps_buffers = false;
 };
 
 } // namespace gr::ngma

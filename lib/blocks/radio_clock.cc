@@ -8,7 +8,6 @@
 #include <cmath>
 
 namespace gr::ngma {
-namespace {
 
 RadioTime later(const RadioTime& time, double seconds)
 {
@@ -17,7 +16,11 @@ RadioTime later(const RadioTime& time, double seconds)
     return carried < 0 ? RadioTime() : RadioTime(carried, time.second + seconds - whole);
 }
 
-} // namespace
+double seconds_between(const RadioTime& from, const RadioTime& to)
+{
+    return static_cast<double>(to.first) - static_cast<double>(from.first) +
+           (to.second - from.second);
+}
 
 RadioTime radio_time_of(std::string_view name, const pmt::pmt_t& value)
 {
@@ -55,8 +58,7 @@ std::uint64_t RadioClock::stamp(std::int64_t sample, const RadioTime& time)
     if (!expected) {
         return 0;
     }
-    const double seconds = static_cast<double>(time.first) - static_cast<double>(expected->first) +
-                           (time.second - expected->second);
+    const double seconds = seconds_between(*expected, time);
     // Rounding on the radio's clock can move a tag by one sample.
     const double missing = std::min(std::round(seconds * d_sample_rate), 1e18);
     return missing > 1 ? static_cast<std::uint64_t>(missing) : 0;

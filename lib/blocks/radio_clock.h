@@ -11,6 +11,10 @@
 
 namespace gr::ngma {
 
+//! Never earlier than 0.
+RadioTime later(const RadioTime& time, double seconds);
+double seconds_between(const RadioTime& from, const RadioTime& to);
+
 //! Takes seconds, or a tuple or pair of whole seconds and a fraction. Refuses anything else.
 RadioTime radio_time_of(std::string_view name, const pmt::pmt_t& value);
 //! The one form that UHD's sink takes; any other ends its thread.

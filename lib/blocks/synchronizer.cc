@@ -7,9 +7,6 @@
 #include "dsp/support/checks.h"
 #include "dsp/sync/synchronizer.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
-
 #include <mutex>
 
 namespace gr::ngma {
@@ -25,9 +22,7 @@ public:
           d_clock(config.settings().sample_rate)
     {
         // Room for several frames lets the next stage work while this one does.
-        for (int port = 0; port < config.antennas(); ++port) {
-            set_min_output_buffer(port, 1 << 15);
-        }
+        keep_buffers_of(1 << 15);
     }
 
     SyncCounts counts() const override
@@ -39,18 +34,6 @@ public:
     bool start() override
     {
         d_flushed = false;
-        return true;
-    }
-
-    bool stop() override
-    {
-        // GNU Radio notes a buffer's size as its maximum, and at the next start ignores the
-        // minimum.
-        for (int port = 0; port < d_kernel.antennas(); ++port) {
-            if (max_output_buffer(port) == min_output_buffer(port)) {
-                set_max_output_buffer(port, -1);
-            }
-        }
         return true;
     }
 
@@ -76,19 +59,6 @@ public:
     }
 
 private:
-    // With the first antenna that ends, all do.
-    bool input_has_ended() const
-    {
-        for (int port = 0; port < d_kernel.antennas(); ++port) {
-            const auto input = detail()->input(port);
-            const gr::thread::scoped_lock lock(*input->mutex());
-            if (input->done() && input->items_available() == 0) {
-                return true;
-            }
-        }
-        return false;
-    }
-
     void read_times(int count)
     {
         get_tags_in_window(d_tags, 0, 0, count, d_time_key);
@@ -133,6 +103,10 @@ private:
                 with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz));
             if (const auto time = d_clock.time_at(frame->position)) {
                 description = with_entry(description, "rx_time", to_pmt(*time));
+            }
+            if (const auto& damage = frame->damage; !damage.empty()) {
+                description =
+                    with_entry(description, "damage", pmt::init_f32vector(damage.size(), damage));
             }
             post_tag(0, frame_key(), description);
         }

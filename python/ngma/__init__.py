@@ -32,6 +32,7 @@ from ._native import (
     Synchronizer,
     Waveform,
     __version__,
+    burst_feeder,
     burst_shaper,
     channel_emulator,
     channel_estimator,
@@ -71,10 +72,13 @@ from .blocks._links import receiver, transmitter
 from .blocks._loss_meter import loss_meter
 from .blocks._message_parts import message_merger, message_splitter
 from .blocks._ports import port_channel
+from .blocks._sensor import sensor
 from .blocks._slot_timer import slot_timer
 from .blocks._symbol_channel import symbol_channel
 from .blocks._uplink import uplink_channel
 from .codebook import Codebook
+from .inspection._inspector import FrameReport, Inspector
+from .inspection._paths import DelayDopplerMap, Path
 from .planning._plan import LinkPlan, plan_link
 
 __all__ = [
@@ -84,11 +88,14 @@ __all__ = [
     "Codebook",
     "Consensus",
     "CooperativeDetector",
+    "DelayDopplerMap",
     "Detector",
     "Equalizer",
     "Frame",
     "FrameFormat",
+    "FrameReport",
     "Gfdm",
+    "Inspector",
     "Ldpc",
     "LinkConfig",
     "LinkPlan",
@@ -98,6 +105,7 @@ __all__ = [
     "Ofdm",
     "Otfs",
     "Packet",
+    "Path",
     "Qam",
     "QuadratureDelay",
     "Rsma",
@@ -106,6 +114,7 @@ __all__ = [
     "Synchronizer",
     "Waveform",
     "__version__",
+    "burst_feeder",
     "burst_shaper",
     "channel_emulator",
     "channel_estimator",
@@ -145,6 +154,7 @@ __all__ = [
     "rsma_combiner",
     "rsma_splitter",
     "scma_encoder",
+    "sensor",
     "slot_timer",
     "symbol_channel",
     "symbol_detector",

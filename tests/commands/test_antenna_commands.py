@@ -162,7 +162,8 @@ def test_two_streams_cross_virtual_usrps_and_an_overflow_hits_both(data, virtual
     link = ["--access", "two-stream", *TUNED]
     Path("other.bin").write_bytes(data[::-1])
     to = f"{RADIO},capture=air.ci16,log=bursts.json"
-    assert result_of("tx", "data.bin", "other.bin", "--to", to, *link)["bursts_acknowledged"] == 31
+    sent = result_of("tx", "data.bin", "other.bin", "--to", to, *link, "--lead-in", 0)
+    assert sent["bursts_acknowledged"] == 31
     log = [json.loads(line) for line in Path("bursts.json").read_text().splitlines()]
     assert all(burst["timed"] for burst in log)
     listen = [*link, "--duration", 0.1, "--out", "out"]

@@ -46,7 +46,8 @@ def test_radios_that_share_a_pulse_share_the_slots(files, virtual_usrp):
         timing = ["--frequency", 1e9, "--time-source", "external", "--interval", 0.01]
         result_of("tx", f"{user}.bin", *UPLINK, "--user", user, "--to", radio, *timing)
         slots = [
-            json.loads(line)["start_s"] / 0.01 for line in Path("log.json").read_text().splitlines()
+            (json.loads(line)["start_s"] + 600e-6) / 0.01
+            for line in Path("log.json").read_text().splitlines()
         ]
         assert slots == pytest.approx(round(slots[0]) + np.arange(len(slots)))
         for slot, burst in enumerate(np.fromfile("air.ci16", np.int16).reshape(len(slots), -1, 2)):

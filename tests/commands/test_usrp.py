@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.commands import refusal_of, result_of
+from support.commands import refusal_of, result_of, run
 
 pytestmark = pytest.mark.usefixtures("virtual_usrp")
 
+LEAD_IN_S = 600e-6
+B2XX = "uhd:type=virtual,model=b2xx"
 TUNED = ["--frequency", 2.4e9]
 EXACT = "uhd:type=virtual,master_clock_rate=30.72e6"
 
@@ -35,7 +37,7 @@ def test_a_file_crosses_two_radios_of_different_rates(data):
     assert all(burst["framed"] and not burst["timed"] and burst["peak"] <= 1 for burst in bursts)
     assert (bursts[0]["lo_hz"], bursts[0]["frequency_hz"]) == (2.404e9, 2.4e9)
     assert bursts[0]["samples"] / result["radio"]["sample_rate"] == pytest.approx(
-        4912 / 3.84e6, 2e-4
+        LEAD_IN_S + 4912 / 3.84e6, 2e-4
     )
     listen("uhd:type=virtual", "--antenna", "TX/RX", "--clock-source", "external")
     assert Path("out/user0.bin").read_bytes() == data
@@ -43,11 +45,84 @@ def test_a_file_crosses_two_radios_of_different_rates(data):
 
 def test_timed_bursts_and_their_times_of_arrival(data):
     _, bursts = send(EXACT, "--time-source", "external", "--start-time", 3, "--interval", 0.004)
-    assert [burst["start_s"] for burst in bursts] == pytest.approx(3 + 0.004 * np.arange(31))
-    Path("air.ci16").write_bytes(bytes(4 * 38400) + Path("air.ci16").read_bytes())
+    starts_s = [burst["start_s"] + LEAD_IN_S for burst in bursts]
+    assert starts_s == pytest.approx(3 + 0.004 * np.arange(31), abs=1e-9)
+    Path("air.ci16").write_bytes(bytes(4 * (38400 - 2304)) + Path("air.ci16").read_bytes())
     result = listen(EXACT, "--record", "kept.sigmf-data")
     (capture,) = json.loads(Path("kept.sigmf-meta").read_text())["captures"]
     assert result["first_rx_time_s"] - sum(capture["ngma:rx_time"]) == pytest.approx(0.01, abs=1e-7)
+
+
+def test_a_b2xx_needs_the_lead_in(data):
+    send(B2XX, "--gain", 20)
+    assert listen(B2XX)["packets_ok"] == 31
+    send(B2XX, "--gain", 20, "--lead-in", 0)
+    assert listen(B2XX, status=1)["packets_ok"] == 0
+
+
+@pytest.mark.parametrize("size", [100, 4096])
+def test_each_burst_reaches_the_radio_in_one_piece(size, rng):
+    Path("data.bin").write_bytes(rng.bytes(100 * size))
+    result, bursts = send(EXACT, "--packet-bytes", size)
+    assert [burst["pieces"] for burst in bursts] == [1] * 100
+    assert result["underruns"] == 0
+
+
+def test_the_lead_in_gives_way_to_a_short_interval(data):
+    _, bursts = send(EXACT, "--interval", 0.0015)
+    ends_s = [burst["start_s"] + burst["samples"] / 3.84e6 for burst in bursts]
+    assert np.diff(ends_s[:-1]) == pytest.approx(0.0015, abs=1e-9)
+    assert bursts[1]["start_s"] - ends_s[0] == pytest.approx(1e-4, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("address", "source"),
+    [(f"{B2XX},reset_after_s=1.9", "external"), ("uhd:type=virtual,gps_fix_s=2.5", "gpsdo")],
+    ids=["a clock that moves with the rate", "a GPSDO without a fix"],
+)
+def test_bursts_meet_the_slots_of_the_true_pulses(address, source, data):
+    _, bursts = send(address, "--time-source", source, "--interval", 0.02, "--lead-in", 0)
+    slots = np.array([burst["true_start_s"] for burst in bursts]) / 0.02
+    assert slots == pytest.approx(np.round(slots), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("late_s", "late", "unacknowledged"),
+    [(2e-4, 0, 0), (1e-3, 1, 0), (5e-3, 1, 1)],
+    ids=["within the lead-in", "without its start", "whole"],
+)
+def test_a_late_burst_counts_once(late_s, late, unacknowledged, data):
+    result, _ = send(f"{EXACT},late_at=3,late_s={late_s}", "--interval", 0.01, status=late)
+    assert (result["late_bursts"], result["bursts_unacknowledged"]) == (late, unacknowledged)
+
+
+def test_an_unacknowledged_burst_is_a_loss(data):
+    assert send(f"{EXACT},lose_ack_at=30", status=1)[0]["bursts_unacknowledged"] == 1
+
+
+def test_waiting_for_a_start_time_is_no_error(data):
+    finished = run("tx", "data.bin", "--to", EXACT, *TUNED, "--start-time", 3)
+    assert (finished.returncode, "tP" in finished.stderr) == (0, False)
+
+
+def test_a_known_error_of_the_oscillator_is_tuned_out(data):
+    result, bursts = send(EXACT, "--ppm", 20)
+    assert bursts[0]["frequency_hz"] == pytest.approx(2.4e9 - 48e3, abs=2)
+    assert result["radio"]["frequency_hz"] == pytest.approx(2.4e9, abs=2)
+
+
+def test_a_radio_is_inspected_while_it_listens(data):
+    send(EXACT, "--gain", 20)
+    seen = listen(EXACT, "--gain", 20, "--inspect", "seen.npz", "--frames", 20)
+    assert seen["packets_ok"] == 31
+    assert [frame["ok"] for frame in seen["inspection"]["frames"]] == [True] * 20
+    assert np.load("seen.npz")["path_range_m"][0] == 0
+
+
+def test_the_b200minis_limit_is_told(data):
+    both = "--clock-source", "external", "--time-source", "external"
+    refusal = refusal_of("tx", "data.bin", "--to", "uhd:type=virtual,model=b200mini", *TUNED, *both)
+    assert "a B200mini has one connector for either" in refusal
 
 
 def test_an_underrun_is_counted(data):
@@ -56,14 +131,15 @@ def test_an_underrun_is_counted(data):
 
 
 def test_an_overflow_is_counted_and_the_recording_shows_it(data):
-    send(EXACT)
+    send(EXACT, "--lead-in", 0)
     overflowing = f"{EXACT},overflow_at=50000,overflow_samples=6000"
     live = listen(overflowing, "--record", "kept.sigmf-data", status=1)
     assert (live["overflows"], live["missing_samples"], live["packets_ok"]) == (1, 6000, 29)
     captures = json.loads(Path("kept.sigmf-meta").read_text())["captures"]
-    assert [(c["core:sample_start"], c["core:frequency"]) for c in captures] == [
-        (0, 2.4e9),
-        (50_000, 2.4e9),
+    keys = "core:sample_start", "core:global_index", "core:frequency"
+    assert [[capture[key] for key in keys] for capture in captures] == [
+        [0, 0, 2.4e9],
+        [50_000, 56_000, 2.4e9],
     ]
     later = result_of("rx", "--from", "kept.sigmf-data", "--out", "later", status=1)
     assert later["users"] == live["users"]

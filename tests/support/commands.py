@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The `ngma` command, as a user runs it."""
 
+import io
 import json
 import subprocess
+from contextlib import redirect_stdout
+
+from gnuradio.ngma import cli
 
 
 def run(*arguments):
@@ -22,3 +26,10 @@ def refusal_of(*arguments):
     assert (finished.returncode, finished.stdout) == (2, "")
     assert "Traceback" not in finished.stderr
     return finished.stderr
+
+
+def result_here(*arguments):
+    """In this process, which saves the start of another. Data may have been lost."""
+    with redirect_stdout(io.StringIO()) as printed:
+        assert cli.main([*map(str, arguments), "--json"]) in (0, 1)
+    return json.loads(printed.getvalue())

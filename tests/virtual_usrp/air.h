@@ -77,7 +77,12 @@ public:
                 std::size_t channel)
     {
         const std::scoped_lock lock(d_mutex);
+        const double end_s = start_s + out.size() / rate;
         for (const Burst& burst : d_bursts) {
+            // There may be many, and most are far from these samples.
+            if (burst.start_s > end_s || burst.end_s() < start_s) {
+                continue;
+            }
             const double turn = (burst.frequency - frequency) / rate;
             const auto skipped = std::llround((start_s - burst.start_s) * rate);
             if (burst.rate != rate || std::abs(turn) > 0.5) {

@@ -2,20 +2,32 @@
 // A UHD plug-in that the real gr-uhd blocks open with type=virtual. It has two channels each
 // way, whose samples take turns in files. Its other arguments:
 //   name=TEXT              tells radios apart; blocks with the same name share one
-//   master_clock_rate=HZ   sample rates are this over a whole number (200e6)
-//   capture=FILE           the sent bursts, as 16-bit samples
+//   model=NAME             x3xx, b2xx or b200mini (x3xx)
+//   master_clock_rate=HZ   sample rates are this over a whole number (200e6). Without it, a B2xx
+//                          moves its clock to suit the rate, and its time with that
+//   reset_after_s=S        and so long after, loses its time once more
+//   gps_fix_s=S            has a GPSDO, which gets its fix then
+//   capture=FILE           what left the antenna, as 16-bit samples without the gaps
 //   log=FILE               a line of JSON for each sent burst
 //   replay=FILE            16-bit samples that the receiver hears
 //   overflow_at=SAMPLE     loses overflow_samples there
-//   underrun_at=BURST      cuts that burst short
+//   underrun_at=BURST      runs dry within that burst
+//   late_at=BURST          gets that timed burst late_s after its start
+//   lose_ack_at=BURST      does not acknowledge that burst
+//   patience_s=S           waits so long for the next piece of a burst
 #include <uhd/version.hpp>
 
-#include "streamers.h"
+#include "receiver.h"
+#include "transmitter.h"
 
 #include <uhd/types/ranges.hpp>
+#include <uhd/types/sensors.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
+
+#include <bit>
+#include <map>
 
 namespace virtual_usrp {
 namespace {
@@ -34,17 +46,18 @@ class Device : public uhd::device
 {
 public:
     explicit Device(const uhd::device_addr_t& args)
-        : d_clock_rate(args.cast<double>("master_clock_rate", 200e6))
+        : d_state(std::make_shared<State>(args)),
+          d_clock_rate(args.cast<double>("master_clock_rate", d_state->is_b2xx() ? 16e6 : 200e6))
     {
-        d_state->args = args;
         _type = USRP;
         _tree = uhd::property_tree::make();
         _tree->create<std::string>("/name").set("Virtual USRP");
-        add<std::string>("name").set("virtual");
-        add<uhd::usrp::mboard_eeprom_t>("eeprom").set({});
-        add<double>("tick_rate").set(d_clock_rate);
-        add_choice("clock_source", {"internal", "external"});
-        add_choice("time_source", {"internal", "external"});
+        add<std::string>("name").set(is_mini() ? "B200mini" : d_state->is_b2xx() ? "B210" : "X310");
+        uhd::usrp::mboard_eeprom_t eeprom;
+        eeprom["serial"] = eeprom["name"] = "virtual";
+        add<uhd::usrp::mboard_eeprom_t>("eeprom").set(eeprom);
+        add<double>("tick_rate").set_publisher([this] { return d_clock_rate; });
+        add_references();
         add_clock();
         for (const std::string way : {"rx", "tx"}) {
             add<uhd::usrp::subdev_spec_t>(way + "_subdev_spec").set({"A:0 A:1"});
@@ -82,6 +95,64 @@ private:
         add<std::string>(path + "/value").set(names[0]);
     }
 
+    bool is_mini() const { return d_state->model == "b200mini"; }
+
+    void add_references()
+    {
+        Names sources{"internal", "external"};
+        if (d_state->args.has_key("gps_fix_s")) {
+            sources.emplace_back("gpsdo");
+            add<uhd::sensor_value_t>("sensors/gps_locked").set_publisher([this] {
+                return uhd::sensor_value_t("GPS", d_state->clock.has_fix(), "locked", "unlocked");
+            });
+        }
+        add<uhd::sensor_value_t>("sensors/ref_locked").set({"Ref", true, "locked", "unlocked"});
+        for (const std::string kind : {"clock_source", "time_source"}) {
+            add_choice(kind, sources);
+            _tree->access<std::string>("/mboards/0/" + kind + "/value")
+                .add_coerced_subscriber([this, kind](const std::string& source) {
+                    d_sources[kind] = source;
+                    d_state->clock.follow_gps(d_sources["time_source"] == "gpsdo");
+                    if (is_mini() && d_sources["clock_source"] == "external" &&
+                        d_sources["time_source"] == "external") {
+                        throw uhd::value_error("there is one connector for both references");
+                    }
+                });
+        }
+    }
+
+    // The counter of ticks runs on, and so stands for another time.
+    double move_clock_for(double rate)
+    {
+        rate = std::clamp(rate, 62.5e3, 61.44e6);
+        const double clock_rate = rate * std::bit_floor(static_cast<unsigned>(61.44e6 / rate));
+        if (clock_rate != d_clock_rate) {
+            Clock& clock = d_state->clock;
+            clock.set_at(now_s(), clock.time_s() * d_clock_rate / clock_rate);
+            if (d_state->args.has_key("reset_after_s")) {
+                clock.set_at(now_s() + d_state->args.cast<double>("reset_after_s", 0), 0);
+            }
+            d_clock_rate = clock_rate;
+        }
+        return rate;
+    }
+
+    void add_rate(const std::string& path, double& rate)
+    {
+        if (d_state->is_b2xx() && !d_state->args.has_key("master_clock_rate")) {
+            add<uhd::meta_range_t>(path + "/range").set({62.5e3, 61.44e6});
+            add<double>(path + "/value")
+                .set_publisher([&rate] { return rate; })
+                .add_coerced_subscriber([this, &rate](double own) { rate = move_clock_for(own); });
+            return;
+        }
+        uhd::meta_range_t rates;
+        for (int divisor = 512; divisor >= 2; --divisor) {
+            rates.emplace_back(d_clock_rate / divisor);
+        }
+        add_number(path, rates, rate);
+    }
+
     void add_number(const std::string& path, const uhd::meta_range_t& range, double& value)
     {
         add<uhd::meta_range_t>(path + "/range").set(range);
@@ -94,16 +165,15 @@ private:
     void add_clock()
     {
         using Time = uhd::time_spec_t;
-        State& state = *d_state;
+        Clock& clock = d_state->clock;
         add<Time>("time/now")
-            .set_publisher([&state] { return Time(now_s() + state.clock_offset_s); })
-            .add_coerced_subscriber([&state](const Time& time) {
-                state.clock_offset_s = time.get_real_secs() - now_s();
-            });
+            .set_publisher([&clock] { return Time(clock.time_s()); })
+            .add_coerced_subscriber(
+                [&clock](const Time& time) { clock.set_at(now_s(), time.get_real_secs()); });
         add<Time>("time/pps")
-            .set_publisher([&state] { return Time(std::floor(now_s()) + state.clock_offset_s); })
-            .add_coerced_subscriber([&state](const Time& time) {
-                state.clock_offset_s = time.get_real_secs() - std::ceil(now_s());
+            .set_publisher([&clock] { return Time(clock.last_pulse_s() + clock.offset_s()); })
+            .add_coerced_subscriber([&clock](const Time& time) {
+                clock.set_at(clock.last_pulse_s() + 1, time.get_real_secs());
             });
         add<Time>("time/cmd");
     }
@@ -111,11 +181,7 @@ private:
     void add_chain(const std::string& way, const std::string& channel, Chain& chain,
                    const Names& antennas)
     {
-        uhd::meta_range_t rates;
-        for (int divisor = 512; divisor >= 2; --divisor) {
-            rates.emplace_back(d_clock_rate / divisor);
-        }
-        add_number(way + "_dsps/" + channel + "/rate", rates, chain.rate);
+        add_rate(way + "_dsps/" + channel + "/rate", chain.rate);
         add_number(way + "_dsps/" + channel + "/freq", {-d_clock_rate / 2, d_clock_rate / 2},
                    chain.dsp_hz);
 
@@ -128,8 +194,9 @@ private:
         add_choice(front_end + "antenna", antennas);
     }
 
-    std::shared_ptr<State> d_state = std::make_shared<State>();
+    std::shared_ptr<State> d_state;
     double d_clock_rate;
+    std::map<std::string, std::string> d_sources;
 };
 
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)

@@ -9,11 +9,13 @@ inline constexpr double default_false_alarm_probability = 1e-4;
 
 //! How far the synchroniser got, how often.
 struct SyncCounts {
-    std::uint64_t detections = 0;      //!< False alarms included.
-    std::uint64_t preambles = 0;       //!< Detections that matched the known preamble.
-    std::uint64_t frames = 0;          //!< Preambles that a valid header followed.
-    std::uint64_t overflows = 0;       //!< Gaps in the input, as its rx_time tags show them.
-    std::uint64_t missing_samples = 0; //!< Their total length.
+    std::uint64_t detections = 0;       //!< False alarms included.
+    std::uint64_t preambles = 0;        //!< Detections that matched the known preamble.
+    std::uint64_t frames = 0;           //!< Preambles that a valid header followed.
+    std::uint64_t overflows = 0;        //!< Gaps in the input, as its rx_time tags show them.
+    std::uint64_t missing_samples = 0;  //!< Their total length.
+    std::uint64_t blanked_samples = 0;  //!< Clicks that became zeros, over all antennas.
+    std::uint64_t filtered_samples = 0; //!< Those that narrowband interference was taken out of.
 };
 
 } // namespace gr::ngma

@@ -132,7 +132,9 @@ Partition Equalizer::partition(int symbols, float memory) const
         return {symbols, d_waveform->size(), 1, 0};
     }
     const auto longest = static_cast<float>(std::max(128, 12 * d_delays.count()));
-    const int settling = static_cast<int>(std::clamp(2 * memory, 6.0F, longest));
+    // Two streams can leave a null that neither of their channels has alone.
+    const auto streams = static_cast<float>(d_problems.streams);
+    const int settling = static_cast<int>(std::clamp(2 * memory, 6 * streams * streams, longest));
     const int overlap = d_delays.count() == 1 ? 0 : d_delays.count() + settling;
     return Partition::cheapest(symbols, d_waveform->size(), overlap);
 }

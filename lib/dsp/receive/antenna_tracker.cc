@@ -204,20 +204,28 @@ float AntennaTracker::noise(std::size_t window) const
     return heard > 0 ? sum / heard : 1;
 }
 
-void AntennaTracker::write_taps(std::span<Sample> taps)
+void AntennaTracker::write_taps(std::span<Sample> taps, int stride)
 {
     const PilotLayout& layout = d_estimators[0]->layout();
-    check_size("taps", taps.size(), transmitters() * d_samples.size() * layout.taps());
+    const std::size_t width = layout.taps();
+    check_size("taps", taps.size(), transmitters() * divide_up(d_samples.size(), stride) * width);
     Taps expanded;
+    Samples per_sample;
+    auto out = taps.begin();
     for (int j = 0; j < transmitters(); ++j) {
-        const auto own = nth(taps, j, taps.size() / transmitters());
         for (std::size_t window = 0; window < d_windows.size(); ++window) {
+            const std::size_t first = d_windows[window].first * d_symbol_length;
+            const std::size_t count = d_windows[window].count * d_symbol_length;
+            per_sample.resize(count * width);
             d_estimators[j]->expand(fit(j, window), 0, expanded);
-            expanded.write_per_sample(d_windows[window].of(own, d_symbol_length * layout.taps()),
-                                      layout.taps(), *layout.waveform());
+            expanded.write_per_sample(per_sample, layout.taps(), *layout.waveform());
+            for (std::size_t t = round_up(first, stride) - first; t < count; t += stride) {
+                out = std::ranges::transform(nth(std::span(per_sample), t, width), out,
+                                             [this](Sample tap) { return tap * d_level; })
+                          .out;
+            }
         }
     }
-    std::ranges::transform(taps, taps.begin(), [this](Sample tap) { return tap * d_level; });
 }
 
 float AntennaTracker::power(std::size_t window) const

@@ -20,7 +20,7 @@ public:
     void refit(std::size_t window, std::span<const Sent> sent);
     bool hears(int transmitter) const;
     void measure_noise(std::span<const Sent> sent);
-    void write_taps(std::span<Sample> taps);
+    void write_taps(std::span<Sample> taps, int stride);
 
     //! Gives some symbols of a window without their pilots, and each transmitter's taps for them.
     //! Returns their noise, with the estimate's own error.

@@ -44,6 +44,7 @@ void ChannelTracker::start(std::span<const Sample> samples, int symbols, float e
 {
     d_windows = d_estimators[0]->windows(symbols);
     d_noise_floors.clear();
+    d_damage.clear();
     for (std::size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
         const auto own = nth(samples, antenna, samples.size() / d_antennas.size());
         d_antennas[antenna].start(own.first(symbols * d_symbol_length), d_windows, enough_snr);
@@ -74,10 +75,10 @@ void ChannelTracker::measure_noise(std::span<const Sent> sent)
     }
 }
 
-void ChannelTracker::write_taps(std::span<Sample> taps)
+void ChannelTracker::write_taps(std::span<Sample> taps, int stride)
 {
     for (std::size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
-        d_antennas[antenna].write_taps(nth(taps, antenna, taps.size() / d_antennas.size()));
+        d_antennas[antenna].write_taps(nth(taps, antenna, taps.size() / d_antennas.size()), stride);
     }
 }
 
@@ -85,6 +86,19 @@ bool ChannelTracker::hears(int transmitter) const
 {
     return std::ranges::any_of(
         d_antennas, [transmitter](const AntennaTracker& own) { return own.hears(transmitter); });
+}
+
+// What cleaning took of the signal acts as noise. The estimator measured the window's mean of it.
+void ChannelTracker::spread_damage(std::size_t antenna, std::size_t window, const Window& symbols)
+{
+    const auto all = d_windows[window].of(std::span(d_damage), 1);
+    const float mean = std::reduce(all.begin(), all.end()) / static_cast<float>(all.size());
+    const float power = d_antennas[antenna].power(window);
+    const auto noise = nth(std::span(d_noise), antenna, symbols.count);
+    for (int symbol = 0; symbol < symbols.count; ++symbol) {
+        noise[symbol] = std::max(noise[symbol] - mean * power, noise[symbol] / 2) +
+                        d_damage[symbols.first + symbol] * power;
+    }
 }
 
 Reception ChannelTracker::reception(std::size_t window, int first_symbol)
@@ -105,6 +119,9 @@ Reception ChannelTracker::reception(std::size_t window, int first_symbol)
                                   fading_margin * d_antennas[antenna].power(window)});
         }
         std::ranges::fill(nth(std::span(d_noise), antenna, symbols.count), noise);
+        if (!d_damage.empty()) {
+            spread_damage(antenna, window, symbols);
+        }
     }
     balance_antennas(d_samples, d_taps, d_noise);
     return {{symbols.first - first_symbol, symbols.count}, d_samples, d_taps, d_noise};

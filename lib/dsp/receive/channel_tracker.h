@@ -21,6 +21,11 @@ public:
     //! \param enough_snr a ratio beyond which the detector gains nothing. The equaliser's work
     //!                   grows with the SNR, so it is then told of less, and of fewer taps
     void start(std::span<const Sample> samples, int symbols, float enough_snr = INFINITY);
+    //! After start(): the share of the signal that each symbol lost to cleaning, or none.
+    void expect_damage(std::span<const float> damage)
+    {
+        d_damage.assign(damage.begin(), damage.end());
+    }
 
     std::span<const Window> windows() const override { return d_windows; }
     void fit_pilots(std::size_t window) override;
@@ -32,17 +37,21 @@ public:
     //! Updates the first window's noise with the data, by a refit only where it must.
     void measure_noise(std::span<const Sent> sent);
     //! The estimate, at the level of the samples: [antenna][transmitter][symbol][sample][tap].
-    void write_taps(std::span<Sample> taps);
+    //! \param stride keeps only one sample in so many, counted over the whole frame
+    void write_taps(std::span<Sample> taps, int stride = 1);
 
     Estimator& estimator(int transmitter) { return *d_estimators[transmitter]; }
     std::span<const AntennaTracker> antennas() const { return d_antennas; }
 
 private:
+    void spread_damage(std::size_t antenna, std::size_t window, const Window& symbols);
+
     std::vector<std::unique_ptr<Estimator>> d_estimators;
     std::vector<float> d_noise_floors; // By antenna.
     std::vector<AntennaTracker> d_antennas;
     std::size_t d_symbol_length;
     std::vector<Window> d_windows;
+    std::vector<float> d_damage;
 
     Samples d_samples;
     std::vector<Taps> d_taps;

@@ -32,13 +32,9 @@ Detector& FrameReceiver::detector(const Section& section)
     return *d_detectors[section.signal];
 }
 
-Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section,
-                               const FrameHeader* header)
+Loop::Job FrameReceiver::job_for(ChannelSource& channel, const Section& section)
 {
     const LinkSettings& settings = d_codec.config().settings();
-    d_decoder.start(section, header != nullptr && header->is_lean
-                                 ? d_codec.lean_header_bits(*header)
-                                 : std::span<const std::uint8_t>());
     return {channel,
             detector(section),
             d_decoder,
@@ -46,6 +42,22 @@ Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section,
             settings.iterations,
             settings.refinements,
             section.signal.get()};
+}
+
+Loop::Job FrameReceiver::start(ChannelSource& channel, const Section& section,
+                               const FrameHeader* header)
+{
+    d_decoder.start(section, header != nullptr && header->is_lean
+                                 ? d_codec.lean_header_bits(*header)
+                                 : std::span<const std::uint8_t>());
+    return job_for(channel, section);
+}
+
+void FrameReceiver::add_header(Loop::Job& job, const FrameFormat& format)
+{
+    job.map_lead = [this, &format](int transmitter, std::span<Sample> cells) {
+        d_codec.map_header(format.header(), transmitter, cells);
+    };
 }
 
 void FrameReceiver::check_length(const FrameFormat& format, std::span<const Sample> samples) const
@@ -71,21 +83,24 @@ std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample>
 
 FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
                                               std::span<const Sample> samples,
+                                              std::span<const float> damage,
                                               Neighbourhood* neighbours)
 {
     check_length(format, samples);
     const FlushDenormals flush;
     d_channel.start(samples, format.payload().end_symbol());
+    if (!damage.empty()) {
+        check_size("damage", damage.size(), format.symbols());
+        d_channel.expect_damage(damage);
+    }
     std::vector<Measurement> measured_on_pilots;
     Loop::Job job = start(d_channel, format.payload(), &format.header());
-    job.map_lead = [&](int transmitter, std::span<Sample> cells) {
-        d_codec.map_header(format.header(), transmitter, cells);
-    };
+    add_header(job, format);
     job.after_first_pass = [&] { measured_on_pilots = measure(); };
     if (neighbours != nullptr) {
         job.agree = std::bind_front(&Neighbourhood::agree, neighbours);
     }
-    d_loop.run(job);
+    d_passes = d_loop.run(job);
 
     const Samples port_channel = measure_ports(d_codec.config(), format, samples);
 
@@ -102,25 +117,48 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
-                                                      std::span<const Sample> samples)
+                                                      std::span<const Sample> samples,
+                                                      std::span<const float> damage)
 {
-    return receive(format, samples, nullptr);
+    return receive(format, samples, damage, nullptr);
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
                                                       std::span<const Sample> samples,
+                                                      std::span<const float> damage,
                                                       Neighbourhood& neighbours)
 {
     const auto failures = [&](const Payload& payload) {
         return std::ranges::count(format.unpack(payload.body), false, &ReceivedPacket::ok);
     };
     neighbours.begin_frame(format.header());
-    Payload together = receive(format, samples, &neighbours);
+    Payload together = receive(format, samples, damage, &neighbours);
     if (!neighbours.end_frame() || failures(together) == 0) {
         return together;
     }
-    Payload alone = receive_payload(format, samples);
+    Payload alone = receive_payload(format, samples, damage);
     return failures(alone) < failures(together) ? alone : together;
+}
+
+FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
+                                              std::span<const Sample> samples,
+                                              std::span<const float> damage,
+                                              Examination& examination)
+{
+    Payload payload = receive(format, samples, damage, nullptr);
+    const FlushDenormals flush;
+    Loop::Job job = job_for(d_channel, format.payload());
+    add_header(job, format);
+    const int symbols = format.payload().end_symbol();
+    const auto sent = d_loop.predict_sent(job, symbols);
+    const bool refits = d_decoder.has_any_converged() && d_channel.can_refit();
+    for (std::size_t window = 0; window < d_channel.windows().size() && refits; ++window) {
+        d_channel.refit(window, sent);
+    }
+    examination.passes = d_passes;
+    examination.llr.assign(job.detector.llr().begin(), job.detector.llr().end());
+    examination.look_at(d_channel, sent, symbols);
+    return payload;
 }
 
 // The SNR is the mean of the antennas'.

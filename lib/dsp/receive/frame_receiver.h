@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/frame/frame_codec.h"
-#include "dsp/receive/channel_tracker.h"
+#include "dsp/receive/examination.h"
 #include "dsp/receive/lean_header_decoder.h"
 #include "dsp/receive/loop.h"
 #include "dsp/receive/section_decoder.h"
@@ -28,10 +28,16 @@ public:
     FrameReceiver(const LinkConfig& config, const LinkSettings& estimator);
 
     std::optional<FrameFormat> receive_header(std::span<const Sample> samples);
-    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples);
+    //! \param damage for each symbol, the share of its signal that cleaning took; or none
+    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
+                            std::span<const float> damage = {});
     //! With the neighbours' beliefs, and again without if that may save a packet.
     Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
-                            Neighbourhood& neighbours);
+                            std::span<const float> damage, Neighbourhood& neighbours);
+
+    //! The same packets, and then a fit of the whole channel to what was decoded.
+    Payload examine(const FrameFormat& format, std::span<const Sample> samples,
+                    std::span<const float> damage, Examination& examination);
 
     //! Known-channel mode: the same detector and decoder, given each transmitter's true taps for
     //! each sample, and the true noise variance.
@@ -51,7 +57,9 @@ private:
                     const FrameHeader* header = nullptr);
     void check_length(const FrameFormat& format, std::span<const Sample> samples) const;
     Payload receive(const FrameFormat& format, std::span<const Sample> samples,
-                    Neighbourhood* neighbours);
+                    std::span<const float> damage, Neighbourhood* neighbours);
+    Loop::Job job_for(ChannelSource& channel, const Section& section);
+    void add_header(Loop::Job& job, const FrameFormat& format);
     std::vector<Measurement> measure();
 
     FrameCodec d_codec;
@@ -60,6 +68,7 @@ private:
     SectionDecoder d_decoder;
     LeanHeaderDecoder d_lean_header;
     Loop d_loop;
+    int d_passes = 0;
 };
 
 } // namespace gr::ngma

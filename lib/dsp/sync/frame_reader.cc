@@ -34,6 +34,18 @@ FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Loc
       d_pieces(piece_count(config, d_frame.format.symbols()))
 {
     d_frame.samples.resize(d_symbol_length * d_frame.antennas * d_frame.format.symbols());
+    d_frame.damage.resize(d_frame.format.symbols());
+}
+
+SynchronizedFrame FrameReader::take()
+{
+    for (float& share : d_frame.damage) {
+        share = std::min(share / static_cast<float>(d_frame.antennas), 1.0F);
+    }
+    if (std::ranges::max(d_frame.damage) == 0) {
+        d_frame.damage.clear();
+    }
+    return std::move(d_frame);
 }
 
 std::size_t FrameReader::piece_length() const
@@ -43,13 +55,17 @@ std::size_t FrameReader::piece_length() const
            (part_start(symbols, d_pieces, d_piece + 1) - part_start(symbols, d_pieces, d_piece));
 }
 
-void FrameReader::read_piece(SymbolSampler& sampler, Estimator* estimator, std::int64_t limit)
+void FrameReader::read_piece(SymbolSampler& sampler, const Damage& damage, Estimator* estimator,
+                             std::int64_t limit)
 {
     const std::size_t start =
         part_start(d_frame.format.symbols(), d_pieces, d_piece) * d_symbol_length;
     const std::size_t length = piece_length();
     d_piece_samples.resize(d_frame.antennas * length);
     sampler.read(d_lock, d_piece_samples, limit);
+    damage.add_to(
+        std::span(d_frame.damage).subspan(start / d_symbol_length, length / d_symbol_length),
+        d_lock.position, static_cast<double>(d_symbol_length) * d_lock.step);
     for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
         const auto own =
             nth(std::span(d_frame.samples), antenna, d_frame.samples.size() / d_frame.antennas);

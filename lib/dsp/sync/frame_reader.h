@@ -3,6 +3,7 @@
 
 #include "dsp/estimate/estimator.h"
 #include "dsp/frame/format.h"
+#include "dsp/sync/damage.h"
 #include "dsp/sync/symbol_sampler.h"
 
 namespace gr::ngma {
@@ -14,6 +15,8 @@ struct SynchronizedFrame {
     double position; //!< Where the burst starts in the input, in samples.
     double cfo_hz;
     int antennas = 1;
+    //! For each symbol, the share of its signal that cleaning took. Empty where none did.
+    std::vector<float> damage{};
 };
 
 //! Reads one frame piece by piece as its samples arrive. Between pieces it steers its clock so
@@ -31,16 +34,26 @@ public:
 
     const Lock& lock() const { return d_lock; }
 
+    //! For the pieces that are still to be read.
+    void correct_image(int antenna, Sample image) { d_lock.image[antenna] = image; }
+
     //! The samples that the next piece makes, for each antenna.
     std::size_t piece_length() const;
 
     //! Input at `limit` or later counts as zeros. Without an estimator nothing is steered.
-    void read_piece(SymbolSampler& sampler, Estimator* estimator, std::int64_t limit);
+    void read_piece(SymbolSampler& sampler, const Damage& damage, Estimator* estimator,
+                    std::int64_t limit);
+
+    //! Nothing earlier than this is needed again: a symbol before the next piece, if there is one.
+    Lock earliest() const
+    {
+        return d_lock.after(d_piece > 0 ? -static_cast<double>(d_symbol_length) : 0);
+    }
 
     bool complete() const { return d_piece == d_pieces; }
 
     //! Pieces that were not read stay zero.
-    SynchronizedFrame take() { return std::move(d_frame); }
+    SynchronizedFrame take();
 
 private:
     void steer(Estimator& estimator);

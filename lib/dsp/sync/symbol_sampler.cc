@@ -40,17 +40,17 @@ SymbolSampler::SymbolSampler(const LinkConfig& config)
 
 void SymbolSampler::append(std::span<const std::span<const Sample>> samples)
 {
-    // Powers of such values, summed over a frame, still fit a float.
-    constexpr float largest = 1e12F;
     for (int antenna = 0; antenna < antennas(); ++antenna) {
-        const auto fresh = samples[antenna];
-        Samples& kept = d_samples[antenna];
-        kept.insert(kept.end(), fresh.begin(), fresh.end());
-        float* values = as_floats(std::span(kept).last(fresh.size()).data());
-        for (std::size_t i = 0; i < 2 * fresh.size(); ++i) {
-            values[i] = std::abs(values[i]) < largest ? values[i] : 0.0F;
-        }
+        d_samples[antenna].insert(d_samples[antenna].end(), samples[antenna].begin(),
+                                  samples[antenna].end());
     }
+}
+
+std::span<const Sample> SymbolSampler::between(int antenna, double from, std::int64_t to) const
+{
+    const std::int64_t last = std::clamp(to, d_start, end());
+    const std::int64_t first = std::clamp(whole(from), d_start, last);
+    return std::span(d_samples[antenna]).subspan(first - d_start, last - first);
 }
 
 std::int64_t SymbolSampler::needed_for(const Lock& lock, std::size_t count) const
@@ -80,6 +80,11 @@ void SymbolSampler::read_antenna(int antenna, const Lock& lock, std::span<Sample
     const std::int64_t known_end = std::min({last, limit, end()});
     for (std::int64_t at = std::max(first, d_start); at < known_end; ++at) {
         d_corrected[at - first] = kept[at - d_start] - dc;
+    }
+    if (const Sample image = lock.image[antenna]; image != Sample()) {
+        for (Sample& sample : d_corrected) {
+            sample -= image * std::conj(sample);
+        }
     }
     const double lead = lock.position - static_cast<double>(first);
     if (lock.frequency != 0 || lock.phase != 0) {

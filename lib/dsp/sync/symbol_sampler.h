@@ -17,6 +17,7 @@ struct Lock {
     double frequency = 0; //!< The carrier offset, in cycles per sample.
     double phase = 0;     //!< The carrier's phase at `position`, in cycles.
     std::array<Sample, max_antennas> dc{};
+    std::array<Sample, max_antennas> image{}; //!< As IqBalance gives it.
     std::optional<AntennaMatrix> whitening{}; //!< Mixes the antennas into as many branches.
 
     //! The same lock, this many symbol periods later.
@@ -29,7 +30,6 @@ class SymbolSampler
 public:
     explicit SymbolSampler(const LinkConfig& config);
 
-    //! NaN, infinity and absurdly large values become zeros.
     //! \param samples as many of each antenna
     void append(std::span<const std::span<const Sample>> samples);
 
@@ -45,6 +45,9 @@ public:
     //! \param symbols [antenna][symbol]
     void read(const Lock& lock, std::span<Sample> symbols,
               std::int64_t limit = std::numeric_limits<std::int64_t>::max());
+
+    //! An antenna's samples between two positions as they came, as far as they are kept.
+    std::span<const Sample> between(int antenna, double from, std::int64_t to) const;
 
     //! Promises that no later read starts before this position.
     void release(double position);

@@ -12,6 +12,7 @@ namespace {
 constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 // A slot has no header to expose a false alarm. A preamble reaches this from about -2 dB SNR.
 constexpr double min_slot_statistic = 40;
+constexpr std::size_t kept_preambles = 16;
 
 bool has_headers(const LinkConfig& config) { return config.access().slot_bytes() == 0; }
 
@@ -19,6 +20,8 @@ bool has_headers(const LinkConfig& config) { return config.access().slot_bytes()
 
 Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
     : d_config(config),
+      d_cleaner(config),
+      d_balances(cleans_input(config) ? config.antennas() : 0),
       d_sampler(config),
       d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic,
                  config.antennas()),
@@ -41,10 +44,17 @@ Lock Synchronizer::lock_at(std::int64_t symbol) const
 void Synchronizer::push(std::span<const std::span<const Sample>> samples)
 {
     const FlushDenormals flush;
-    d_sampler.append(samples);
+    d_pushed += std::ssize(samples[0]);
+    search(d_cleaner.push(samples));
+}
+
+void Synchronizer::search(std::span<const std::span<const Sample>> clean)
+{
+    d_cleaner.write_counts(d_counts);
+    d_sampler.append(clean);
     const Lock lock = lock_at(d_detector.symbols_seen());
     const std::int64_t spare =
-        std::max<std::int64_t>(position() - d_sampler.needed_for(lock, 0), 0);
+        std::max<std::int64_t>(d_sampler.end() - d_sampler.needed_for(lock, 0), 0);
     const auto symbols = static_cast<std::int64_t>(static_cast<double>(spare) / lock.step);
     d_search_symbols.resize(antennas() * (symbols - symbols % PreambleDetector::stride));
     d_sampler.read(lock, d_search_symbols);
@@ -69,16 +79,19 @@ std::int64_t Synchronizer::piece_arrival() const
 std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
 {
     const FlushDenormals flush;
+    if (ended && d_sampler.end() < d_pushed) {
+        search(d_cleaner.push({}, true));
+    }
     for (;;) {
         const std::int64_t now = std::min(piece_arrival(), header_arrival());
-        if (now == never || (now > position() && !ended)) {
+        if (now == never || (now > d_sampler.end() && !ended)) {
             release_input();
             return std::nullopt;
         }
         if (now == piece_arrival() && d_reader) {
             FrameReader& reader = *d_reader;
-            reader.read_piece(d_sampler, steering(), now);
-            if (reader.complete() || now > position()) {
+            read_piece(reader, now);
+            if (reader.complete() || now > d_sampler.end()) {
                 SynchronizedFrame frame = reader.take();
                 d_reader.reset();
                 return frame;
@@ -90,10 +103,21 @@ std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
             continue;
         }
         if (auto cut_short = std::exchange(d_reader, std::move(opened))) {
-            cut_short->read_piece(d_sampler, steering(), now);
+            read_piece(*cut_short, now);
             return cut_short->take();
         }
     }
+}
+
+void Synchronizer::read_piece(FrameReader& reader, std::int64_t now)
+{
+    const Lock from = reader.earliest();
+    for (int antenna = 0; antenna < count_of(d_balances); ++antenna) {
+        d_balances[antenna].learn(d_sampler.between(antenna, from.position, now),
+                                  d_config.waveform()->symbol_length() * from.step, from.step);
+        reader.correct_image(antenna, d_balances[antenna].image());
+    }
+    reader.read_piece(d_sampler, d_cleaner.damage(), steering(), now);
 }
 
 // The detection is used up even if a user's waveform fails, so that the next call goes on.
@@ -114,12 +138,18 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     ++d_counts.detections;
     Lock coarse = lock_at(detection.start);
     coarse.frequency = detection.frequency / coarse.step;
+    std::ranges::transform(d_balances, coarse.image.begin(), &IqBalance::image);
     const auto found = d_acquisition.acquire(d_sampler, coarse);
     if (!found) {
         return std::nullopt;
     }
     Lock lock = found->header;
     ++d_counts.preambles;
+    d_preambles.push_back(
+        {found->burst_position, lock.frequency * d_config.settings().sample_rate});
+    if (d_preambles.size() > kept_preambles) {
+        d_preambles.pop_front();
+    }
     d_clearest_branch =
         static_cast<int>(std::ranges::max_element(found->clarity) - found->clarity.begin());
     auto format = read_header(lock);
@@ -271,7 +301,9 @@ void Synchronizer::release_input()
                                     ? d_detector.symbols_seen() - PreambleDetector::delay
                                     : d_detections.front().start;
     const double needed = lock_at(oldest - Acquisition::lookback).position;
-    d_sampler.release(d_reader ? std::min(needed, d_reader->lock().position) : needed);
+    const double earliest = d_reader ? std::min(needed, d_reader->earliest().position) : needed;
+    d_sampler.release(earliest);
+    d_cleaner.damage().forget_before(earliest);
 }
 
 } // namespace gr::ngma

@@ -3,8 +3,10 @@
 
 #include "dsp/receive/frame_receiver.h"
 #include "dsp/sync/acquisition.h"
+#include "dsp/sync/cleaner.h"
 #include "dsp/sync/echo_centring.h"
 #include "dsp/sync/frame_reader.h"
+#include "dsp/sync/iq_balance.h"
 #include "dsp/sync/preamble_detector.h"
 
 #include <gnuradio/ngma/sync_counts.h>
@@ -30,10 +32,19 @@ public:
 
     const SyncCounts& counts() const { return d_counts; }
 
+    struct Preamble {
+        double position; //!< As a frame's.
+        double cfo_hz;
+    };
+    //! The last few, whether or not a header followed.
+    const std::deque<Preamble>& recent_preambles() const { return d_preambles; }
+
     //! How many samples have been pushed.
-    std::int64_t position() const { return d_sampler.end(); }
+    std::int64_t position() const { return d_pushed; }
 
 private:
+    void search(std::span<const std::span<const Sample>> clean);
+    void read_piece(FrameReader& reader, std::int64_t now);
     Lock lock_at(std::int64_t symbol) const;
     std::int64_t header_arrival() const;
     std::int64_t piece_arrival() const;
@@ -50,12 +61,16 @@ private:
     void release_input();
 
     LinkConfig d_config;
+    Cleaner d_cleaner;
+    std::vector<IqBalance> d_balances; // For each antenna, or none.
+    std::int64_t d_pushed = 0;
     SymbolSampler d_sampler;
     PreambleDetector d_detector;
     Acquisition d_acquisition;
     FrameReceiver d_header_receiver;
     EchoCentring d_centring;
     std::deque<PreambleDetector::Detection> d_detections;
+    std::deque<Preamble> d_preambles;
     std::optional<FrameReader> d_reader;
     Samples d_search_symbols;
     Samples d_header_samples; // [branch][sample]

@@ -8,6 +8,7 @@
 
 #include "blocks/ldpc_fec.h"
 
+#include <gnuradio/ngma/burst_feeder.h>
 #include <gnuradio/ngma/channel_emulator.h>
 #include <gnuradio/ngma/deframer.h>
 #include <gnuradio/ngma/framer.h>
@@ -124,6 +125,13 @@ void bind_packet_blocks(py::module_& module)
             py::kw_only(), "modulation"_a = py::none(), "code_rate"_a = py::none(),
             "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
         .def("close", &framer::close, "Ends the stream after what is queued.");
+
+    BlockClass<burst_feeder>(module, "burst_feeder",
+                             "Bursts in; out whole and behind a lead-in, as a radio needs them.")
+        .def(py::init(&burst_feeder::make), "config"_a, "lead_in_s"_a = default_lead_in_s,
+             "continuous"_a = false);
+    module.attr("DEFAULT_LEAD_IN_S") = default_lead_in_s;
+    module.attr("MAX_LEAD_IN_S") = max_lead_in_s;
 
     BlockClass<deframer>(module, "deframer", "Tagged frames of bytes in, PDUs out.")
         .def(py::init(&deframer::make), "config"_a, "collect"_a = false)

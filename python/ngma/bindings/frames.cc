@@ -172,16 +172,39 @@ std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
     return format.unpack(bytes);
 }
 
-std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame)
+std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame,
+                                    Examination* examination = nullptr)
 {
     const FrameFormat format = modem.own(frame.format);
     check_size("the frame's antennas", frame.antennas, modem.config.antennas());
-    auto payload = modem.receiver().receive_payload(format, frame.samples);
+    FrameReceiver& receiver = modem.receiver();
+    auto payload = examination != nullptr
+                       ? receiver.examine(format, frame.samples, frame.damage, *examination)
+                       : receiver.receive_payload(format, frame.samples, frame.damage);
     for (Measurement& measured : payload.measured) {
         measured.cfo_hz += frame.cfo_hz;
     }
     modem.decided = format.decided(payload.body);
     return format.unpack(payload.body, payload.measured);
+}
+
+py::dict examine(Guarded<Modem>& modem, const SynchronizedFrame& frame, int tap_stride)
+{
+    Examination found;
+    found.tap_stride = checked("tap_stride", tap_stride, 1, 1 << 20);
+    const auto packets = modem.use([&](Modem& kernel) { return receive(kernel, frame, &found); });
+    const LinkConfig& config = modem.fixed().config;
+    const int transmitters = config.access().transmitters();
+    const int symbols = frame.format.payload().end_symbol();
+    const int length = config.waveform()->symbol_length();
+    const Shape taps{config.antennas(), transmitters, divide_up(symbols * length, tap_stride),
+                     config.settings().channel_taps};
+    const Shape cells{transmitters, symbols, std::ssize(found.cells) / transmitters / symbols};
+    return py::dict("packets"_a = packets, "passes"_a = found.passes,
+                    "llr"_a = to_array(found.llr, shape_of_bits(frame.format)),
+                    "sent"_a = to_array(found.sent, {transmitters, symbols, length}),
+                    "taps"_a = to_array(found.taps, taps), "cells"_a = to_array(found.cells, cells),
+                    "error_ratio"_a = found.error_ratio);
 }
 
 std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer,
@@ -259,6 +282,14 @@ void bind_records(py::module_& module)
                       "Where the burst starts in the input, over the strongest path, in samples.")
         .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz)
         .def_property_readonly(
+            "damage",
+            [](const SynchronizedFrame& frame) {
+                auto shares = frame.damage;
+                shares.resize(frame.format.symbols());
+                return to_array(shares);
+            },
+            "(symbols,): the share of each symbol's signal that cleaning took out.")
+        .def_property_readonly(
             "samples",
             [](const SynchronizedFrame& frame) {
                 const int symbols = frame.format.symbols();
@@ -276,7 +307,11 @@ void bind_records(py::module_& module)
         .def_readonly("overflows", &SyncCounts::overflows,
                       "Gaps that rx_time tags show in a block's input.")
         .def_readonly("missing_samples", &SyncCounts::missing_samples,
-                      "The total length of those gaps.");
+                      "The total length of those gaps.")
+        .def_readonly("blanked_samples", &SyncCounts::blanked_samples,
+                      "Clicks that became zeros, over all antennas.")
+        .def_readonly("filtered_samples", &SyncCounts::filtered_samples,
+                      "Those that narrowband interference was taken out of.");
 }
 
 } // namespace
@@ -313,6 +348,15 @@ void bind_frames(py::module_& module)
             "samples"_a, "last"_a = false,
             "The frames that these next samples complete; with `last`, an unfinished one too.\n"
             "Several antennas' samples are (antennas, t).")
+        .def("_recent_preambles",
+             [](Guarded<Synchronizer>& self) {
+                 py::list found;
+                 for (const auto& own :
+                      self.use([](Synchronizer& kernel) { return kernel.recent_preambles(); })) {
+                     found.append(py::make_tuple(own.position, own.cfo_hz));
+                 }
+                 return found;
+             })
         .def("counts", [](Guarded<Synchronizer>& self) {
             return self.use(std::mem_fn(&Synchronizer::counts));
         });
@@ -368,6 +412,7 @@ void bind_frames(py::module_& module)
             "frame"_a,
             "This receiver's row of port_channel, over the noise's amplitude and up to a common\n"
             "phase; None if the frame has no sounding.")
+        .def("_examine", &examine)
         .def("_decided",
              [](Guarded<Modem>& self) {
                  py::list users;

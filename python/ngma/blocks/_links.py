@@ -14,6 +14,7 @@ from .._link_config import LinkConfig
 from .._native import Packet
 from .._settings import is_used
 from ..codebook._codebook import warn_of_collisions
+from ._sensor import sensor
 
 MAX_USERS = 64
 
@@ -130,11 +131,17 @@ class receiver(gr.hier_block2):
 
     With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
     The ports "cells" and "delay_doppler" feed displays.
+    With `sensing`, a sensor publishes "paths" and "map".
     Of precoded RSMA it gets only the packets of `user`, and "port_channel" reports each sounding.
     """
 
     def __init__(
-        self, config: LinkConfig, user: int | None = None, *, collect: bool = False
+        self,
+        config: LinkConfig,
+        user: int | None = None,
+        *,
+        collect: bool = False,
+        sensing: bool = False,
     ) -> None:
         config = config if user is None else config.replace(user=user)
         inputs = gr.io_signature(config.antennas, config.antennas, gr.sizeof_gr_complex)
@@ -152,6 +159,13 @@ class receiver(gr.hier_block2):
         for port in ("cells", "delay_doppler", "port_channel"):
             self.message_port_register_hier_out(port)
             self.msg_connect(loop, port, self, port)
+        self._sensor = sensor(config) if sensing else None
+        for antenna in range(config.antennas if self._sensor else 0):
+            self.connect((self, antenna), (self._sensor, antenna))
+        for port in ("paths", "map"):
+            self.message_port_register_hier_out(port)
+            if self._sensor:
+                self.msg_connect(self._sensor, port, self, port)
 
     def receive(self, timeout: float | None = None) -> list[Packet] | None:
         """The next packets, failed ones too; [] after `timeout` seconds; None at the end."""

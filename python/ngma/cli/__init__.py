@@ -10,7 +10,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import __version__
-from . import _bench, _channel_options, _codebook, _link, _matrix, _plan, _reproduce, _rx, _sim, _tx
+from . import (
+    _bench,
+    _channel_options,
+    _codebook,
+    _inspect,
+    _link,
+    _matrix,
+    _plan,
+    _reproduce,
+    _rx,
+    _sim,
+    _tx,
+)
 from ._arguments import Parser
 from ._terminal import note, show, stdout_to_stderr, tell
 
@@ -30,6 +42,7 @@ def _parser() -> Parser:
         "link": _link,
         "tx": _tx,
         "rx": _rx,
+        "inspect": _inspect,
         "sim": _sim,
         "matrix": _matrix,
         "codebook": _codebook,

@@ -77,5 +77,5 @@ def complex_row(text: str) -> list[complex]:
         return [complex(entry.replace(" ", "").replace("i", "j")) for entry in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(
-            f"it has the row {text!r}; it must be complex numbers, as '1,0.5j'"
+            f"it has the row {text!r}; it must be rows of complex numbers, each as '1,0.5j'"
         ) from None

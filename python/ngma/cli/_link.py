@@ -11,6 +11,7 @@ from gnuradio import blocks, gr
 
 from .. import FrameFormat, LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._text import table
+from ..inspection._shortfall import failed_payloads
 from ._arguments import add_seed, whole_number
 from ._channel_options import (
     add_channel_options,
@@ -18,7 +19,6 @@ from ._channel_options import (
     make_channels,
     warn_beyond_the_link,
 )
-from ._diagnosis import failed_payloads
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._receiving import Reassembler, finish, reassemblers, user_path, user_rows
 from ._running import Run

@@ -3,48 +3,87 @@
 
 import argparse
 import dataclasses
+from collections.abc import Sequence
 
-from .._link_config import LinkConfig
-from ..io._usrp import Radio, Tuning, open_usrp
-from ._arguments import number
+from .._link_config import LinkConfig, sampled_at
+from ..io import _soapy, _sound, _usrp
+from ..io._radio import Radio, Tuning
+from ._arguments import number, whole_number
 from ._terminal import note
 
 OPTIONS = [field.name for field in dataclasses.fields(Tuning)]
+RADIOS = "uhd:ARGS, soapy:ARGS, audio:NAME"
+
+
+def is_radio(address: str) -> bool:
+    return address.startswith((_usrp.SCHEME, _soapy.SCHEME, _sound.SCHEME))
 
 
 def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    group = parser.add_argument_group("radio options, for uhd:ARGS")
-    group.add_argument("--frequency", type=number(0, 1e12), metavar="HZ", help="of the carrier")
+    group = parser.add_argument_group(f"radio options, for {RADIOS}")
+    group.add_argument(
+        "--frequency",
+        type=number(0, 1e12),
+        metavar="HZ",
+        help="of the carrier; also of one within a WAV file of sound",
+    )
     group.add_argument("--gain", type=number(-200, 200), metavar="DB", help="(the radio's lowest)")
     group.add_argument("--antenna", metavar="NAME", help="such as TX/RX or RX2 (the radio's own)")
     group.add_argument(
         "--lo-offset",
         type=number(-1e9, 1e9),
         metavar="HZ",
-        help="tunes the oscillator this far off, and its leakage out of the band (0)",
+        help="tunes a USRP's oscillator this far off, and its leakage out of the band (0)",
+    )
+    group.add_argument(
+        "--ppm", type=number(-1000, 1000), metavar="N", help="how fast the oscillator runs (0)"
     )
     group.add_argument("--clock-source", metavar="NAME", help="internal, external or gpsdo")
     group.add_argument(
         "--time-source", metavar="NAME", help="external or gpsdo: time 0 is one of its pulses"
     )
+    group.add_argument(
+        "--sound-rate",
+        type=whole_number(1000, 10**6),
+        metavar="N",
+        help=f"of a sound card, or of a WAV file that is written ({_sound.USUAL_RATE})",
+    )
     return group
 
 
-def refuse_radio_options(arguments: argparse.Namespace, *more: str) -> None:
-    for name in (*OPTIONS, *more):
+def refuse_options(arguments: argparse.Namespace, names: Sequence[str], reason: str) -> None:
+    for name in names:
         if (value := getattr(arguments, name)) is not None:
-            raise ValueError(
-                f"--{name.replace('_', '-')} is {value}; it needs uhd:ARGS, not a file"
-            )
+            raise ValueError(f"--{name.replace('_', '-')} is {value}; {reason}")
+
+
+def refuse_radio_options(
+    arguments: argparse.Namespace, *more: str, allowed: Sequence[str] = ()
+) -> None:
+    names = [name for name in (*OPTIONS, *more) if name not in allowed]
+    refuse_options(arguments, names, "it needs uhd:ARGS or another radio, not a file")
 
 
 def open_radio(
-    address: str, arguments: argparse.Namespace, config: LinkConfig, transmit: bool
-) -> Radio:
+    address: str,
+    arguments: argparse.Namespace,
+    config: LinkConfig,
+    transmit: bool,
+    needs_time: bool = False,
+) -> tuple[Radio, LinkConfig]:
+    """Also gives the link at the rate that the radio took."""
     tuning = Tuning(**{name: getattr(arguments, name) for name in OPTIONS})
     channels = config.ports if transmit else config.antennas
-    radio = open_usrp(address, tuning, config.sample_rate, transmit, channels)
-    for change in radio.changes:
-        note(change)
+    if address.startswith(_usrp.SCHEME):
+        # A radio's channels start together only at a stated time.
+        needs_time |= channels > 1
+        radio = _usrp.open_usrp(
+            address, tuning, config, channels, transmit=transmit, needs_time=needs_time, tell=note
+        )
+    else:
+        opener = _soapy.open_soapy if address.startswith(_soapy.SCHEME) else _sound.open_sound_card
+        radio = opener(address, tuning, config, channels, transmit=transmit)
+    for line in radio.notes:
+        note(line)
     note(", ".join(f"{name} {value}" for name, value in radio.settings.items()))
-    return radio
+    return radio, sampled_at(config, radio.settings["sample_rate"], "the radio's")

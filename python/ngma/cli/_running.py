@@ -64,8 +64,8 @@ class Run:
 
         self._tasks.append(self._threads.submit(send_all))
 
-    def wait(self) -> None:
-        while not self._finished.done():
+    def wait(self, has_enough: Callable[[], bool] = lambda: False) -> None:
+        while not (self._finished.done() or has_enough()):
             self._attend()
             time.sleep(POLL_S)
 

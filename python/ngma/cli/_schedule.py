@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 
 from ..blocks._slot_timer import next_slot_s
+from ._terminal import note
 
 LEAD_S = 0.5
 # A radio needs a moment between the end of one timed burst and the next.
@@ -17,7 +18,8 @@ MARGIN_S = 0.02
 class _Soonest:
     """One burst after the other, and a new start where the data has kept the radio waiting."""
 
-    def __init__(self, interval_s: float, now_s: float) -> None:
+    def __init__(self, interval_s: float, lead_in_s: float, now_s: float) -> None:
+        self._margin_s = MARGIN_S + lead_in_s
         self._interval_s, self._clock_offset_s = interval_s, now_s - time.monotonic()
         self._frame, self._start_s = -1, -interval_s
 
@@ -25,21 +27,27 @@ class _Soonest:
         if frame > self._frame:
             now_s, due_s = time.monotonic() + self._clock_offset_s, self._start_s + self._interval_s
             self._frame = frame
-            self._start_s = due_s if due_s > now_s + MARGIN_S else now_s + LEAD_S
+            self._start_s = due_s if due_s > now_s + self._margin_s else now_s + LEAD_S
         return self._start_s
 
 
 def schedule(
-    arguments: argparse.Namespace, burst_s: float, now_s: float, ports: int
-) -> Callable[[int], float | None]:
+    arguments: argparse.Namespace, burst_s: float, lead_in_s: float, now_s: float, ports: int
+) -> Callable[[int], float] | None:
     """A radio's time is sticky, so every burst is timed or none."""
+    shortest_s = lead_in_s + burst_s + PAUSE_S
     if arguments.start_time is None and arguments.interval is None:
         # A radio's channels start together only at a stated time.
-        return _Soonest(burst_s + PAUSE_S, now_s) if ports > 1 else lambda _: None
-    interval_s = burst_s + PAUSE_S if arguments.interval is None else arguments.interval
+        return _Soonest(shortest_s, lead_in_s, now_s) if ports > 1 else None
+    interval_s = shortest_s if arguments.interval is None else arguments.interval
     if interval_s < burst_s:
         raise ValueError(
             f"--interval is {interval_s:g}; it must be at least a burst's {burst_s:g} s"
+        )
+    if lead_in_s and interval_s < shortest_s:
+        note(
+            f"--interval leaves room for a lead-in of only "
+            f"{1e6 * max(interval_s - burst_s - PAUSE_S, 0):.0f} us"
         )
     start_s = (
         next_slot_s(now_s + LEAD_S, interval_s)

@@ -149,9 +149,8 @@ class Sender:
                 packets, more = self._next_frame(
                     self._messages[index * share : (index + 1) * share]
                 )
-                while stopping.is_set() or not sink.send(
-                    packets, more, POLL_S, time_of_frame(self.frames_sent)
-                ):
+                start_s = time_of_frame(self.frames_sent)
+                while stopping.is_set() or not sink.send(packets, more, POLL_S, start_s):
                     if stopping.is_set():
                         return
             self.frames_sent += 1

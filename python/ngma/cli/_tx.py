@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send files, one for each user, to a recording or a USRP."""
+"""Send files, one for each user, to a recording, a radio or a loudspeaker."""
 
 import argparse
 import os
 import threading
-import time
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,12 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
-from .._link_config import sampled_at
-from ..blocks._slot_timer import burst_seconds
-from ..io._blocks import RecordingSink
+from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
+from ..io import _sound
+from ..io._blocks import RecordingSink, SoundSink
 from ..io._port_reports import ReportFiles
 from ..io._sigmf import metadata_path
-from ..io._usrp import SCHEME, TransmitEvents
+from ..io._wav import SoundWriter
 from ..io._writing import RecordingWriter, checked_destination
 from ._arguments import number, whole_number
 from ._link_options import (
@@ -27,14 +26,15 @@ from ._link_options import (
     link_config,
     packet_bytes,
 )
-from ._radio_options import add_radio_options, open_radio, refuse_radio_options
-from ._running import POLL_S, Run
-from ._schedule import schedule
+from ._radio_options import RADIOS, add_radio_options, is_radio, refuse_radio_options
+from ._radio_sending import listed, to_radio
+from ._running import Run
 from ._sending import Sender, file_messages, refuse_to_overwrite
 from ._terminal import Report, note
 
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
-RADIO_FAULTS = ["underruns", "late_bursts", "sequence_errors"]
+RADIO_FAULTS = ["underruns", "late_bursts", "sequence_errors", "bursts_unacknowledged"]
+FOR_RADIOS = "start_time", "interval", "lead_in"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="DEST",
-        help="NAME.cf32, NAME.sigmf-data, uhd:ARGS, a pipe, or - for cf32 on standard output",
+        help=f"NAME.cf32, NAME.sigmf-data, NAME.wav for sound, {RADIOS}, a pipe, "
+        "or - for cf32 on standard output",
     )
     parser.add_argument(
         "--user", type=whole_number(0, 10**9), help="in an uplink, whose the one file is (0)"
@@ -62,6 +63,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number(0, 3600),
         metavar="S",
         help="time the bursts, at multiples of this",
+    )
+    radio.add_argument(
+        "--lead-in",
+        type=number(0, MAX_LEAD_IN_S),
+        metavar="S",
+        help=f"silence before each burst, while the amplifier settles ({DEFAULT_LEAD_IN_S:g})",
     )
     add_port_options(parser).add_argument(
         "--report",
@@ -83,8 +90,8 @@ def run(arguments: argparse.Namespace) -> Report:
         if _is_one_of_several(arguments, config):
             messages = messages[:1]
         sender = Sender(messages, config.packets_in_a_frame(size), reports)
-        if arguments.to.startswith(SCHEME):
-            fields = _to_radio(arguments, config, size, sender, stopping)
+        if is_radio(arguments.to):
+            fields = to_radio(arguments, config, size, sender, stopping)
         else:
             fields = _to_recording(arguments, config, size, sender, stopping, stack)
 
@@ -95,7 +102,7 @@ def run(arguments: argparse.Namespace) -> Report:
         f"Sent {fields['packets_sent']} packets in {fields['frames']} frames to {arguments.to}."
     ]
     if faults:
-        lines.append(f"The radio reported {_listed(faults)}.")
+        lines.append(f"The radio reported {listed(faults)}.")
     if fields["interrupted"]:
         lines.append("Interrupted: the last of those frames may not have left.")
     lost = fields["interrupted"] or any(faults.values())
@@ -117,13 +124,9 @@ def _is_one_of_several(arguments: argparse.Namespace, config: LinkConfig) -> boo
     """An uplink's transmitter has one user. Only a recording can hold the sum of several."""
     if config.transmitters == 1:
         return False
-    if len(arguments.files) > 1 and (arguments.user is not None or arguments.to.startswith(SCHEME)):
+    if len(arguments.files) > 1 and (arguments.user is not None or is_radio(arguments.to)):
         raise ValueError(f"{len(arguments.files)} files are given; one uplink user sends one file")
     return len(arguments.files) == 1
-
-
-def _listed(counts: dict[str, int]) -> str:
-    return ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
 
 
 def _destination(arguments: argparse.Namespace) -> Path | int:
@@ -131,9 +134,22 @@ def _destination(arguments: argparse.Namespace) -> Path | int:
         if os.isatty(arguments.stdout):
             raise ValueError(f"--to is {arguments.to}, which is a terminal; pipe it to a program")
         return int(arguments.stdout)
-    path = checked_destination("--to", arguments.to, "uhd:ARGS, ")
+    path = checked_destination("--to", arguments.to, f"{RADIOS}, NAME.wav, ")
     refuse_to_overwrite([path, metadata_path(path)], arguments.files)
     return path
+
+
+def _sound_file(
+    arguments: argparse.Namespace, config: LinkConfig, stack: ExitStack
+) -> tuple[LinkConfig, SoundWriter, SoundSink]:
+    refuse_radio_options(arguments, *FOR_RADIOS, allowed=_sound.OPTIONS)
+    if arguments.frequency is None:
+        raise ValueError(f"--frequency is missing; {arguments.to} is sound, which needs a carrier")
+    rate = arguments.sound_rate or _sound.USUAL_RATE
+    config = _sound.as_sound(config, arguments.frequency, rate)
+    refuse_to_overwrite([Path(arguments.to)], arguments.files)
+    writer = SoundWriter(Path(arguments.to), rate, config.ports)
+    return config, writer, SoundSink(writer, stack)
 
 
 def _to_recording(
@@ -144,62 +160,34 @@ def _to_recording(
     stopping: threading.Event,
     stack: ExitStack,
 ) -> dict[str, Any]:
-    refuse_radio_options(arguments, "start_time", "interval")
-    destination = _destination(arguments)
-    extras = {"ngma:packet_bytes": size}
-    writer = RecordingWriter(destination, config, {}, extras, stopping, config.ports)
-    sink = RecordingSink(writer, stack)
+    writer: SoundWriter | RecordingWriter
+    sink: SoundSink | RecordingSink
+    if is_sound := arguments.to.lower().endswith(".wav"):
+        config, writer, sink = _sound_file(arguments, config, stack)
+    else:
+        refuse_radio_options(arguments, *FOR_RADIOS)
+        extras = {"ngma:packet_bytes": size}
+        writer = RecordingWriter(
+            _destination(arguments), config, {}, extras, stopping, config.ports
+        )
+        sink = RecordingSink(writer, stack)
     flowgraph = gr.top_block()
+
+    def keep(block: Any, port: int) -> None:
+        mixer = _sound.to_passband(config, arguments.frequency) if is_sound else []
+        flowgraph.connect((block, port), *mixer, (sink, port))
+
     if config.transmitters == 1 or _is_one_of_several(arguments, config):
         sources = [transmitter(config)]
         for port in range(config.ports):
-            flowgraph.connect((sources[0], port), (sink, port))
+            keep(sources[0], port)
     else:
         sources = [transmitter(config, user) for user in range(config.users)]
         together = uplink_channel(config, max_cfo_hz=0, max_delay_s=0, power_spread_db=0)
         for user, source in enumerate(sources):
             flowgraph.connect(source, (together, user))
-        flowgraph.connect(together, sink)
+        keep(together, 0)
     with Run(flowgraph, sender.progress, stopping) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
         running.wait()
     return {"samples": writer.samples, "interrupted": running.interrupted}
-
-
-def _to_radio(
-    arguments: argparse.Namespace,
-    config: LinkConfig,
-    size: int,
-    sender: Sender,
-    stopping: threading.Event,
-) -> dict[str, Any]:
-    radio = open_radio(arguments.to, arguments, config, transmit=True)
-    config = sampled_at(config, radio.settings["sample_rate"], "the radio's")
-    burst_s = burst_seconds(config, size, sender.rounds)
-    if config.transmitters > 1 and arguments.interval is None:
-        raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
-    source, events = transmitter(config), TransmitEvents()
-    flowgraph = gr.top_block()
-    for port in range(config.ports):
-        flowgraph.connect((source, port), (radio.block, port))
-    flowgraph.msg_connect(radio.block, "async_msgs", events, "in")
-    time_of_frame = schedule(arguments, burst_s, radio.now_s(), config.ports)
-
-    def send() -> None:
-        sender.send([source], running.stopping, time_of_frame)
-        # The radio still holds bursts, and its reports on them would be lost with the flowgraph.
-        last_start_s = time_of_frame(sender.frames_sent - 1) or 0
-        queued_s = max(last_start_s - radio.now_s(), min(sender.frames_sent, 200) * burst_s)
-        deadline = time.monotonic() + queued_s + 1
-        while time.monotonic() < deadline and not running.stopping.wait(POLL_S):
-            counts = events.fields()
-            if counts["bursts_acknowledged"] + counts["late_bursts"] >= sender.frames_sent:
-                break
-
-    def status() -> str:
-        return f"{sender.progress()}, {_listed(events.fields())}"
-
-    with Run(flowgraph, status, stopping) as running:
-        running.feed([source], send)
-        running.wait()
-    return {"radio": radio.settings, **events.fields(), "interrupted": running.interrupted}

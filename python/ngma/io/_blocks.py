@@ -12,16 +12,19 @@ import pmt
 from gnuradio import gr
 
 from ._samples import Samples
+from ._wav import SoundWriter
 from ._writing import RecordingWriter
 
 WORK_DONE = -1
 
 
-class _FileBlock(gr.sync_block):
+class FileBlock(gr.sync_block):
     """Ends its stream on an error, and raises that when `stack` closes."""
 
-    def __init__(self, name: str, is_source: bool, channels: int, stack: ExitStack) -> None:
-        samples = [np.complex64] * channels
+    def __init__(
+        self, name: str, is_source: bool, channels: int, stack: ExitStack, kind: type = np.complex64
+    ) -> None:
+        samples = [kind] * channels
         super().__init__(name, None if is_source else samples, samples if is_source else None)
         self._error: Exception | None = None
         stack.callback(self._raise_error)
@@ -41,7 +44,7 @@ class _FileBlock(gr.sync_block):
             return WORK_DONE
 
 
-class RecordingSource(_FileBlock):
+class RecordingSource(FileBlock):
     def __init__(self, chunks: Iterable[Samples], channels: int, stack: ExitStack) -> None:
         super().__init__("ngma_recording_source", True, channels, stack)
         self._chunks = iter(chunks)
@@ -59,7 +62,7 @@ class RecordingSource(_FileBlock):
         return count
 
 
-class RecordingSink(_FileBlock):
+class RecordingSink(FileBlock):
     """Starts a new capture at each rx_time tag, and so after each overflow."""
 
     def __init__(self, writer: RecordingWriter, stack: ExitStack) -> None:
@@ -71,4 +74,15 @@ class RecordingSink(_FileBlock):
         for tag in self.get_tags_in_window(0, 0, len(ports[0]), pmt.intern("rx_time")):
             self._writer.start_capture(tag.offset, pmt.to_python(tag.value))
         self._writer.write(ports if len(ports) > 1 else ports[0])
+        return len(ports[0])
+
+
+class SoundSink(FileBlock):
+    def __init__(self, writer: SoundWriter, stack: ExitStack) -> None:
+        super().__init__("ngma_sound_sink", False, writer.channels, stack, np.float32)
+        self._writer = writer
+        stack.callback(writer.close)
+
+    def _transfer(self, ports: list[Samples]) -> int:
+        self._writer.write(ports)
         return len(ports[0])

@@ -108,7 +108,7 @@ def _split_choice(source: str) -> tuple[Path, str | None]:
 def _states_its_format(stream: Stream, files: list[Path], stack: ExitStack) -> Contents | None:
     head = stream.peek(HEAD_BYTES)
     if is_wav(head):
-        return read_wav(stream, stack)
+        return read_wav(stream, False, stack)
     if is_file_meta(head):
         return read_file_meta(stream, stream)
     if files and (detached := Path(f"{files[0]}.hdr")).is_file():
@@ -175,6 +175,21 @@ def _read(
     return _read_stream(stream, source, sample_format, files, stack), files
 
 
+def _read_sound(
+    source: str, sample_format: str | None, stopping: threading.Event | None, stack: ExitStack
+) -> tuple[Contents, list[Path]]:
+    stream = stack.enter_context(Stream.reading(source, stopping))
+    if sample_format or not is_wav(stream.peek(HEAD_BYTES)):
+        raise ValueError(
+            f"--frequency is given, so {stream.name} must be a WAV file of sound, without --format; "
+            "--offset is for other recordings"
+        )
+    try:
+        return read_wav(stream, True, stack), [Path(source)] * Path(source).is_file()
+    except ValueError as error:
+        raise ValueError(f"{stream.name}: {error}") from None
+
+
 def _checked_sources(source: str | Path | Sequence[str | Path]) -> list[str]:
     sources = [str(source)] if isinstance(source, str | Path) else list(map(str, source))
     if not 1 <= len(sources) <= MAX_ANTENNAS:
@@ -197,8 +212,9 @@ def open_until(
     sample_format: str | None,
     sample_rate: float | str | None,
     antennas: int | None = None,
+    is_sound: bool = False,
 ) -> Recording:
-    """As open_recording, but a pipe ends once `stopping` is set."""
+    """As open_recording, but a pipe ends once `stopping` is set. Sound comes as real parts."""
     rate, sources = _spelling.number(sample_rate), _checked_sources(source)
     if sample_rate is not None and not (rate and 1 <= rate <= 1e10):
         raise ValueError(f"sample_rate is {sample_rate!r}; it must be a number from 1 to 1e10")
@@ -210,7 +226,9 @@ def open_until(
             stack.enter_context(Stream.reading(later))
         named, files = [], []
         for own in sources:
-            contents, read = _read(own, sample_format, stopping, stack)
+            contents, read = (_read_sound if is_sound else _read)(
+                own, sample_format, stopping, stack
+            )
             contents.sample_rate = rate or contents.sample_rate
             name = "standard input" if own == "-" else own
             named.append((name, _with_samples(name, contents)))

@@ -1,52 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens and tunes a USRP, and reads back what it really does."""
 
-import math
 import os
 import time
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
-import pmt
-from gnuradio import gr
+from .._link_config import LinkConfig
+from ._radio import Radio, Tuning, changes, chosen, corrected, has_key, out_of_reach
 
 SCHEME = "uhd:"
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """None leaves the radio's own, or its lowest gain. Errors name each by its flag."""
-
-    frequency: float | None
-    gain: float | None = None
-    antenna: str | None = None
-    lo_offset: float | None = None
-    clock_source: str | None = None
-    time_source: str | None = None
-
-
-@dataclass(frozen=True)
-class Radio:
-    block: Any
-    settings: dict[str, Any]  # As read back.
-    changes: list[str]  # Where they are not what was asked for.
-
-    def now_s(self) -> float:
-        return float(self.block.get_time_now().get_real_secs())
+OPTIONS = "frequency", "gain", "antenna", "lo_offset", "clock_source", "time_source", "ppm"
+# A B2xx's time can be upset for so long after its master clock has moved.
+UNSTEADY_S = 2.0
+LOCK_PATIENCE_S, GPS_PATIENCE_S = 3, 300
 
 
 def open_usrp(
-    address: str, tuning: Tuning, sample_rate: float, transmit: bool, channels: int = 1
+    address: str,
+    tuning: Tuning,
+    link: LinkConfig,
+    channels: int,
+    *,
+    transmit: bool,
+    needs_time: bool,
+    tell: Callable[[str], None],
 ) -> Radio:
-    """All channels are tuned alike."""
+    """All channels are tuned alike. `tell` hears of a long wait."""
     device = address.removeprefix(SCHEME)
-    pairs = [part.partition("=") for part in device.split(",")]
-    if not any(key.strip() == "type" and value.strip() for key, _, value in pairs):
+    if not has_key(device, "type"):
         raise ValueError(
             f"{address} names no type, so UHD would search the whole network; "
             "it must be like uhd:type=b200 or uhd:type=x300,addr=192.168.10.2"
         )
+    tuning.allow_only(OPTIONS, "a USRP")
     # The status line shows what UHD would print as a banner and as single letters.
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
@@ -78,100 +65,92 @@ def open_usrp(
             f"the link needs {channels} {kind} channels, and the USRP at {address} has fewer"
         ) from None
     try:
-        _set_references(block, tuning, uhd.time_spec(0.0))
-        return _tune(block, tuning, sample_rate, uhd.tune_request, channels)
+        _choose_references(block, tuning, tell)
+        clock_rate = block.get_clock_rate(0)
+        settings, notes = _tune(block, tuning, link.sample_rate, uhd.tune_request, channels)
+        # The time comes last, because a new rate may change it.
+        has_pulses = tuning.time_source not in (None, "internal", "none")
+        if (needs_time or has_pulses) and block.get_clock_rate(0) != clock_rate:
+            time.sleep(UNSTEADY_S)
+        if has_pulses:
+            _set_time_on_a_pulse(block, tuning, uhd.time_spec(0.0))
     except RuntimeError as error:
         raise ValueError(f"the USRP at {address} refused a setting: {error}") from None
+    return Radio(block, settings, notes, lambda: float(block.get_time_now().get_real_secs()))
 
 
-def _chosen(flag: str, name: str, offered: list[str]) -> str:
-    if name not in offered:
-        raise ValueError(f"{flag} is {name!r}; this radio has {', '.join(offered)}")
-    return name
+def _is_on_within(block: Any, sensor: str, patience_s: float) -> bool:
+    deadline = time.monotonic() + patience_s
+    while (
+        sensor in block.get_mboard_sensor_names(0)
+        and not block.get_mboard_sensor(sensor, 0).to_bool()
+    ):
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.05)
+    return True
 
 
-def _set_references(block: Any, tuning: Tuning, time_zero: object) -> None:
-    if name := tuning.clock_source:
-        block.set_clock_source(_chosen("--clock-source", name, block.get_clock_sources(0)), 0)
-        if name != "internal" and "ref_locked" in block.get_mboard_sensor_names(0):
-            deadline = time.monotonic() + 3
-            while not block.get_mboard_sensor("ref_locked", 0).to_bool():
-                if time.monotonic() > deadline:
-                    raise ValueError(
-                        f"--clock-source is {name}, which did not lock; check its cable"
-                    )
-                time.sleep(0.05)
-    if name := tuning.time_source:
-        block.set_time_source(_chosen("--time-source", name, block.get_time_sources(0)), 0)
-        if name not in ("internal", "none"):
-            block.set_time_unknown_pps(time_zero)
+def _choose_references(block: Any, tuning: Tuning, tell: Callable[[str], None]) -> None:
+    clock, pulses = tuning.clock_source, tuning.time_source
+    if clock == pulses == "external" and "mini" in (model := block.get_usrp_info(0)["mboard_id"]):
+        raise ValueError(
+            f"--clock-source and --time-source are both external; a {model} has one connector "
+            "for either, so give only one"
+        )
+    if clock:
+        block.set_clock_source(chosen("--clock-source", clock, block.get_clock_sources(0)), 0)
+    if pulses:
+        block.set_time_source(chosen("--time-source", pulses, block.get_time_sources(0)), 0)
+    if "gpsdo" in (clock, pulses) and not _is_on_within(block, "gps_locked", 0):
+        tell(f"waiting up to {GPS_PATIENCE_S} s for the GPSDO's fix")
+        if not _is_on_within(block, "gps_locked", GPS_PATIENCE_S):
+            raise ValueError("the GPSDO got no fix; its antenna must see the sky")
+    if clock not in (None, "internal") and not _is_on_within(block, "ref_locked", LOCK_PATIENCE_S):
+        raise ValueError(f"--clock-source is {clock}, which did not lock; check its cable")
+
+
+def _set_time_on_a_pulse(block: Any, tuning: Tuning, time_zero: object) -> None:
+    advice = f"--time-source is {tuning.time_source}, but "
+    try:
+        # This returns a second after it has asked, and so just after the pulse.
+        block.set_time_unknown_pps(time_zero)
+    except RuntimeError:
+        raise ValueError(f"{advice}no pulse came; check its cable") from None
+    deadline = time.monotonic() + 1.2
+    while min(abs(pulse_s := block.get_time_last_pps(0).get_real_secs()), abs(pulse_s - 1)) > 1e-4:
+        if time.monotonic() > deadline:
+            raise ValueError(
+                f"{advice}the radio's time on a pulse is {pulse_s:.9g} s and not 0; "
+                "check that the pulses come once a second"
+            )
+        time.sleep(0.02)
 
 
 def _tune(
     block: Any, tuning: Tuning, sample_rate: float, tune_request: Any, channels: int
-) -> Radio:
-    # No frequency is safe to assume: it may be someone else's.
-    if tuning.frequency is None:
-        raise ValueError("--frequency is missing; a radio needs the carrier's, in Hz")
+) -> tuple[dict[str, Any], list[str]]:
+    frequency_hz = tuning.carrier_hz() / tuning.clock_ratio
     block.set_samp_rate(sample_rate)
     gain_db = block.get_gain_range(0).start() if tuning.gain is None else tuning.gain
     for channel in range(channels):
         if name := tuning.antenna:
-            block.set_antenna(_chosen("--antenna", name, block.get_antennas(channel)), channel)
-        block.set_center_freq(tune_request(tuning.frequency, tuning.lo_offset or 0), channel)
+            block.set_antenna(chosen("--antenna", name, block.get_antennas(channel)), channel)
+        block.set_center_freq(tune_request(frequency_hz, tuning.lo_offset or 0), channel)
         block.set_gain(gain_db, channel)
 
-    asked = {"sample_rate": sample_rate, "frequency_hz": tuning.frequency, "gain_db": gain_db}
+    asked = {"sample_rate": sample_rate, "frequency_hz": frequency_hz, "gain_db": gain_db}
     actual = {
         "sample_rate": block.get_samp_rate(),
         "frequency_hz": block.get_center_freq(0),
         "gain_db": block.get_gain(0),
     }
-    if abs(actual["frequency_hz"] - tuning.frequency) > sample_rate / 2:
+    if abs(actual["frequency_hz"] - frequency_hz) > sample_rate / 2:
         reach = block.get_freq_range(0)
-        raise ValueError(
-            f"--frequency is {tuning.frequency:g}; this radio tunes from "
-            f"{reach.start():g} to {reach.stop():g} Hz"
-        )
-    changes = [
-        f"the radio changed {name} from {value:.10g} to {actual[name]:.10g}"
-        for name, value in asked.items()
-        if not math.isclose(value, actual[name], rel_tol=1e-9, abs_tol=0.01)
-    ]
+        raise out_of_reach(tuning.carrier_hz(), reach.start(), reach.stop())
     names = {
         "antenna": block.get_antenna(0),
         "clock_source": block.get_clock_source(0),
         "time_source": block.get_time_source(0),
     }
-    return Radio(block, actual | names, changes)
-
-
-class TransmitEvents(gr.basic_block):
-    """Counts what a USRP sink reports on its async_msgs port, by UHD's names.
-
-    Each channel reports on its own, so a count is that of the channel with the most.
-    """
-
-    def __init__(self) -> None:
-        super().__init__("ngma_transmit_events", None, None)
-        self._counts: dict[int, Counter[str]] = {}
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self._count)
-
-    def _count(self, message: Any) -> None:
-        events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
-        channel = pmt.dict_ref(pmt.cdr(message), pmt.intern("channel"), pmt.from_long(0))
-        counts = self._counts.setdefault(pmt.to_python(channel), Counter())
-        for index in range(pmt.length(events)):
-            counts[pmt.symbol_to_string(pmt.nth(index, events))] += 1
-
-    def fields(self) -> dict[str, int]:
-        counts: Counter[str] = Counter()
-        for own in list(self._counts.values()):
-            counts |= own.copy()
-        return {
-            "bursts_acknowledged": counts["burst_ack"],
-            "underruns": counts["underflow"] + counts["underflow_in_packet"],
-            "late_bursts": counts["time_error"],
-            "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"],
-        }
+    return corrected(actual, tuning) | names, changes(asked, actual)

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV files with I and Q as their two channels, or two for each antenna, through libsndfile."""
+"""WAV files through libsndfile: with I and Q as two channels for each antenna, or of sound."""
 
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ._samples import CHUNK_SAMPLES, Contents, Samples, component_of, raw_chunks
 from ._streams import Stream
@@ -44,31 +47,76 @@ def _unsized_chunks(stream: Stream, subtype: str) -> Iterator[Samples]:
         yield from raw_chunks(stream.read_some, component_of(PLAIN_SUBTYPES[subtype]), stream.name)
 
 
-def read_wav(stream: Stream, stack: ExitStack) -> Contents:
+def _soundfile() -> Any:
     try:
         import soundfile
     except (ImportError, OSError):
         raise ValueError("a WAV file needs soundfile: install python3-soundfile") from None
+    return soundfile
+
+
+def read_wav(stream: Stream, is_sound: bool, stack: ExitStack) -> Contents:
+    """Each channel of sound is an antenna's, and comes as the real part of its samples."""
+    soundfile = _soundfile()
     try:
         sound = stack.enter_context(soundfile.SoundFile(_from_the_start(stream)))
     except RuntimeError as error:
         cause = str(error).partition(": ")[2]
         raise ValueError(f"it cannot be read as a WAV file ({cause})") from None
-    if sound.channels % 2:
+    if sound.channels % 2 and not is_sound:
         raise ValueError(
             f"it has {sound.channels} channel{'s' * (sound.channels > 1)}; "
-            "it must have two, I and Q, for each antenna"
+            "it must have two, I and Q, for each antenna. For sound, give its carrier as --frequency"
         )
 
-    rate, channels = float(sound.samplerate), sound.channels // 2
+    rate, channels = float(sound.samplerate), sound.channels // (1 if is_sound else 2)
+
+    def samples_of(values: NDArray[np.float32]) -> Samples:
+        return (values.astype(np.complex64) if is_sound else values.view(np.complex64)).ravel()
+
     if not sound.frames and stream.seekable() and sound.subtype in PLAIN_SUBTYPES:
-        return Contents(_unsized_chunks(stream, sound.subtype), rate, channels=channels)
+        unsized = _unsized_chunks(stream, sound.subtype)
+        return Contents(
+            (samples_of(own.view(np.float32)) for own in unsized), rate, channels=channels
+        )
 
     def chunks() -> Iterator[Samples]:
         try:
-            while len(pairs := sound.read(CHUNK_SAMPLES, "float32")):
-                yield pairs.view(np.complex64).ravel()
+            while len(values := sound.read(CHUNK_SAMPLES, "float32")):
+                yield samples_of(values)
         except RuntimeError as error:
             raise ValueError(f"{stream.name}: {error}") from None
 
     return Contents(chunks(), rate, channels=channels)
+
+
+class SoundWriter:
+    """16-bit sound, with a channel for each port."""
+
+    def __init__(self, path: Path, sample_rate: int, channels: int) -> None:
+        self.samples, self.channels, self._path = 0, channels, path
+        self._sound = _soundfile().SoundFile(
+            os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666),
+            "w",
+            sample_rate,
+            channels,
+            "PCM_16",
+            format="WAV",
+        )
+
+    def write(self, samples: ArrayLike) -> None:
+        """(t), or (channels, t)."""
+        values = np.transpose(samples)
+        if 2 * self.channels * (self.samples + len(values)) >= (1 << 32) - 100:
+            raise ValueError(f"{self._path} is full; a WAV file holds at most 4 GiB")
+        try:
+            self._sound.write(values)
+        except (RuntimeError, AssertionError):
+            raise ValueError(f"{self._path} cannot be written; its disk may be full") from None
+        self.samples += len(values)
+
+    def close(self) -> None:
+        # Players and filters may drop a file's last moments.
+        with suppress(ValueError):
+            self.write(np.zeros((self.channels, self._sound.samplerate // 4)))
+        self._sound.close()

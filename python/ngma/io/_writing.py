@@ -39,6 +39,7 @@ class RecordingWriter:
         self._config, self._capture, self._extras = config, capture, extras
         self._captures = {0: {"core:sample_start": 0, **capture}}
         self._described = None
+        self._last_start: tuple[int, int, tuple[int, float]] | None = None
         if isinstance(destination, int):
             self._stream = Stream(os.dup(destination), "standard output", stopping)
             return
@@ -54,8 +55,17 @@ class RecordingWriter:
             write_metadata(self._described, self._config, self.channels, captures, self._extras)
 
     def start_capture(self, sample: int, rx_time: tuple[int, float]) -> None:
+        """The radio's time tells how many samples were lost since the last capture began."""
+        index = sample
+        if self._last_start:
+            last_sample, last_index, last_time = self._last_start
+            seconds = (rx_time[0] - last_time[0]) + (rx_time[1] - last_time[1])
+            index = last_index + max(
+                round(seconds * self._config.sample_rate), sample - last_sample
+            )
+        self._last_start = sample, index, rx_time
         if len(self._captures) < MAX_CAPTURES:
-            start = {"core:sample_start": sample}
+            start = {"core:sample_start": sample, "core:global_index": index}
             self._captures[sample] = start | self._capture | {"ngma:rx_time": list(rx_time)}
 
     def write(self, samples: ArrayLike) -> None:

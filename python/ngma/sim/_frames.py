@@ -24,7 +24,9 @@ RSMA_KEYS = (*RSMA_GRID, "pilot_layout", "common_modulation")
 PLANNED = ("common_load", "power_ratio_db", "common_rate", "private_rate")
 RAYS_PERIOD_S = 100  # Each frame starts at any time within this, so that rays meet in any phase.
 Sent = NDArray[np.uint8]  # (packets, users, bytes)
-SILENCE = 100  # Symbol periods before and after each burst.
+# Symbol periods before and after each burst. An interferer starts anew with each frame's channel,
+# and a receiver would have heard it before.
+SILENCE, SILENCE_WITH_INTERFERENCE = 100, 1200
 
 
 def _link_settings(scenario: Scenario) -> dict[str, Any]:
@@ -71,6 +73,8 @@ class FramedSystem:
         self._period_s = Channel(config=config, **multipath)._extent[3] or RAYS_PERIOD_S
         hardware = settings_among(scenario, (*AMPLIFIER, *RECEIVER_INPUT, *OSCILLATORS, *MIXER))
         self._channel = multipath | hardware | antenna_settings(scenario) | parts.recorded
+        is_disturbed = self._channel.get("interference") is not None
+        self._silence = SILENCE_WITH_INTERFERENCE if is_disturbed else SILENCE
         self._spreads = {
             "max_cfo_hz": scenario.user_cfo_hz,
             "power_spread_db": scenario.user_power_db,
@@ -124,7 +128,10 @@ class FramedSystem:
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
         link, users, size = self._link, self._config.users, self._size * self._rounds
-        synchronizer, silence = Synchronizer(self._config), round(SILENCE * self._oversampling)
+        synchronizer, silence = (
+            Synchronizer(self._config),
+            round(self._silence * self._oversampling),
+        )
         wrong = np.tile([4 * size, size, self._rounds], (frames, users, 1))
         snr_db, histograms = -10 * math.log10(self.noise(ebn0_db)), []
         for frame in range(frames):
@@ -138,7 +145,7 @@ class FramedSystem:
                 self._note(sent, link.receive_knowing(self._modem, packets), wrong[frame])
                 continue
             samples = link.carry([np.pad(burst, silence) for burst in bursts])
-            for found in synchronizer.process(samples):
+            for found in synchronizer.process(samples, last=True):
                 self._note(sent, self._modem.receive(found), wrong[frame])
         return Errors(
             wrong[..., 0],

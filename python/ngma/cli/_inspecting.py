@@ -1,0 +1,213 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Feeds an inspection from a command's flowgraph, and writes what it found."""
+
+import argparse
+import os
+import queue
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from .._text import table
+from ..inspection._arrays import save_arrays
+from ..inspection._findings import findings_of
+from ..inspection._inspection import Inspection
+from ..inspection._inspector import DEFAULT_FALSE_ALARM
+from ..inspection._page import rows_of, save_page
+from ..inspection._paths import LIGHT_M_S
+from ..io import _sound
+from ..io._blocks import FileBlock
+from ..io._samples import Samples
+from ._arguments import number, whole_number
+from ._sending import refuse_to_overwrite
+from ._sources import Port, Source
+
+OPTIONS = "frames", "false_alarm", "carrier", "wave_speed", "taps"
+DEFAULT_FRAMES, SOUND_IN_AIR_M_S = 1000, 343
+# A radio does not wait. What comes while so many samples are waiting is skipped.
+MAX_BACKLOG = 1 << 23
+
+
+def add_inspection_options(parser: argparse.ArgumentParser, flag: str) -> None:
+    group = parser.add_argument_group("inspection")
+    group.add_argument(
+        flag,
+        dest="reports",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="what the receiver saw, as NAME.html, NAME.npz or NAME.mat; may be repeated",
+    )
+    group.add_argument(
+        "--taps",
+        type=Path,
+        metavar="FILE",
+        help="the first decoded frame's channel, as NAME.npz or NAME.mat for --response",
+    )
+    group.add_argument(
+        "--frames",
+        type=whole_number(1, 10**5),
+        metavar="N",
+        help=f"look at no more than so many ({DEFAULT_FRAMES})",
+    )
+    group.add_argument(
+        "--false-alarm",
+        type=number(1e-12, 0.5),
+        metavar="P",
+        help=f"the chance that noise adds a path to a frame's ({DEFAULT_FALSE_ALARM:g})",
+    )
+    group.add_argument(
+        "--carrier",
+        type=number(1, 1e15),
+        metavar="HZ",
+        help="gives paths a range and a speed (--frequency)",
+    )
+    group.add_argument(
+        "--wave-speed",
+        type=number(1, LIGHT_M_S),
+        metavar="M/S",
+        help=f"for those (that of light, or {SOUND_IN_AIR_M_S} for sound)",
+    )
+
+
+def check_reports(arguments: argparse.Namespace) -> None:
+    """Before the work: a radio's samples do not come again."""
+    wanted = [(path, (".html", ".npz", ".mat")) for path in arguments.reports]
+    wanted += [(arguments.taps, (".npz", ".mat"))] * bool(arguments.taps)
+    for path, suffixes in wanted:
+        if path.suffix.lower() not in suffixes:
+            raise ValueError(
+                f"{path} is no name for this report; it must end in {' or '.join(suffixes)}"
+            )
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise ValueError(f"{path} cannot be written; it must be a file in a folder that exists")
+    if len({path.resolve() for path, _ in wanted}) < len(wanted):
+        raise ValueError("two reports have the same file; each must have its own")
+    if arguments.wave_speed and not (arguments.carrier or arguments.frequency):
+        raise ValueError(f"--wave-speed is {arguments.wave_speed:g}; it needs --carrier")
+
+
+class _Tap(FileBlock):
+    def __init__(self, take: Callable[[Samples], None], channels: int, stack: ExitStack) -> None:
+        super().__init__("ngma_tap", False, channels, stack)
+        self._take = take
+
+    def _transfer(self, ports: list[Samples]) -> int:
+        self._take(np.array(ports if len(ports) > 1 else ports[0]))
+        return len(ports[0])
+
+
+class Inspecting:
+    """A recording waits for the inspection. A radio's samples queue for a thread of their own."""
+
+    def __init__(self, arguments: argparse.Namespace, source: Source, stack: ExitStack) -> None:
+        refuse_to_overwrite(
+            [*arguments.reports, *[arguments.taps] * bool(arguments.taps)], source.files
+        )
+        self._arguments, self._source, self._stack = arguments, source, stack
+        is_sound = source.sound_carrier_hz or arguments.sources[0].startswith(_sound.SCHEME)
+        self.inspection = Inspection(
+            source.config,
+            arguments.false_alarm or DEFAULT_FALSE_ALARM,
+            arguments.frames or DEFAULT_FRAMES,
+            source.is_corrected(arguments),
+            arguments.carrier or arguments.frequency,
+            arguments.wave_speed or (SOUND_IN_AIR_M_S if is_sound else LIGHT_M_S),
+        )
+        self._taps: list[_Tap] = []
+        self._waiting: queue.SimpleQueue[tuple[int, Samples] | None] = queue.SimpleQueue()
+        self._queued = self._done = self._skipped = 0
+        self._worker = stack.enter_context(ThreadPoolExecutor(1)).submit(self._work)
+        stack.callback(self._waiting.put, None)
+
+    def connect(self, flowgraph: gr.top_block, raw: list[Port], tuned: list[Port]) -> None:
+        inspection = self.inspection
+        takers = [(self._queue if self._source.radio else inspection.add, tuned)]
+        takers += [(inspection.raw.add, raw)] * (inspection.raw is not inspection.tuned)
+        for take, ports in takers:
+            self._taps.append(_Tap(take, len(ports), self._stack))
+            for antenna, port in enumerate(ports):
+                flowgraph.connect(port, (self._taps[-1], antenna))
+
+    def _queue(self, samples: Samples) -> None:
+        # Once behind, catch up first: scraps of samples would hold no frame.
+        if self._queued - self._done > (0 if self._skipped else MAX_BACKLOG):
+            self._skipped += samples.shape[-1]
+        elif not self.inspection.is_full:
+            self._queued += samples.shape[-1]
+            self._waiting.put((self._skipped, samples))
+            self._skipped = 0
+
+    def _work(self) -> None:
+        while waiting := self._waiting.get():
+            skipped, samples = waiting
+            self.inspection.skip(skipped)
+            self.inspection.add(samples)
+            self._done += samples.shape[-1]
+
+    def _summary(self) -> str:
+        own, link = self.inspection, self.inspection.link
+        parts = [
+            f"{sum(frame.ok for frame in own.frames)} of {len(own.frames)} frames decoded, in "
+            f"{own.samples / link.sample_rate:.3g} s of signal."
+        ]
+        if own.is_full:
+            parts.append("No later frame was looked at; --frames allows more.")
+        if own.skipped_samples:
+            parts.append(
+                f"{own.skipped_samples / link.sample_rate:.3g} s came too fast to be looked at."
+            )
+        if own.with_arrays < len(own.frames):
+            parts.append(
+                f"Only the first {own.with_arrays} frames keep their cells, LLRs and taps."
+            )
+        if own.frames and not any(frame.paths for frame in own.frames):
+            parts.append(
+                "There are no paths for several transmitters, or a frame of over 4 M samples."
+            )
+        return " ".join(parts)
+
+    def finish(self) -> tuple[dict[str, Any], str]:
+        """Writes the files. Returns the result for programs and for people."""
+        self._waiting.put(None)
+        self._worker.result()
+        arguments, inspection = self._arguments, self.inspection
+        inspection.finish()
+        findings = findings_of(inspection, bool(self._source.sound_carrier_hz))
+        lines, frames = [self._summary()], inspection.frame_fields()
+        for path in arguments.reports:
+            if path.suffix.lower() == ".html":
+                save_page(path, inspection, findings, ", ".join(arguments.sources), lines[0])
+            else:
+                save_arrays(path, inspection, findings)
+        if measured := [frame for frame in frames if frame["snr_db"] is not None]:
+            snr_db, evm_db, cfo_hz = (
+                np.median([own[name] for own in measured])
+                for name in ("snr_db", "evm_db", "cfo_hz")
+            )
+            lines.append(
+                f"At the median: SNR {snr_db:.1f} dB, EVM {evm_db:.1f} dB, offset {cfo_hz:z.0f} Hz."
+            )
+        example = inspection.example()
+        if example and example.paths:
+            lines.append(f"The paths of the frame at {1e3 * example.time_s:z.3f} ms:")
+            lines.append(table(rows_of(list(map(inspection.path_fields, example.paths)))))
+        if arguments.taps and example and example.ok:
+            example.channel().save(arguments.taps)
+        elif arguments.taps:
+            lines.append(f"{arguments.taps} is not written, as no frame decoded.")
+        lines += [f"- {own.text} {own.cure}" for own in findings] or ["Nothing is wrong."]
+        fields = {
+            "findings": list(map(asdict, findings)),
+            "frames": frames,
+            "frames_with_arrays": inspection.with_arrays,
+            "skipped_samples": inspection.skipped_samples,
+        }
+        return fields, "\n".join(lines)
