@@ -67,7 +67,8 @@ def extremes() -> None:
 
 def random_demands() -> None:
     """Over EVA's profile, stretched to the delay. The planner was fitted on other demands."""
-    rng, ratios, refused = np.random.default_rng(1), [], 0
+    rng, refused = np.random.default_rng(1), 0
+    ratios: list[float] = []
 
     def between(low: float, high: float) -> float:
         return float(np.exp(rng.uniform(np.log(low), np.log(high))))
@@ -133,7 +134,7 @@ def picture() -> None:
     axes.set_title("Planned links over EVA at 1111 Hz, 1500-byte packets")
     axes.grid(alpha=0.3)
     axes.legend()
-    axes.figure.savefig(PICTURE, dpi=90)  # type: ignore[union-attr]
+    axes.figure.savefig(PICTURE, dpi=90)
 
 
 PARTS = {part.__name__: part for part in (shares, users, extremes, random_demands, pilots, picture)}

@@ -17,10 +17,16 @@ def scene(rng: np.random.Generator) -> tuple[Any, Any]:
     return delays_s, np.append(0, rng.uniform(-1500, 1500, 2))
 
 
-def heard(link: ngma.LinkConfig, burst: Any, rays: list[Any], rng: np.random.Generator) -> Any:
-    offsets = {"cfo_hz": rng.uniform(-1e4, 1e4), "clock_ppm": rng.uniform(-20, 20)}
+def heard(
+    link: ngma.LinkConfig,
+    burst: Any,
+    rays: list[Any],
+    rng: np.random.Generator,
+    snr_db: float = SNR_DB,
+) -> Any:
+    offsets: dict[str, Any] = {"cfo_hz": rng.uniform(-1e4, 1e4), "clock_ppm": rng.uniform(-20, 20)}
     channel = ngma.Channel(
-        config=link, paths=rays, snr_db=SNR_DB, seed=int(rng.integers(2**31)), **offsets
+        config=link, paths=rays, snr_db=snr_db, seed=int(rng.integers(2**31)), **offsets
     )
     return channel.process(np.pad(burst, 1500))
 
@@ -53,9 +59,10 @@ def accuracy() -> None:
                 found = np.array([(path.delay_s, path.doppler_hz) for path in paths])
                 errors.append(found - np.transpose([delays_s, shifts_hz])[1:])
         rms, worst = np.sqrt(np.mean(np.square(errors), axis=0)), np.max(np.abs(errors), axis=0)
-        for own, least in enumerate(bound(link, burst)):
+        ratios = rms / bound(link, burst)
+        for own in range(2):
             cells = [
-                f"{unit * rms[own, i]:.2f}, {unit * worst[own, i]:.1f}, {rms[own, i] / least[i]:.2f}"
+                f"{unit * rms[own, i]:.2f}, {unit * worst[own, i]:.1f}, {ratios[own, i]:.2f}"
                 for i, unit in enumerate((1e9, 1))
             ]
             print(waveform, f"{POWERS_DB[own + 1]} dB", len(errors) / TRIALS, *cells, sep=" | ")
@@ -63,10 +70,12 @@ def accuracy() -> None:
 
 
 def false_alarms() -> None:
-    print("False-alarm rate: set | measured on 1000 frames over one path")
+    print("False-alarm rate: set | measured on 1000 frames over one path at 10 dB")
     link, rng = ngma.LinkConfig(), np.random.default_rng(0)
     modem = ngma.Modem(link)
-    signals = [heard(link, modem.transmit(rng.bytes(100)), [(0, 1, 0)], rng) for _ in range(1000)]
+    signals = [
+        heard(link, modem.transmit(rng.bytes(100)), [(0, 1, 0)], rng, 10) for _ in range(1000)
+    ]
     for rate in (0.1, 0.01, 0.001):
         reports = ngma.Inspector(link, rate).process(np.concatenate(signals), last=True)
         print(rate, np.mean([len(report.paths) > 1 for report in reports]), sep=" | ", flush=True)

@@ -14,7 +14,7 @@ parameters:
     default: 600e-6
 -   id: continuous
     label: Output
-    dtype: enum
+    dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: [Bursts, Continuous]

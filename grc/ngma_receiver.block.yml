@@ -22,7 +22,7 @@ parameters:
     hide: part
 -   id: sensing
     label: Sensing
-    dtype: enum
+    dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['Off', 'On']
@@ -51,11 +51,11 @@ outputs:
 -   domain: message
     id: paths
     optional: true
-    hide: ${ sensing != 'True' }
+    hide: ${ not sensing }
 -   domain: message
     id: map
     optional: true
-    hide: ${ sensing != 'True' }
+    hide: ${ not sensing }
 
 asserts:
 - ${ config.users >= 1 }

@@ -11,6 +11,7 @@ from scipy.signal import fftconvolve, resample
 
 from support import dense
 from support.commands import refusal_of, result_of
+from support.sound import use_alsa_files
 
 NARROW = ["--sample-rate", 8000, "--frequency", 6000]
 
@@ -46,14 +47,8 @@ def test_a_planned_link_crosses_a_room_to_a_recorder_of_another_rate(data, rng):
     )
 
 
-def test_through_a_sound_card(data, monkeypatch):
-    device = 'pcm.{} {{ type file; slave.pcm {{ type null }}; format raw; file "{}"; {} }}\n'
-    Path("alsa.conf").write_text(
-        device.format("speaker", "sound.raw", "")
-        + device.format("microphone", "/dev/null", 'infile "sound.raw"')
-    )
-    monkeypatch.setenv("ALSA_CONFIG_PATH", str(Path("alsa.conf").resolve()))
-    monkeypatch.setenv("GR_CONF_AUDIO_AUDIO_MODULE", "alsa")
+def test_through_a_sound_card(data, monkeypatch, tmp_path):
+    use_alsa_files(monkeypatch, tmp_path)
     result_of("tx", "data.bin", "--to", "audio:speaker", *NARROW)
     seconds = Path("sound.raw").stat().st_size / 4 / 48000
     result_of("rx", "--from", "audio:microphone", *NARROW, "--duration", seconds, "--out", "out")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Compiles each example with grcc, runs it with its displays, and checks what arrives.
+"""Compiles each example as grcc does, runs it with its displays, and checks what arrives.
 
 The examples of each release run too, wherever they differ from today's.
 """
@@ -9,6 +9,7 @@ import os
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from PyQt5.QtWidgets import QApplication
 from support.figures import SIGMAS, Rate
 from support.flowgraphs import Inbox, running, wait_until
 from support.releases import RELEASES
+from support.sound import use_alsa_files
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PACKETS = 20
@@ -103,7 +105,14 @@ def check_delivery(sending, receiving, routes):
 
 def test_every_example_is_covered():
     covered = {*LOOPBACKS, *(name for names in RADIOS for name in names), *UPLINK, "cooperation"}
-    covered |= {"scma_symbols", "rsma_symbols"}
+    covered |= {
+        "scma_symbols",
+        "rsma_symbols",
+        "soapy_transmitter",
+        "soapy_receiver",
+        "sound",
+        "sensing",
+    }
     assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
 
 
@@ -217,12 +226,19 @@ def test_cooperation(compile_examples):
     assert all(getattr(flowgraph, f"receiver{i}").counts().beliefs_used for i in range(3))
 
 
+def usrp_for(request):
+    """A release's flowgraphs have no lead-in for a B2xx, and hand their bursts over in pieces."""
+    is_todays = request.node.callspec.params["compile_examples"] == EXAMPLES
+    return "type=virtual," + ("model=b2xx" if is_todays else "patience_s=10")
+
+
 @pytest.mark.parametrize("names", RADIOS, ids="+".join)
-def test_on_the_virtual_usrp(names, compile_examples, virtual_usrp):
+def test_on_the_virtual_usrp(names, compile_examples, virtual_usrp, request):
     distinct = list(dict.fromkeys(names))
     flowgraphs = {
         name: kind(
-            address=f"type=virtual,name={name}", frequency_hz=1e9 + 1e8 * list(RADIOS).index(names)
+            address=f"{usrp_for(request)},name={name}",
+            frequency_hz=1e9 + 1e8 * list(RADIOS).index(names),
         )
         for name, kind in zip(distinct, compile_examples(*distinct), strict=True)
     }
@@ -230,12 +246,12 @@ def test_on_the_virtual_usrp(names, compile_examples, virtual_usrp):
         assert "rx_time" in arrived.metadata()[0]
 
 
-def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual_usrp):
+def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual_usrp, request):
     user_class, receiver_class = compile_examples(*UPLINK)
-    station = receiver_class(address="type=virtual,name=station", frequency_hz=3e9)
+    station = receiver_class(address=f"{usrp_for(request)},name=station", frequency_hz=3e9)
     users = {
         user: user_class(
-            address=f"type=virtual,name=user{user}", frequency_hz=3e9 + 300 * user, user=user
+            address=f"{usrp_for(request)},name=user{user}", frequency_hz=3e9 + 300 * user, user=user
         )
         for user in (0, 1, 3)
     }
@@ -249,3 +265,50 @@ def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual
         assert arrived[user].data()[:PACKETS] == sent[user].data()[:PACKETS]
     times = [{metadata["rx_time"] for metadata in inbox.metadata()} for inbox in arrived.values()]
     assert len(set.intersection(*times)) >= PACKETS / 4
+
+
+def test_on_virtual_soapy_radios(compile_flowgraph, virtual_soapy, tmp_path):
+    air = tmp_path / "air.cf32"
+    radio = {"driver": "virtual", "frequency_hz": 2.4e9}
+    sending = compile_flowgraph(EXAMPLES / "soapy_transmitter.grc")(**radio, arguments=f"air={air}")
+    sending.set_gain_db(20)
+    sent = Inbox(sending, sending.packets, "pdus")
+    with running(sending):
+        wait_until(lambda: len(sent) > 10 * PACKETS and air.stat().st_size > 8 * 2e6)
+    receiving = compile_flowgraph(EXAMPLES / "soapy_receiver.grc")(
+        **radio, arguments=f"air={air},model=rtlsdr,ppm=15"
+    )
+    arrived = Inbox(receiving, receiving.receiver, "out")
+    with running(receiving):
+        wait_until(lambda: len(arrived) >= PACKETS)
+    assert arrived.data()[:PACKETS] == sent.data()[:PACKETS]
+
+
+def test_sound_through_alsas_file_device(compile_flowgraph, tmp_path, monkeypatch):
+    """The first run leaves its sound in a file, and the second hears that."""
+    kind, packets = compile_flowgraph(EXAMPLES / "sound.grc"), []
+    use_alsa_files(monkeypatch, tmp_path)
+    for devices in [("silence", "speaker"), ("microphone", "silence")]:
+        flowgraph = kind(**dict(zip(("microphone", "speaker"), devices, strict=True)))
+        flowgraph.clock.set_period(1)
+        watched = (flowgraph.receiver, "out") if packets else (flowgraph.packets, "pdus")
+        packets.append(Inbox(flowgraph, *watched))
+        with running(flowgraph):
+            wait_until(lambda own=flowgraph: own.feeder.nitems_read(0) > 4e5)
+            wait_until(lambda: len(packets[-1]) >= 3)
+    assert packets[1].data()[:3] == packets[0].data()[:3]
+
+
+def test_the_sensed_reflector_is_where_the_example_puts_it(compile_flowgraph):
+    flowgraph = compile_flowgraph(EXAMPLES / "sensing.grc")()
+    # Its thread goes on reading the stopwatch.
+    flowgraph.stopwatch = SimpleNamespace(monotonic=lambda: 3)
+    wait_until(lambda: flowgraph.now_s == 3)
+    maps = Inbox(flowgraph, flowgraph.receiver, "map")
+    with running(flowgraph):
+        wait_until(lambda: len(maps) >= 2)
+    axes, power_db = maps.metadata()[0], maps.arrays()[0].reshape(-1, 128)
+    moving = np.where(abs(axes["doppler_hz"]) > 1000, power_db, -99)
+    row, column = np.unravel_index(np.argmax(moving), moving.shape)
+    assert 1.5e8 * axes["delay_s"][row] == pytest.approx(260 - 120 * np.cos(1.2), abs=20)
+    assert axes["doppler_hz"][column] == pytest.approx(-1856 * np.sin(1.2), abs=30)

@@ -16,8 +16,8 @@ from ..inspection._inspector import DEFAULT_FALSE_ALARM, Inspector, Sighting
 class sensor(gr.sync_block):
     """Each antenna's samples in; a decoded frame's "paths" and "map" out, as messages.
 
-    It takes the first frame after each `interval_s` of signal, and goes on without it if it is still
-    busy. With an interval of 0 it takes every frame, and the flowgraph waits.
+    It takes the first frame after each `interval_s` of signal, unless it is still busy. With an
+    interval of 0 it takes every frame, up to a recording's last, and the flowgraph waits.
     """
 
     def __init__(

@@ -13,7 +13,10 @@ def _worded(trial: Trial) -> str:
     if trial.kind == "needless":
         return "Packets arrive without --offset and --conjugate."
     if trial.kind == "settings":
-        return f"Packets arrive with {trial.flags}: check that --waveform and --access are the sender's."
+        return (
+            f"Packets arrive with {trial.flags}: "
+            "check that --waveform and --access are the sender's."
+        )
     return f"Packets arrive with {trial.flags}, as {trial.cause}."
 
 

@@ -79,6 +79,7 @@ def add_inspection_options(parser: argparse.ArgumentParser, flag: str) -> None:
 
 def check_reports(arguments: argparse.Namespace) -> None:
     """Before the work: a radio's samples do not come again."""
+    wanted: list[tuple[Path, tuple[str, ...]]]
     wanted = [(path, (".html", ".npz", ".mat")) for path in arguments.reports]
     wanted += [(arguments.taps, (".npz", ".mat"))] * bool(arguments.taps)
     for path, suffixes in wanted:
@@ -129,6 +130,7 @@ class Inspecting:
 
     def connect(self, flowgraph: gr.top_block, raw: list[Port], tuned: list[Port]) -> None:
         inspection = self.inspection
+        takers: list[tuple[Callable[[Samples], None], list[Port]]]
         takers = [(self._queue if self._source.radio else inspection.add, tuned)]
         takers += [(inspection.raw.add, raw)] * (inspection.raw is not inspection.tuned)
         for take, ports in takers:

@@ -59,7 +59,7 @@ class _Bursts:
         return self._last_start_s
 
     def wait_for(self, frames: int) -> None:
-        """The radio still holds bursts, and its reports on them would be lost with the flowgraph."""
+        """The radio still holds bursts, whose reports would be lost with the flowgraph."""
         self._wait_until(self._last_start_s)
         since = time.monotonic()
         while self.events.fields()["bursts_acknowledged"] < frames:

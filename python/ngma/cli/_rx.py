@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> Report:
         refuse_to_overwrite(outputs + [arguments.report] * bool(arguments.report), source.files)
         inspecting = _inspecting.Inspecting(arguments, source, stack) if inspects else None
         fields = _receive(arguments, source, users, inspecting, stopping, stack)
-        seen = []
+        seen: list[str] = []
         if inspecting:
             fields["inspection"], *seen = inspecting.finish()
     lost = (

@@ -68,7 +68,8 @@ def _picture(title: str, draw: Callable[[Any], None]) -> str:
     draw(axes)
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=150)
-    return f'<img alt="{title}" src="data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}">'
+    data = base64.b64encode(file.getvalue()).decode()
+    return f'<img alt="{title}" src="data:image/png;base64,{data}">'
 
 
 def _draw_spectrum(axes: Any, inspection: Inspection) -> None:

@@ -13,7 +13,7 @@ from .._link_config import LinkConfig
 
 LIGHT_M_S = 299_792_458.0
 MAX_PATHS, RANGE_DB, MAP_COLUMNS, MAP_FLOOR_DB = 12, 45, 128, -50
-# In symbol periods: of the samples on either side of a burst, and of a map before its strongest path.
+# In symbol periods: to either side of a burst, and of a map before its strongest path.
 MARGIN, MAP_LEAD = 32, 4
 
 
@@ -45,7 +45,7 @@ class DelayDopplerMap:
     doppler_hz: NDArray[np.float64]
 
 
-def map_axes(link: LinkConfig) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def map_axes(link: LinkConfig) -> tuple[NDArray[Any], NDArray[Any]]:
     periods = np.arange(-MAP_LEAD, link.channel_taps, 0.5)
     shifts = np.linspace(-1, 1, MAP_COLUMNS, endpoint=False)
     return periods / link.symbol_rate, shifts * link.max_doppler_hz
@@ -92,7 +92,9 @@ class PathFinder:
         rows = rows if count == length else signal.resample(rows, count, axis=1)
         ratio = count / length
         self._link, self._rate = link, link.sample_rate * ratio
-        self._fit = PathFit(*rows, slice(round(inside.start * ratio), round(inside.stop * ratio)))
+        self._fit = PathFit(
+            rows[0], rows[1], slice(round(inside.start * ratio), round(inside.stop * ratio))
+        )
         first, last = (round(own * self._rate) for own in delays_s)
         self._lags, self._reach = np.arange(first, last + 1), doppler_hz / self._rate
         self._echoes = self._fit.at(np.zeros(1), np.zeros(1), 0.0)

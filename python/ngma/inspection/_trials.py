@@ -10,6 +10,7 @@ import numpy as np
 from .._emulated_link import Samples
 from .._link_config import LinkConfig, sampled_at
 from .._native import Frame, Modem, Synchronizer
+from ._survey import spectrum_of
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ def decodes(config: LinkConfig, samples: Samples) -> bool:
 
 def _likely_offsets(samples: Samples, config: LinkConfig) -> list[float]:
     """Around where the spectrum holds the most power within the signal's width."""
-    size = 1024
-    rows = samples[..., : samples.shape[-1] // size * size].reshape(-1, size)
-    # Amplitudes, so that a spur or DC counts for little.
-    spectrum = np.sqrt(np.sum(abs(np.fft.fft(rows)) ** 2, axis=0))
-    frequencies = np.fft.fftfreq(size, 1 / config.sample_rate)
+    from scipy.ndimage import median_filter
+
+    frequencies, power = map(np.fft.ifftshift, spectrum_of(samples, config.sample_rate))
+    # Amplitudes without their peaks, so that a spur or DC counts for little.
+    spectrum = median_filter(np.sqrt(power), 9, mode="wrap")
     band = np.fft.fft(abs(frequencies) < 0.55 * config.symbol_rate)
     centre = frequencies[np.argmax(np.fft.ifft(np.fft.fft(spectrum) * band).real)]
     # The synchroniser finds a carrier within 3/64 of the symbol rate.

@@ -181,8 +181,8 @@ def _read_sound(
     stream = stack.enter_context(Stream.reading(source, stopping))
     if sample_format or not is_wav(stream.peek(HEAD_BYTES)):
         raise ValueError(
-            f"--frequency is given, so {stream.name} must be a WAV file of sound, without --format; "
-            "--offset is for other recordings"
+            f"--frequency is given, so {stream.name} must be a WAV file of sound, without "
+            "--format; --offset is for other recordings"
         )
     try:
         return read_wav(stream, True, stack), [Path(source)] * Path(source).is_file()

@@ -20,14 +20,15 @@ def _lowest_from(least: float, spans: Sequence[tuple[float, float]]) -> float | 
 
 
 def _rate_for(link: LinkConfig, spans: Sequence[tuple[float, float]]) -> float:
-    """The link's own or the next above. Else a low one, since a radio's fastest may lose samples."""
+    """The link's own or the next above. Else a low one, as the fastest may lose samples."""
     width = link.symbol_rate * (1 + link.settings["rolloff"])
     for least in (link.sample_rate, width + link.symbol_rate / 12, width):
         if rate := _lowest_from(least, spans):
             return rate
+    fastest = max((high for _, high in spans), default=0)
     raise ValueError(
-        f"the link is {width:g} Hz wide, and this radio samples at "
-        f"{max((high for _, high in spans), default=0):g} S/s at most; lower --sample-rate at both ends"
+        f"the link is {width:g} Hz wide, and this radio samples at {fastest:g} S/s at most; "
+        "lower --sample-rate at both ends"
     )
 
 

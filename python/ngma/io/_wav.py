@@ -66,7 +66,8 @@ def read_wav(stream: Stream, is_sound: bool, stack: ExitStack) -> Contents:
     if sound.channels % 2 and not is_sound:
         raise ValueError(
             f"it has {sound.channels} channel{'s' * (sound.channels > 1)}; "
-            "it must have two, I and Q, for each antenna. For sound, give its carrier as --frequency"
+            "it must have two, I and Q, for each antenna. "
+            "For sound, give its carrier as --frequency"
         )
 
     rate, channels = float(sound.samplerate), sound.channels // (1 if is_sound else 2)
