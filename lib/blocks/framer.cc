@@ -28,6 +28,8 @@ public:
           d_pdus(config.users_per_transmitter()),
           d_sequences(config.users_per_transmitter())
     {
+        // Refuses a link whose frames it cannot make.
+        FrameFormat::check_packets(config, std::vector(d_sequences.size(), Packet{{0}}));
         if (has_lean_frames(config)) {
             // Packets can share a frame only while they wait here, and not in a buffer.
             set_max_output_buffer(0, 4096);
@@ -57,6 +59,9 @@ public:
     {
         constexpr std::size_t max_frames = 64;
         FrameFormat::check_packets(d_config, packets);
+        for (const Packet& packet : packets) {
+            checked("sequence", packet.sequence.value_or(0), 0, FrameHeader::sequence_modulus - 1);
+        }
         {
             std::unique_lock lock(d_mutex);
             const std::chrono::duration<double> timeout(checked("timeout_s", timeout_s, 0.0, 1e6));
@@ -201,6 +206,9 @@ private:
 
     void post_frame(const std::vector<Packet>& packets)
     {
+        for (std::size_t user = 0; user < std::min(packets.size(), d_sequences.size()); ++user) {
+            d_sequences[user] = packets[user].sequence.value_or(d_sequences[user]);
+        }
         const auto format =
             FrameFormat::for_packets(d_steering.link_for(packets), packets, d_sequences);
         std::optional<RadioTime> start;

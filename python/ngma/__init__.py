@@ -74,12 +74,15 @@ from .blocks._message_parts import message_merger, message_splitter
 from .blocks._ports import port_channel
 from .blocks._sensor import sensor
 from .blocks._slot_timer import slot_timer
+from .blocks._station import station
 from .blocks._symbol_channel import symbol_channel
 from .blocks._uplink import uplink_channel
 from .codebook import Codebook
 from .inspection._inspector import FrameReport, Inspector
 from .inspection._paths import DelayDopplerMap, Path
 from .planning._plan import LinkPlan, plan_link
+from .reliable._segments import Delivery
+from .reliable._station import Station
 
 __all__ = [
     "Afdm",
@@ -89,6 +92,7 @@ __all__ = [
     "Consensus",
     "CooperativeDetector",
     "DelayDopplerMap",
+    "Delivery",
     "Detector",
     "Equalizer",
     "Frame",
@@ -111,6 +115,7 @@ __all__ = [
     "Rsma",
     "RsmaDetector",
     "ScmaEncoder",
+    "Station",
     "Synchronizer",
     "Waveform",
     "__version__",
@@ -156,6 +161,7 @@ __all__ = [
     "scma_encoder",
     "sensor",
     "slot_timer",
+    "station",
     "symbol_channel",
     "symbol_detector",
     "symbol_estimator",

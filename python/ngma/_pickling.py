@@ -17,7 +17,7 @@ _ARGUMENTS: dict[type, Callable[[Any], tuple[Any, ...]]] = {
     Gfdm: lambda own: (own.subcarriers, own.subsymbols, own._rolloff, own.prefix, own._prototype),
     Codebook: lambda own: (own.codewords,),
     Interference: lambda own: (own.samples,),
-    Ldpc: lambda own: (own.k, own.n, own.base_graph),
+    Ldpc: lambda own: (own.k, own.n, own.base_graph, own.redundancy_version),
     Qam: lambda own: (_MODULATIONS[own.bits_per_symbol],),
 }
 

@@ -5,6 +5,8 @@ from collections import OrderedDict
 
 MODULUS = 1 << 24
 REMEMBERED = 4096
+# A later copy of a message counts its packets from here, and has at most so many.
+FIRST_OF_A_COPY, MAX_COPIED_PACKETS = MODULUS // 2, MODULUS // 4
 
 
 class SequenceTracker:
@@ -15,13 +17,27 @@ class SequenceTracker:
         self._expected = 0
         self._digests: OrderedDict[int, int] = OrderedDict()
 
+    def place_in_copy(self, sequence: int) -> int | None:
+        """The number that this packet had in the first copy, if it is of a later one."""
+        place = sequence - FIRST_OF_A_COPY
+        # One message may also have counted this far.
+        is_copy = 0 <= place < MAX_COPIED_PACKETS and self._expected <= MAX_COPIED_PACKETS
+        return place if is_copy else None
+
+    def behind(self, sequence: int) -> int:
+        """How many packets have been passed since this one."""
+        return (self._expected - 1 - sequence) % MODULUS
+
+    def has_passed(self, place: int) -> bool:
+        return place < self._expected
+
     def missing_before(self, sequence: int, data: bytes | None) -> int | None:
         """How many packets are missing before this one; None if its place has been passed.
 
         `data` is None for a packet that failed.
         """
         missing = (sequence - self._expected) % MODULUS
-        behind = (self._expected - 1 - sequence) % MODULUS
+        behind = self.behind(sequence)
         has_wrapped = missing <= MODULUS // 256
         if self._expected and behind < REMEMBERED and self._is_repeat(sequence, behind, data):
             self._remember(sequence, data)

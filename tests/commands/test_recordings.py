@@ -164,7 +164,10 @@ def test_bad_metadata_is_named_and_earlier_output_is_kept(metadata, message):
         ("rx --from one.cf32 --out o --offset 2M", "--offset is 2e+06; it must be within half"),
         ("rx --from one.cf32 --out o --format cs12", "'cs12'; it must be a complex one"),
         ("tx - - --access scma --to x.cf32", "- is given twice"),
-        ("tx data.bin --to x.wav", "x.wav; it must be uhd:ARGS, NAME.cf32 or NAME.sigmf-data"),
+        (
+            "tx data.bin --to x.mp3",
+            "x.mp3; it must be uhd:ARGS, soapy:ARGS, audio:NAME, NAME.wav, NAME.cf32 or",
+        ),
         ("tx data.bin --to absent/x.cf32", "absent/x.cf32: No such file"),
         ("tx data.bin --to x.cf32 --gain 3", "--gain is 3.0; it needs uhd:ARGS"),
         ("tx empty.cf32 --to x.cf32", "there must be data to send"),

@@ -55,6 +55,7 @@ def test_packets_arrive_under_interference(name, access, rng):
     "settings",
     [
         {"waveform": "otfs"},
+        {"waveform": "gfdm"},
         {"waveform": "ofdm", "framing": "lean", "pilots": "sparse"},
         {"antennas": 2},
         {"samples_per_symbol": 1.25, "sample_rate": 2.4e6},
@@ -87,6 +88,15 @@ def test_a_clean_signal_is_left_alone_and_does_not_wait(waveform, channel, rng):
         (one,), (other,) = cleaning.process(samples), plain.process(samples)
         assert np.array_equal(one.samples, other.samples)
         assert not one.damage.any()
+
+
+@pytest.mark.parametrize("waveform", ["ofdm", "gfdm"])
+@pytest.mark.parametrize("model", ["epa", "eva"])
+def test_a_comb_of_pilots_on_a_slow_channel_is_no_interferer(waveform, model, rng):
+    config = ngma.LinkConfig(waveform=waveform, access="scma")
+    synchronizer = ngma.Synchronizer(config)
+    synchronizer.process(faded(config, rng, 200, model=model, doppler_hz=70, snr_db=35))
+    assert synchronizer.counts().filtered_samples == 0
 
 
 @pytest.mark.parametrize("name", ["dc", "fm", "clicks"])

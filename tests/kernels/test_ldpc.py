@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import hashlib
+import json
 import re
 import warnings
 from pathlib import Path
@@ -128,3 +130,23 @@ def test_mistakes_are_named():
         ngma.Ldpc(9000, 20000)
     with pytest.raises(ValueError, match="n is 50; it must be from 101"):
         ngma.Ldpc(100, 50)
+
+
+# Digests of what nrLDPCEncode and nrRateMatchLDPC of py3gpp 0.6.0 make of these bits, for BPSK.
+VERSIONS = json.loads(Path(__file__).with_name("redundancy_versions.json").read_text())
+
+
+@pytest.mark.parametrize("case", VERSIONS, ids=lambda case: f"{case['k']}-{case['n']}")
+def test_redundancy_versions_are_those_of_py3gpp(case):
+    k, n = case["k"], case["n"]
+    bits = np.unpackbits(np.frombuffer(hashlib.shake_128(str(k).encode()).digest(1056), "u1"))[:k]
+    for version in range(n <= k, 4):
+        word = ngma.Ldpc(k, n, case["base_graph"], version).encode(bits)
+        assert hashlib.sha256(word.tobytes()).hexdigest()[:16] == case["sha256"][version]
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_version_that_goes_round_the_buffer_decodes_alone(version, rng):
+    code, bits = ngma.Ldpc(1000, 5000, 2, version), rng.integers(0, 2, 1000)
+    llr = 1 - 2.0 * code.encode(bits) + rng.standard_normal(5000)
+    assert_array_equal(code.decode(2 * llr), bits)

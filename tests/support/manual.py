@@ -33,7 +33,12 @@ def _run_commands(code):
     for file in ("a.bin", "b.bin", "c.bin", "README.md"):
         Path(file).write_bytes(bytes(range(256)))
     for words in _commands_in(code):
-        if re.search("uhd:|soapy:|audio:", " ".join(words)) or {"design", "reproduce", "bench", "check"} & set(words):
+        if re.search("uhd:|soapy:|audio:", " ".join(words)) or {
+            "design",
+            "reproduce",
+            "bench",
+            "check",
+        } & set(words):
             cli._parser().parse_args(words)
         else:
             shorter = {"sim": ["--frames", "2"], "link": ["--packets", "5"]}.get(words[0], [])

@@ -7,12 +7,12 @@
 
 namespace virtual_usrp {
 
-//! A radio's time, against the process's, on whose whole seconds the pulses fall.
+//! A radio's time, against the computer's, on whose whole seconds the pulses fall.
 class Clock
 {
 public:
-    //! \param fix_s until then, a GPS receiver's pulses are its own
-    explicit Clock(double fix_s) : d_fix_s(fix_s) {}
+    //! \param fix_s for so long, a GPS receiver's pulses are its own
+    explicit Clock(double fix_s) : d_fix_s(now_s() + fix_s) {}
 
     bool has_fix() const { return now_s() >= d_fix_s; }
     void follow_gps(bool follows) { d_follows_gps = follows; }
@@ -44,7 +44,7 @@ private:
     double d_fix_s;
     std::atomic<bool> d_follows_gps = false;
     std::mutex d_mutex;
-    double d_offset_s = 0;
+    double d_offset_s = -now_s();
     std::deque<std::pair<double, double>> d_changes;
 };
 

@@ -6,7 +6,8 @@
 //   master_clock_rate=HZ   sample rates are this over a whole number (200e6). Without it, a B2xx
 //                          moves its clock to suit the rate, and its time with that
 //   reset_after_s=S        and so long after, loses its time once more
-//   gps_fix_s=S            has a GPSDO, which gets its fix then
+//   gps_fix_s=S            has a GPSDO, which gets its fix so long after it is opened
+//   air=FILE               joins the radios of several processes
 //   capture=FILE           what left the antenna, as 16-bit samples without the gaps
 //   log=FILE               a line of JSON for each sent burst
 //   replay=FILE            16-bit samples that the receiver hears
@@ -49,6 +50,9 @@ public:
         : d_state(std::make_shared<State>(args)),
           d_clock_rate(args.cast<double>("master_clock_rate", d_state->is_b2xx() ? 16e6 : 200e6))
     {
+        if (args.has_key("air")) {
+            Air::shared().use_file(args["air"]);
+        }
         _type = USRP;
         _tree = uhd::property_tree::make();
         _tree->create<std::string>("/name").set("Virtual USRP");

@@ -16,6 +16,8 @@ struct Packet {
     // In place of the link's, for this packet's frame. The first packet that gives one decides.
     std::optional<std::string> modulation{};
     std::optional<double> code_rate{};
+    //! For a framer: its sequence number, from which its user's later packets count on.
+    std::optional<int> sequence{};
 };
 
 //! A packet that a frame's header announced.

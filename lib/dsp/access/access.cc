@@ -23,7 +23,7 @@ Access::Access(int users, PilotLayouts layouts, std::shared_ptr<const Signal> he
 void Access::offer_lean_frames(const LinkSettings& settings, SignalMap header_map,
                                const char* receiver)
 {
-    if (name_of(settings, "framing") == "lean") {
+    if (name_of(settings, "framing") != "plain") {
         d_lean_header_signal = std::make_shared<CodewordSignal>(std::move(header_map), d_layouts,
                                                                 DetectorOptions{receiver});
     }

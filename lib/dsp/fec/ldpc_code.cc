@@ -76,17 +76,43 @@ LdpcCode::LdpcCode(int k, int n, int graph)
       d_graph(checked("base_graph", graph, 0, 2) == 0 ? choose_graph(k, n) : graph),
       d_info_columns(base_graph(d_graph).info_columns)
 {
+    d_lifting = smallest_lifting(divide_up(k, columns_to_fill(d_graph, k))).size;
+    keep_rows(rows_sent());
+}
+
+LdpcCode LdpcCode::sending(int n, int version, std::size_t word_bits) const
+{
+    LdpcCode other = *this;
+    other.d_n = checked("n", n, 1, max_n);
+    other.d_version = checked("redundancy_version", version, 0, 3);
+    const int known_rows = static_cast<int>(word_bits / d_lifting) - d_info_columns;
+    other.keep_rows(std::max(other.rows_sent(), known_rows));
+    return other;
+}
+
+// Table 5.4.2.1-2, for a buffer that is not limited.
+int LdpcCode::start_column() const
+{
+    constexpr std::array<std::array<int, 4>, 2> starts{{{0, 17, 33, 56}, {0, 13, 25, 43}}};
+    return starts[d_graph - 1][d_version];
+}
+
+int LdpcCode::rows_sent() const
+{
+    const int first = (2 + start_column()) * d_lifting;
+    const int parity_sent = d_n - std::max(d_k - first, 0);
+    return std::max(2 + start_column() - d_info_columns, 0) + divide_up(parity_sent, d_lifting);
+}
+
+void LdpcCode::keep_rows(int rows)
+{
     const BaseGraph& table = base_graph(d_graph);
-    const Lifting lifting = smallest_lifting(divide_up(k, columns_to_fill(d_graph, k)));
-    d_lifting = lifting.size;
-
-    const int parity_sent = n - std::max(k - 2 * d_lifting, 0);
-    d_rows = std::clamp(divide_up(parity_sent, d_lifting), core_rows, table.rows);
-
+    const Lifting lifting = smallest_lifting(d_lifting);
+    d_rows = std::clamp(rows, core_rows, table.rows);
     int edges = 0;
     for (const BaseGraphEntry& entry : table.entries) {
         // Columns of nothing but fillers are known zeros, and drop out of every check.
-        const bool all_fillers = entry.column < d_info_columns && entry.column * d_lifting >= k;
+        const bool all_fillers = entry.column < d_info_columns && entry.column * d_lifting >= d_k;
         if (entry.row < d_rows && !all_fillers) {
             d_edges[edges++] = {entry.column, entry.shifts[lifting.set] % d_lifting};
             d_row_starts[entry.row + 1] = edges;

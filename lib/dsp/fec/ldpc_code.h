@@ -3,12 +3,13 @@
 
 #include <gnuradio/ngma/types.h>
 
+#include <algorithm>
 #include <array>
 
 namespace gr::ngma {
 
 //! The 5G NR LDPC code that carries k bits in n (3GPP TS 38.212, sections 5.3.2 and 5.4.2.1):
-//! fillers, two punctured columns and redundancy version 0, without CRC or bit interleaver.
+//! fillers, two punctured columns and a redundancy version, without CRC or bit interleaver.
 //! It holds no buffers and is cheap to make.
 class LdpcCode
 {
@@ -28,8 +29,14 @@ public:
     //! \param graph 1 or 2, or 0 to choose as section 7.2.2 does
     LdpcCode(int k, int n, int graph = 0);
 
+    //! The same codeword, of which other bits are sent, and perhaps fewer than k.
+    //! \param version   0 to 3: where in the circular buffer they start
+    //! \param word_bits of the full codeword, from its start, of which something is known already
+    LdpcCode sending(int n, int version, std::size_t word_bits = 0) const;
+
     int k() const { return d_k; }
     int n() const { return d_n; }
+    int version() const { return d_version; }
     int graph() const { return d_graph; }
     int lifting() const { return d_lifting; }
     int info_columns() const { return d_info_columns; }
@@ -51,20 +58,28 @@ public:
         const std::array<std::array<int, 2>, 2> runs{
             {{punctured, std::max(d_k, punctured)},
              {d_info_columns * d_lifting, columns() * d_lifting}}};
+        int first = punctured + start_column() * d_lifting;
         for (int sent = 0, run = 0; sent < d_n; run ^= 1) {
-            const int count = std::min(runs[run][1] - runs[run][0], d_n - sent);
-            visit(sent, runs[run][0], count);
+            const int position = std::max(runs[run][0], first);
+            const int count = std::clamp(runs[run][1] - position, 0, d_n - sent);
+            visit(sent, position, count);
             sent += count;
+            first = run == 0 ? first : 0;
         }
     }
 
 private:
+    int start_column() const;
+    int rows_sent() const;
+    void keep_rows(int rows);
+
     int d_k;
     int d_n;
     int d_graph;
+    int d_version = 0;
     int d_lifting = 0;
     int d_info_columns;
-    int d_rows;
+    int d_rows = 0;
     std::array<int, 47> d_row_starts{};
     std::array<Edge, 316> d_edges{};
 };

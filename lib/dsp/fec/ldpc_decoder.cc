@@ -48,6 +48,16 @@ bool decodes_without_noise(const LdpcCode& code)
     return decided == ones;
 }
 
+void add_llr(const LdpcCode& code, std::span<const float> llr, std::vector<float>& word)
+{
+    word.resize(std::max(count_of(word), code.columns() * code.lifting()));
+    code.for_each_sent_run([&](int sent, int position, int count) {
+        for (int i = 0; i < count; ++i) {
+            word[position + i] += usable(llr[sent + i]);
+        }
+    });
+}
+
 CheckRule check_rule_named(std::string_view name)
 {
     return static_cast<CheckRule>(choose("algorithm", name, std::array{"sum-product", "min-sum"}));
@@ -59,11 +69,12 @@ LdpcDecoder::LdpcDecoder(const Options& options) : d_options(options)
 }
 
 LdpcDecoder::Outcome LdpcDecoder::decode(const LdpcCode& code, std::span<const float> llr,
-                                         std::span<std::uint8_t> info, std::span<float> posterior)
+                                         std::span<std::uint8_t> info, std::span<float> posterior,
+                                         std::span<const float> earlier)
 {
     check_size("llr", llr.size(), code.n());
     check_size("bits", info.size(), code.k());
-    load_channel(code, llr);
+    load_channel(code, llr, earlier);
 
     Outcome outcome{false, 0};
     while (outcome.iterations < d_options.iterations && !outcome.converged) {
@@ -87,15 +98,12 @@ LdpcDecoder::Outcome LdpcDecoder::decode(const LdpcCode& code, std::span<const f
     return outcome;
 }
 
-void LdpcDecoder::load_channel(const LdpcCode& code, std::span<const float> llr)
+void LdpcDecoder::load_channel(const LdpcCode& code, std::span<const float> llr,
+                               std::span<const float> earlier)
 {
     const std::size_t z = code.lifting();
-    d_word.assign(code.columns() * z, 0.0F);
-    code.for_each_sent_run([&](int sent, int position, int count) {
-        for (int i = 0; i < count; ++i) {
-            d_word[position + i] += usable(llr[sent + i]);
-        }
-    });
+    d_word.assign(earlier.begin(), earlier.end());
+    add_llr(code, llr, d_word);
 
     d_scale = d_options.rule == CheckRule::min_sum ? scale_to_range(d_word, code.n()) : 1.0F;
 

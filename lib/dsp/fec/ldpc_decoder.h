@@ -13,6 +13,9 @@ CheckRule check_rule_named(std::string_view name);
 //! recover them.
 bool decodes_without_noise(const LdpcCode& code);
 
+//! Adds the LLRs of the sent bits to those of the full codeword, which grows as far as it must.
+void add_llr(const LdpcCode& code, std::span<const float> llr, std::vector<float>& word);
+
 //! A layered decoder for any LdpcCode. LLRs are ln P(0) / P(1); NaN counts as an erasure.
 class LdpcDecoder
 {
@@ -35,11 +38,13 @@ public:
     //! \param llr       n values
     //! \param info      k decided bits
     //! \param posterior n posterior LLRs of the sent bits, or empty to skip them
+    //! \param earlier   what add_llr() has gathered from other transmissions
     Outcome decode(const LdpcCode& code, std::span<const float> llr, std::span<std::uint8_t> info,
-                   std::span<float> posterior = {});
+                   std::span<float> posterior = {}, std::span<const float> earlier = {});
 
 private:
-    void load_channel(const LdpcCode& code, std::span<const float> llr);
+    void load_channel(const LdpcCode& code, std::span<const float> llr,
+                      std::span<const float> earlier);
     void read_posteriors(const LdpcCode& code);
 
     Options d_options;

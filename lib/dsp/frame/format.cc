@@ -25,20 +25,35 @@ int frame_bytes(const LinkConfig& config)
     return static_cast<int>(number_of(config.settings(), "frame_bytes").value_or(0));
 }
 
+int header_version(const LinkConfig& config)
+{
+    return 1 + (has_lean_frames(config) ? 1 : 0) + (is_two_way(config) ? 1 : 0);
+}
+
 bool suits(const FrameHeader& header, const LinkConfig& config)
 {
     const int longest = std::ranges::max(header.users, {}, &FrameHeader::Entry::length).length;
     // A lean header needs both signs of a QAM point.
-    if (header.is_lean != has_lean_frames(config) ||
+    if (header.version() != header_version(config) ||
         (header.is_lean && header.choice.modulation == 0) ||
-        !std::ranges::all_of(header.users, is_possible)) {
+        header.choice.rate_numerator < FrameChoice::numerator_of(min_code_rate) ||
+        header.choice.rate_numerator > FrameChoice::numerator_of(max_code_rate)) {
         return false;
     }
     const int slot_bytes = config.access().slot_bytes();
-    const int rate = header.choice.rate_numerator;
-    return (slot_bytes > 0 ? longest <= slot_bytes : longest > 0 && longest <= max_packet_bytes) &&
-           rate >= FrameChoice::numerator_of(min_code_rate) &&
-           rate <= FrameChoice::numerator_of(max_code_rate);
+    return header.two_way ||
+           (std::ranges::all_of(header.users, is_possible) &&
+            (slot_bytes > 0 ? longest <= slot_bytes : longest > 0 && longest <= max_packet_bytes));
+}
+
+// A two-way header gives the length itself, which must hold it and some bits of each code block.
+bool has_room(const Section& payload)
+{
+    const HeaderPlace& header = payload.order.header;
+    const int bits = payload.stream_bits[0] - header.bits();
+    const int blocks = blocks_for(payload.stream_bytes[0]);
+    return payload.stream_bits[0] >= header.span * payload.order.cell_bits && bits >= blocks &&
+           bits / std::max(blocks, 1) < LdpcCode::max_n;
 }
 
 FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets)
@@ -95,7 +110,9 @@ Section payload_for(const LinkConfig& config, std::shared_ptr<const Signal> sign
 std::vector<Setting> declare()
 {
     const Setting::Need access{"access", {"single", "scma", "two-stream"}};
-    const std::vector<Setting::Need> lean{access, {"framing", {"lean"}}};
+    const auto framed = [&](Names names) {
+        return std::vector<Setting::Need>{access, {"framing", std::move(names)}};
+    };
     return {
         {.name = "framing",
          .label = "Framing",
@@ -103,8 +120,9 @@ std::vector<Setting> declare()
          .lifetime = Setting::Lifetime::agreed,
          .place = Setting::Name{"plain"},
          .help = "A plain frame has a symbol for its header and one packet of each user. A lean "
-                 "one has its header among the data, and takes the packets that are waiting",
-         .names = [] { return Names{"plain", "lean"}; },
+                 "one has its header among the data, and takes the packets that are waiting. "
+                 "Stations send two-way frames",
+         .names = [] { return Names{"plain", "lean", "two-way"}; },
          .needs = {access}},
         {.name = "header_rate",
          .label = "Header Rate",
@@ -113,7 +131,7 @@ std::vector<Setting> declare()
          .place = Setting::Number{0.2},
          .help = "The code rate of a lean frame's header",
          .range = {{0.05, 0.6}},
-         .needs = lean},
+         .needs = framed({"lean", "two-way"})},
         {.name = "frame_bytes",
          .label = "Frame (bytes)",
          .part = "frame",
@@ -121,7 +139,14 @@ std::vector<Setting> declare()
          .place = Setting::Whole{8192},
          .help = "The most of each user's waiting packets that share a lean frame",
          .range = {{1, max_frame_bytes}},
-         .needs = lean},
+         .needs = framed({"lean"})},
+        {.name = "link_id",
+         .label = "Link ID",
+         .part = "frame",
+         .lifetime = Setting::Lifetime::agreed,
+         .place = Setting::Whole{0},
+         .help = "Keeps links on one frequency apart: a receiver reads only frames with its own",
+         .range = {{0, 65535}}},
     };
 }
 
@@ -134,12 +159,22 @@ bool has_lean_frames(const LinkConfig& config)
     return config.access().lean_header_signal() != nullptr;
 }
 
+bool is_two_way(const LinkConfig& config)
+{
+    return name_of(config.settings(), "framing") == "two-way";
+}
+
+int link_id(const LinkConfig& config)
+{
+    return static_cast<int>(number_of(config.settings(), "link_id").value_or(0));
+}
+
 int header_bytes(const LinkConfig& config)
 {
     return config.access().slot_bytes() > 0
                ? 0
                : FrameHeader::size_in_bytes(config.users(), field_bytes(config),
-                                            has_lean_frames(config));
+                                            header_version(config));
 }
 
 Section header_section(const LinkConfig& config)
@@ -213,6 +248,10 @@ FrameFormat::FrameFormat(const LinkConfig& config, FrameHeader header,
     }
     d_payload =
         payload_for(config, std::move(signal), d_message_bytes, d_header.choice.rate_numerator);
+    if (const auto& two_way = d_header.two_way) {
+        d_payload.resize(two_way->symbols);
+        d_payload.redundancy = {two_way->redundancy_version, d_header.choice.rate_numerator};
+    }
 }
 
 void FrameFormat::check_packet_size(const LinkConfig& config, std::size_t bytes)
@@ -257,6 +296,10 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
 {
     const Access& access = config.access();
     const std::size_t users = config.users_per_transmitter();
+    if (is_two_way(config)) {
+        refuse(
+            "framing is two-way, whose frames only a station sends; here it must be plain or lean");
+    }
     if (!has_lean_frames(config) || packets.empty() || packets.size() % users != 0) {
         check_size("the list of packets, one for each user,", packets.size(), users);
     }
@@ -296,7 +339,8 @@ std::optional<FrameFormat> FrameFormat::parse(const LinkConfig& config,
         return std::nullopt;
     }
     FrameFormat format(config, std::move(*fields), std::move(signal));
-    if (format.symbols() > max_symbols(config)) {
+    if (format.symbols() > max_symbols(config) ||
+        (format.header().two_way && !has_room(format.payload()))) {
         return std::nullopt;
     }
     return format;

@@ -23,7 +23,7 @@ const SignalMap& cell_map_of(const LinkConfig& config)
 }
 
 FrameCodec::FrameCodec(const LinkConfig& config)
-    : d_config(config), d_code(config.settings().ldpc_iterations)
+    : d_config(config), d_code(config.settings().ldpc_iterations, link_id(config))
 {
 }
 
@@ -34,9 +34,9 @@ void FrameCodec::encode(const Section& section, std::span<const std::uint8_t> by
     for (int stream = 0; stream < section.streams(); ++stream) {
         if (d_config.transmitters() == 1 ||
             section.signal->is_sent_by(stream, d_config.access().own_transmitter())) {
-            d_code.encode(section.first_scrambler + stream,
-                          bytes.first(section.stream_bytes[stream]),
-                          section.bits_of(std::span(bits), stream), section.order);
+            d_code.encode(
+                section.first_scrambler + stream, bytes.first(section.stream_bytes[stream]),
+                section.bits_of(std::span(bits), stream), section.order, section.redundancy);
         }
         bytes = bytes.subspan(section.stream_bytes[stream]);
     }
@@ -121,7 +121,7 @@ void FrameCodec::decode(const Section& section, std::span<const float> llr, Byte
         d_posterior.resize(section.stream_bits[stream]);
         d_code.decode(section.first_scrambler + stream, section.bits_of(llr, stream),
                       nth_of_sizes(std::span(bytes), section.stream_bytes, stream), d_posterior,
-                      section.order);
+                      section.order, section.redundancy);
     }
 }
 

@@ -40,27 +40,31 @@ std::array<std::uint8_t, crc_bytes> packet_crc(const FrameHeader::Entry& entry,
 
 } // namespace
 
-int FrameHeader::size_in_bytes(int users, int field_bytes, bool is_lean)
+int FrameHeader::size_in_bytes(int users, int field_bytes, int version)
 {
-    return leading_bytes + field_bytes + users * (entry_bytes + (is_lean ? run_bytes : 0)) +
-           crc_bytes;
+    return leading_bytes + field_bytes + users * (entry_bytes + (version == 2 ? run_bytes : 0)) +
+           (version == 3 ? 2 + TwoWay::control_bytes : 0) + crc_bytes;
 }
 
 Bytes FrameHeader::to_bytes() const
 {
     Bytes bytes;
-    append(bytes, (is_lean ? 2 : 1) << 4 | swapped_on_air(choice.modulation), 1);
+    append(bytes, version() << 4 | swapped_on_air(choice.modulation), 1);
     append(bytes, choice.rate_numerator, 1);
     std::ranges::copy(choice.fields, std::back_inserter(bytes));
     for (const Run& run : users) {
         append_entry(bytes, run);
-        if (is_lean) {
+        if (version() == 2) {
             append(bytes, run.packets, 1);
             append(bytes,
                    run.bytes | (run.is_listed ? listed_flag : 0) |
                        (run.last_has_more ? last_more_flag : 0),
                    3);
         }
+    }
+    if (two_way) {
+        append(bytes, two_way->redundancy_version << 14 | two_way->symbols, 2);
+        bytes.insert(bytes.end(), two_way->control.begin(), two_way->control.end());
     }
     append_crc(bytes);
     return bytes;
@@ -71,10 +75,9 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
 {
     const int version = bytes.empty() ? 0 : bytes[0] >> 4;
     FrameHeader header;
-    header.is_lean = version == 2;
-    if (version < 1 || version > 2 ||
-        std::ssize(bytes) != size_in_bytes(users, field_bytes, header.is_lean) ||
-        !crc_holds(bytes)) {
+    header.is_lean = version >= 2;
+    if (version < 1 || version > 3 ||
+        std::ssize(bytes) != size_in_bytes(users, field_bytes, version) || !crc_holds(bytes)) {
         return std::nullopt;
     }
     header.choice.modulation = swapped_on_air(take(bytes, 1) & 0xf);
@@ -84,13 +87,18 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
     header.users.resize(users);
     for (Run& run : header.users) {
         run = {take_entry(bytes)};
-        if (header.is_lean) {
+        if (version == 2) {
             run.packets = take(bytes, 1);
             const int field = take(bytes, 3);
             run.bytes = field & (last_more_flag - 1);
             run.last_has_more = (field & last_more_flag) != 0;
             run.is_listed = (field & listed_flag) != 0;
         }
+    }
+    if (version == 3) {
+        const int field = take(bytes, 2);
+        header.two_way = {field & TwoWay::max_symbols, field >> 14,
+                          Bytes(bytes.begin(), bytes.begin() + TwoWay::control_bytes)};
     }
     return header;
 }

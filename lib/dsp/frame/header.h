@@ -31,12 +31,26 @@ struct FrameHeader {
         bool is_listed = false;
     };
 
+    //! Version 3. Its one entry is a block, of which the frame holds as many bits as it has room
+    //! for.
+    struct TwoWay {
+        static constexpr int max_symbols = (1 << 14) - 1;
+        static constexpr int control_bytes = 13;
+
+        int symbols = 0;
+        int redundancy_version = 0;
+        Bytes control; //!< The protocol's own.
+    };
+
     FrameChoice choice;
     std::vector<Run> users;
-    bool is_lean = false; //!< Version 2, which may have several packets of each user.
+    bool is_lean = false; //!< From version 2 on, a header lies among the payload.
+    std::optional<TwoWay> two_way{};
+
+    int version() const { return 1 + (is_lean ? 1 : 0) + (two_way ? 1 : 0); }
 
     //! \param field_bytes of the access scheme's own
-    static int size_in_bytes(int users, int field_bytes, bool is_lean);
+    static int size_in_bytes(int users, int field_bytes, int version);
     Bytes to_bytes() const;
 
     //! Nothing if the size, the CRC or the version is wrong.

@@ -111,6 +111,9 @@ LinkConfig::LinkConfig(const LinkSettings& settings)
       d_access(make_access(*d_settings)),
       d_signal_power(power_within_full_scale(*pilot_layout(), d_settings->backoff_db))
 {
+    if (is_two_way(*this) && (users() > 1 || !has_lean_frames(*this))) {
+        refuse("access is ", settings.access, "; for a two-way link it must be single");
+    }
     check_estimator(*d_settings, *pilot_layout());
     d_max_packet_bytes = largest_packet(*this);
 

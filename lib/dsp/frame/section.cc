@@ -24,15 +24,21 @@ Section Section::holding(std::shared_ptr<const Signal> signal, std::vector<int> 
         section.symbols =
             std::max(section.symbols, divide_up(coded + header.bits(), bits_per_symbol[i]));
     }
-    // Such a frame is refused for its length; the product only must not overflow first.
-    constexpr std::int64_t most_bits = 1 << 24;
-    for (const std::int64_t bits : bits_per_symbol) {
-        section.stream_bits.push_back(
-            static_cast<int>(std::min(bits * section.symbols, most_bits)));
-    }
     section.stream_bytes = std::move(stream_bytes);
     section.signal = std::move(signal);
+    section.resize(section.symbols);
     return section;
+}
+
+void Section::resize(int new_symbols)
+{
+    // Such a frame is refused for its length; the product only must not overflow first.
+    constexpr std::int64_t most_bits = 1 << 24;
+    symbols = new_symbols;
+    stream_bits = signal->stream_bits();
+    for (int& bits : stream_bits) {
+        bits = static_cast<int>(std::min(std::int64_t{bits} * symbols, most_bits));
+    }
 }
 
 int Section::total_bits() const { return std::reduce(stream_bits.begin(), stream_bits.end()); }

@@ -3,6 +3,7 @@
 
 #include "dsp/access/signal.h"
 #include "dsp/frame/bit_order.h"
+#include "dsp/frame/redundancy.h"
 #include "dsp/support/window.h"
 
 namespace gr::ngma {
@@ -16,10 +17,14 @@ struct Section {
     std::vector<int> stream_bytes; //!< With the CRC; 0 for a silent user.
     std::shared_ptr<const Signal> signal;
     BitOrder order{};
+    std::optional<Redundancy> redundancy{};
 
     //! The fewest symbols that carry the messages at this rate or less. Parity fills them.
     static Section holding(std::shared_ptr<const Signal> signal, std::vector<int> message_bytes,
                            int rate_numerator, const HeaderPlace& header = {});
+
+    //! Makes it this long, whatever its bytes.
+    void resize(int new_symbols);
 
     int streams() const { return static_cast<int>(stream_bytes.size()); }
     int total_bits() const;

@@ -25,19 +25,17 @@ Bits gold_sequence(std::uint32_t seed, std::size_t length)
     return bits;
 }
 
-int blocks_for(int bytes) { return divide_up(8 * bytes, LdpcCode::max_k); }
-
-// Calls visit(code, first info bit, first code bit) for the fewest blocks of nearly equal size.
+// Calls visit(code, first info bit, first code bit, earlier LLRs) for each block.
 template <typename Visit>
-void for_each_block(int bytes, int bits, Visit visit)
+void for_each_block(int bytes, int bits, const std::optional<Redundancy>& redundancy,
+                    const SoftBits& earlier, Visit visit)
 {
     const int blocks = blocks_for(bytes);
     for (int block = 0; block < blocks; ++block) {
-        const int info = 8 * part_start(bytes, blocks, block);
-        const int coded = part_start(bits, blocks, block);
-        visit(LdpcCode(8 * part_start(bytes, blocks, block + 1) - info,
-                       part_start(bits, blocks, block + 1) - coded),
-              info, coded);
+        const auto known =
+            block < count_of(earlier.words) ? earlier.words[block] : std::span<const float>();
+        visit(block_code(bytes, bits, block, redundancy, known.size()),
+              8 * part_start(bytes, blocks, block), part_start(bits, blocks, block), known);
     }
 }
 
@@ -45,13 +43,16 @@ float sign_of(std::uint8_t bit) { return static_cast<float>(1 - 2 * bit); }
 
 } // namespace
 
-StreamCode::StreamCode(int ldpc_iterations) : d_decoder({.iterations = ldpc_iterations}) {}
+StreamCode::StreamCode(int ldpc_iterations, int link_id)
+    : d_link_id(link_id), d_decoder({.iterations = ldpc_iterations})
+{
+}
 
 std::span<const std::uint8_t> StreamCode::scrambling(int scrambler, std::size_t length)
 {
     d_scramblers.resize(std::max(count_of(d_scramblers), scrambler + 1));
     if (d_scramblers[scrambler].size() < length) {
-        d_scramblers[scrambler] = gold_sequence(scrambler + 1, length);
+        d_scramblers[scrambler] = gold_sequence(scrambler + 1 + (d_link_id << 8), length);
     }
     return d_scramblers[scrambler];
 }
@@ -72,7 +73,8 @@ std::span<const int> StreamCode::positions(const BitOrder& order, int sent_bits,
 }
 
 void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
-                        std::span<std::uint8_t> bits, const BitOrder& order)
+                        std::span<std::uint8_t> bits, const BitOrder& order,
+                        const std::optional<Redundancy>& redundancy)
 {
     const auto places = positions(order, count_of(bits), count_of(bytes));
     d_info.resize(8 * bytes.size());
@@ -80,8 +82,8 @@ void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
         d_info[i] = bytes[i / 8] >> (7 - i % 8) & 1;
     }
     d_coded.assign(places.size(), 0);
-    for_each_block(count_of(bytes), count_of(places),
-                   [&](const LdpcCode& code, int info, int coded) {
+    for_each_block(count_of(bytes), count_of(places), redundancy, {},
+                   [&](const LdpcCode& code, int info, int coded, auto /*known*/) {
                        code.encode(std::span(d_info).subspan(info, code.k()),
                                    std::span(d_coded).subspan(coded, code.n()));
                    });
@@ -93,7 +95,8 @@ void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
 }
 
 bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
-                        std::span<float> posterior, const BitOrder& order)
+                        std::span<float> posterior, const BitOrder& order,
+                        const std::optional<Redundancy>& redundancy, const SoftBits& earlier)
 {
     const auto mask = scrambling(scrambler, llr.size());
     const auto places = positions(order, count_of(llr), count_of(bytes));
@@ -104,12 +107,12 @@ bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std
     d_info.resize(8 * bytes.size());
     d_posterior.assign(places.size(), decoded_llr);
     bool converged = true;
-    for_each_block(count_of(bytes), count_of(places),
-                   [&](const LdpcCode& code, int info, int coded) {
+    for_each_block(count_of(bytes), count_of(places), redundancy, earlier,
+                   [&](const LdpcCode& code, int info, int coded, auto known) {
                        const auto beliefs = std::span(d_posterior).subspan(coded, code.n());
                        if (d_decoder
                                .decode(code, std::span(d_llr).subspan(coded, code.n()),
-                                       std::span(d_info).subspan(info, code.k()), beliefs)
+                                       std::span(d_info).subspan(info, code.k()), beliefs, known)
                                .converged) {
                            make_certain(beliefs);
                        } else {
@@ -129,6 +132,18 @@ bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std
         posterior[sent] = *belief++ * sign_of(mask[sent]);
     }
     return converged;
+}
+
+void StreamCode::keep_llr(int bytes, const Redundancy& redundancy, SoftBits& soft) const
+{
+    const int blocks = blocks_for(bytes);
+    soft.words.resize(blocks);
+    for (int block = 0; block < blocks; ++block) {
+        const LdpcCode code = block_code(bytes, count_of(d_llr), block, redundancy);
+        add_llr(code,
+                std::span(d_llr).subspan(part_start(count_of(d_llr), blocks, block), code.n()),
+                soft.words[block]);
+    }
 }
 
 } // namespace gr::ngma

@@ -3,6 +3,7 @@
 
 #include "dsp/fec/ldpc_decoder.h"
 #include "dsp/frame/bit_order.h"
+#include "dsp/frame/redundancy.h"
 
 #include <map>
 
@@ -13,21 +14,27 @@ namespace gr::ngma {
 class StreamCode
 {
 public:
-    explicit StreamCode(int ldpc_iterations);
+    //! \param link_id picks the scrambling sequences
+    StreamCode(int ldpc_iterations, int link_id);
 
     //! Fills `bits`, but for a header's among them. No bytes give the bare scrambling sequence.
     void encode(int scrambler, std::span<const std::uint8_t> bytes, std::span<std::uint8_t> bits,
-                const BitOrder& order = {});
+                const BitOrder& order = {}, const std::optional<Redundancy>& redundancy = {});
 
     //! Returns whether every code block converged.
     //! \param posterior the LLRs after decoding, in the order of `llr`; a header's stay
     bool decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
-                std::span<float> posterior, const BitOrder& order = {});
+                std::span<float> posterior, const BitOrder& order = {},
+                const std::optional<Redundancy>& redundancy = {}, const SoftBits& earlier = {});
+
+    //! Adds the LLRs that were last decoded to those of earlier transmissions.
+    void keep_llr(int bytes, const Redundancy& redundancy, SoftBits& soft) const;
 
 private:
     std::span<const std::uint8_t> scrambling(int scrambler, std::size_t length);
     std::span<const int> positions(const BitOrder& order, int sent_bits, int bytes);
 
+    int d_link_id;
     LdpcDecoder d_decoder;
     std::map<std::tuple<BitOrder, int, int>, std::vector<int>> d_positions;
     std::vector<Bits> d_scramblers;

@@ -96,8 +96,8 @@ void ChannelTracker::spread_damage(std::size_t antenna, std::size_t window, cons
     const float power = d_antennas[antenna].power(window);
     const auto noise = nth(std::span(d_noise), antenna, symbols.count);
     for (int symbol = 0; symbol < symbols.count; ++symbol) {
-        noise[symbol] = std::max(noise[symbol] - mean * power, noise[symbol] / 2) +
-                        d_damage[symbols.first + symbol] * power;
+        const float more = (d_damage[symbols.first + symbol] - mean) * power;
+        noise[symbol] = std::max(noise[symbol] + more, noise[symbol] / 2);
     }
 }
 

@@ -8,14 +8,16 @@
 #include "dsp/support/flush_denormals.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ngma {
 
 FrameReceiver::FrameReceiver(const LinkConfig& config, const LinkSettings& estimator)
     : d_codec(config),
       d_channel(estimator, config.access().layouts(), config.antennas(), has_lean_frames(config)),
-      d_decoder(config.settings().ldpc_iterations),
-      d_lean_header(header_section(config), header_bytes(config), LinkSettings().ldpc_iterations)
+      d_decoder(config.settings().ldpc_iterations, link_id(config)),
+      d_lean_header(header_section(config), header_bytes(config), LinkSettings().ldpc_iterations,
+                    link_id(config))
 {
 }
 
@@ -138,6 +140,25 @@ FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
     }
     Payload alone = receive_payload(format, samples, damage);
     return failures(alone) < failures(together) ? alone : together;
+}
+
+FrameReceiver::Payload FrameReceiver::receive_block(const FrameFormat& format,
+                                                    std::span<const Sample> samples,
+                                                    std::span<const float> damage, SoftBits& soft)
+{
+    d_decoder.soft_bits() = std::exchange(soft, {});
+    Payload payload;
+    try {
+        payload = receive(format, samples, damage, nullptr);
+    } catch (...) {
+        d_decoder.soft_bits() = {};
+        throw;
+    }
+    if (!std::ranges::all_of(format.unpack(payload.body), &ReceivedPacket::ok)) {
+        d_decoder.keep_llr();
+    }
+    soft = std::exchange(d_decoder.soft_bits(), {});
+    return payload;
 }
 
 FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,

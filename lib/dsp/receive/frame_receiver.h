@@ -35,6 +35,11 @@ public:
     Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
                             std::span<const float> damage, Neighbourhood& neighbours);
 
+    //! A two-way link's block, together with its earlier transmissions. If it fails again, this
+    //! one is added to those.
+    Payload receive_block(const FrameFormat& format, std::span<const Sample> samples,
+                          std::span<const float> damage, SoftBits& soft);
+
     //! The same packets, and then a fit of the whole channel to what was decoded.
     Payload examine(const FrameFormat& format, std::span<const Sample> samples,
                     std::span<const float> damage, Examination& examination);

@@ -12,9 +12,9 @@ namespace gr::ngma {
 class LeanHeaderDecoder final : public Decoder
 {
 public:
-    LeanHeaderDecoder(Section section, int bytes, int ldpc_iterations)
+    LeanHeaderDecoder(Section section, int bytes, int ldpc_iterations, int link_id)
         : d_section(std::move(section)),
-          d_code(ldpc_iterations),
+          d_code(ldpc_iterations, link_id),
           d_bytes(bytes),
           d_llr(static_cast<std::size_t>(d_section.streams()) * d_section.order.header.bits()),
           d_posterior(d_llr.size())

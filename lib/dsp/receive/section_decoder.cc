@@ -31,10 +31,17 @@ bool SectionDecoder::decode(const Detector& detector)
                 turn == Detector::Turn::never ||
                 d_code.decode(d_section.first_scrambler + stream, llr,
                               nth_of_sizes(std::span(d_bytes), d_section.stream_bytes, stream),
-                              posterior, d_section.order);
+                              posterior, d_section.order, d_section.redundancy, d_soft_bits);
         }
     }
     return std::ranges::find(d_converged, false) == d_converged.end();
+}
+
+void SectionDecoder::keep_llr()
+{
+    if (d_section.redundancy) {
+        d_code.keep_llr(d_section.stream_bytes[0], *d_section.redundancy, d_soft_bits);
+    }
 }
 
 void SectionDecoder::give_up(int stream)

@@ -11,7 +11,7 @@ namespace gr::ngma {
 class SectionDecoder final : public Decoder
 {
 public:
-    explicit SectionDecoder(int ldpc_iterations) : d_code(ldpc_iterations) {}
+    SectionDecoder(int ldpc_iterations, int link_id) : d_code(ldpc_iterations, link_id) {}
 
     //! \param header_bits of a lean header that lies among the section's
     void start(const Section& section, std::span<const std::uint8_t> header_bits);
@@ -23,9 +23,15 @@ public:
     const Bytes& bytes() const { return d_bytes; }
     bool has_any_converged() const;
 
+    //! Of a two-way link's block, which decode() adds to what it is given.
+    SoftBits& soft_bits() { return d_soft_bits; }
+    //! Adds the last pass's LLRs to them.
+    void keep_llr();
+
 private:
     StreamCode d_code;
     Section d_section;
+    SoftBits d_soft_bits;
     Bytes d_bytes;
     std::vector<float> d_posterior;
     std::vector<bool> d_converged; // By stream.

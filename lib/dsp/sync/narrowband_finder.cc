@@ -15,6 +15,9 @@ constexpr int stretch_periods = 512;
 // Over the level: a bin that starts a run of interference, and the least that a run goes on over.
 constexpr float least_seed = 25;
 constexpr float least_in_run = 2.5F;
+// 70 dB. An antenna with nothing but a tone must keep a trace of it, or the filter's own rounding
+// would be taken for its signal.
+constexpr float most_taken = 1 - 3e-4F;
 
 std::vector<float> hann(int size)
 {
@@ -52,9 +55,15 @@ float highest_pilot_line(const PilotLayout& layout)
 
 NarrowbandFinder::NarrowbandFinder(const LinkConfig& config)
     : d_window(hann(fast_size(stretch_periods * config.settings().samples_per_symbol))),
-      d_fft(size()),
-      d_seed(std::max(least_seed, 6 * highest_pilot_line(*config.pilot_layout())))
+      d_fft(size())
 {
+    const PilotLayout& layout = *config.pilot_layout();
+    // Fading may lift a line far above the median, and give the lines more than their share.
+    d_seed = std::max(least_seed, 8 * highest_pilot_line(layout));
+    if (d_seed > least_seed) {
+        const float share = layout.pilot_energy() / static_cast<float>(layout.waveform()->size());
+        d_own_share = std::min(1.2F * share, 0.5F);
+    }
     const double bins_in_band = size() / config.settings().samples_per_symbol;
     // The pulse's edges, and the furthest that the carrier may be off.
     const double reach = 0.5 * (1 + config.settings().rolloff) + 0.06;
@@ -103,13 +112,16 @@ NarrowbandFinder::Finding NarrowbandFinder::examine(std::span<const Sample> stre
     };
     const auto take = [&](int place) {
         // Wiener's weight, for a bin in which the signal has the level's power.
-        d_taken[place] = std::max(1 - own / d_powers[place], 1e-6F);
-        found.share += d_powers[place] / total;
+        d_taken[place] = std::clamp(1 - own / d_powers[place], 1e-6F, most_taken);
         found.damage += std::abs(place - d_reach) <= d_flat_half ? d_taken[place] : 0;
     };
     d_taken.assign(places, 0.0F);
     for (int seed = 0; seed < places; ++seed) {
-        if (d_powers[seed] > d_seed * own && d_taken[seed] == 0) {
+        if (d_powers[seed] <= d_seed * own) {
+            continue;
+        }
+        found.share += d_powers[seed] / total;
+        if (d_taken[seed] == 0) {
             take(seed);
             for (const int step : {-1, 1}) {
                 for (int place = seed + step; goes_on(place, step); place += step) {
@@ -118,6 +130,7 @@ NarrowbandFinder::Finding NarrowbandFinder::examine(std::span<const Sample> stre
             }
         }
     }
+    found.share = (found.share - d_own_share) / (1 - d_own_share);
     found.damage /= static_cast<float>(2 * d_flat_half + 1);
     return found;
 }

@@ -20,7 +20,7 @@ public:
     struct Finding {
         Sample mean;
         float mean_share = 0;
-        float share = 0;  //!< Of the bins that stand out.
+        float share = 0;  //!< Of the bins that stand out, beyond what a pilot explains.
         float damage = 0; //!< What taking them out takes of a signal that fills the band.
     };
     Finding examine(std::span<const Sample> stretch);
@@ -39,6 +39,7 @@ private:
     int d_reach;     // In bins to either side, of the band that the receiver may use.
     int d_flat_half; // The same, of the part in which the signal's spectrum is flat.
     float d_seed = 0;
+    float d_own_share = 0; // Of the power, that the link's pilots may have in such bins.
     // From the lowest frequency of that band up.
     Samples d_bins;
     std::vector<float> d_powers;

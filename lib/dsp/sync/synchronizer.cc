@@ -161,6 +161,7 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
     }
     ++d_counts.frames;
     lock = centred(lock, format->header());
+    d_last_frequency = lock.frequency;
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
                        static_cast<float>(gain), found->clarity);
@@ -228,8 +229,30 @@ Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
             }
         }
     }
+    if (header.is_lean && !d_config.pilot_layout()->is_sparse()) {
+        try_last_carrier(lock, correction);
+    }
     lock.frequency += correction.frequency / lock.step;
     return lock;
+}
+
+// A fade during the preamble can show a carrier that lies beyond all paths. The pilots alone may
+// then settle on an alias. But a carrier hardly moves from one frame to the next.
+void Synchronizer::try_last_carrier(Lock& lock, EchoCentring::Correction& correction)
+{
+    const double usable = d_config.pilot_layout()->usable_doppler() / lock.step;
+    const double moved = std::abs(lock.frequency + correction.frequency / lock.step -
+                                  d_last_frequency.value_or(INFINITY));
+    if (moved > 0.5 * usable && moved < 6 * usable) {
+        Lock other = lock;
+        other.frequency = d_last_frequency.value_or(0);
+        auto found = measure_at(other);
+        settle(other, found);
+        if (found.unexplained < correction.unexplained) {
+            lock = other;
+            correction = found;
+        }
+    }
 }
 
 EchoCentring::Correction Synchronizer::measure_at(Lock& lock)

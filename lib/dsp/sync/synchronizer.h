@@ -53,6 +53,7 @@ private:
     std::optional<FrameFormat> read_header(const Lock& lock);
     std::optional<FrameFormat> retry_header(Lock& lock, double coarse_frequency);
     Lock centred(Lock lock, const FrameHeader& header);
+    void try_last_carrier(Lock& lock, EchoCentring::Correction& correction);
     EchoCentring::Correction measure_at(Lock& lock);
     bool settle(Lock& lock, EchoCentring::Correction& correction);
     void drop_false_dc(Lock& lock, EchoCentring::Correction& correction);
@@ -73,7 +74,8 @@ private:
     std::deque<Preamble> d_preambles;
     std::optional<FrameReader> d_reader;
     Samples d_search_symbols;
-    Samples d_header_samples; // [branch][sample]
+    Samples d_header_samples;               // [branch][sample]
+    std::optional<double> d_last_frequency; // Of a frame, in cycles per sample.
     int d_clearest_branch = 0;
     SyncCounts d_counts;
 };

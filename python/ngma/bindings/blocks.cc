@@ -113,8 +113,12 @@ void bind_packet_blocks(py::module_& module)
             "send",
             [](framer& self, const py::object& data, const OneOrEach<bool>& more,
                std::optional<double> timeout, const py::object& tx_time,
-               const std::optional<std::string>& modulation, std::optional<double> code_rate) {
+               const std::optional<std::string>& modulation, std::optional<double> code_rate,
+               std::optional<int> sequence) {
                 auto packets = to_packets(data, more, {modulation, code_rate});
+                for (Packet& packet : packets) {
+                    packet.sequence = sequence;
+                }
                 if (!tx_time.is_none() && !packets.empty()) {
                     const py::object value = py::module_::import("pmt").attr("to_pmt")(tx_time);
                     packets[0].tx_time = radio_time_of("tx_time", value.cast<pmt::pmt_t>());
@@ -123,6 +127,7 @@ void bind_packet_blocks(py::module_& module)
             },
             "packets"_a, "more"_a = false, "timeout"_a = py::none(), "tx_time"_a = py::none(),
             py::kw_only(), "modulation"_a = py::none(), "code_rate"_a = py::none(),
+            "sequence"_a = py::none(),
             "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
         .def("close", &framer::close, "Ends the stream after what is queued.");
 

@@ -59,10 +59,16 @@ void bind_ldpc(py::module_& module)
 
     py::class_<LdpcCode>(module, "Ldpc",
                          "The 5G NR LDPC code that carries k bits in n. LLRs are ln P(0) / P(1).")
-        .def(py::init([](int k, int n, std::optional<int> graph) {
-                 return checked_code(k, n, graph ? checked("base_graph", *graph, 1, 2) : 0);
+        .def(py::init([](int k, int n, std::optional<int> graph, int version) {
+                 const int chosen = graph ? checked("base_graph", *graph, 1, 2) : 0;
+                 // More redundancy may be fewer bits than the data, and need not decode alone.
+                 return version == 0
+                            ? checked_code(k, n, chosen)
+                            : LdpcCode(k, std::max(n, std::min(k, LdpcCode::max_k) + 1), chosen)
+                                  .sending(n, version);
              }),
-             "k"_a, "n"_a, "base_graph"_a = py::none())
+             "k"_a, "n"_a, "base_graph"_a = py::none(), "redundancy_version"_a = 0)
+        .def_property_readonly("redundancy_version", &LdpcCode::version)
         .def_property_readonly("k", &LdpcCode::k)
         .def_property_readonly("n", &LdpcCode::n)
         .def_property_readonly("base_graph", &LdpcCode::graph)

@@ -412,7 +412,7 @@ void bind_frames(py::module_& module)
             "frame"_a,
             "This receiver's row of port_channel, over the noise's amplitude and up to a common\n"
             "phase; None if the frame has no sounding.")
-        .def("_examine", &examine)
+        .def("_examine", &examine, "frame"_a, "tap_stride"_a)
         .def("_decided",
              [](Guarded<Modem>& self) {
                  py::list users;

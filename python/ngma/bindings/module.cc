@@ -28,5 +28,6 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_detection(module);
     bindings::bind_cooperation(module);
     bindings::bind_frames(module);
+    bindings::bind_two_way(module);
     bindings::bind_blocks(module);
 }

@@ -85,16 +85,24 @@ class transmitter(gr.hier_block2):
         *,
         modulation: str | None = None,
         code_rate: float | None = None,
+        sequence: int | None = None,
     ) -> bool:
         """Queue one frame: a packet, or a list of one for each user with None for silence.
 
         A lean frame takes several such rounds, one after the other in the list.
         Unlike a message, this waits for room. It returns False after `timeout` seconds without.
         `tx_time` is when the burst starts, on the radio's clock. The frame has the link's
-        modulation and code rate unless they are given.
+        modulation and code rate unless they are given. `sequence` numbers each user's first packet
+        in it, and later ones count on from there.
         """
         return self._framer.send(
-            packets, more, timeout, tx_time, modulation=modulation, code_rate=code_rate
+            packets,
+            more,
+            timeout,
+            tx_time,
+            modulation=modulation,
+            code_rate=code_rate,
+            sequence=sequence,
         )
 
     def steer(self, port_channel: ArrayLike, user: int | None = None) -> None:

@@ -75,7 +75,7 @@ def add_path_option(parser: Any) -> None:
     )
 
 
-def add_channel_options(parser: argparse.ArgumentParser) -> None:
+def add_channel_options(parser: argparse.ArgumentParser, without: str = "") -> None:
     group = parser.add_argument_group("channel options")
     defaults = Channel().settings | {"snr_db": DEFAULT_SNR_DB}
     group.add_argument(
@@ -88,6 +88,9 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     for name, (flag, unit, meaning) in TEXT_FLAGS.items():
         group.add_argument(flag, dest=name, default=defaults[name], metavar=unit, help=meaning)
     for name, (flag, unit, meaning) in FLAGS.items():
+        if name == without:
+            parser.set_defaults(**{name: defaults[name]})
+            continue
         group.add_argument(
             flag,
             dest=name,
@@ -148,6 +151,34 @@ def warn_beyond_the_link(arguments: argparse.Namespace, config: LinkConfig) -> N
             f"{config.max_delay_s:.3g}; raise --channel-taps",
             stacklevel=2,
         )
+
+
+def given_channel_flags(arguments: argparse.Namespace) -> list[str]:
+    """Those that differ from their defaults."""
+    parser = argparse.ArgumentParser()
+    add_channel_options(parser)
+    return [
+        action.option_strings[0]
+        for action in parser._actions
+        if getattr(arguments, action.dest, action.default) != action.default
+    ]
+
+
+def plain_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Channel]:
+    """One for each direction of a two-way link. They fade independently."""
+    for name, (flag, *_) in UPLINK_FLAGS.items():
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"{flag} is given; it is for an uplink, not a two-way link")
+    if arguments.burst_gap_s:
+        raise ValueError("--burst-gap is given; in a two-way link, the stations' own time passes")
+    settings = _settings(arguments) | {"response": as_response(arguments.response)}
+    there = Channel(arguments.channel, config, **settings)
+    # Each end's oscillator is as far from the other's, the other way.
+    back = {name: -settings[name] for name in ("cfo_hz", "clock_ppm")} | {
+        "seed": arguments.seed ^ 1 << 40
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return [there, Channel(arguments.channel, config, **settings | back)]
 
 
 def make_channels(arguments: argparse.Namespace, config: LinkConfig) -> list[Any]:

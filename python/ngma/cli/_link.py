@@ -20,7 +20,10 @@ from ._channel_options import (
     warn_beyond_the_link,
 )
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
+from ._radio_options import refuse_options
 from ._receiving import Reassembler, finish, reassemblers, user_path, user_rows
+from ._reliable_link import OPTIONS as RELIABLE_OPTIONS
+from ._reliable_link import add_reliable_options, run_reliable
 from ._running import Run
 from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
 from ._terminal import Report
@@ -41,11 +44,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="write what arrives, as rx does")
     add_seed(parser)
+    add_reliable_options(parser)
     add_channel_options(parser)
     add_link_options(parser, SENDING, RECEIVING)
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    if arguments.reliable:
+        return run_reliable(arguments)
+    refuse_options(arguments, RELIABLE_OPTIONS, "it needs --reliable")
     config = link_config(arguments)
     size = packet_bytes(arguments, config)
     channels = make_channels(arguments, config)
@@ -56,7 +63,7 @@ def run(arguments: argparse.Namespace) -> Report:
     users, stopping = range(config.users), threading.Event()
     with ExitStack() as stack:
         if arguments.files:
-            messages = file_messages(arguments.files, config, size, stopping, stack)
+            messages = file_messages(arguments.files, config.users, size, stopping, stack)
         else:
             messages = [random_message(arguments.seed, u, arguments.packets, size) for u in users]
         if arguments.out:

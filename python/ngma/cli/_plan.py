@@ -33,9 +33,17 @@ OPTIONS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, (name, unit, meaning) in (CHANNEL | OPTIONS).items():
         parser.add_argument(
-            flag, dest=name, type=number(), required=flag in CHANNEL, metavar=unit, help=meaning
+            flag,
+            dest=name,
+            type=number(),
+            required=flag in CHANNEL and flag != "--snr",
+            metavar=unit,
+            help=meaning,
         )
     parser.add_argument("--lone", action="store_true", help="for packets that come one at a time")
+    parser.add_argument(
+        "--reliable", action="store_true", help="for link --reliable and net; needs no --snr"
+    )
     parser.add_argument("--out", type=Path, metavar="FILE.toml", help="write the link here")
     parser.epilog = "A link setting that you give stays as it is; the planner chooses the others."
     add_link_options(parser, SENDING, RECEIVING)
@@ -44,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     if arguments.out:
         check_output("--out", arguments.out, [".toml"])
+    if arguments.snr_db is None and not arguments.reliable:
+        raise ValueError("--snr is missing; only a plan with --reliable needs none")
     settings = link_settings(arguments)
     try:
         plan = plan_link(
@@ -51,6 +61,7 @@ def run(arguments: argparse.Namespace) -> Report:
             arguments.doppler_hz,
             arguments.snr_db,
             packet_bytes=arguments.packet_bytes or DEFAULT_PACKET_BYTES,
+            reliable=arguments.reliable,
             loss=arguments.loss,
             waiting=not arguments.lone,
             user_delay_s=arguments.max_delay_s,

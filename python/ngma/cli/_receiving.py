@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Puts each user's packets back together, with zeros where some were lost."""
 
+import bisect
 import os
 import threading
-from collections import deque
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import Packet
-from .._sequences import MODULUS, SequenceTracker
+from .._sequences import SequenceTracker
 from .._text import naming
 from ..io._streams import Stream
 
-MAX_LISTED_GAPS = 1000
+MAX_LISTED_GAPS, MAX_HOLES = 1000, 1 << 20
 
 
 def user_path(folder: Path, user: int) -> Path:
@@ -63,20 +63,27 @@ class UserFile:
 
 
 @dataclass(frozen=True)
-class _Hole:
-    """Consecutive lost packets of one size."""
+class Arrival:
+    data: bytes
+    snr_db: float
+    cfo_hz: float
 
-    sequence: int
+
+@dataclass(frozen=True)
+class _Hole:
+    """Consecutive lost packets, before which came `first` others."""
+
+    first: int
     packets: int
     offset: int
-    packet_bytes: int
+    size: int
 
 
 class _Means:
     def __init__(self) -> None:
         self._count, self._snr_db, self._cfo_hz = 0, 0.0, 0.0
 
-    def add(self, packet: Packet) -> None:
+    def add(self, packet: Packet | Arrival) -> None:
         self._count += 1
         self._snr_db += packet.snr_db
         self._cfo_hz += packet.cfo_hz
@@ -91,72 +98,82 @@ class Reassembler:
 
     def __init__(self, file: UserFile | None, packet_bytes: int) -> None:
         self.packets_ok = self.packets_lost = self.bytes_lost = self.size = self.duplicates = 0
-        self.gaps: list[dict[str, int]] = []
         self.end_missing = self.earlier_file_kept = False
         self._file, self._packet_bytes = file, packet_bytes
         self._tracker = SequenceTracker()
-        self._holes: deque[_Hole] = deque(maxlen=MAX_LISTED_GAPS)
+        self._holes: list[_Hole] = []
+        self._restarted_at = 0  # In packets. Earlier holes are another transmission's.
         self._arrived, self._failed = _Means(), _Means()
 
     def add(self, packet: Packet) -> None:
-        data, restarts = packet.data, self._tracker.restarts
-        missing = self._tracker.missing_before(packet.sequence, data)
+        tracker, data, restarts = self._tracker, packet.data, self._tracker.restarts
+        arrival = None if data is None else Arrival(data, packet.snr_db, packet.cfo_hz)
+        place = tracker.place_in_copy(packet.sequence)
+        sequence = packet.sequence if place is None else place
+        is_again = place is not None and tracker.has_passed(place)
+        missing = None if is_again else tracker.missing_before(sequence, data)
         if missing is None:
-            self.duplicates += not (data and self._fill_hole(packet, data))
+            index = self.packets - 1 - tracker.behind(sequence)
+            self.duplicates += not (arrival and self._fill_hole(index, arrival))
             return
-        if self._tracker.restarts > restarts:
-            self._holes.clear()
+        if tracker.restarts > restarts:
+            self._restarted_at = self.packets
         if packet.more:
             self._packet_bytes = packet.length
         if missing:
-            self._lose(packet.sequence - missing, missing, self._packet_bytes)
+            self.skip(missing, missing * self._packet_bytes)
         self.end_missing = packet.more
-        if data is None:
+        if arrival:
+            self.append(arrival)
+        else:
             self._failed.add(packet)
-            self._lose(packet.sequence, 1, packet.length)
-            return
-        if self._file:
-            self._file.write_at(self.size, data)
-        self.size += len(data)
-        self.packets_ok += 1
-        self._arrived.add(packet)
+            self.skip(1, packet.length)
 
-    def _lose(self, sequence: int, packets: int, packet_bytes: int) -> None:
-        self._holes.append(_Hole(sequence, packets, self.size, packet_bytes))
-        self.skip(packets, packets * packet_bytes)
+    def append(self, arrival: Arrival) -> None:
+        if self._file:
+            self._file.write_at(self.size, arrival.data)
+        self.size += len(arrival.data)
+        self.packets_ok += 1
+        self._arrived.add(arrival)
 
     def skip(self, packets: int, size: int) -> None:
-        if self.gaps and sum(self.gaps[-1].values()) == self.size:
-            self.gaps[-1]["bytes"] += size
-        elif len(self.gaps) < MAX_LISTED_GAPS:
-            self.gaps.append({"offset": self.size, "bytes": size})
+        if len(self._holes) < MAX_HOLES:
+            self._holes.append(_Hole(self.packets, packets, self.size, size))
         self.packets_lost += packets
         self.bytes_lost += size
         self.size += size
 
-    def _fill_hole(self, packet: Packet, data: bytes) -> bool:
+    def _fill_hole(self, index: int, arrival: Arrival) -> bool:
         """With a packet that comes late, or again after it failed."""
-        size = len(data)
-        for hole in self._holes:
-            before = (packet.sequence - hole.sequence) % MODULUS
-            if before < hole.packets and hole.packet_bytes == size:
-                break
-        else:
+        at = bisect.bisect(self._holes, index, key=lambda hole: hole.first) - 1
+        if at < 0 or index < self._restarted_at:
             return False
+        hole, size = self._holes[at], len(arrival.data)
+        before, after = index - hole.first, hole.first + hole.packets - index - 1
         offset = hole.offset + before * size
-        if self._file and not self._file.write_at(offset, data):
+        if after < 0 or hole.size != hole.packets * size:
             return False
-        self._holes.remove(hole)
-        self._holes.append(_Hole(hole.sequence, before, hole.offset, size))
-        self._holes.append(
-            _Hole(packet.sequence + 1, hole.packets - before - 1, offset + size, size)
-        )
-        self.gaps = [part for gap in self.gaps for part in _without(gap, offset, offset + size)]
+        if self._file and not self._file.write_at(offset, arrival.data):
+            return False
+        parts = [
+            _Hole(hole.first, before, hole.offset, before * size),
+            _Hole(index + 1, after, offset + size, after * size),
+        ]
+        self._holes[at : at + 1] = [part for part in parts if part.packets]
         self.packets_ok += 1
         self.packets_lost -= 1
         self.bytes_lost -= size
-        self._arrived.add(packet)
+        self._arrived.add(arrival)
         return True
+
+    def _gaps(self) -> list[dict[str, int]]:
+        gaps: list[dict[str, int]] = []
+        for hole in self._holes:
+            if gaps and sum(gaps[-1].values()) == hole.offset:
+                gaps[-1]["bytes"] += hole.size
+            elif len(gaps) < MAX_LISTED_GAPS:
+                gaps.append({"offset": hole.offset, "bytes": hole.size})
+        return gaps
 
     def finish(self, anything_arrived: bool) -> None:
         """An earlier file gives way only to data, or to the news that this user sent none."""
@@ -178,19 +195,13 @@ class Reassembler:
             "packets_lost": self.packets_lost,
             "bytes": self.size,
             "bytes_lost": self.bytes_lost,
-            "gaps": self.gaps,
+            "gaps": self._gaps(),
             "end_missing": self.end_missing,
             "restarts": self._tracker.restarts,
             "duplicates": self.duplicates,
             "earlier_file_kept": self.earlier_file_kept,
             **(self._arrived if self.packets_ok else self._failed).fields(),
         }
-
-
-def _without(gap: dict[str, int], start: int, end: int) -> list[dict[str, int]]:
-    first, last = gap["offset"], gap["offset"] + gap["bytes"]
-    parts = [(first, min(last, start)), (max(first, end), last)]
-    return [{"offset": begin, "bytes": stop - begin} for begin, stop in parts if stop > begin]
 
 
 def reassemblers(

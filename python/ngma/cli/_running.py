@@ -52,7 +52,7 @@ class Run:
         for task in self._tasks:
             task.result()
 
-    def feed(self, sources: Sequence[transmitter], send: Callable[[], None]) -> None:
+    def feed(self, sources: Sequence[transmitter], send: Callable[[], None]) -> Future[None]:
         """Calls `send`, which must heed `stopping`, in a thread; then ends the stream."""
 
         def send_all() -> None:
@@ -63,6 +63,7 @@ class Run:
                     source.close()
 
         self._tasks.append(self._threads.submit(send_all))
+        return self._tasks[-1]
 
     def wait(self, has_enough: Callable[[], bool] = lambda: False) -> None:
         while not (self._finished.done() or has_enough()):

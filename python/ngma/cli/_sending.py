@@ -4,11 +4,12 @@
 import hashlib
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from .. import LinkConfig, transmitter
+from .. import transmitter
+from .._sequences import FIRST_OF_A_COPY
 from ..io._port_reports import ReportFiles
 from ..io._streams import STANDARD, Stream
 from ._running import POLL_S
@@ -77,17 +78,15 @@ def _stream_message(stream: Stream, packet_bytes: int) -> Message:
 
 def file_messages(
     paths: Sequence[Path],
-    config: LinkConfig,
+    users: int,
     packet_bytes: int,
     stopping: threading.Event,
     stack: ExitStack,
 ) -> list[Message]:
     """A file or a pipe for each user. Users without one stay silent."""
-    if len(paths) > config.users:
-        hint = "; --access scma carries more" if config.users == 1 else ""
-        raise ValueError(
-            f"{len(paths)} files are given; this link takes at most {config.users}{hint}"
-        )
+    if len(paths) > users:
+        hint = "; --access scma carries more" if users == 1 else ""
+        raise ValueError(f"{len(paths)} files are given; this link takes at most {users}{hint}")
     if list(map(str, paths)).count(STANDARD) > 1:
         raise ValueError("- is given twice; only one user's data can be standard input")
     streams = [stack.enter_context(Stream.reading(path, stopping)) for path in paths]
@@ -95,7 +94,7 @@ def file_messages(
     if not any(message.upcoming for message in messages):
         names = ", ".join(stream.name for stream in streams)
         raise ValueError(f"{names}: 0 bytes; there must be data to send")
-    return messages + [Message(iter(()), 0) for _ in range(config.users - len(paths))]
+    return messages + [Message(iter(()), 0) for _ in range(users - len(paths))]
 
 
 def refuse_to_overwrite(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
@@ -109,19 +108,28 @@ class Sender:
     """A frame takes up to `rounds` packets of each user, as far as they are at hand."""
 
     def __init__(
-        self, messages: Sequence[Message], rounds: int, reports: ReportFiles | None = None
+        self,
+        messages: Sequence[Message],
+        rounds: int,
+        reports: ReportFiles | None = None,
+        copies: Iterable[Sequence[Message]] = (),
     ) -> None:
-        self.frames_sent = self._rounds_sent = 0
+        """`copies` of the messages follow them, numbered so that a receiver can fill its holes."""
+        self.frames_sent = self._rounds_sent = self._earlier_packets = self._earlier_frames = 0
+        self._copies = copies
         self.rounds = rounds
         self._messages, self._reports = messages, reports
 
-    def packets_sent(self) -> list[int]:
-        return [min(message.packets_taken, self._rounds_sent) for message in self._messages]
+    def packets_sent(self) -> int:
+        now = (min(message.packets_taken, self._rounds_sent) for message in self._messages)
+        return self._earlier_packets + sum(now)
 
     def progress(self) -> str:
         totals = [message.total for message in self._messages]
         known = [-(-total // self.rounds) for total in totals if total is not None]
-        return f"frame {self.frames_sent}" + ("" if None in totals else f" of {max(known)}")
+        return f"frame {self.frames_sent - self._earlier_frames}" + (
+            "" if None in totals else f" of {max(known)}"
+        )
 
     def _next_frame(self, messages: Sequence[Message]) -> tuple[list[bytes | None], list[bool]]:
         packets: list[bytes | None] = []
@@ -141,6 +149,21 @@ class Sender:
         time_of_frame: Callable[[int], float | None] = lambda _: None,
     ) -> None:
         """One transmitter takes every message, or each takes one."""
+        self._send_once(sinks, stopping, time_of_frame, None)
+        for messages in self._copies:
+            if stopping.is_set():
+                return
+            self._earlier_packets, self._earlier_frames = self.packets_sent(), self.frames_sent
+            self._messages, self._rounds_sent = messages, 0
+            self._send_once(sinks, stopping, time_of_frame, FIRST_OF_A_COPY)
+
+    def _send_once(
+        self,
+        sinks: Sequence[transmitter],
+        stopping: threading.Event,
+        time_of_frame: Callable[[int], float | None],
+        sequence: int | None,
+    ) -> None:
         share = len(self._messages) // len(sinks)
         while any(message.upcoming for message in self._messages):
             for user, gains in self._reports.news() if self._reports else ():
@@ -150,8 +173,11 @@ class Sender:
                     self._messages[index * share : (index + 1) * share]
                 )
                 start_s = time_of_frame(self.frames_sent)
-                while stopping.is_set() or not sink.send(packets, more, POLL_S, start_s):
+                while stopping.is_set() or not sink.send(
+                    packets, more, POLL_S, start_s, sequence=sequence
+                ):
                     if stopping.is_set():
                         return
             self.frames_sent += 1
             self._rounds_sent += len(packets) // share
+            sequence = None

@@ -113,7 +113,7 @@ class Source:
             if arguments.duration:
                 count = max(round(arguments.duration * self.config.sample_rate), 1)
                 head = blocks.head(gr.sizeof_gr_complex, count)
-                head.set_min_output_buffer(0, _room_for(self.config) if self.radio else 1 << 16)
+                head.set_min_output_buffer(0, room_for(self.config) if self.radio else 1 << 16)
                 flowgraph.connect(samples, head)
                 samples = head, 0
             if chain:
@@ -125,7 +125,7 @@ class Source:
         return raw, tuned
 
 
-def _room_for(config: LinkConfig) -> int:
+def room_for(config: LinkConfig) -> int:
     """Half a second rides out a busy computer."""
     return min(round(config.sample_rate / 2), 1 << 23)
 
@@ -177,7 +177,7 @@ def _radio(arguments: argparse.Namespace, stopping: threading.Event, stack: Exit
         raise ValueError("--record is -; it must be a file or a FIFO")
     radio, config = open_radio(arguments.sources[0], arguments, config, transmit=False)
     for antenna in range(config.antennas):
-        radio.block.set_min_output_buffer(antenna, _room_for(config))
+        radio.block.set_min_output_buffer(antenna, room_for(config))
 
     def make_recorder() -> RecordingSink:
         capture = {"core:frequency": radio.settings["frequency_hz"]}

@@ -4,7 +4,8 @@
 import argparse
 import os
 import threading
-from contextlib import ExitStack
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
 from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
+from .._sequences import MAX_COPIED_PACKETS
 from ..io import _sound
 from ..io._blocks import RecordingSink, SoundSink
 from ..io._port_reports import ReportFiles
@@ -29,7 +31,7 @@ from ._link_options import (
 from ._radio_options import RADIOS, add_radio_options, is_radio, refuse_radio_options
 from ._radio_sending import listed, to_radio
 from ._running import Run
-from ._sending import Sender, file_messages, refuse_to_overwrite
+from ._sending import Message, Sender, file_messages, refuse_to_overwrite
 from ._terminal import Report, note
 
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
@@ -50,6 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--user", type=whole_number(0, 10**9), help="in an uplink, whose the one file is (0)"
+    )
+    parser.add_argument(
+        "--repeat",
+        type=whole_number(1, 10**9),
+        default=1,
+        metavar="N",
+        help="send so many copies in all, from which rx fills its holes (1)",
     )
     radio = add_radio_options(parser)
     radio.add_argument(
@@ -86,16 +95,14 @@ def run(arguments: argparse.Namespace) -> Report:
     size, reports = packet_bytes(arguments, config), _report_files(arguments, config)
     stopping = threading.Event()
     with ExitStack() as stack:
-        messages = file_messages(arguments.files, config, size, stopping, stack)
-        if _is_one_of_several(arguments, config):
-            messages = messages[:1]
-        sender = Sender(messages, config.packets_in_a_frame(size), reports)
+        copies = stack.enter_context(closing(_copies(arguments, config, size, stopping)))
+        sender = Sender(next(copies), config.packets_in_a_frame(size), reports, copies)
         if is_radio(arguments.to):
             fields = to_radio(arguments, config, size, sender, stopping)
         else:
             fields = _to_recording(arguments, config, size, sender, stopping, stack)
 
-    fields = {"packets_sent": sum(sender.packets_sent()), "frames": sender.frames_sent, **fields}
+    fields = {"packets_sent": sender.packets_sent(), "frames": sender.frames_sent, **fields}
     fields |= {"reports": reports.taken} if reports else {}
     faults = {k: fields[k] for k in RADIO_FAULTS if k in fields}
     lines = [
@@ -107,6 +114,32 @@ def run(arguments: argparse.Namespace) -> Report:
         lines.append("Interrupted: the last of those frames may not have left.")
     lost = fields["interrupted"] or any(faults.values())
     return Report(fields, "\n".join(lines), lost, arguments.to in STANDARD_OUTPUT)
+
+
+def _copies(
+    arguments: argparse.Namespace, config: LinkConfig, size: int, stopping: threading.Event
+) -> Generator[list[Message], None, None]:
+    stamps = None
+    for _ in range(arguments.repeat):
+        if arguments.repeat > 1:
+            before, stamps = stamps, [_stamp_of(path, size) for path in arguments.files]
+            if before and before != stamps:
+                raise ValueError("a file changed between its copies; it must stay as it is")
+        with ExitStack() as stack:
+            messages = file_messages(arguments.files, config.users, size, stopping, stack)
+            yield messages[:1] if _is_one_of_several(arguments, config) else messages
+
+
+def _stamp_of(path: Path, packet_bytes: int) -> tuple[int, int]:
+    if str(path) == "-" or (path.exists() and not path.is_file()):
+        raise ValueError(f"--repeat reads {path} again, so that must be a plain file")
+    status = path.stat()
+    if status.st_size > MAX_COPIED_PACKETS * packet_bytes:
+        raise ValueError(
+            f"{path} makes too many packets for --repeat; there must be at most "
+            f"{MAX_COPIED_PACKETS}, so raise --packet-bytes"
+        )
+    return status.st_size, status.st_mtime_ns
 
 
 def _report_files(arguments: argparse.Namespace, config: LinkConfig) -> ReportFiles | None:

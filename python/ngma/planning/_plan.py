@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .._link_config import LinkConfig
+from .._link_config import LinkConfig, quiet_link
 from .._link_file import LinkFile
 from .._native import Modem
 from .._text import table
+from ..reliable._station import two_way
 from ._demands import USUAL_LOSS, Demands
 from ._frames import CRC_BYTES, SLOT_OVERHEAD_BYTES, Choice, Frames
 from ._grids import grids_for
 
 PREAMBLE_PERIODS = 288
 HOPELESS_LOSS = 0.5
+# High enough that the pilots and the taps suit the densest QAM.
+RELIABLE_SNR_DB = 25.0
 
 
 @dataclass(frozen=True)
@@ -132,8 +135,9 @@ def _file_of(choice: Choice, demands: Demands, link: LinkConfig, found: dict[str
 def plan_link(
     max_delay_s: float,
     doppler_hz: float,
-    snr_db: float,
+    snr_db: float | None = None,
     *,
+    reliable: bool = False,
     packet_bytes: int = 100,
     loss: float | None = None,
     waiting: bool = True,
@@ -148,7 +152,14 @@ def plan_link(
     aim is 2%. Without `waiting`, the plan is for packets that come one at a time. `user_delay_s`
     and `user_cfo_hz` are how far an uplink's users may differ. A ValueError names a demand that
     cannot be met.
+
+    A `reliable` plan is for stations, which choose modulation and rate as they go. It needs no SNR;
+    the figures are then for 25 dB.
     """
+    if reliable:
+        snr_db = RELIABLE_SNR_DB if snr_db is None else snr_db
+        quiet_link(access=settings.get("access"), framing="two-way")
+        settings["framing"] = "lean"
     demands = Demands.checked(
         waiting,
         settings,
@@ -180,6 +191,14 @@ def plan_link(
     frame_s = periods / link.symbol_rate
     throughput_bps = 8 * demands.packet_bytes * count * link.users * (1 - choice.loss) / frame_s
     found = {"throughput_bps": round(throughput_bps), "loss": round(choice.loss, 4)}
+    if reliable:
+        chosen = {"modulation": None, "code_rate": None} | demands.fixed
+        link = two_way(link.replace(**chosen))
+        if "header_rate" in demands.fixed:
+            link = link.replace(header_rate=demands.fixed["header_rate"])
+        notes.append(
+            f"Stations adapt to the SNR that they find. These figures are for {snr_db:g} dB."
+        )
     return LinkPlan(
         link,
         demands.packet_bytes,

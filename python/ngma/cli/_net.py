@@ -1,0 +1,205 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Carry a network interface's IP packets over a two-way link."""
+
+import argparse
+import threading
+import time
+from contextlib import ExitStack
+from dataclasses import asdict
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from .. import LinkConfig, station
+from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
+from ..io import _zeromq
+from ..io._tun import Tun
+from ._arguments import add_seed, number
+from ._channel_options import (
+    add_channel_options,
+    given_channel_flags,
+    make_channels,
+    warn_beyond_the_link,
+)
+from ._link_options import RECEIVING, SENDING, add_link_options
+from ._radio_options import (
+    RADIOS,
+    add_radio_options,
+    is_radio,
+    open_radio,
+    refuse_radio_options,
+)
+from ._running import POLL_S, Run
+from ._sources import room_for
+from ._terminal import Report, note
+from ._two_way_options import add_two_way_options, two_way_link
+
+# The receiver's own, in place of the flags without rx.
+RECEIVERS_OWN = "frequency", "gain", "antenna"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--interface",
+        default="ngma0",
+        metavar="NAME",
+        help="a TUN device that exists (%(default)s)",
+    )
+    parser.add_argument(
+        "--to",
+        required=True,
+        metavar="DEST",
+        help=f"{RADIOS}; or zmq:[HOST:]PORT, where it offers its samples after the emulator. "
+        "Without a host, only this computer can connect",
+    )
+    parser.add_argument(
+        "--from",
+        dest="source",
+        metavar="SOURCE",
+        help="the peer's zmq:[HOST:]PORT, or a radio (that of --to)",
+    )
+    parser.add_argument("--duration", type=number(0, 1e9), metavar="S", help="stop after this long")
+    add_seed(parser)
+    add_two_way_options(parser)
+    radio = add_radio_options(parser)
+    radio.add_argument(
+        "--rx-frequency", type=number(0, 1e12), metavar="HZ", help="the peer's --frequency"
+    )
+    radio.add_argument("--rx-gain", type=number(-200, 200), metavar="DB", help="(the lowest)")
+    radio.add_argument("--rx-antenna", metavar="NAME", help="(the radio's own)")
+    radio.add_argument(
+        "--lead-in",
+        type=number(0, MAX_LEAD_IN_S),
+        metavar="S",
+        help=f"as for tx ({DEFAULT_LEAD_IN_S:g})",
+    )
+    # A radio's flag has that name, and serves both.
+    add_channel_options(parser, without="clock_ppm")
+    add_link_options(parser, SENDING, RECEIVING)
+    parser.epilog = "Nothing is encrypted: whoever hears the signal can read and send packets."
+
+
+def _over_zeromq(
+    arguments: argparse.Namespace,
+    config: LinkConfig,
+    options: dict[str, Any],
+    flowgraph: gr.top_block,
+) -> station:
+    if not (arguments.source or "").startswith(_zeromq.SCHEME):
+        raise ValueError(
+            f"--from is {arguments.source or 'missing'}; it must be the peer's zmq:PORT"
+        )
+    if _zeromq.endpoint_of("--from", arguments.source) == _zeromq.endpoint_of("--to", arguments.to):
+        raise ValueError(f"--from and --to are both {arguments.to}; each station needs its own")
+    refuse_radio_options(
+        arguments, "lead_in", *(f"rx_{own}" for own in RECEIVERS_OWN), allowed=["ppm"]
+    )
+    arguments.clock_ppm = arguments.ppm or 0.0
+    (channel,) = make_channels(arguments, config)
+    warn_beyond_the_link(arguments, config)
+    end, antennas = station(config, "real-time", **options), config.antennas
+    sink = _zeromq.open_stream("--to", arguments.to, antennas, transmit=True)
+    source = _zeromq.open_stream("--from", arguments.source, antennas, transmit=False)
+    source.set_min_output_buffer(0, 1 << 16)
+    flowgraph.connect(end, channel)
+    if antennas == 1:
+        flowgraph.connect(channel, sink)
+        flowgraph.connect(source, end)
+        return end
+    joined, parted = (
+        kind(gr.sizeof_gr_complex, antennas)
+        for kind in (blocks.streams_to_vector, blocks.vector_to_streams)
+    )
+    flowgraph.connect(joined, sink)
+    flowgraph.connect(source, parted)
+    for antenna in range(antennas):
+        flowgraph.connect((channel, antenna), (joined, antenna))
+        flowgraph.connect((parted, antenna), (end, antenna))
+    return end
+
+
+def _over_radios(
+    arguments: argparse.Namespace,
+    config: LinkConfig,
+    options: dict[str, Any],
+    flowgraph: gr.top_block,
+) -> station:
+    source = arguments.source or arguments.to
+    if not (is_radio(arguments.to) and is_radio(source)):
+        raise ValueError(
+            f"--to is {arguments.to} and --from {source}; both must be zmq:PORT, or {RADIOS}"
+        )
+    if flags := given_channel_flags(arguments):
+        raise ValueError(f"{flags[0]} is given; the emulator is for zmq:PORT, not for a radio")
+    if arguments.rx_frequency is None:
+        raise ValueError("--rx-frequency is missing; it must be the peer's --frequency")
+    width_hz = config.symbol_rate * (1 + config.settings["rolloff"])
+    if (
+        arguments.frequency is not None
+        and abs(arguments.frequency - arguments.rx_frequency) < width_hz
+    ):
+        raise ValueError(
+            f"--frequency and --rx-frequency must be at least the link's {width_hz:g} Hz apart"
+        )
+    sender, sending = open_radio(arguments.to, arguments, config, transmit=True)
+    own = {name: getattr(arguments, f"rx_{name}") for name in RECEIVERS_OWN}
+    hearer, hearing = open_radio(
+        source, argparse.Namespace(**vars(arguments) | own), config, transmit=False
+    )
+    if abs(sending.sample_rate / hearing.sample_rate - 1) > 1e-6:
+        raise ValueError(
+            f"the radios took {sending.sample_rate:g} and {hearing.sample_rate:g} S/s; "
+            "give a --sample-rate that both have"
+        )
+    lead_in_s = DEFAULT_LEAD_IN_S if arguments.lead_in is None else arguments.lead_in
+    end = station(
+        sending, "bursts" if sender.now_s else "continuous", lead_in_s=lead_in_s, **options
+    )
+    flowgraph.connect(end, sender.block)
+    for antenna in range(config.antennas):
+        hearer.block.set_min_output_buffer(antenna, room_for(hearing))
+        flowgraph.connect((hearer.block, antenna), (end, antenna))
+    return end
+
+
+def run(arguments: argparse.Namespace) -> Report:
+    if arguments.packet_bytes:
+        raise ValueError("--packet-bytes is given; the interface's MTU sets the packets' size")
+    config, options = two_way_link(arguments)
+    stopping, flowgraph = threading.Event(), gr.top_block()
+    with ExitStack() as stack:
+        device = Tun(arguments.interface)
+        stack.callback(device.close)
+        options["deliver"] = lambda delivery: device.write(delivery.data)
+        wire = _over_zeromq if arguments.to.startswith(_zeromq.SCHEME) else _over_radios
+        end = wire(arguments, config, options, flowgraph)
+
+        def carry() -> None:
+            # While the station is full, packets wait in the system's queue, as at any interface.
+            while not stopping.is_set():
+                packet = device.read(POLL_S)
+                while packet and not (end.send(packet, POLL_S) or stopping.is_set()):
+                    pass
+
+        def status() -> str:
+            counts, snr_db = end.counts(), end.snr_db()
+            return (
+                f"{counts.confirmed} packets sent, {counts.delivered} received, {counts.unconfirmed} "
+                f"given up, {counts.retransmissions} retransmissions"
+                + ("" if snr_db is None else f", SNR {snr_db:.1f} dB")
+            )
+
+        with Run(flowgraph, status, stopping) as running:
+            note(f"{arguments.interface} is on the link. Nothing is encrypted. Ctrl-C stops it")
+            task = running.feed([], carry)
+            end_s = time.monotonic() + (
+                float("inf") if arguments.duration is None else arguments.duration
+            )
+            running.wait(lambda: task.done() or time.monotonic() > end_s)
+    counts = end.counts()
+    fields = asdict(counts) | {
+        "refused": device.refused,
+        "snr_db": end.snr_db(),
+        "elapsed_s": running.elapsed_s,
+    }
+    return Report(fields, f"{status()}.", bool(counts.unconfirmed or counts.missing))

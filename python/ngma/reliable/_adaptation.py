@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How many bits a cell can carry, from the peer's reports and from what arrives."""
+
+import numpy as np
+
+# The bits in a data cell that most long frames carry over EVA, as measured on the live link.
+SNRS_DB = (-8, -3, 0, 5, 10, 15, 20, 25, 30, 36)
+CELL_BITS = (0.12, 0.3, 0.56, 1.2, 2.14, 3.3, 4.55, 5.85, 6.8, 7.2)
+# Each modulation's bits, and the most that it carries better than the next.
+MODULATIONS = {"qpsk": (2, 1.4), "16qam": (4, 3.0), "64qam": (6, 4.8), "256qam": (8, np.inf)}
+# The share of long frames that should need more redundancy. Where the SNR is steady, a small margin
+# saves most second frames. Where it is not, any margin is wasted, and it is better to add what lacks.
+STEADY_FAILURES, UNSTEADY_FAILURES, UNSTEADY_DB = 0.2, 0.6, 0.7
+STEP_DB, MAX_OFFSET_DB = 0.2, 8
+
+
+def modulation_for(cell_bits: float) -> tuple[str, int]:
+    return next((name, bits) for name, (bits, most) in MODULATIONS.items() if cell_bits <= most)
+
+
+class SnrForecast:
+    """At the receiver. Small changes are fast fading, and averaged; large ones last, and are followed."""
+
+    def __init__(self) -> None:
+        self.snr_db: float | None = None
+
+    def add(self, snr_db: float, length: float) -> None:
+        """`length` is the frame's, over that of a long one."""
+        snr_db = min(max(snr_db, SNRS_DB[0]), SNRS_DB[-1] + 4)
+        if self.snr_db is None:
+            self.snr_db = snr_db
+        change_db, length = snr_db - self.snr_db, min(length, 1)
+        weight = change_db**2 / (change_db**2 + 4 / np.sqrt(length))
+        self.snr_db += max(weight, 0.15 * np.sqrt(length)) * change_db
+
+
+class Adaptation:
+    """At the sender. An offset to the reported SNR makes up for all that the table does not know."""
+
+    def __init__(self) -> None:
+        self.reported_db = 0.0
+        self._offset_db, self._outcomes = 0.0, 0
+        self._change_db, self._last_db = 0.0, np.nan
+
+    def cell_bits(self, margin_db: float = 0) -> float:
+        return float(np.interp(self.reported_db + self._offset_db - margin_db, SNRS_DB, CELL_BITS))
+
+    def learn(self, has_arrived: bool) -> None:
+        """From a long frame's first try. The first few count for more."""
+        self._outcomes += 1
+        change_db, self._last_db = abs(self.reported_db - self._last_db), self.reported_db
+        self._change_db += 0.1 * (min(np.nan_to_num(change_db), 3) - self._change_db)
+        unsteady = self._change_db**4 / (self._change_db**4 + UNSTEADY_DB**4)
+        wanted = STEADY_FAILURES + unsteady * (UNSTEADY_FAILURES - STEADY_FAILURES)
+        step_db = STEP_DB * (1 + 10 / (4 + self._outcomes))
+        if has_arrived and self.cell_bits() < CELL_BITS[-1]:
+            self._offset_db = min(self._offset_db + step_db * wanted, MAX_OFFSET_DB)
+        elif not has_arrived and self.cell_bits() > CELL_BITS[0]:
+            self._offset_db = max(self._offset_db - step_db * (1 - wanted), -3 * MAX_OFFSET_DB)

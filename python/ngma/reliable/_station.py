@@ -1,0 +1,185 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One end of a two-way link, on NumPy arrays."""
+
+import secrets
+import threading
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._emulated_link import Samples
+from .._link_config import LinkConfig, quiet_link
+from .._native import BlockDecoder, BlockSender, Frame, SoftBits, Synchronizer
+from ._adaptation import Adaptation, SnrForecast
+from ._control import Control
+from ._outbound import Block
+from ._protocol import Counts, Protocol, Rules
+from ._segments import Delivery
+from ._shapes import Shapes
+
+DEFAULT_TRIES, DEFAULT_PATIENCE_S = 16, 10.0
+# A header at this rate is read wherever the preamble is found.
+HEADER_RATE = 0.15
+BURST_PERIODS, QUEUE_BYTES = 344, 1 << 16
+
+
+def two_way(link: LinkConfig) -> LinkConfig:
+    """The same waveform and pilots, with the frames of a two-way link."""
+    if link.settings["framing"] == "two-way":
+        return link
+    changes = {"framing": "two-way", "header_rate": HEADER_RATE, "frame_bytes": None}
+    return quiet_link(**link._given | changes)
+
+
+class Station:
+    """Packets given to send() come out of the peer's receive() once and in order.
+
+    It has no clock: hear() and transmit() are told the time, in seconds. One thread may call each
+    of those two, and any the rest. Without `adapt`, it keeps to the link's modulation and code rate.
+    A block is given up after `tries`, and everything after `patience_s` without an answer.
+    """
+
+    def __init__(
+        self,
+        config: LinkConfig,
+        *,
+        adapt: bool = True,
+        tries: int = DEFAULT_TRIES,
+        patience_s: float = DEFAULT_PATIENCE_S,
+        seed: int | None = None,
+    ) -> None:
+        if tries not in range(1, 1001) or not 0 < patience_s <= 1e6:
+            raise ValueError(
+                f"tries is {tries} and patience_s {patience_s}; they must be from 1 to 1000, and "
+                "above 0 up to 1e6"
+            )
+        self.link = link = two_way(config)
+        self._sender, self._decoder = BlockSender(link), BlockDecoder(link)
+        self._synchronizer = Synchronizer(link)
+        self._forecast, self._adaptation = SnrForecast(), Adaptation()
+        self._shapes = Shapes(link, self._sender.header_cells, self._adaptation if adapt else None)
+        length = link.waveform.prefix + link.waveform.n
+        shortest_s = (BURST_PERIODS + self._shapes.fewest * length) / link.symbol_rate
+        first_poll_s = max(0.02, 6 * shortest_s)
+        rules = Rules(
+            max_tries=int(tries),
+            queue_bytes=QUEUE_BYTES,
+            answer_s=max(1e-3, shortest_s / 2),
+            first_poll_s=first_poll_s,
+            last_poll_s=max(0.15, 2 * first_poll_s),
+            # On a slow link, the peer's longest frames may keep it from answering.
+            patience_s=max(patience_s, 20 * self._shapes.long * length / link.symbol_rate),
+        )
+        self.patience_s = rules.patience_s
+        self._protocol = Protocol(rules, secrets.randbits(32) if seed is None else seed)
+        self.changed = threading.Condition()
+        self.cfo_hz = 0.0
+
+    @property
+    def snr_db(self) -> float | None:
+        """Of the peer's latest frames."""
+        return self._forecast.snr_db
+
+    @property
+    def cell_bits(self) -> float:
+        """The packets' bits that each data cell of a long frame gets now."""
+        return self._shapes._cell_bits()
+
+    @property
+    def has_room(self) -> bool:
+        return self._protocol.has_room
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether every packet that it took is confirmed or given up."""
+        with self.changed:
+            return self._protocol.is_idle
+
+    def counts(self) -> Counts:
+        with self.changed:
+            return replace(self._protocol.counts)
+
+    def send(self, packet: bytes, timeout: float | None = 0) -> bool:
+        """False if its queue stays full for `timeout` seconds. None waits for good."""
+        data = memoryview(packet).tobytes()
+        with self.changed:
+            self.changed.wait_for(lambda: self.has_room, timeout)
+            self.changed.notify_all()
+            return self._protocol.send(data)
+
+    def receive(self) -> list[Delivery]:
+        with self.changed:
+            return self._protocol.take_deliveries()
+
+    def unconfirmed(self) -> list[int]:
+        """The packets that have been given up since the last call, counted from 0 as sent."""
+        with self.changed:
+            return self._protocol.take_unconfirmed()
+
+    def due_s(self) -> float:
+        """When transmit() will next have a burst, unless it hears or is given something before."""
+        with self.changed:
+            return self._protocol.due_s()
+
+    def transmit(self, now_s: float) -> Samples | None:
+        """The burst that should start now, if any. Call it again when that has ended."""
+        with self.changed:
+            found = self._protocol.next_frame(now_s, self._shapes.block_bytes())
+            self.changed.notify_all()
+            if found is None:
+                return None
+            control, block = found
+            shape = self._shapes.of(block) if block else self._shapes.without_block()
+            notes = block.notes if block else {}
+            notes.setdefault("shape", shape)
+            earlier = notes["sent"] if block and block.state else []
+            length = self.link.waveform.prefix + self.link.waveform.n
+            self._protocol.note_sent(
+                now_s + (BURST_PERIODS + shape.symbols * length) / self.link.symbol_rate
+            )
+        burst, notes["sent"] = self._sender.send(
+            block.data if block else b"",
+            *control.to_header(),
+            shape.modulation,
+            notes["shape"].first_rate,
+            shape.symbols,
+            earlier,
+        )
+        return burst
+
+    def hear(self, samples: ArrayLike, now_s: float, last: bool = False) -> None:
+        """The next samples from the peer, as Synchronizer.process takes them. They end at `now_s`."""
+        for frame in self._synchronizer.process(samples, last):
+            self._take(frame, now_s)
+
+    def _learn(self, control: Control, answered: list[Block]) -> None:
+        if control.snr_db is not None:
+            self._adaptation.reported_db = control.snr_db
+        for block in answered:
+            # A frame that was not even found says nothing of its rate.
+            if block.tries == 1 and block.state and block.notes["shape"].is_long:
+                self._adaptation.learn(not block.is_open and not block.is_given_up)
+
+    def _take(self, frame: Frame, now_s: float) -> None:
+        sequence, fields, size = BlockDecoder.fields_of(frame)
+        control = Control.from_header(sequence, fields)
+        with self.changed:
+            hearing = self._protocol.hear(now_s, control, size)
+            if hearing:
+                self._learn(control, hearing.answered)
+                self.changed.notify_all()
+        block = hearing.block if hearing else None
+        data, share, snr_db = None, 0.0, np.nan
+        if block or not size:
+            soft = (block and block.soft) or SoftBits()
+            data, share, snr_db, self.cfo_hz = self._decoder.receive(frame, soft)
+            if block:
+                block.soft = soft
+        with self.changed:
+            if np.isfinite(snr_db):
+                self._forecast.add(snr_db, frame.format.symbols / self._shapes.long)
+                self._protocol.snr_db = self._forecast.snr_db
+            if hearing:
+                self._protocol.finish(now_s, hearing, data, share)
+            self.changed.notify_all()
