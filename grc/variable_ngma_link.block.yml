@@ -153,17 +153,19 @@ parameters:
     label: Framing
     dtype: string
     default: plain
-    options: [plain, lean]
-    option_labels: [Plain, Lean]
+    options: [plain, lean, two-way]
+    option_labels: [Plain, Lean, Two-way]
     category: Frame
     hide: ${ 'none' if framing != 'plain' else 'part' if access in ['single', 'scma', 'two-stream']
         else 'all' }
 - {id: header_rate, label: Header Rate, dtype: real, default: '0.2', category: Frame, hide: '${ ''none''
         if header_rate != 0.2 else ''part'' if access in [''single'', ''scma'', ''two-stream''] and
-        framing in [''lean''] else ''all'' }'}
+        framing in [''lean'', ''two-way''] else ''all'' }'}
 - {id: frame_bytes, label: Frame (bytes), dtype: int, default: '8192', category: Frame, hide: '${
         ''none'' if frame_bytes != 8192 else ''part'' if access in [''single'', ''scma'', ''two-stream'']
         and framing in [''lean''] else ''all'' }'}
+- {id: link_id, label: Link ID, dtype: int, default: '0', category: Frame, hide: '${ ''none'' if link_id
+        != 0 else ''part'' }'}
 - {id: samples_per_symbol, label: Samples per Symbol, dtype: real, default: '2', category: Frame,
     hide: '${ ''none'' if samples_per_symbol != 2.0 else ''part'' }'}
 - {id: rolloff, label: Roll-off, dtype: real, default: '0.25', category: Frame, hide: '${ ''none''
@@ -243,73 +245,73 @@ value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_s
     ''common_share'': common_share, ''plan_snr_db'': plan_snr_db, ''port_channel'': port_channel,
     ''precoders'': precoders, ''ports'': ports, ''sounding_interval'': sounding_interval, ''sample_rate'':
     sample_rate, ''code_rate'': code_rate, ''framing'': framing, ''header_rate'': header_rate, ''frame_bytes'':
-    frame_bytes, ''samples_per_symbol'': samples_per_symbol, ''rolloff'': rolloff, ''backoff_db'':
-    backoff_db, ''estimator'': (own_estimator) or estimator, ''refinements'': refinements, ''receiver'':
-    (own_receiver) or receiver, ''antennas'': antennas, ''cleaning'': cleaning, ''iterations'': iterations,
-    ''damping'': damping, ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm, ''hybrid_snr_db'':
-    hybrid_snr_db, ''ldpc_iterations'': ldpc_iterations, ''threads'': threads, }) if origin == ''fields''
-    else ngma.plan_link(channel_delay_s, channel_doppler_hz, channel_snr_db, **{ ''packet_bytes'':
-    planned_bytes, ''waiting'': planned_waiting, ''waveform'': (own_waveform) or (None if (waveform)
-    == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'':
-    (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5
-    else gfdm_rolloff), ''prototype'': (None if (prototype) == ''rc'' else prototype), ''pilots'':
-    (own_pilots) or (None if (pilots) == ''auto'' else pilots), ''pilot_boost_db'': (None if (pilot_boost_db)
-    == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps, ''doppler_bins'': (None if (doppler_bins)
-    == 4 else doppler_bins), ''access'': (None if (access) == ''single'' else access), ''modulation'':
-    (None if (modulation) == ''qpsk'' else modulation), ''codebook'': codebook, ''allocation'': (None
-    if (allocation) == ''interleaved'' else allocation), ''quadrature_delay'': (None if (quadrature_delay)
-    == 0 else quadrature_delay), ''slot_bytes'': (None if (slot_bytes) == 100 else slot_bytes), ''users'':
-    users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None
-    if (pilot_layout) == ''clean'' else pilot_layout), ''common_modulation'': (None if (common_modulation)
-    == ''qpsk'' else common_modulation), ''common_load'': common_load, ''power_ratio_db'': power_ratio_db,
-    ''common_rate'': common_rate, ''private_rate'': private_rate, ''common_share'': common_share,
-    ''plan_snr_db'': (None if (plan_snr_db) == 25.0 else plan_snr_db), ''port_channel'': (None if
-    (port_channel) == [] else port_channel), ''precoders'': (None if (precoders) == ''zero-forcing''
-    else precoders), ''ports'': ports, ''sounding_interval'': (None if (sounding_interval) == 0 else
-    sounding_interval), ''sample_rate'': (None if (sample_rate) == 3840000.0 else sample_rate), ''code_rate'':
-    code_rate, ''framing'': (None if (framing) == ''plain'' else framing), ''header_rate'': (None
-    if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192 else
-    frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol),
-    ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) ==
-    12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else
-    estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None if (receiver)
-    == ''auto'' else receiver), ''antennas'': antennas, ''cleaning'': (None if (cleaning) == ''all''
-    else cleaning), ''iterations'': (None if (iterations) == 10 else iterations), ''damping'': (None
-    if (damping) == 0.75 else damping), ''mpa_iterations'': (None if (mpa_iterations) == 5 else mpa_iterations),
-    ''mpa_algorithm'': (None if (mpa_algorithm) == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'':
-    (None if (hybrid_snr_db) == 24.0 else hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations)
-    == 20 else ldpc_iterations), ''threads'': (None if (threads) == 0 else threads), }).link if origin
-    == ''plan'' else ngma.LinkConfig.load(link_file, **{ ''waveform'': (own_waveform) or (None if
-    (waveform) == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1, ''c2'': c2,
-    ''subsymbols'': (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None if (gfdm_rolloff)
-    == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype) == ''rc'' else prototype), ''pilots'':
-    (own_pilots) or (None if (pilots) == ''auto'' else pilots), ''pilot_boost_db'': (None if (pilot_boost_db)
-    == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps, ''doppler_bins'': (None if (doppler_bins)
-    == 4 else doppler_bins), ''access'': (None if (access) == ''single'' else access), ''modulation'':
-    (None if (modulation) == ''qpsk'' else modulation), ''codebook'': codebook, ''allocation'': (None
-    if (allocation) == ''interleaved'' else allocation), ''quadrature_delay'': (None if (quadrature_delay)
-    == 0 else quadrature_delay), ''slot_bytes'': (None if (slot_bytes) == 100 else slot_bytes), ''users'':
-    users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None
-    if (pilot_layout) == ''clean'' else pilot_layout), ''common_modulation'': (None if (common_modulation)
-    == ''qpsk'' else common_modulation), ''common_load'': common_load, ''power_ratio_db'': power_ratio_db,
-    ''common_rate'': common_rate, ''private_rate'': private_rate, ''common_share'': common_share,
-    ''plan_snr_db'': (None if (plan_snr_db) == 25.0 else plan_snr_db), ''port_channel'': (None if
-    (port_channel) == [] else port_channel), ''precoders'': (None if (precoders) == ''zero-forcing''
-    else precoders), ''ports'': ports, ''sounding_interval'': (None if (sounding_interval) == 0 else
-    sounding_interval), ''sample_rate'': (None if (sample_rate) == 3840000.0 else sample_rate), ''code_rate'':
-    code_rate, ''framing'': (None if (framing) == ''plain'' else framing), ''header_rate'': (None
-    if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192 else
-    frame_bytes), ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol),
-    ''rolloff'': (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) ==
-    12.0 else backoff_db), ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else
-    estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None if (receiver)
-    == ''auto'' else receiver), ''antennas'': antennas, ''cleaning'': (None if (cleaning) == ''all''
-    else cleaning), ''iterations'': (None if (iterations) == 10 else iterations), ''damping'': (None
-    if (damping) == 0.75 else damping), ''mpa_iterations'': (None if (mpa_iterations) == 5 else mpa_iterations),
-    ''mpa_algorithm'': (None if (mpa_algorithm) == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'':
-    (None if (hybrid_snr_db) == 24.0 else hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations)
-    == 20 else ldpc_iterations), ''threads'': (None if (threads) == 0 else threads), }) if origin
-    == ''file'' else None }'
+    frame_bytes, ''link_id'': link_id, ''samples_per_symbol'': samples_per_symbol, ''rolloff'': rolloff,
+    ''backoff_db'': backoff_db, ''estimator'': (own_estimator) or estimator, ''refinements'': refinements,
+    ''receiver'': (own_receiver) or receiver, ''antennas'': antennas, ''cleaning'': cleaning, ''iterations'':
+    iterations, ''damping'': damping, ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm,
+    ''hybrid_snr_db'': hybrid_snr_db, ''ldpc_iterations'': ldpc_iterations, ''threads'': threads,
+    }) if origin == ''fields'' else ngma.plan_link(channel_delay_s, channel_doppler_hz, channel_snr_db,
+    **{ ''packet_bytes'': planned_bytes, ''waiting'': planned_waiting, ''waveform'': (own_waveform)
+    or (None if (waveform) == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1,
+    ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None
+    if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype) == ''rc'' else
+    prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots), ''pilot_boost_db'':
+    (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps, ''doppler_bins'':
+    (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access) == ''single'' else
+    access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation), ''codebook'': codebook,
+    ''allocation'': (None if (allocation) == ''interleaved'' else allocation), ''quadrature_delay'':
+    (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'': (None if (slot_bytes)
+    == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'': guard, ''pilot_db'':
+    pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout), ''common_modulation'':
+    (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'': common_load,
+    ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'': private_rate,
+    ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0 else plan_snr_db),
+    ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'': (None if (precoders)
+    == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'': (None if (sounding_interval)
+    == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate) == 3840000.0 else sample_rate),
+    ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain'' else framing), ''header_rate'':
+    (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192
+    else frame_bytes), ''link_id'': (None if (link_id) == 0 else link_id), ''samples_per_symbol'':
+    (None if (samples_per_symbol) == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff)
+    == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) == 12.0 else backoff_db), ''estimator'':
+    (own_estimator) or (None if (estimator) == ''basis'' else estimator), ''refinements'': refinements,
+    ''receiver'': (own_receiver) or (None if (receiver) == ''auto'' else receiver), ''antennas'':
+    antennas, ''cleaning'': (None if (cleaning) == ''all'' else cleaning), ''iterations'': (None if
+    (iterations) == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
+    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
+    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
+    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
+    (None if (threads) == 0 else threads), }).link if origin == ''plan'' else ngma.LinkConfig.load(link_file,
+    **{ ''waveform'': (own_waveform) or (None if (waveform) == ''afdm'' else waveform), ''dft_size'':
+    dft_size, ''n'': n, ''c1'': c1, ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols),
+    ''gfdm_rolloff'': (None if (gfdm_rolloff) == 0.5 else gfdm_rolloff), ''prototype'': (None if (prototype)
+    == ''rc'' else prototype), ''pilots'': (own_pilots) or (None if (pilots) == ''auto'' else pilots),
+    ''pilot_boost_db'': (None if (pilot_boost_db) == 0.0 else pilot_boost_db), ''channel_taps'': channel_taps,
+    ''doppler_bins'': (None if (doppler_bins) == 4 else doppler_bins), ''access'': (None if (access)
+    == ''single'' else access), ''modulation'': (None if (modulation) == ''qpsk'' else modulation),
+    ''codebook'': codebook, ''allocation'': (None if (allocation) == ''interleaved'' else allocation),
+    ''quadrature_delay'': (None if (quadrature_delay) == 0 else quadrature_delay), ''slot_bytes'':
+    (None if (slot_bytes) == 100 else slot_bytes), ''users'': users, ''c1_prime'': c1_prime, ''guard'':
+    guard, ''pilot_db'': pilot_db, ''pilot_layout'': (None if (pilot_layout) == ''clean'' else pilot_layout),
+    ''common_modulation'': (None if (common_modulation) == ''qpsk'' else common_modulation), ''common_load'':
+    common_load, ''power_ratio_db'': power_ratio_db, ''common_rate'': common_rate, ''private_rate'':
+    private_rate, ''common_share'': common_share, ''plan_snr_db'': (None if (plan_snr_db) == 25.0
+    else plan_snr_db), ''port_channel'': (None if (port_channel) == [] else port_channel), ''precoders'':
+    (None if (precoders) == ''zero-forcing'' else precoders), ''ports'': ports, ''sounding_interval'':
+    (None if (sounding_interval) == 0 else sounding_interval), ''sample_rate'': (None if (sample_rate)
+    == 3840000.0 else sample_rate), ''code_rate'': code_rate, ''framing'': (None if (framing) == ''plain''
+    else framing), ''header_rate'': (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'':
+    (None if (frame_bytes) == 8192 else frame_bytes), ''link_id'': (None if (link_id) == 0 else link_id),
+    ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol), ''rolloff'':
+    (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) == 12.0 else backoff_db),
+    ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else estimator), ''refinements'':
+    refinements, ''receiver'': (own_receiver) or (None if (receiver) == ''auto'' else receiver), ''antennas'':
+    antennas, ''cleaning'': (None if (cleaning) == ''all'' else cleaning), ''iterations'': (None if
+    (iterations) == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
+    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
+    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
+    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
+    (None if (threads) == 0 else threads), }) if origin == ''file'' else None }'
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
@@ -325,13 +327,14 @@ asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32
         ports <= 64 }', '${ sounding_interval is None or 0 <= sounding_interval <= 1.04858e+06 }',
     '${ sample_rate is None or 1 <= sample_rate <= 1e+10 }', '${ code_rate is None or 0.2 <= code_rate
         <= 0.9 }', '${ header_rate is None or 0.05 <= header_rate <= 0.6 }', '${ frame_bytes is None
-        or 1 <= frame_bytes <= 65536 }', '${ samples_per_symbol is None or 1.15 <= samples_per_symbol
-        <= 128 }', '${ rolloff is None or 0.15 <= rolloff <= 0.9 }', '${ backoff_db is None or 0 <=
-        backoff_db <= 100 }', '${ refinements is None or 0 <= refinements <= 20 }', '${ antennas is
-        None or 1 <= antennas <= 4 }', '${ iterations is None or 1 <= iterations <= 100 }', '${ damping
-        is None or 0.01 <= damping <= 1 }', '${ mpa_iterations is None or 1 <= mpa_iterations <= 100
-        }', '${ hybrid_snr_db is None or -100 <= hybrid_snr_db <= 200 }', '${ ldpc_iterations is None
-        or 1 <= ldpc_iterations <= 1000 }', '${ threads is None or 0 <= threads <= 64 }']
+        or 1 <= frame_bytes <= 65536 }', '${ link_id is None or 0 <= link_id <= 65535 }', '${ samples_per_symbol
+        is None or 1.15 <= samples_per_symbol <= 128 }', '${ rolloff is None or 0.15 <= rolloff <=
+        0.9 }', '${ backoff_db is None or 0 <= backoff_db <= 100 }', '${ refinements is None or 0
+        <= refinements <= 20 }', '${ antennas is None or 1 <= antennas <= 4 }', '${ iterations is
+        None or 1 <= iterations <= 100 }', '${ damping is None or 0.01 <= damping <= 1 }', '${ mpa_iterations
+        is None or 1 <= mpa_iterations <= 100 }', '${ hybrid_snr_db is None or -100 <= hybrid_snr_db
+        <= 200 }', '${ ldpc_iterations is None or 1 <= ldpc_iterations <= 1000 }', '${ threads is
+        None or 0 <= threads <= 64 }']
 templates:
     imports: from gnuradio import ngma
     var_make: |
@@ -376,6 +379,7 @@ templates:
             'framing': ${framing},
             'header_rate': ${header_rate},
             'frame_bytes': ${frame_bytes},
+            'link_id': ${link_id},
             'samples_per_symbol': ${samples_per_symbol},
             'rolloff': ${rolloff},
             'backoff_db': ${backoff_db},
@@ -436,6 +440,7 @@ templates:
             'framing': (None if (${framing}) == 'plain' else ${framing}),
             'header_rate': (None if (${header_rate}) == 0.2 else ${header_rate}),
             'frame_bytes': (None if (${frame_bytes}) == 8192 else ${frame_bytes}),
+            'link_id': (None if (${link_id}) == 0 else ${link_id}),
             'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
             'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
             'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
@@ -494,6 +499,7 @@ templates:
             'framing': (None if (${framing}) == 'plain' else ${framing}),
             'header_rate': (None if (${header_rate}) == 0.2 else ${header_rate}),
             'frame_bytes': (None if (${frame_bytes}) == 8192 else ${frame_bytes}),
+            'link_id': (None if (${link_id}) == 0 else ${link_id}),
             'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
             'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
             'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
@@ -610,11 +616,14 @@ documentation: |-
     agree on it. None is 0.5; rsma 0.9.
 
     Framing: A plain frame has a symbol for its header and one packet of each user. A lean one
-    has its header among the data, and takes the packets that are waiting.
+    has its header among the data, and takes the packets that are waiting. Stations send two-way
+    frames.
 
     Header Rate: The code rate of a lean frame's header.
 
     Frame (bytes): The most of each user's waiting packets that share a lean frame.
+
+    Link ID: Keeps links on one frequency apart: a receiver reads only frames with its own.
 
     Samples per Symbol: The sample rate over the symbol rate: at least 1 + rolloff, and not only
     whole. Only the symbol rate must agree.

@@ -104,7 +104,8 @@ private:
             for (std::size_t port = 0; port < ports.size(); ++port) {
                 d_bursts[port].insert(d_bursts[port].end(), ports[port].begin(), ports[port].end());
             }
-            if ((d_missing -= count) == 0) {
+            d_missing -= count;
+            if (d_missing == 0) {
                 post_burst();
             }
         } else if (!std::exchange(d_skipping, true)) {

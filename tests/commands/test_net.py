@@ -30,7 +30,7 @@ def over_zeromq(tmp_path, own):
 
 
 def answered(host, peer, count, *flags):
-    """The first `count` numbers that come back. With a deadline, ping goes on until it has so many."""
+    """The first `count` numbers that come back. Given a deadline, ping waits for so many."""
     printed = host.run("ping", "-c", count, "-i", 0.03, "-w", 100, *flags, peer.address).stdout
     assert "DUP" not in printed
     assert "wrong data" not in printed

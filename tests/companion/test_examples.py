@@ -33,6 +33,7 @@ LOOPBACKS = {
     "loopback_otfs": [("packets", "receiver", "out")],
     "loopback_gfdm": [("packets", "receiver", "out")],
     "loopback_antennas": [("packets", "receiver", "out")],
+    "two_way": [("packets", "far", "out")],
     "own_parts": [("packets", "receiver", "out")],
     "single_stages": [("packets", "deframer", "out")],
     "scma_downlink": [(f"packets{user}", "receiver", f"out{user}") for user in range(6)],
@@ -112,6 +113,7 @@ def test_every_example_is_covered():
         "soapy_receiver",
         "sound",
         "sensing",
+        "usrp_two_way",
     }
     assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
 
@@ -265,6 +267,15 @@ def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual
         assert arrived[user].data()[:PACKETS] == sent[user].data()[:PACKETS]
     times = [{metadata["rx_time"] for metadata in inbox.metadata()} for inbox in arrived.values()]
     assert len(set.intersection(*times)) >= PACKETS / 4
+
+
+def test_two_stations_on_virtual_usrps(compile_flowgraph, virtual_usrp):
+    kind, carriers_hz = compile_flowgraph(EXAMPLES / "usrp_two_way.grc"), (4e9, 4.1e9)
+    ends = [
+        kind(address=f"type=virtual,model=b2xx,name={sent}", sent_hz=sent, heard_hz=heard)
+        for sent, heard in (carriers_hz, carriers_hz[::-1])
+    ]
+    check_delivery(*ends, [("packets", "station", "out")])
 
 
 def test_on_virtual_soapy_radios(compile_flowgraph, virtual_soapy, tmp_path):

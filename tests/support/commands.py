@@ -3,16 +3,42 @@
 
 import io
 import json
+import multiprocessing
+import os
 import subprocess
+import sys
+import tempfile
 from contextlib import redirect_stdout
+from pathlib import Path
 
 from gnuradio.ngma import cli
 
+# Each command gets a process of its own, forked from one that has the package imported already.
+# Importing takes longer than most commands do.
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(["gnuradio.ngma.cli"])
+
+
+def _command(words, environment, outputs):
+    os.environ.clear()
+    os.environ.update(environment)
+    for descriptor, path in enumerate(outputs, 1):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), descriptor)
+    multiprocessing.set_start_method(None, force=True)
+    sys.exit(cli.main(words))
+
 
 def run(*arguments):
-    return subprocess.run(
-        ["ngma", *map(str, arguments)], capture_output=True, text=True, timeout=300, check=False
-    )
+    words = list(map(str, arguments))
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = [Path(folder, name) for name in ("stdout", "stderr")]
+        process = _FORKS.Process(target=_command, args=(words, dict(os.environ), outputs))
+        process.start()
+        process.join(300)
+        if process.is_alive():
+            process.kill()
+            raise subprocess.TimeoutExpired(words, 300)
+        return subprocess.CompletedProcess(words, process.exitcode, *map(Path.read_text, outputs))
 
 
 def result_of(*arguments, status=0):

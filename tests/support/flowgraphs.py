@@ -77,6 +77,18 @@ def post(block, port, message):
     block.to_basic_block()._post(pmt.intern(port), message)
 
 
+class Outbox(gr.basic_block):
+    """Posts to a port of a hierarchical block, which has no queue of its own."""
+
+    def __init__(self, flowgraph, block, port):
+        super().__init__("outbox", None, None)
+        self.message_port_register_out(pmt.intern("out"))
+        flowgraph.msg_connect(self, "out", block, port)
+
+    def post(self, message):
+        self.message_port_pub(pmt.intern("out"), message)
+
+
 class Inbox:
     """Keeps the PDUs of a message port."""
 

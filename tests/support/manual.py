@@ -38,6 +38,7 @@ def _run_commands(code):
             "reproduce",
             "bench",
             "check",
+            "net",
         } & set(words):
             cli._parser().parse_args(words)
         else:

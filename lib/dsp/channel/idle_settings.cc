@@ -7,6 +7,18 @@
 #include <algorithm>
 
 namespace gr::ngma {
+namespace {
+
+const char* why_no_doppler(const ChannelSettings& settings)
+{
+    if (settings.response) {
+        return "the response has its own";
+    }
+    return settings.paths.empty() ? "AWGN has no Doppler; a model such as eva has"
+                                  : "each of the paths is a ray with its own shift";
+}
+
+} // namespace
 
 std::vector<std::string> idle_settings(const ChannelSettings& settings)
 {
@@ -30,12 +42,7 @@ std::vector<std::string> idle_settings(const ChannelSettings& settings)
     const std::vector<Path> paths = paths_of(settings);
     const bool fades =
         is_random || std::ranges::any_of(paths, [](const Path& path) { return !path.doppler_hz; });
-    const char* still = "AWGN has no Doppler; a model such as eva has";
-    if (!has_model) {
-        still = settings.response ? "the response has its own"
-                                  : "each of the paths is a ray with its own shift";
-    }
-    unless(fades || is_train(settings), {"doppler_hz"}, still);
+    unless(fades || is_train(settings), {"doppler_hz"}, why_no_doppler(settings));
     unless(has_model && scales_with_delay_spread(settings.model), {"delay_spread_s"},
            "it scales only the TDL models that have no spread in their name");
     unless(is_random || (has_model && settings.model == "equal"), {"path_count"},

@@ -184,8 +184,8 @@ def run(arguments: argparse.Namespace) -> Report:
         def status() -> str:
             counts, snr_db = end.counts(), end.snr_db()
             return (
-                f"{counts.confirmed} packets sent, {counts.delivered} received, {counts.unconfirmed} "
-                f"given up, {counts.retransmissions} retransmissions"
+                f"{counts.confirmed} packets sent, {counts.delivered} received, "
+                f"{counts.unconfirmed} given up, {counts.retransmissions} retransmissions"
                 + ("" if snr_db is None else f", SNR {snr_db:.1f} dB")
             )
 

@@ -155,11 +155,11 @@ def run_reliable(arguments: argparse.Namespace) -> Report:
         **fields,
     }
     lines = [
-        f"{config.settings['waveform'].upper()} both ways, over {describe_channel(arguments, config)}, "
-        f"with {1e3 * round_trip_s:g} ms of round trip",
+        f"{config.settings['waveform'].upper()} both ways, "
+        f"over {describe_channel(arguments, config)}, with {1e3 * round_trip_s:g} ms of round trip",
         table(user_rows(fields["users"])),
-        f"{fields['packets_ok']} of {fields['packets_sent']} packets arrived, in {fields['frames']} "
-        f"frames of which {fields['retransmissions']} were retransmissions.",
+        f"{fields['packets_ok']} of {fields['packets_sent']} packets arrived, "
+        f"in {fields['frames']} frames of which {fields['retransmissions']} were retransmissions.",
         f"{fields['throughput_bps'] / 1e6:.3g} Mbit/s over {signal_s:.3g} s, or "
         f"{fields['throughput_bps'] / config.symbol_rate:.2f} bits in a symbol period.",
     ]

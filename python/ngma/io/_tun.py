@@ -24,7 +24,8 @@ class Tun:
             or len(name) > MAX_NAME_BYTES
         ):
             raise ValueError(
-                f"--interface is {name!r}; it must be up to {MAX_NAME_BYTES} letters, digits, - or _"
+                f"--interface is {name!r}; it must be "
+                f"up to {MAX_NAME_BYTES} letters, digits, - or _"
             )
         making = f"ip tuntap add dev {name} mode tun user $USER"
         if name not in (own for _, own in socket.if_nameindex()):

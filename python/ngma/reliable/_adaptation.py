@@ -8,8 +8,8 @@ SNRS_DB = (-8, -3, 0, 5, 10, 15, 20, 25, 30, 36)
 CELL_BITS = (0.12, 0.3, 0.56, 1.2, 2.14, 3.3, 4.55, 5.85, 6.8, 7.2)
 # Each modulation's bits, and the most that it carries better than the next.
 MODULATIONS = {"qpsk": (2, 1.4), "16qam": (4, 3.0), "64qam": (6, 4.8), "256qam": (8, np.inf)}
-# The share of long frames that should need more redundancy. Where the SNR is steady, a small margin
-# saves most second frames. Where it is not, any margin is wasted, and it is better to add what lacks.
+# The share of long frames that should need more redundancy. Where the SNR is steady, a small
+# margin saves most second frames. Where it is not, it is better to start short and add what lacks.
 STEADY_FAILURES, UNSTEADY_FAILURES, UNSTEADY_DB = 0.2, 0.6, 0.7
 STEP_DB, MAX_OFFSET_DB = 0.2, 8
 
@@ -19,7 +19,7 @@ def modulation_for(cell_bits: float) -> tuple[str, int]:
 
 
 class SnrForecast:
-    """At the receiver. Small changes are fast fading, and averaged; large ones last, and are followed."""
+    """At the receiver. It averages small changes, which are fast fading, and follows large ones."""
 
     def __init__(self) -> None:
         self.snr_db: float | None = None
@@ -35,7 +35,7 @@ class SnrForecast:
 
 
 class Adaptation:
-    """At the sender. An offset to the reported SNR makes up for all that the table does not know."""
+    """At the sender. An offset to the reported SNR makes up for what the table leaves out."""
 
     def __init__(self) -> None:
         self.reported_db = 0.0

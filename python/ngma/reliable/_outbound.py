@@ -31,7 +31,7 @@ class Block:
 
 
 class Outbound:
-    """Numbers here do not wrap. A block is sent again only when the peer has said that it lacks it."""
+    """Numbers here do not wrap. A block is sent again only when the peer says that it lacks it."""
 
     def __init__(self, max_tries: int) -> None:
         self.blocks: deque[Block] = deque()

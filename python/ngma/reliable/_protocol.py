@@ -124,9 +124,19 @@ class Protocol:
         self._answer_at = math.inf
         if block or poll:
             self._poll_at = math.inf
-        own = (block.number if block else 0), outbound.turn, outbound.oldest
-        heard = inbound.heard_turn, inbound.base, inbound.states(), self.snr_db
-        return Control(self._token, self._peer or self._last_caller, poll, *own, *heard), block
+        control = Control(
+            token=self._token,
+            peer=self._peer or self._last_caller,
+            poll=poll,
+            block=block.number if block else 0,
+            turn=outbound.turn,
+            oldest=outbound.oldest,
+            heard_turn=inbound.heard_turn,
+            base=inbound.base,
+            states=inbound.states(),
+            snr_db=self.snr_db,
+        )
+        return control, block
 
     def note_sent(self, end_s: float) -> None:
         """When the last frame ends."""

@@ -36,8 +36,8 @@ class Station:
     """Packets given to send() come out of the peer's receive() once and in order.
 
     It has no clock: hear() and transmit() are told the time, in seconds. One thread may call each
-    of those two, and any the rest. Without `adapt`, it keeps to the link's modulation and code rate.
-    A block is given up after `tries`, and everything after `patience_s` without an answer.
+    of those two, and any the rest. Without `adapt`, it keeps to the link's modulation and code
+    rate. A block is given up after `tries`, and everything after `patience_s` without an answer.
     """
 
     def __init__(
@@ -149,7 +149,7 @@ class Station:
         return burst
 
     def hear(self, samples: ArrayLike, now_s: float, last: bool = False) -> None:
-        """The next samples from the peer, as Synchronizer.process takes them. They end at `now_s`."""
+        """Takes the peer's next samples, as Synchronizer.process does. They end at `now_s`."""
         for frame in self._synchronizer.process(samples, last):
             self._take(frame, now_s)
 

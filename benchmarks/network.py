@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The real ping and iperf3 through `ngma net`, between two network namespaces that it makes.
+
+It needs root, iproute2, iputils-ping and iperf3. The channel is EVA at 15 dB, in real time.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+from gnuradio import ngma
+
+SAMPLE_RATE, DOPPLER_HZ, SNR_DB = 1e6, 300, 15
+# Short symbols keep a small packet's frame short.
+LINK = f"--sample-rate {SAMPLE_RATE} --n 512 --channel-taps 8"
+CHANNEL = f"--channel eva --doppler {DOPPLER_HZ} --snr {SNR_DB}"
+
+
+class Host:
+    def __init__(self, number: int, flags: str, stack: ExitStack) -> None:
+        self.address, self._flags, self._stack = f"10.7.0.{number}", flags, stack
+        self._namespace = f"ngma-benchmark-{os.getpid()}-{number}"
+        subprocess.run(["ip", "netns", "add", self._namespace], check=True)
+        stack.callback(subprocess.run, ["ip", "netns", "delete", self._namespace])
+        self.run("ip tuntap add dev ngma0 mode tun")
+        self.run(f"ip address add {self.address}/24 dev ngma0")
+        self.run("ip link set ngma0 up")
+        self.start()
+
+    def spawn(self, line: str) -> subprocess.Popen[str]:
+        words = ["ip", "netns", "exec", self._namespace, *line.split()]
+        process = subprocess.Popen(
+            words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+        self._stack.enter_context(process)
+        self._stack.callback(process.kill)
+        return process
+
+    def run(self, line: str) -> str:
+        return self.spawn(line).communicate()[0]
+
+    def start(self) -> None:
+        self.station = self.spawn(f"ngma net {self._flags}")
+        if not any("is on the link" in line for line in self.station.stdout or ()):
+            raise RuntimeError(f"ngma net {self._flags} did not start")
+
+
+@contextmanager
+def hosts(*, radios: bool = False) -> Iterator[list[Host]]:
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        flags = [
+            f"--to uhd:type=virtual,model=b2xx,air={folder}/air --gain 20 --rx-gain 20 "
+            f"--frequency 1.{own}e9 --rx-frequency 1.{1 - own}e9"
+            if radios
+            else f"--to zmq:ipc://{folder}/{own} --from zmq:ipc://{folder}/{1 - own} "
+            f"{CHANNEL} --seed {own}"
+            for own in range(2)
+        ]
+        yield [Host(own + 1, f"{flags[own]} {LINK}", stack) for own in range(2)]
+
+
+def _ping(near: Host, far: Host) -> None:
+    near.run(f"ping -c 1 -w 10 {far.address}")
+    printed = near.run(f"ping -c 1000 -i 0.03 {far.address}")
+    times_ms = [float(own) for own in re.findall(r"time=([\d.]+) ms", printed)]
+    print(
+        f"{len(times_ms)} of 1000 pings | median {np.median(times_ms):.1f} ms | "
+        f"worst {max(times_ms):.0f} ms | {printed.count('DUP')} doubled"
+    )
+
+
+def ping() -> None:
+    with hosts() as both:
+        _ping(*both)
+
+
+def virtual_usrps() -> None:
+    os.environ["UHD_MODULE_PATH"] = str(Path(ngma.__file__).parents[3] / "tests/libvirtual_usrp.so")
+    with hosts(radios=True) as both:
+        _ping(*both)
+
+
+def tcp() -> None:
+    alone = f"ngma link --reliable {LINK} {CHANNEL} --packet-bytes 1500 --packets 1000 --json"
+    link_bps = json.loads(subprocess.check_output(alone.split()))["throughput_bps"]
+    with hosts() as (near, far):
+        far.spawn(f"iperf3 --server --one-off --bind {far.address}")
+        near.run(f"ping -c 3 -w 10 {far.address}")
+        report = json.loads(near.run(f"iperf3 --client {far.address} --time 20 --json"))
+    tcp_bps = report["end"]["sum_received"]["bits_per_second"]
+    print(f"TCP {tcp_bps / 1e6:.2f} of {link_bps / 1e6:.2f} Mbit/s | {tcp_bps / link_bps:.0%}")
+
+
+def restarts() -> None:
+    """The first answer to a ping, from when the new program says it runs, and from its start."""
+    with hosts() as both:
+        pings, moments_s = both[0].spawn(f"ping -D -i 0.02 {both[1].address}"), []
+        for host in 3 * both:
+            time.sleep(2)
+            host.station.kill()
+            host.station.wait()
+            started_s = time.time()
+            host.start()
+            moments_s.append((started_s, time.time()))
+        time.sleep(2)
+        pings.terminate()
+        printed = pings.communicate()[0]
+    answers_s = np.array(re.findall(r"\[([\d.]+)\] \d+ bytes", printed), float)
+    delays_s = [answers_s[answers_s > own[1]][0] - np.array(own) for own in moments_s]
+    launched_s, running_s = np.max(delays_s, axis=0)
+    print(
+        f"Worst of {len(delays_s)} restarts | {running_s:.2f} s after it runs | {launched_s:.2f} s "
+        f"after its start | {printed.count('DUP')} doubled | {printed.count('wrong data')} wrong"
+    )
+
+
+PARTS = {part.__name__: part for part in (ping, virtual_usrps, tcp, restarts)}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()
