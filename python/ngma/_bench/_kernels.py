@@ -108,10 +108,10 @@ def equalisation() -> tuple[Work, Work]:
     return _banded(n), counting(symbols * n, dense)
 
 
-def decoding() -> tuple[Work, None]:
-    code = Ldpc(1365, 2048)
-    llr = 2 + noise(64 * code.n).real.reshape(64, -1).copy()
-    return counting(64 * code.k, lambda: code.decode_soft(llr, 8, early_stop=False), 60), None
+def decoding(k: int = 1365, n: int = 2048) -> tuple[Work, None]:
+    code, words = Ldpc(k, n), (1 << 17) // n
+    llr = 2 + noise(words * n).real.reshape(words, -1).copy()
+    return counting(words * k, lambda: code.decode_soft(llr, 8, early_stop=False), 60), None
 
 
 def _numpy_mpa(codebook: Codebook, cells: NDArray[Any], variance: float) -> NDArray[Any]:

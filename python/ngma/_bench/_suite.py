@@ -2,16 +2,18 @@
 """What is compared with what."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from . import _chains, _kernels
+from . import _chains, _kernels, _peers
+from ._receivers import Bench, receptions
 from ._timing import Rate, Work, measure
 
 
 @dataclass(frozen=True)
 class Comparison:
     rate: Rate
-    baseline: Rate | None
+    baselines: dict[str, Rate]
+    by_snr: dict[float, Rate] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -21,25 +23,40 @@ class Case:
     build: Callable[[], tuple[Work, Work | None]]
     unit: str = "symbols"
 
-    def run(self, repeats: int) -> Comparison:
-        rates = measure(repeats, *filter(None, self.build()))
-        return Comparison(rates[0], rates[1] if len(rates) > 1 else None)
+    def run(self, bench: Bench) -> Comparison:
+        ours, *theirs = measure(bench.repeats, *filter(None, self.build()))
+        return Comparison(ours, dict(zip([self.baseline], theirs, strict=False)))
 
 
-def _receiver(title: str, link: str) -> Case:
-    return Case(
-        title, "digital.ofdm_rx", lambda: (_chains.reception(link), _chains.ofdm_reception())
-    )
+@dataclass(frozen=True)
+class ReceiverCase:
+    """Its rate is that at the worst of its SNRs."""
+
+    title: str
+    traffic: str
+    unit: str = "symbols"
+
+    def run(self, bench: Bench) -> Comparison:
+        ours, peers = receptions(bench, self.traffic), _peers.installed()
+        rates = measure(bench.repeats, *ours.values(), *map(_peers.reception, peers))
+        by_snr = dict(zip(ours, rates, strict=False))
+        worst = Rate(min(r.cpu for r in by_snr.values()), min(r.wall for r in by_snr.values()))
+        theirs = zip(peers, rates[len(ours) :], strict=True)
+        return Comparison(worst, {peer.name: rate for peer, rate in theirs}, by_snr)
 
 
-CASES = {
-    "single": _receiver("Receiver, one user", "single"),
-    "scma": _receiver("Receiver, six-user downlink", "scma"),
-    "scma-uplink": _receiver("Receiver, six-user uplink", "scma-uplink"),
+CASES: dict[str, Case | ReceiverCase] = {
+    "single": ReceiverCase("Receiver, one user", "single"),
+    "still": ReceiverCase("The same, still channel", "still"),
+    "scma": ReceiverCase("Receiver, six-user downlink", "scma"),
+    "scma-uplink": ReceiverCase("Receiver, six-user uplink", "scma-uplink"),
     "transmitter": Case("Transmitter", "digital.ofdm_tx", _chains.transmission),
     "modulator": Case("AFDM modulator", "fft_vcc and prefixer", _kernels.modulation),
     "equalizer": Case("Equaliser, N = 128, 6 taps", "dense in NumPy", _kernels.equalisation),
     "channel": Case("Channel emulator, EVA", "selective_fading_model", _kernels.emulation),
     "ldpc": Case("LDPC (1365, 2048), 8 iterations", "", _kernels.decoding, "bits"),
+    "long-ldpc": Case(
+        "LDPC (8448, 12672), 8 iterations", "", lambda: _kernels.decoding(8448, 12672), "bits"
+    ),
     "mpa": Case("MPA, 4 x 6, 5 iterations", "batched in NumPy", _kernels.detection),
 }
