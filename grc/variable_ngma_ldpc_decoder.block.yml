@@ -20,8 +20,8 @@ parameters:
     label: Algorithm
     dtype: string
     default: min-sum
-    options: [min-sum, sum-product]
-    option_labels: [Min-sum, Sum-product]
+    options: [min-sum, sum-product, 8-bit]
+    option_labels: [Min-sum, Sum-product, 8-bit]
 
 value: ${ ngma.ldpc_decoder(k, n, iterations, algorithm) }
 
@@ -46,6 +46,6 @@ documentation: |-
     Iterations: at most; decoding stops when every check holds.
 
     Algorithm: min-sum takes soft bits of any scale. Sum-product is a little better, and needs
-    true LLRs.
+    true LLRs. So does 8-bit, which is a coarser sum-product at twice the speed.
 
 file_format: 1

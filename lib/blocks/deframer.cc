@@ -92,13 +92,19 @@ private:
             if (!pmt::is_null(time)) {
                 packet.rx_time = radio_time_of("its rx_time", time);
             }
-            if (packet.ok) {
+            if (packet.ok && is_listened_to(packet.user)) {
                 const pmt::pmt_t pdu = pdu_of(packet);
                 message_port_pub(d_all_users_port, pdu);
                 message_port_pub(d_user_ports[packet.user], pdu);
             }
         }
         record(packets);
+    }
+
+    bool is_listened_to(int user)
+    {
+        return !pmt::is_null(message_subscribers(d_all_users_port)) ||
+               !pmt::is_null(message_subscribers(d_user_ports[user]));
     }
 
     void record(const std::vector<ReceivedPacket>& packets)

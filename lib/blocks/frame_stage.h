@@ -22,14 +22,18 @@ public:
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) final
     {
-        const bool takes = !this->has_output() && !is_full() && std::ranges::min(available) > 0;
-        if (takes) {
-            gather(std::ranges::min(available), inputs);
-        }
-        if (!this->has_output() && has_pending()) {
-            survive([&] { finish_pending(!takes); });
-        }
-        return this->deliver(room, outputs);
+        const std::size_t at_hand = std::ranges::min(available);
+        std::size_t taken = 0;
+        return this->deliver_while(room, outputs, [&](int written) {
+            const bool takes = !is_full() && taken < at_hand;
+            if (takes) {
+                taken += gather(taken, at_hand - taken, inputs);
+            }
+            if (!this->has_output() && has_pending()) {
+                survive([&] { finish_pending(taken == 0 && written == 0); });
+            }
+            return takes || this->has_output();
+        });
     }
 
 protected:
@@ -77,7 +81,9 @@ protected:
     }
 
 private:
-    void gather(std::size_t available, const gr_vector_const_void_star& inputs)
+    //! Returns how many items it took, of those from `first` on.
+    std::size_t gather(std::size_t first, std::size_t available,
+                       const gr_vector_const_void_star& inputs)
     {
         const std::uint64_t start = this->nitems_read(0);
         this->get_tags_in_range(d_tags, 0, start, start + 1, frame_key());
@@ -97,10 +103,10 @@ private:
                 this->report_fault("dropping items that no frame tag announces");
             }
             this->consume_each(static_cast<int>(count));
-            return;
+            return count;
         }
         for (std::size_t port = 0; port < inputs.size(); ++port) {
-            const auto* items = static_cast<const std::byte*>(inputs[port]);
+            const auto* items = static_cast<const std::byte*>(inputs[port]) + first * d_sizes[port];
             d_inputs[port].insert(d_inputs[port].end(), items, items + count * d_sizes[port]);
         }
         this->consume_each(static_cast<int>(count));
@@ -108,6 +114,7 @@ private:
         if (d_missing == 0) {
             end_frame(*std::exchange(d_format, std::nullopt));
         }
+        return count;
     }
 
     void begin_frame(const gr::tag_t& tag)

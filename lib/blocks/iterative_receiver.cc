@@ -74,7 +74,7 @@ private:
     }
     bool has_pending() const override { return !d_jobs.empty(); }
     // With its next frame at hand, a worker need not sleep while the others' frames leave.
-    bool is_full() const override { return d_jobs.size() == 3 * d_receivers.size(); }
+    bool is_full() const override { return d_jobs.size() == 8 * d_receivers.size(); }
 
     void process(const FrameFormat& format, pmt::pmt_t& description) override
     {
@@ -91,8 +91,12 @@ private:
         }
         auto task = [this, turn, format, own = std::move(samples),
                      damage = damage_in(description, format), cells = wants(d_cells_port),
-                     map = wants(d_map_port)] {
-            return receive(d_receivers[turn], format, own, damage, cells, map);
+                     map = wants(d_map_port),
+                     hurries = !pmt::is_null(entry_in(description, "hurry"))] {
+            using enum FrameReceiver::Pace;
+            const auto pace = hurries ? hurried : (cells || map ? thorough : quick);
+            return receive(d_receivers[turn], format, own, damage, pace, cells && !hurries,
+                           map && !hurries);
         };
         const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
         d_jobs.push_back({this->carried_tags(), description,
@@ -101,11 +105,12 @@ private:
     }
 
     Result receive(FrameReceiver& receiver, const FrameFormat& format, const Samples& samples,
-                   std::span<const float> damage, bool wants_cells, bool wants_map)
+                   std::span<const float> damage, FrameReceiver::Pace pace, bool wants_cells,
+                   bool wants_map)
     {
         Result result{d_neighbours
                           ? receiver.receive_payload(format, samples, damage, *d_neighbours)
-                          : receiver.receive_payload(format, samples, damage),
+                          : receiver.receive_payload(format, samples, damage, pace),
                       {},
                       {}};
         if (wants_cells) {
@@ -113,6 +118,7 @@ private:
             result.cells.assign(cells.begin(), cells.begin() + std::min(count_of(cells), 2048));
         }
         if (wants_map) {
+            receiver.channel().be_exact();
             result.delay_doppler = delay_doppler_map(receiver.channel().reception(0, 0).taps,
                                                      *this->config().pilot_layout());
         }
@@ -123,7 +129,12 @@ private:
     {
         // While there is room, look for input again soon. Beliefs arrive on this thread too.
         const std::chrono::microseconds patience = d_neighbours ? 200us : (is_full() ? 100ms : 2ms);
-        if (d_jobs.front().result.wait_for(idle ? patience : 0us) == std::future_status::timeout) {
+        const auto deadline = Clock::now() + (idle ? patience : 0us);
+        if (idle && !d_neighbours) {
+            // Waking for half of the frames at once is cheaper than waking for each.
+            d_jobs[(d_jobs.size() - 1) / 2].result.wait_until(deadline);
+        }
+        if (d_jobs.front().result.wait_until(deadline) == std::future_status::timeout) {
             return;
         }
         Job job = std::move(d_jobs.front());

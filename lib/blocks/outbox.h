@@ -8,6 +8,7 @@
 #include <gnuradio/buffer_reader.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstring>
 #include <span>
 
@@ -106,15 +107,17 @@ protected:
     }
 
     //! Returns the number of items written.
-    int deliver(int room, gr_vector_void_star& outputs)
+    //! \param written how many this call of the scheduler has got already
+    int deliver(int room, gr_vector_void_star& outputs, int written = 0)
     {
-        const std::size_t count = std::min<std::size_t>(room, d_items - d_sent);
+        const std::size_t count = std::min<std::size_t>(room - written, d_items - d_sent);
         for (unsigned port = 0; port < d_ports.size() && count > 0; ++port) {
-            std::memcpy(outputs[port], &d_ports[port][d_sent * d_sizes[port]],
-                        count * d_sizes[port]);
+            std::memcpy(static_cast<std::byte*>(outputs[port]) + written * d_sizes[port],
+                        &d_ports[port][d_sent * d_sizes[port]], count * d_sizes[port]);
             for (const gr::tag_t& tag : d_tags) {
                 if (tag.offset >= d_sent && tag.offset < d_sent + count) {
-                    this->add_item_tag(port, this->nitems_written(port) + tag.offset - d_sent,
+                    this->add_item_tag(port,
+                                       this->nitems_written(port) + written + tag.offset - d_sent,
                                        tag.key, tag.value);
                 }
             }
@@ -124,6 +127,22 @@ protected:
             d_tags.clear();
         }
         return static_cast<int>(count);
+    }
+
+    //! Repeats a step that may post items, for as long as it says that there may be more to do.
+    //! Each return to the scheduler wakes other threads, which costs as much as a small frame does.
+    //! So frames that are at hand share one, but none waits long for the others.
+    template <typename Step>
+    int deliver_while(int room, gr_vector_void_star& outputs, const Step& step)
+    {
+        using Clock = std::chrono::steady_clock;
+        const auto deadline = Clock::now() + std::chrono::milliseconds(1);
+        int written = deliver(room, outputs);
+        for (bool goes_on = true; goes_on && !has_output();) {
+            goes_on = step(written) && Clock::now() < deadline;
+            written += deliver(room, outputs, written);
+        }
+        return written;
     }
 
 private:

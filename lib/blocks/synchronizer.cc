@@ -12,17 +12,20 @@
 namespace gr::ngma {
 namespace {
 
+constexpr double longest_backlog_s = 0.1;
+
 class synchronizer_impl final : public WithOutbox<synchronizer>
 {
 public:
-    synchronizer_impl(const LinkConfig& config, double false_alarm_probability)
+    synchronizer_impl(const LinkConfig& config, double false_alarm_probability, bool is_live)
         : WithOutbox("ngma_synchronizer", sample_ports(config.antennas()),
                      sample_ports(config.antennas())),
           d_kernel(config, false_alarm_probability),
-          d_clock(config.settings().sample_rate)
+          d_clock(config.settings().sample_rate),
+          d_backlog_limit(is_live ? longest_backlog_s * config.settings().sample_rate : INFINITY)
     {
         // Room for several frames lets the next stage work while this one does.
-        keep_buffers_of(1 << 15);
+        keep_buffers_of(1 << 16);
     }
 
     SyncCounts counts() const override
@@ -46,16 +49,25 @@ public:
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (!has_output()) {
+        // In pieces that stay in the cache.
+        constexpr int most = 1 << 13;
+        const int at_hand = std::ranges::min(available);
+        int taken = 0;
+        return deliver_while(room, outputs, [&](int /*written*/) {
             if (!d_may_have_frame) {
-                const int count = std::ranges::min(available);
+                const int count = std::min(at_hand - taken, most);
                 read_times(count);
-                d_kernel.push(samples_in(inputs, count));
+                auto samples = samples_in(inputs, taken + count);
+                for (auto& own : samples) {
+                    own = own.last(count);
+                }
+                d_kernel.push(samples);
                 consume_each(count);
+                taken += count;
             }
-            post_next_frame();
-        }
-        return deliver(room, outputs);
+            post_next_frame(at_hand - taken);
+            return d_may_have_frame || taken < at_hand;
+        });
     }
 
 private:
@@ -75,7 +87,8 @@ private:
         }
     }
 
-    void post_next_frame()
+    //! \param waiting samples, behind those that the kernel has
+    void post_next_frame(int waiting)
     {
         const bool ended = input_has_ended();
         std::optional<SynchronizedFrame> frame;
@@ -87,9 +100,15 @@ private:
             d_may_have_frame = true;
         }
         d_flushed = ended && !d_may_have_frame;
+        const bool hurries = frame && waiting > d_backlog_limit;
+        if (hurries && d_hurried_frames++ == 0) {
+            d_logger->warn("the receiver cannot keep up, so it gives up sooner on weak frames; "
+                           "lower the sample rate");
+        }
         {
             const std::scoped_lock lock(d_counts_mutex);
             d_counts = d_kernel.counts();
+            d_counts.hurried_frames = d_hurried_frames;
             d_counts.overflows = d_overflows;
             d_counts.missing_samples = d_missing_samples;
         }
@@ -108,6 +127,9 @@ private:
                 description =
                     with_entry(description, "damage", pmt::init_f32vector(damage.size(), damage));
             }
+            if (hurries) {
+                description = with_entry(description, "hurry", pmt::PMT_T);
+            }
             post_tag(0, frame_key(), description);
         }
     }
@@ -116,6 +138,8 @@ private:
     RadioClock d_clock;
     pmt::pmt_t d_time_key = pmt::mp("rx_time");
     std::vector<gr::tag_t> d_tags;
+    double d_backlog_limit; // In samples.
+    std::uint64_t d_hurried_frames = 0;
     std::uint64_t d_overflows = 0;
     std::uint64_t d_missing_samples = 0;
     Samples d_samples;
@@ -129,7 +153,13 @@ private:
 
 synchronizer::sptr synchronizer::make(const LinkConfig& config, double false_alarm_probability)
 {
-    return gnuradio::make_block_sptr<synchronizer_impl>(config, false_alarm_probability);
+    return make(config, false_alarm_probability, false);
+}
+
+synchronizer::sptr synchronizer::make(const LinkConfig& config, double false_alarm_probability,
+                                      bool live)
+{
+    return gnuradio::make_block_sptr<synchronizer_impl>(config, false_alarm_probability, live);
 }
 
 } // namespace gr::ngma

@@ -13,7 +13,7 @@ namespace gr::ngma {
 gr::fec::generic_encoder::sptr ldpc_encoder(int k, int n);
 
 //! Takes GNU Radio's soft bits, where positive means 1. With "min-sum" they may have any scale;
-//! "sum-product" needs true LLRs.
+//! "sum-product" and "8-bit" need true LLRs.
 gr::fec::generic_decoder::sptr ldpc_decoder(int k, int n, int iterations,
                                             const std::string& algorithm);
 

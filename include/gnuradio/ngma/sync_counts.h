@@ -16,6 +16,7 @@ struct SyncCounts {
     std::uint64_t missing_samples = 0;  //!< Their total length.
     std::uint64_t blanked_samples = 0;  //!< Clicks that became zeros, over all antennas.
     std::uint64_t filtered_samples = 0; //!< Those that narrowband interference was taken out of.
+    std::uint64_t hurried_frames = 0;   //!< Those that came while a live receiver was behind.
 };
 
 } // namespace gr::ngma

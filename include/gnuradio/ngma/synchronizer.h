@@ -14,6 +14,9 @@ class synchronizer : public stage
 public:
     using sptr = std::shared_ptr<synchronizer>;
     static sptr make(const LinkConfig& config, double false_alarm_probability);
+    //! \param live the input cannot wait. While over 0.1 s of it does, frames are tagged "hurry",
+    //!             and the receiver gives up on them sooner
+    static sptr make(const LinkConfig& config, double false_alarm_probability, bool live);
 
     virtual SyncCounts counts() const = 0;
 

@@ -30,6 +30,7 @@ public:
     float soft_map(int transmitter, std::span<const float> llr, std::span<const Sample> gains,
                    std::span<Sample> cells) const override;
     std::unique_ptr<Detector> detector() const override;
+    bool maps_symbols_apart() const override { return !cell_map().quadrature_delay(); }
     const SignalMap& cell_map() const override { return d_map; }
 
 private:

@@ -79,6 +79,9 @@ public:
     virtual float soft_map(int transmitter, std::span<const float> llr,
                            std::span<const Sample> gains, std::span<Sample> cells) const = 0;
 
+    //! Whether each symbol's cells follow from its own bits, so that the first can be mapped alone.
+    virtual bool maps_symbols_apart() const { return false; }
+
     //! Whether a fit to the pilots alone takes some of this data for noise.
     virtual bool passes_for_noise() const { return false; }
 

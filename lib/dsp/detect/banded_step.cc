@@ -19,6 +19,7 @@ public:
     {
         checked("the codebook's resources, for this receiver,", map.codebook().resources(), 1,
                 GroupProblems::max_resources);
+        checked("the codebook's users", map.users(), 1, GroupProblems::max_users);
     }
 
     void run(const Reception& reception, const Messages& messages) override

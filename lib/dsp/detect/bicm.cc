@@ -18,6 +18,7 @@ public:
     }
 
     bool iterates() const override { return true; }
+    bool takes_held_taps() const override { return true; }
 
 private:
     void reset() override

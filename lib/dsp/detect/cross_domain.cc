@@ -22,6 +22,7 @@ public:
     }
 
     bool iterates() const override { return true; }
+    bool takes_held_taps() const override { return true; }
 
 private:
     void reset() override

@@ -6,7 +6,10 @@
 namespace gr::ngma {
 
 DataEqualizer::DataEqualizer(const SignalMap& map, Equalizer::Method method)
-    : d_map(map), d_equalizer(map.waveform(), method), d_joint_equalizer(map.waveform())
+    : d_map(map),
+      d_equalizer(map.waveform(), method),
+      d_joint_equalizer(map.waveform()),
+      d_spectral_equalizer(map.waveform())
 {
 }
 
@@ -27,7 +30,9 @@ void DataEqualizer::equalize(const Reception& reception, std::span<const Sample>
         widen_priors(reception);
     }
     // One solver's band grows with the transmitters, and the other's with the antennas.
-    if (transmitters <= std::min(reception.antennas(), BandProblems::max_streams)) {
+    if (reception.taps[0].hold() > 1) {
+        equalize_quickly(reception, data, variances);
+    } else if (transmitters <= std::min(reception.antennas(), BandProblems::max_streams)) {
         equalize_few(reception, data, variances);
     } else {
         equalize_many(reception, data, variances);
@@ -72,6 +77,22 @@ void DataEqualizer::widen_priors(const Reception& reception)
         if (residual > beyond_chance * (noise + gain * d_powers[symbol])) {
             d_powers[symbol] = (residual - noise) / gain;
         }
+    }
+}
+
+void DataEqualizer::equalize_quickly(const Reception& reception, std::span<Sample> data,
+                                     std::span<float> variances)
+{
+    const std::size_t each = std::size_t{1} * d_map.transmitters() * d_map.cells();
+    d_cells.resize(std::size_t{1} * d_map.transmitters() * d_map.waveform()->size());
+    d_variances.resize(d_cells.size());
+    for (int symbol = 0; symbol < reception.symbols.count; ++symbol) {
+        const auto powers = nth(std::span(d_powers), symbol, d_map.transmitters());
+        d_spectral_equalizer.equalize(
+            {d_residual, reception.taps, symbol, powers, reception.noise[symbol]}, d_cells,
+            d_variances);
+        d_map.gather<Sample>(d_cells, 1, nth(data, symbol, each));
+        d_map.gather<float>(d_variances, 1, nth(variances, symbol, each));
     }
 }
 

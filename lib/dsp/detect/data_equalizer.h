@@ -4,6 +4,7 @@
 #include "dsp/detect/detector.h"
 #include "dsp/equalise/equalizer.h"
 #include "dsp/equalise/joint_equalizer.h"
+#include "dsp/equalise/spectral_equalizer.h"
 
 namespace gr::ngma {
 
@@ -25,6 +26,8 @@ public:
 private:
     void cancel(const Reception& reception, int row, std::span<const Sample> means);
     void widen_priors(const Reception& reception);
+    void equalize_quickly(const Reception& reception, std::span<Sample> data,
+                          std::span<float> variances);
     void equalize_few(const Reception& reception, std::span<Sample> data,
                       std::span<float> variances);
     void equalize_many(const Reception& reception, std::span<Sample> data,
@@ -33,6 +36,7 @@ private:
     const SignalMap& d_map;
     Equalizer d_equalizer;
     JointEqualizer d_joint_equalizer;
+    SpectralEqualizer d_spectral_equalizer;
     Samples d_residual;
     Samples d_scratch;
     Samples d_cells;

@@ -2,6 +2,7 @@
 #include "dsp/detect/detector.h"
 
 #include "dsp/support/flush_denormals.h"
+#include "dsp/support/vector_ops.h"
 
 #include <algorithm>
 
@@ -25,8 +26,7 @@ void Detector::detect(const Reception& reception)
     const float scale = 1 / d_amplitude;
     d_scaled.resize(reception.samples.size());
     d_noise.resize(reception.noise.size());
-    std::ranges::transform(reception.samples, d_scaled.begin(),
-                           [scale](Sample x) { return x * scale; });
+    copy_scaled(reception.samples, scale, d_scaled.data());
     std::ranges::transform(reception.noise, d_noise.begin(),
                            [scale](float x) { return std::max(1e-30F, x * scale * scale); });
     run({reception.symbols, d_scaled, reception.taps, d_noise, reception.exchange});

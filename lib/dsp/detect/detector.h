@@ -74,6 +74,9 @@ public:
     std::span<const Sample> estimates() const { return d_estimates; }
 
     virtual bool iterates() const { return false; }
+
+    //! Whether it can work with a rough estimate, whose taps are held.
+    virtual bool takes_held_taps() const { return false; }
     //! \param posterior the decoder's LLRs, like llr(); or none, without a decoder
     void feed_back(std::span<const float> posterior);
 

@@ -17,17 +17,24 @@ namespace gr::ngma::HWY_NAMESPACE {
 class GroupSolver
 {
 public:
-    GroupSolver(const GroupProblems& problems, int first_group)
-        : d_problems(problems),
-          d_first(first_group),
-          d_used(std::min(lanes, problems.groups - first_group))
+    explicit GroupSolver(const GroupProblems& problems) : d_problems(problems) {}
+
+    //! Takes the next vector of groups.
+    void move_to(int first_group)
     {
-        if (problems.users == 1) {
+        d_first = first_group;
+        d_used = std::min(lanes, d_problems.groups - first_group);
+        if (d_problems.users == 1) {
             combine_copies();
             return;
         }
-        form();
-        invert();
+        // Where all cells have the same noise, as in AFDM, one inverse serves all groups.
+        if (take_noise()) {
+            form();
+            invert();
+            find_filters();
+        }
+        find_residual();
     }
 
     void write_users(std::span<Sample> estimates, std::span<float> variances)
@@ -55,7 +62,8 @@ public:
                 const Complexes z = splat(signature(user, k));
                 sums[k] = add_product(sums[k], z, mean);
                 shares[k] = hn::MulAdd(
-                    prior, hn::MulAdd(z.re, d_filter[k].re, z.im * d_filter[k].im), shares[k]);
+                    prior, hn::MulAdd(z.re, d_filters[user][k].re, z.im * d_filters[user][k].im),
+                    shares[k]);
             }
         }
         for (int k = 0; k < d_problems.resources; ++k) {
@@ -103,27 +111,45 @@ private:
         std::copy_n(padded.begin(), d_used, to);
     }
 
-    // The covariance of the cells, and what the priors leave unexplained in them.
+    // Says whether it differs from that of the last groups.
+    bool take_noise()
+    {
+        bool has_changed = d_first == 0;
+        for (int a = 0; a < d_problems.resources; ++a) {
+            const Floats noise = read(d_problems.noise, a);
+            has_changed = has_changed || !hn::AllTrue(FloatTag(), hn::Eq(noise, d_noise[a]));
+            d_noise[a] = noise;
+        }
+        return has_changed;
+    }
+
+    // The covariance of the cells.
     void form()
     {
         for (int a = 0; a < d_problems.resources; ++a) {
-            d_residual[a] = read(d_problems.cells, a);
             for (int b = 0; b < d_problems.resources; ++b) {
-                Sample sum = 0;
-                for (int user = 0; user < d_problems.users; ++user) {
-                    sum += d_problems.powers[user] * signature(user, a) *
-                           std::conj(signature(user, b));
+                for (int user = 0; user < d_problems.users && d_first == 0; ++user) {
+                    d_signal[a][b] += d_problems.powers[user] * signature(user, a) *
+                                      std::conj(signature(user, b));
                 }
-                d_matrix[a][b] = splat(sum);
+                d_matrix[a][b] = splat(d_signal[a][b]);
             }
             // The floor keeps the matrix within reach of single precision.
             const Floats signal = d_matrix[a][a].re;
-            d_matrix[a][a].re = signal + hn::Max(read(d_problems.noise, a), signal * splat(1e-5F));
-            for (int user = 0; user < d_problems.users; ++user) {
-                if (signature(user, a) != Sample()) {
-                    d_residual[a] = subtract_product(d_residual[a], splat(signature(user, a)),
-                                                     read(d_problems.means, user));
-                }
+            d_matrix[a][a].re = signal + hn::Max(d_noise[a], signal * splat(1e-5F));
+        }
+    }
+
+    // What the priors leave unexplained in the cells.
+    void find_residual()
+    {
+        for (int a = 0; a < d_problems.resources; ++a) {
+            d_residual[a] = read(d_problems.cells, a);
+        }
+        for (int user = 0; user < d_problems.users; ++user) {
+            const Complexes mean = read(d_problems.means, user);
+            for (int a = 0; a < d_problems.resources; ++a) {
+                d_residual[a] = subtract_product(d_residual[a], splat(signature(user, a)), mean);
             }
         }
     }
@@ -153,72 +179,88 @@ private:
     // For one user the matrix is diagonal but for rank one, and needs no inverse.
     void combine_copies()
     {
+        Complexes* own = d_filters[0];
+        d_lone = {splat(Sample()), splat(0.0F)};
         const Complexes mean = read(d_problems.means, 0);
         for (int k = 0; k < d_problems.resources; ++k) {
-            d_filter[k] = splat(signature(0, k));
+            own[k] = splat(signature(0, k));
             if (signature(0, k) != Sample()) {
-                d_filter[k] = scale(d_filter[k],
-                                    splat(1.0F) / hn::Max(read(d_problems.noise, k), splat(1e-9F)));
+                own[k] =
+                    scale(own[k], splat(1.0F) / hn::Max(read(d_problems.noise, k), splat(1e-9F)));
                 const Complexes z = splat(signature(0, k));
-                d_lone.matched =
-                    add_conjugate_product(d_lone.matched, d_filter[k],
-                                          subtract_product(read(d_problems.cells, k), z, mean));
-                d_lone.gain =
-                    hn::MulAdd(z.re, d_filter[k].re, hn::MulAdd(z.im, d_filter[k].im, d_lone.gain));
+                d_lone.matched = add_conjugate_product(
+                    d_lone.matched, own[k], subtract_product(read(d_problems.cells, k), z, mean));
+                d_lone.gain = hn::MulAdd(z.re, own[k].re, hn::MulAdd(z.im, own[k].im, d_lone.gain));
             }
         }
         const Floats shrink =
             splat(1.0F) / hn::MulAdd(splat(d_problems.powers[0]), d_lone.gain, splat(1.0F));
         d_lone = {scale(d_lone.matched, shrink), d_lone.gain * shrink};
         for (int k = 0; k < d_problems.resources; ++k) {
-            d_filter[k] = scale(d_filter[k], shrink);
+            own[k] = scale(own[k], shrink);
         }
     }
 
-    // Leaves C^-1 z in d_filter.
-    HWY_INLINE Filtered filter(int user)
+    // C^-1 z for each user's signature z, and its gain z^H C^-1 z.
+    void find_filters()
+    {
+        for (int user = 0; user < d_problems.users; ++user) {
+            d_gains[user] = splat(0.0F);
+            for (int a = 0; a < d_problems.resources; ++a) {
+                Complexes sum = splat(Sample());
+                for (int b = 0; b < d_problems.resources; ++b) {
+                    if (signature(user, b) != Sample()) {
+                        sum = add_product(sum, d_matrix[a][b], splat(signature(user, b)));
+                    }
+                }
+                const Complexes z = splat(signature(user, a));
+                d_filters[user][a] = sum;
+                d_gains[user] = hn::MulAdd(z.re, sum.re, hn::MulAdd(z.im, sum.im, d_gains[user]));
+            }
+        }
+    }
+
+    HWY_INLINE Filtered filter(int user) const
     {
         if (d_problems.users == 1) {
             return d_lone;
         }
-        Filtered result{splat(Sample()), splat(0.0F)};
+        Complexes matched = splat(Sample());
         for (int a = 0; a < d_problems.resources; ++a) {
-            Complexes sum = splat(Sample());
-            for (int b = 0; b < d_problems.resources; ++b) {
-                if (signature(user, b) != Sample()) {
-                    sum = add_product(sum, d_matrix[a][b], splat(signature(user, b)));
-                }
-            }
-            const Complexes z = splat(signature(user, a));
-            d_filter[a] = sum;
-            result.matched = add_conjugate_product(result.matched, sum, d_residual[a]);
-            result.gain = hn::MulAdd(z.re, sum.re, hn::MulAdd(z.im, sum.im, result.gain));
+            matched = add_conjugate_product(matched, d_filters[user][a], d_residual[a]);
         }
-        return result;
+        return {matched, d_gains[user]};
     }
 
     const GroupProblems& d_problems;
-    int d_first;
-    int d_used;
+    int d_first = 0;
+    int d_used = 0;
+    Sample d_signal[most][most]{};
+    Floats d_noise[most];
     Complexes d_matrix[most][most];
     Complexes d_residual[most];
-    Complexes d_filter[most];
+    Complexes d_filters[GroupProblems::max_users][most];
+    Floats d_gains[GroupProblems::max_users];
     Filtered d_lone{splat(Sample()), splat(0.0F)};
 };
 
 void estimate_users_kernel(const GroupProblems& problems, std::span<Sample> estimates,
                            std::span<float> variances)
 {
+    GroupSolver solver(problems);
     for (int group = 0; group < problems.groups; group += lanes) {
-        GroupSolver(problems, group).write_users(estimates, variances);
+        solver.move_to(group);
+        solver.write_users(estimates, variances);
     }
 }
 
 void estimate_sums_kernel(const GroupProblems& problems, std::span<Sample> means,
                           std::span<float> variances)
 {
+    GroupSolver solver(problems);
     for (int group = 0; group < problems.groups; group += lanes) {
-        GroupSolver(problems, group).write_sums(means, variances);
+        solver.move_to(group);
+        solver.write_sums(means, variances);
     }
 }
 

@@ -10,6 +10,7 @@ namespace gr::ngma {
 //! One symbol's groups y = Z s + noise, for K x J signatures Z and a Gaussian prior on s.
 //! Each cell has its own noise, so each group has its own small matrix: one per SIMD lane.
 struct GroupProblems {
+    static constexpr int max_users = 64;
     static constexpr int max_resources = 16;
 
     int resources;

@@ -17,12 +17,13 @@ public:
           d_alphabet(map().alphabet()),
           d_turbo(options.receiver.starts_with("turbo")),
           d_damping(static_cast<float>(options.damping)),
-          d_step(options.receiver.ends_with("dense") ? make_dense_step(map())
-                                                     : make_banded_step(map()))
+          d_is_dense(options.receiver.ends_with("dense")),
+          d_step(d_is_dense ? make_dense_step(map()) : make_banded_step(map()))
     {
     }
 
     bool iterates() const override { return true; }
+    bool takes_held_taps() const override { return !d_is_dense; }
 
 private:
     void reset() override
@@ -92,6 +93,7 @@ private:
     Qam d_alphabet;
     bool d_turbo;
     float d_damping;
+    bool d_is_dense;
     std::unique_ptr<LinearStep> d_step;
     Samples d_means;
     std::vector<float> d_powers;

@@ -25,6 +25,8 @@ public:
     {
     }
 
+    bool takes_held_taps() const override { return !(d_zero_forcing || d_one_tap || d_as_printed); }
+
 private:
     void reset() override
     {

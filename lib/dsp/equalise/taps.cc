@@ -9,10 +9,12 @@
 
 namespace gr::ngma {
 
-void Taps::reshape(int symbols, int n, int first, int count)
+void Taps::reshape(int symbols, int n, int first, int count, int hold)
 {
     d_symbols = symbols;
     d_n = n;
+    d_hold = hold;
+    d_row_length = divide_up(n, hold);
     d_first = first;
     d_count = count;
     d_values.resize(std::max(d_values.size(), offset(symbols, first)));
@@ -73,7 +75,7 @@ Taps::Profile Taps::profile(int symbol) const
     for (int delay = first(); delay < end(); ++delay) {
         float moment = 0;
         for (int instant = 0; instant < instants; ++instant) {
-            moment += std::norm(row(symbol, delay)[part_start(d_n, instants, instant)]);
+            moment += std::norm(row(symbol, delay)[part_start(d_row_length, instants, instant)]);
         }
         for (float& sum : moments) {
             sum += moment / instants;
@@ -91,13 +93,19 @@ void Taps::scale(int symbol, float factor)
     }
 }
 
+bool is_cyclic(const Waveform& waveform, int taps)
+{
+    for (int k = 1; k < taps; ++k) {
+        if (!(std::norm(waveform.prefix_phase(k) - 1.0F) < 1e-14F)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 const Taps& Taps::as_cyclic(const Waveform& waveform, Taps& spare) const
 {
-    bool cyclic = true;
-    for (int k = 1; k < end(); ++k) {
-        cyclic = cyclic && std::norm(waveform.prefix_phase(k) - 1.0F) < 1e-14F;
-    }
-    if (cyclic) {
+    if (is_cyclic(waveform, end())) {
         return *this;
     }
     spare = *this;
@@ -113,7 +121,10 @@ const Taps& Taps::as_cyclic(const Waveform& waveform, Taps& spare) const
 
 void Taps::cancel(int symbol, const Sample* sent, Sample* received) const
 {
-    if (d_count > 0) {
+    if (d_count > 0 && d_hold > 1) {
+        subtract_held_convolution(received, row(symbol, d_first), d_count, d_hold, sent - d_first,
+                                  d_n);
+    } else if (d_count > 0) {
         subtract_convolution(received, row(symbol, d_first), d_count, sent - d_first, d_n);
     }
 }

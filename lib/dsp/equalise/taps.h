@@ -13,15 +13,19 @@ namespace gr::ngma {
 class Taps
 {
 public:
-    void reshape(int symbols, int n, int first, int count);
+    //! \param hold each value stands for so many samples. Only a rough estimate has more than 1,
+    //!             and only SpectralEqualizer can equalise with that
+    void reshape(int symbols, int n, int first, int count, int hold = 1);
 
     int symbols() const { return d_symbols; }
     int first() const { return d_first; }
     int end() const { return d_first + d_count; }
     int count() const { return d_count; }
+    int hold() const { return d_hold; }
+    int row_length() const { return d_row_length; }
     bool has(int delay) const { return delay >= d_first && delay < end(); }
 
-    //! h_delay[t] for the n samples after a symbol's prefix.
+    //! h_delay[t] for the n samples after a symbol's prefix, or for each run that is held.
     Sample* row(int symbol, int delay) { return &d_values[offset(symbol, delay)]; }
     const Sample* row(int symbol, int delay) const { return &d_values[offset(symbol, delay)]; }
 
@@ -47,15 +51,20 @@ public:
 private:
     std::size_t offset(std::size_t symbol, int delay) const
     {
-        return (symbol * d_count + (delay - d_first)) * d_n;
+        return (symbol * d_count + (delay - d_first)) * d_row_length;
     }
 
     int d_symbols = 0;
     int d_n = 0;
+    int d_hold = 1;
+    int d_row_length = 0;
     int d_first = 0;
     int d_count = 0;
     Samples d_values;
 };
+
+//! Whether the prefix is a plain copy of the symbol's end, as far as so many taps reach.
+bool is_cyclic(const Waveform& waveform, int taps);
 
 //! The delays from the first that any of some channels has to the last.
 struct DelayRange {

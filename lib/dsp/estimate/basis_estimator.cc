@@ -41,8 +41,16 @@ void BasisEstimator::synthesise(std::span<const Sample> weights, Taps& taps, int
     multiply_matrices(d_basis.knots(), as_floats(weights.data()), 2 * width,
                       as_floats(d_pieces.data()));
     for (int delay = taps.first(); delay < taps.end(); ++delay) {
-        join_knots(&d_pieces[delay], width, d_basis.spacing(), taps.row(symbol, delay),
-                   d_basis.length());
+        Sample* row = taps.row(symbol, delay);
+        if (taps.hold() == 1) {
+            join_knots(&d_pieces[delay], width, d_basis.spacing(), row, d_basis.length());
+            continue;
+        }
+        const float middle = 0.5F - 0.5F / static_cast<float>(taps.hold());
+        for (int piece = 0; piece < d_basis.pieces(); ++piece) {
+            const Sample* knot = &d_pieces[piece * width + delay];
+            row[piece] = knot[0] + middle * (knot[width] - knot[0]);
+        }
     }
 }
 
@@ -94,13 +102,15 @@ void BasisEstimator::refit(std::span<const Sample> samples, std::span<const Samp
     check_size("the sent samples", sent.size(), samples.size());
     check_size("the uncertainty", uncertainty.size(), fit.symbols);
     const FlushDenormals flush;
-    for (int round = 0; round < (layout().transmitters() == 1 ? data_rounds : 1); ++round) {
+    const int rounds = layout().transmitters() == 1 && !fit.is_rough() ? data_rounds : 1;
+    for (int round = 0; round < rounds; ++round) {
         measure_residuals(samples, sent, uncertainty, fit);
         d_echo_fit.step_from(d_echo_residuals, d_step);
         const float variance = step_from_data(sent, uncertainty, fit);
         add_scaled(d_step, 1, fit.weights);
         d_smoother.smooth(d_step, variance,
-                          round == 0 ? TapSmoother::Search::far_too : TapSmoother::Search::nearby,
+                          round == 0 && fit.hold == 1 ? TapSmoother::Search::far_too
+                                                      : TapSmoother::Search::nearby,
                           fit);
         fit.error = fit.parameters * variance / static_cast<float>(fit.symbols);
         fit.trim();

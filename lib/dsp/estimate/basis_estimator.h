@@ -17,6 +17,7 @@ public:
     void fit_pilots(std::span<const Sample> samples, ChannelFit& fit) override;
     void remove_leakage(std::span<const Sample> samples, ChannelFit& fit) override;
     bool follows_carrier() const override { return true; }
+    int longest_hold() const override { return d_basis.spacing(); }
     bool uses_data() const override { return true; }
     void refit(std::span<const Sample> samples, std::span<const Sample> sent,
                std::span<const float> uncertainty, ChannelFit& fit) override;

@@ -50,6 +50,12 @@ std::vector<float> visibility_of(const std::vector<std::complex<double>>& respon
     return visibility;
 }
 
+// Zero, unless the fit is rough.
+double bearable_noise(const ChannelFit& fit)
+{
+    return fit.is_rough() ? energy_of(fit.weights) / fit.symbols / fit.enough_snr : 0;
+}
+
 } // namespace
 
 float unbiased_noise(double energy, double observations, double parameters, double signal_power)
@@ -110,6 +116,7 @@ void EchoFit::predict(std::span<const Sample> weights, Samples& echoes)
 void EchoFit::start(std::span<const Sample> echoes, ChannelFit& fit)
 {
     d_spare = {};
+    fit.is_slow = false;
     d_echoes.assign(echoes.begin(), echoes.end());
     step_from(d_echoes, d_first_step);
     d_first_noise = guess_noise(fit.symbols);
@@ -121,7 +128,8 @@ void EchoFit::start(std::span<const Sample> echoes, ChannelFit& fit)
         fit.noise = guess;
         d_step = d_first_step;
         fit_once(TapSmoother::Search::narrower, quick_tolerance, fit);
-        if (fit.noise < 1.5F * guess) {
+        if (fit.noise < std::max(1.5 * guess, bearable_noise(fit))) {
+            fit.is_slow = doppler_class > d_smoother.planned_class();
             break;
         }
     }
@@ -178,7 +186,8 @@ void EchoFit::fit_once(TapSmoother::Search search, double tolerance, ChannelFit&
     const float variance = fit.noise / d_layout.pilot_energy();
     d_smoother.add_visible(d_step, 1, fit.weights);
     d_smoother.smooth(d_step, variance, search, fit);
-    solve(tolerance * variance * std::max(fit.parameters, 1.0F), fit);
+    const double negligible = fit.symbols * bearable_noise(fit) / 8;
+    solve(std::max(tolerance * variance * std::max(fit.parameters, 1.0F), negligible), fit);
     fit.noise = measure_noise(fit);
 }
 
@@ -195,7 +204,9 @@ TapSmoother::Search EchoFit::search_for(const ChannelFit& fit) const
 
 void EchoFit::settle(double tolerance, ChannelFit& fit)
 {
-    for (int round = 0; round < max_rounds; ++round) {
+    // A rough fit is done when it leaves no more than the noise, or than the signal can bear.
+    const double enough = fit.is_rough() ? std::max(1.2 * d_first_noise, bearable_noise(fit)) : 0;
+    for (int round = 0; round < max_rounds && fit.noise > enough; ++round) {
         const int old_class = fit.doppler_class;
         const float old_noise = fit.noise;
         fit_once(search_for(fit), tolerance, fit);

@@ -84,16 +84,18 @@ void Estimator::write_symbol(const ChannelFit& fit, int symbol, Taps& taps, int 
 {
     synthesise(nth(std::span(fit.weights), symbol, fit.weights.size() / fit.symbols), taps, row);
     const Waveform& waveform = *d_layout->waveform();
-    const double cycles = fit.carrier * (symbol * waveform.symbol_length() + waveform.prefix());
+    const double cycles = fit.carrier * (symbol * waveform.symbol_length() + waveform.prefix() +
+                                         (fit.hold - 1) / 2.0);
     for (int delay = taps.first(); delay < taps.end() && fit.carrier != 0; ++delay) {
-        rotate(taps.row(row, delay), cycles, fit.carrier, taps.row(row, delay), waveform.size());
+        rotate(taps.row(row, delay), cycles, fit.carrier * fit.hold, taps.row(row, delay),
+               taps.row_length());
     }
 }
 
 void Estimator::expand(const ChannelFit& fit, int skipped, Taps& taps)
 {
     taps.reshape(fit.symbols - skipped, d_layout->waveform()->size(), fit.first_tap,
-                 fit.end_tap - fit.first_tap);
+                 fit.end_tap - fit.first_tap, fit.hold);
     for (int symbol = skipped; symbol < fit.symbols; ++symbol) {
         write_symbol(fit, symbol, taps, symbol - skipped);
     }
@@ -104,7 +106,7 @@ void Estimator::cancel(const ChannelFit& fit, std::span<const Sample> sent,
                        std::span<Sample> samples)
 {
     const Waveform& waveform = *d_layout->waveform();
-    d_symbol_taps.reshape(1, waveform.size(), fit.first_tap, fit.end_tap - fit.first_tap);
+    d_symbol_taps.reshape(1, waveform.size(), fit.first_tap, fit.end_tap - fit.first_tap, fit.hold);
     for (int symbol = 0; symbol < fit.symbols; ++symbol) {
         write_symbol(fit, symbol, d_symbol_taps, 0);
         const std::size_t body = symbol * waveform.symbol_length() + waveform.prefix();

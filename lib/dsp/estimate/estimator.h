@@ -18,9 +18,15 @@ struct ChannelFit {
     float error = 0;      //!< The variance of the taps' own error, summed over them.
     float parameters = 0; //!< How many free parameters the weights hold in effect.
     int doppler_class = 0;
+    bool is_slow = false; //!< Whether a part of the link's Doppler range explained the pilots.
     //! In cycles per sample. The weights describe the taps less this shift, from the window's
     //! start.
     double carrier = 0;
+    //! If finite, the fit is rough: it is taken only as far as this ratio of signal to noise needs.
+    float enough_snr = INFINITY;
+    int hold = 1; //!< Of the taps that are made from it.
+
+    bool is_rough() const { return enough_snr < INFINITY; }
 
     double power() const;
 
@@ -53,6 +59,9 @@ public:
     virtual void remove_leakage(std::span<const Sample> /*samples*/, ChannelFit& /*fit*/) {}
 
     virtual bool follows_carrier() const { return false; }
+    //! For how many samples a rough fit's taps may be held; 1 if it makes no rough fits.
+    virtual int longest_hold() const { return 1; }
+
     virtual bool uses_data() const { return false; }
 
     //! Improves a fit with what is known of the data.

@@ -28,12 +28,11 @@ public:
         bool early_stop = true;
     };
 
-    struct Outcome {
-        bool converged; //!< Whether every parity check holds.
-        int iterations;
-    };
+    using Outcome = LdpcOutcome;
 
     explicit LdpcDecoder(const Options& options);
+
+    void set_rule(CheckRule rule) { d_options.rule = rule; }
 
     //! \param llr       n values
     //! \param info      k decided bits
@@ -43,13 +42,8 @@ public:
                    std::span<float> posterior = {}, std::span<const float> earlier = {});
 
 private:
-    void load_channel(const LdpcCode& code, std::span<const float> llr,
-                      std::span<const float> earlier);
-    void read_posteriors(const LdpcCode& code);
-
     Options d_options;
-    LdpcState d_state;
-    float d_scale = 1;
+    LdpcScratch d_scratch;
     std::vector<float> d_word; // The full codeword's LLRs, in natural order.
 };
 

@@ -5,6 +5,7 @@
 #include "dsp/support/soft_bits.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace gr::ngma {
 namespace {
@@ -39,7 +40,21 @@ void for_each_block(int bytes, int bits, const std::optional<Redundancy>& redund
     }
 }
 
-float sign_of(std::uint8_t bit) { return static_cast<float>(1 - 2 * bit); }
+float scrambled(float llr, std::uint8_t bit)
+{
+    return std::bit_cast<float>(std::bit_cast<std::uint32_t>(llr) ^ std::uint32_t{bit} << 31);
+}
+
+void pack_bits(std::span<const std::uint8_t> bits, std::span<std::uint8_t> bytes)
+{
+    for (std::size_t i = 0; i < bytes.size(); ++i) {
+        int byte = 0;
+        for (std::size_t bit = 0; bit < 8; ++bit) {
+            byte = 2 * byte + bits[8 * i + bit];
+        }
+        bytes[i] = static_cast<std::uint8_t>(byte);
+    }
+}
 
 } // namespace
 
@@ -96,42 +111,46 @@ void StreamCode::encode(int scrambler, std::span<const std::uint8_t> bytes,
 
 bool StreamCode::decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
                         std::span<float> posterior, const BitOrder& order,
-                        const std::optional<Redundancy>& redundancy, const SoftBits& earlier)
+                        const std::optional<Redundancy>& redundancy, const SoftBits& earlier,
+                        std::vector<bool>* done)
 {
     const auto mask = scrambling(scrambler, llr.size());
     const auto places = positions(order, count_of(llr), count_of(bytes));
+    std::vector<bool> own_done;
+    std::vector<bool>& converged = done != nullptr ? *done : own_done;
+    converged.resize(blocks_for(count_of(bytes)));
     d_llr.resize(places.size());
-    std::ranges::transform(places, d_llr.begin(),
-                           [&](int sent) { return llr[sent] * sign_of(mask[sent]); });
-
-    d_info.resize(8 * bytes.size());
-    d_posterior.assign(places.size(), decoded_llr);
-    bool converged = true;
-    for_each_block(count_of(bytes), count_of(places), redundancy, earlier,
-                   [&](const LdpcCode& code, int info, int coded, auto known) {
-                       const auto beliefs = std::span(d_posterior).subspan(coded, code.n());
-                       if (d_decoder
-                               .decode(code, std::span(d_llr).subspan(coded, code.n()),
-                                       std::span(d_info).subspan(info, code.k()), beliefs, known)
-                               .converged) {
-                           make_certain(beliefs);
-                       } else {
-                           converged = false;
-                       }
-                   });
-
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-        int byte = 0;
-        for (std::size_t bit = 0; bit < 8; ++bit) {
-            byte = 2 * byte + d_info[8 * i + bit];
+    if (bytes.empty()) {
+        for (const int sent : places) {
+            posterior[sent] = scrambled(decoded_llr, mask[sent]);
         }
-        bytes[i] = static_cast<std::uint8_t>(byte);
     }
-    const float* belief = d_posterior.data();
-    for (const int sent : places) {
-        posterior[sent] = *belief++ * sign_of(mask[sent]);
-    }
-    return converged;
+    std::size_t block = 0;
+    const auto decode_block = [&](const LdpcCode& code, int info, int coded, auto known) {
+        auto has_converged = converged[block++];
+        if (has_converged) {
+            return;
+        }
+        const auto own_places = places.subspan(coded, code.n());
+        std::ranges::transform(own_places, &d_llr[coded],
+                               [&](int sent) { return scrambled(llr[sent], mask[sent]); });
+        d_info.resize(code.k());
+        d_posterior.resize(code.n());
+        has_converged =
+            d_decoder
+                .decode(code, std::span(d_llr).subspan(coded, code.n()), d_info, d_posterior, known)
+                .converged;
+        if (has_converged) {
+            make_certain(d_posterior);
+        }
+        pack_bits(d_info, bytes.subspan(info / 8, code.k() / 8));
+        const float* belief = d_posterior.data();
+        for (const int sent : own_places) {
+            posterior[sent] = scrambled(*belief++, mask[sent]);
+        }
+    };
+    for_each_block(count_of(bytes), count_of(places), redundancy, earlier, decode_block);
+    return std::ranges::find(converged, false) == converged.end();
 }
 
 void StreamCode::keep_llr(int bytes, const Redundancy& redundancy, SoftBits& soft) const

@@ -23,9 +23,13 @@ public:
 
     //! Returns whether every code block converged.
     //! \param posterior the LLRs after decoding, in the order of `llr`; a header's stay
+    //! \param done      notes the blocks that converge. Their bytes and posteriors then stay
     bool decode(int scrambler, std::span<const float> llr, std::span<std::uint8_t> bytes,
                 std::span<float> posterior, const BitOrder& order = {},
-                const std::optional<Redundancy>& redundancy = {}, const SoftBits& earlier = {});
+                const std::optional<Redundancy>& redundancy = {}, const SoftBits& earlier = {},
+                std::vector<bool>* done = nullptr);
+
+    void set_rule(CheckRule rule) { d_decoder.set_rule(rule); }
 
     //! Adds the LLRs that were last decoded to those of earlier transmissions.
     void keep_llr(int bytes, const Redundancy& redundancy, SoftBits& soft) const;

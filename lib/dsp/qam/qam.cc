@@ -27,7 +27,56 @@ void mean_signs_kernel(float* values, std::size_t count)
     }
 }
 
+// Calls use(bits) with the number of an axis's bits as a constant, so that its loops unroll.
+template <typename Use>
+HWY_INLINE auto with_axis_bits(int bits, const Use& use)
+{
+    switch (bits) {
+    case 1:
+        return use(std::integral_constant<int, 1>());
+    case 2:
+        return use(std::integral_constant<int, 2>());
+    case 3:
+        return use(std::integral_constant<int, 3>());
+    default:
+        return use(std::integral_constant<int, 4>());
+    }
+}
+
+// Of the next symbols, which may be fewer than a vector.
+HWY_INLINE Observation observe_some(const Sample* symbols, const float* variances, std::size_t used)
+{
+    if (used == lanes) {
+        return observe(symbols, variances);
+    }
+    std::array<Sample, lanes> symbol_lanes{};
+    std::array<float, lanes> variance_lanes{};
+    std::copy_n(symbols, used, symbol_lanes.begin());
+    std::copy_n(variances, used, variance_lanes.begin());
+    return observe(symbol_lanes.data(), variance_lanes.data());
+}
+
 // The two axes are independent, so each is demapped as pulse amplitude modulation.
+template <int AxisBits>
+HWY_INLINE void demap_axis(Floats value, Floats precision, const float* levels, std::size_t used,
+                           std::size_t axes, float* llr)
+{
+    std::array<float, (std::size_t{1} << AxisBits) * lanes> metrics;
+    std::array<float, std::size_t{AxisBits} * lanes> found;
+    for (std::size_t label = 0; label < (1U << AxisBits); ++label) {
+        const Floats level = splat(levels[label]);
+        store((value + value - level) * level * precision, &metrics[label * lanes]);
+    }
+    for (int bit = 0; bit < AxisBits; ++bit) {
+        store(bit_llr(metrics.data(), AxisBits, bit, false), &found[bit * lanes]);
+    }
+    for (std::size_t lane = 0; lane < used; ++lane) {
+        for (std::size_t bit = 0; bit < AxisBits; ++bit) {
+            llr[(lane * AxisBits + bit) * axes] = found[bit * lanes + lane];
+        }
+    }
+}
+
 void demap_kernel(const Sample* symbols, const float* variances, std::size_t count, int axes,
                   int axis_bits, const float* levels, float* llr)
 {
@@ -39,42 +88,30 @@ void demap_kernel(const Sample* symbols, const float* variances, std::size_t cou
         store(scale(seen.value, seen.precision * splat(4 * levels[0])),
               reinterpret_cast<Sample*>(llr) + first);
     }
-    std::array<Sample, lanes> symbol_lanes{};
-    std::array<float, lanes> variance_lanes{};
-    std::array<float, lanes> llr_lanes{};
-    std::array<float, std::size_t{16} * lanes> metrics{};
-    for (; first < count; first += lanes) {
-        const std::size_t used = std::min<std::size_t>(lanes, count - first);
-        std::copy_n(symbols + first, used, symbol_lanes.begin());
-        std::copy_n(variances + first, used, variance_lanes.begin());
-        const Observation seen = observe(symbol_lanes.data(), variance_lanes.data());
-        for (int axis = 0; axis < axes; ++axis) {
-            const Floats value = axis == 0 ? seen.value.re : seen.value.im;
-            for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
-                const Floats level = splat(levels[label]);
-                store((value + value - level) * level * seen.precision, &metrics[label * lanes]);
-            }
-            for (int bit = 0; bit < axis_bits; ++bit) {
-                store(bit_llr(metrics.data(), axis_bits, bit, false), llr_lanes.data());
-                for (std::size_t lane = 0; lane < used; ++lane) {
-                    llr[(first + lane) * bits + (bit * axes + axis)] = llr_lanes[lane];
-                }
+    with_axis_bits(axis_bits, [&](auto known_bits) HWY_ATTR {
+        for (; first < count; first += lanes) {
+            const std::size_t used = std::min<std::size_t>(lanes, count - first);
+            const Observation seen = observe_some(symbols + first, variances + first, used);
+            for (int axis = 0; axis < axes; ++axis) {
+                demap_axis<known_bits>(axis == 0 ? seen.value.re : seen.value.im, seen.precision,
+                                       levels, used, axes, llr + first * bits + axis);
             }
         }
-    }
+    });
 }
 
 // The first two moments of one axis, under exp(metric) with the priors added.
-void axis_moments(Floats value, Floats precision, const float* priors, int axis_bits,
-                  const float* levels, Floats& mean, Floats& square)
+template <int AxisBits>
+HWY_INLINE void axis_moments(Floats value, Floats precision, const float* priors,
+                             const float* levels, Floats& mean, Floats& square)
 {
-    std::array<float, std::size_t{16} * lanes> metrics{};
+    std::array<float, (std::size_t{1} << AxisBits) * lanes> metrics;
     Floats best = splat(-1e30F);
-    for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
+    for (std::size_t label = 0; label < (1U << AxisBits); ++label) {
         const Floats level = splat(levels[label]);
         Floats metric = (value + value - level) * level * precision;
-        for (int bit = 0; bit < axis_bits; ++bit) {
-            if ((label >> (axis_bits - 1 - bit) & 1) != 0) {
+        for (int bit = 0; bit < AxisBits; ++bit) {
+            if ((label >> (AxisBits - 1 - bit) & 1) != 0) {
                 metric = metric - load(priors + bit * lanes);
             }
         }
@@ -82,7 +119,7 @@ void axis_moments(Floats value, Floats precision, const float* priors, int axis_
         store(metric, &metrics[label * lanes]);
     }
     Floats total = mean = square = splat(0.0F);
-    for (std::size_t label = 0; label < (1U << axis_bits); ++label) {
+    for (std::size_t label = 0; label < (1U << AxisBits); ++label) {
         const Floats weight = bounded_exp(load(&metrics[label * lanes]) - best);
         total = total + weight;
         mean = mean + weight * splat(levels[label]);
@@ -92,39 +129,46 @@ void axis_moments(Floats value, Floats precision, const float* priors, int axis_
     square = square / total;
 }
 
+template <int AxisBits>
+float posteriors(const Sample* symbols, const float* variances, const float* prior_llr,
+                 std::size_t count, int axes, const float* levels, Sample* means)
+{
+    std::array<float, std::size_t{AxisBits} * lanes> priors{};
+    std::array<Sample, lanes> mean_lanes{};
+    Floats variance = splat(0.0F);
+    for (std::size_t first = 0; first < count; first += lanes) {
+        const std::size_t used = std::min<std::size_t>(lanes, count - first);
+        const Observation seen = observe_some(symbols + first, variances + first, used);
+        Complexes both = splat(Sample());
+        for (int axis = 0; axis < axes; ++axis) {
+            for (std::size_t lane = 0; lane < used; ++lane) {
+                for (std::size_t bit = 0; bit < AxisBits; ++bit) {
+                    priors[bit * lanes + lane] =
+                        prior_llr[((first + lane) * AxisBits + bit) * axes + axis];
+                }
+            }
+            Floats& mean = axis == 0 ? both.re : both.im;
+            Floats square = splat(0.0F);
+            axis_moments<AxisBits>(axis == 0 ? seen.value.re : seen.value.im, seen.precision,
+                                   priors.data(), levels, mean, square);
+            variance = variance + hn::IfThenElseZero(hn::FirstN(FloatTag(), used),
+                                                     hn::Max(square - mean * mean, splat(0.0F)));
+        }
+        store(both, used == lanes ? means + first : mean_lanes.data());
+        if (used < lanes) {
+            std::copy_n(mean_lanes.begin(), used, means + first);
+        }
+    }
+    return sum_of(variance);
+}
+
 float posterior_kernel(const Sample* symbols, const float* variances, const float* prior_llr,
                        std::size_t count, int axes, int axis_bits, const float* levels,
                        Sample* means)
 {
-    std::array<Sample, lanes> symbol_lanes{};
-    std::array<float, lanes> variance_lanes{};
-    std::array<float, std::size_t{4} * lanes> priors{};
-    std::array<float, std::size_t{2} * lanes> moments{};
-    float variance = 0;
-    for (std::size_t first = 0; first < count; first += lanes) {
-        const std::size_t used = std::min<std::size_t>(lanes, count - first);
-        std::copy_n(symbols + first, used, symbol_lanes.begin());
-        std::copy_n(variances + first, used, variance_lanes.begin());
-        std::fill_n(means + first, used, Sample());
-        const Observation seen = observe(symbol_lanes.data(), variance_lanes.data());
-        for (int axis = 0; axis < axes; ++axis) {
-            for (std::size_t at = 0; at < used * axis_bits; ++at) {
-                priors[at % axis_bits * lanes + at / axis_bits] =
-                    prior_llr[(first * axis_bits + at) * axes + axis];
-            }
-            Floats mean = splat(0.0F);
-            Floats square = mean;
-            axis_moments(axis == 0 ? seen.value.re : seen.value.im, seen.precision, priors.data(),
-                         axis_bits, levels, mean, square);
-            store(mean, moments.data());
-            store(square - mean * mean, &moments[lanes]);
-            for (std::size_t lane = 0; lane < used; ++lane) {
-                as_floats(means + first + lane)[axis] = moments[lane];
-                variance += std::max(moments[lanes + lane], 0.0F);
-            }
-        }
-    }
-    return variance;
+    return with_axis_bits(axis_bits, [&](auto known_bits) HWY_ATTR {
+        return posteriors<known_bits>(symbols, variances, prior_llr, count, axes, levels, means);
+    });
 }
 
 } // namespace gr::ngma::HWY_NAMESPACE

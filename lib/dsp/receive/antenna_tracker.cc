@@ -5,6 +5,7 @@
 #include "dsp/support/level.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::ngma {
 namespace {
@@ -25,13 +26,36 @@ AntennaTracker::AntennaTracker(std::span<const std::unique_ptr<Estimator>> estim
 }
 
 void AntennaTracker::start(std::span<const Sample> samples, std::span<const Window> windows,
-                           float enough_snr)
+                           const Effort& effort)
 {
-    d_enough_snr = enough_snr;
+    d_enough_snr = effort.enough_snr;
     d_windows = windows;
     d_fits.resize(d_windows.size() * d_estimators.size());
+    for (ChannelFit& own : d_fits) {
+        own.enough_snr = effort.is_rough ? effort.enough_snr : INFINITY;
+        own.hold = effort.is_rough ? d_estimators[0]->longest_hold() : 1;
+    }
     d_level = copy_at_unit_power(samples, d_samples);
     d_has_refitted = false;
+}
+
+void AntennaTracker::be_exact()
+{
+    d_enough_snr = INFINITY;
+    for (ChannelFit& own : d_fits) {
+        own.enough_snr = INFINITY;
+        own.hold = 1;
+    }
+}
+
+bool AntennaTracker::is_good_enough() const
+{
+    for (std::size_t window = 0; window < d_windows.size(); ++window) {
+        if (!fit(0, window).is_rough() || noise(window) * d_enough_snr > 1.5F * power(window)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 void AntennaTracker::restore_echo(int transmitter)
@@ -102,12 +126,12 @@ void AntennaTracker::fit_pilots(std::size_t window)
         return;
     }
     // Doppler spreads each pilot into its neighbours' cells, so go round twice. After that, only
-    // those whose carrier still moves are fitted again.
+    // those whose carrier still moves are fitted again. A rough fit goes round once.
     d_residual.assign(samples.begin(), samples.end());
     for (int round = 0; round <= max_carrier_moves; ++round) {
         for (int j = 0; j < transmitters(); ++j) {
             if (round > 0) {
-                if (!move_carrier(j, window) && round > 1) {
+                if (!move_carrier(j, window) && (round > 1 || fit(j, window).is_rough())) {
                     continue;
                 }
                 restore_echo(j);
@@ -160,8 +184,59 @@ void AntennaTracker::refit(std::size_t window, std::span<const Sent> sent)
     }
 }
 
+// Up to 9 dB, the noise hides the data's leakage and what a rough fit misses.
+bool AntennaTracker::needs_exact_copy() const
+{
+    return fit(0, 0).is_rough() && power(0) > 8 * noise(0);
+}
+
+int AntennaTracker::symbols_for_noise() const
+{
+    if (!needs_exact_copy()) {
+        const bool pilots_tell =
+            fit(0, 0).is_rough() && !d_has_refitted && d_estimators[0]->layout().guards_all_data();
+        return pilots_tell ? 0 : d_windows[0].count;
+    }
+    return std::min(transmitters() == 1 && fit(0, 0).is_slow ? 1 : 4, d_windows[0].count);
+}
+
+// What a rough fit misses would pass for noise. So a copy of it is made exact, for few symbols.
+void AntennaTracker::measure_rough_noise(std::span<const Sent> sent)
+{
+    constexpr int max_rounds = 10;
+    const Window few{0, symbols_for_noise()};
+    const auto fits = std::span(d_fits).first(transmitters());
+    d_kept_fits.assign(fits.begin(), fits.end());
+    for (ChannelFit& own : fits) {
+        own.weights.resize(own.weights.size() / own.symbols * few.count);
+        own.parameters *= static_cast<float>(few.count) / static_cast<float>(own.symbols);
+        own.symbols = few.count;
+        own.hold = 1;
+    }
+    const auto all = std::exchange(d_windows, std::span(&few, 1));
+    for (int round = 0; round < max_rounds; ++round) {
+        const float before = noise(0);
+        refit(0, sent);
+        if (round > 0 && noise(0) > 0.88F * before) {
+            break;
+        }
+    }
+    d_windows = all;
+    for (int j = 0; j < transmitters(); ++j) {
+        d_kept_fits[j].noise = fits[j].noise;
+        std::swap(d_kept_fits[j], fits[j]);
+    }
+}
+
 void AntennaTracker::measure_noise(std::span<const Sent> sent)
 {
+    if (needs_exact_copy()) {
+        measure_rough_noise(sent);
+        return;
+    }
+    if (symbols_for_noise() == 0) {
+        return;
+    }
     // Wrong decisions, other transmitters and data among the echoes spoil a fit more than it knows.
     const bool is_clean = !d_has_refitted && d_estimators[0]->layout().guards_all_data();
     const Window& symbols = d_windows[0];
@@ -242,22 +317,26 @@ float AntennaTracker::observe(std::size_t window, const Window& symbols, std::sp
 {
     const int skipped = symbols.first - d_windows[window].first;
     std::ranges::copy(symbols.of(std::span(d_samples), d_symbol_length), samples.begin());
-    float variance = noise(window);
+    // The weakest transmitter needs its SNR too.
+    float floor = INFINITY;
+    for (int j = 0; j < transmitters(); ++j) {
+        const auto own = static_cast<float>(fit(j, window).power());
+        floor = hears(j, window) ? std::min(floor, own / d_enough_snr) : floor;
+    }
+    float variance = floor < INFINITY ? std::max(noise(window), floor) : noise(window);
     for (int j = 0; j < transmitters(); ++j) {
         const PilotLayout& layout = d_estimators[j]->layout();
         if (hears(j, window)) {
             const ChannelFit* own = &fit(j, window);
-            if (const auto floor = static_cast<float>(own->power()) / d_enough_snr;
-                floor > variance) {
+            if (floor > noise(window)) {
                 d_rough_fit = *own;
                 d_rough_fit.trim(floor / 2);
                 own = &d_rough_fit;
-                variance = floor;
             }
             d_estimators[j]->expand(*own, skipped, taps[j]);
             variance += fit(j, window).error * layout.data_power();
         } else {
-            taps[j].reshape(symbols.count, layout.waveform()->size(), 0, 0);
+            taps[j].reshape(symbols.count, layout.waveform()->size(), 0, 0, fit(j, window).hold);
         }
         cancel_pilots(layout, taps[j], samples);
     }

@@ -6,6 +6,15 @@
 
 namespace gr::ngma {
 
+//! How much work a frame's channel is worth.
+struct Effort {
+    //! A ratio beyond which the detector gains little. The equaliser's work grows with the SNR, so
+    //! it is then told of less, and of fewer taps.
+    float enough_snr = INFINITY;
+    //! The estimate is then only as good as that SNR needs, and its taps are held.
+    bool is_rough = false;
+};
+
 //! Every transmitter's channel to one antenna over one frame, window by window. With several
 //! transmitters, each is estimated on the samples less the others' echoes.
 class AntennaTracker
@@ -15,10 +24,14 @@ public:
     AntennaTracker(std::span<const std::unique_ptr<Estimator>> estimators, bool follows_carrier);
 
     // As for ChannelTracker. The windows must last while the frame is used.
-    void start(std::span<const Sample> samples, std::span<const Window> windows, float enough_snr);
+    void start(std::span<const Sample> samples, std::span<const Window> windows,
+               const Effort& effort);
+    void be_exact();
+    bool is_good_enough() const;
     void fit_pilots(std::size_t window);
     void refit(std::size_t window, std::span<const Sent> sent);
     bool hears(int transmitter) const;
+    int symbols_for_noise() const;
     void measure_noise(std::span<const Sent> sent);
     void write_taps(std::span<Sample> taps, int stride);
 
@@ -44,6 +57,8 @@ private:
     bool hears(int transmitter, std::size_t window) const;
     bool move_carrier(int transmitter, std::size_t window);
     void fit_and_follow(std::span<const Sample> samples, std::size_t window, double carrier);
+    bool needs_exact_copy() const;
+    void measure_rough_noise(std::span<const Sent> sent);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 
@@ -55,6 +70,7 @@ private:
     Samples d_samples;
     float d_level = 1; // Of the samples as they came.
     float d_enough_snr = INFINITY;
+    std::vector<ChannelFit> d_kept_fits;
     ChannelFit d_rough_fit;
     bool d_has_refitted = false;
 

@@ -28,6 +28,9 @@ public:
 
     virtual void fit_pilots(std::size_t /*window*/) {}
     virtual bool can_refit() const { return false; }
+
+    //! Whether the estimate is already as good as the detector can use.
+    virtual bool is_good_enough() const { return false; }
     //! \param sent for each transmitter
     virtual void refit(std::size_t /*window*/, std::span<const Sent> /*sent*/) {}
 

@@ -40,18 +40,31 @@ ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts&
     d_antennas.assign(antennas, AntennaTracker(d_estimators, follows_carrier));
 }
 
-void ChannelTracker::start(std::span<const Sample> samples, int symbols, float enough_snr)
+void ChannelTracker::start(std::span<const Sample> samples, int symbols, const Effort& effort)
 {
     d_windows = d_estimators[0]->windows(symbols);
     d_noise_floors.clear();
     d_damage.clear();
     for (std::size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
         const auto own = nth(samples, antenna, samples.size() / d_antennas.size());
-        d_antennas[antenna].start(own.first(symbols * d_symbol_length), d_windows, enough_snr);
+        d_antennas[antenna].start(own.first(symbols * d_symbol_length), d_windows, effort);
         if (d_antennas.size() > 1) {
             d_noise_floors.push_back(tone_over_rest(own, d_estimators[0]->layout().taps()));
         }
     }
+}
+
+void ChannelTracker::be_exact() { std::ranges::for_each(d_antennas, &AntennaTracker::be_exact); }
+
+bool ChannelTracker::is_good_enough() const
+{
+    return std::ranges::all_of(d_antennas, &AntennaTracker::is_good_enough);
+}
+
+int ChannelTracker::symbols_for_noise() const
+{
+    return std::ranges::max_element(d_antennas, {}, &AntennaTracker::symbols_for_noise)
+        ->symbols_for_noise();
 }
 
 void ChannelTracker::fit_pilots(std::size_t window)

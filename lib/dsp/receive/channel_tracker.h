@@ -17,10 +17,12 @@ public:
                    bool follows_carrier = false);
 
     //! Takes a frame's samples, [antenna][symbol][sample], each antenna at any level.
-    //! \param symbols    how many of them have pilots
-    //! \param enough_snr a ratio beyond which the detector gains nothing. The equaliser's work
-    //!                   grows with the SNR, so it is then told of less, and of fewer taps
-    void start(std::span<const Sample> samples, int symbols, float enough_snr = INFINITY);
+    //! \param symbols how many of them have pilots
+    void start(std::span<const Sample> samples, int symbols, const Effort& effort = {});
+
+    //! From now on, whatever the effort was. The fits stay until they are made again.
+    void be_exact();
+
     //! After start(): the share of the signal that each symbol lost to cleaning, or none.
     void expect_damage(std::span<const float> damage)
     {
@@ -30,9 +32,13 @@ public:
     std::span<const Window> windows() const override { return d_windows; }
     void fit_pilots(std::size_t window) override;
     bool can_refit() const override { return d_estimators[0]->uses_data(); }
+    bool is_good_enough() const override;
     void refit(std::size_t window, std::span<const Sent> sent) override;
     Reception reception(std::size_t window, int first_symbol) override;
     bool hears(int transmitter) const override;
+
+    //! How many of the first symbols measure_noise() needs.
+    int symbols_for_noise() const;
 
     //! Updates the first window's noise with the data, by a refit only where it must.
     void measure_noise(std::span<const Sent> sent);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/receive/frame_receiver.h"
+#include "dsp/equalise/spectral_equalizer.h"
 
 #include "dsp/frame/sounding.h"
 #include "dsp/receive/known_channel.h"
@@ -11,6 +12,34 @@
 #include <utility>
 
 namespace gr::ngma {
+namespace {
+
+// Taps that change faster than this leave SpectralEqualizer no still blocks.
+constexpr int least_hold = 8;
+// 30 dB. Beyond it, held taps are not close enough.
+constexpr float most_rough_snr = 1000;
+constexpr int hurried_passes = 3;
+
+CheckRule rule_for(const Effort& effort)
+{
+    return effort.is_rough ? CheckRule::eight_bit : CheckRule::sum_product;
+}
+
+std::ptrdiff_t arrivals(const FrameFormat& format, const FrameReceiver::Payload& payload)
+{
+    return std::ranges::count(format.unpack(payload.body), true, &ReceivedPacket::ok);
+}
+
+} // namespace
+
+// Each bit in a cell takes about 3.5 dB under fading. This is some 10 dB above what the first
+// needs.
+float enough_snr_for(const LinkConfig& config, const FrameFormat& format)
+{
+    const Section& payload = format.payload();
+    const double cells = 1.0 * payload.symbols * count_of(config.pilot_layout()->data_cells());
+    return static_cast<float>(from_db(11 + 3.5 * 8 * payload.total_bytes() / std::max(cells, 1.0)));
+}
 
 FrameReceiver::FrameReceiver(const LinkConfig& config, const LinkSettings& estimator)
     : d_codec(config),
@@ -69,12 +98,42 @@ void FrameReceiver::check_length(const FrameFormat& format, std::span<const Samp
                    d_codec.config().waveform()->symbol_length());
 }
 
+bool FrameReceiver::can_try_quickly(const Section& section)
+{
+    const LinkConfig& config = d_codec.config();
+    const Estimator& estimator = d_channel.estimator(0);
+    return estimator.longest_hold() >= least_hold && !estimator.layout().data_reaches_echoes() &&
+           detector(section).takes_held_taps() &&
+           SpectralEqualizer::suits(*config.waveform(), config.antennas(),
+                                    config.access().transmitters());
+}
+
 std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample> samples)
 {
     // 15 dB, which is 12 dB more than a header needs.
     constexpr float enough_snr = 32;
+    if (can_try_quickly(header_section(d_codec.config()))) {
+        if (auto format = try_header(samples, {enough_snr, true})) {
+            return format;
+        }
+    }
+    return try_header(samples, {enough_snr});
+}
+
+void FrameReceiver::fit_header_exactly()
+{
+    if (d_channel.antennas()[0].fit(0, 0).is_rough()) {
+        d_channel.be_exact();
+        d_channel.fit_pilots(0);
+    }
+}
+
+std::optional<FrameFormat> FrameReceiver::try_header(std::span<const Sample> samples,
+                                                     const Effort& effort)
+{
     const Section section = header_section(d_codec.config());
-    d_channel.start(samples, section.symbols, enough_snr);
+    d_channel.start(samples, section.symbols, effort);
+    d_decoder.set_rule(rule_for(effort));
     if (has_lean_frames(d_codec.config())) {
         d_loop.run({d_channel, detector(section), d_lean_header, section.window(), 1});
         return FrameFormat::parse(d_codec.config(), d_lean_header.bytes());
@@ -85,12 +144,12 @@ std::optional<FrameFormat> FrameReceiver::receive_header(std::span<const Sample>
 
 FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
                                               std::span<const Sample> samples,
-                                              std::span<const float> damage,
-                                              Neighbourhood* neighbours)
+                                              std::span<const float> damage, const Try& how)
 {
     check_length(format, samples);
     const FlushDenormals flush;
-    d_channel.start(samples, format.payload().end_symbol());
+    d_channel.start(samples, format.payload().end_symbol(), how.effort);
+    d_decoder.set_rule(rule_for(how.effort));
     if (!damage.empty()) {
         check_size("damage", damage.size(), format.symbols());
         d_channel.expect_damage(damage);
@@ -99,8 +158,9 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
     Loop::Job job = start(d_channel, format.payload(), &format.header());
     add_header(job, format);
     job.after_first_pass = [&] { measured_on_pilots = measure(); };
-    if (neighbours != nullptr) {
-        job.agree = std::bind_front(&Neighbourhood::agree, neighbours);
+    job.iterations = std::min(job.iterations, how.most_passes);
+    if (how.neighbours != nullptr) {
+        job.agree = std::bind_front(&Neighbourhood::agree, how.neighbours);
     }
     d_passes = d_loop.run(job);
 
@@ -112,17 +172,37 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
     }
     // The pilot's guard has few cells, and under Doppler data leaks into them, so the noise is
     // measured on the decoded data too. One window is enough for that.
-    if (d_channel.can_refit()) {
-        d_channel.measure_noise(d_loop.predict_sent(job, d_channel.windows().front().count));
+    if (const int symbols = d_channel.symbols_for_noise(); symbols > 0 && d_channel.can_refit()) {
+        d_channel.measure_noise(d_loop.predict_sent(job, symbols));
     }
     return {d_decoder.bytes(), measure(), port_channel};
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
                                                       std::span<const Sample> samples,
-                                                      std::span<const float> damage)
+                                                      std::span<const float> damage, Pace pace)
 {
-    return receive(format, samples, damage, nullptr);
+    const Effort rough{enough_snr_for(d_codec.config(), format), true};
+    const bool has_quick_try =
+        rough.enough_snr <= most_rough_snr && can_try_quickly(format.payload());
+    if (pace == Pace::hurried) {
+        return receive(format, samples, damage, {has_quick_try ? rough : Effort(), hurried_passes});
+    }
+    const bool starts_rough = has_quick_try && pace == Pace::quick;
+    Payload first = receive(format, samples, damage, {starts_rough ? rough : Effort()});
+    if (!has_quick_try || is_whole(format, first)) {
+        return first;
+    }
+    Payload second = receive(format, samples, damage, {starts_rough ? Effort() : rough});
+    const Payload& exact = starts_rough ? second : first;
+    const Payload& quick = starts_rough ? first : second;
+    return arrivals(format, quick) > arrivals(format, exact) ? quick : exact;
+}
+
+bool FrameReceiver::is_whole(const FrameFormat& format, const Payload& payload) const
+{
+    return d_decoder.has_all_converged() &&
+           std::ranges::all_of(format.unpack(payload.body), &ReceivedPacket::ok);
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
@@ -130,16 +210,13 @@ FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
                                                       std::span<const float> damage,
                                                       Neighbourhood& neighbours)
 {
-    const auto failures = [&](const Payload& payload) {
-        return std::ranges::count(format.unpack(payload.body), false, &ReceivedPacket::ok);
-    };
     neighbours.begin_frame(format.header());
-    Payload together = receive(format, samples, damage, &neighbours);
-    if (!neighbours.end_frame() || failures(together) == 0) {
+    Payload together = receive(format, samples, damage, {.neighbours = &neighbours});
+    if (!neighbours.end_frame() || is_whole(format, together)) {
         return together;
     }
     Payload alone = receive_payload(format, samples, damage);
-    return failures(alone) < failures(together) ? alone : together;
+    return arrivals(format, alone) > arrivals(format, together) ? alone : together;
 }
 
 FrameReceiver::Payload FrameReceiver::receive_block(const FrameFormat& format,
@@ -149,7 +226,7 @@ FrameReceiver::Payload FrameReceiver::receive_block(const FrameFormat& format,
     d_decoder.soft_bits() = std::exchange(soft, {});
     Payload payload;
     try {
-        payload = receive(format, samples, damage, nullptr);
+        payload = receive(format, samples, damage, {});
     } catch (...) {
         d_decoder.soft_bits() = {};
         throw;
@@ -166,7 +243,7 @@ FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
                                               std::span<const float> damage,
                                               Examination& examination)
 {
-    Payload payload = receive(format, samples, damage, nullptr);
+    Payload payload = receive(format, samples, damage, {});
     const FlushDenormals flush;
     Loop::Job job = job_for(d_channel, format.payload());
     add_header(job, format);
@@ -221,6 +298,7 @@ Bytes FrameReceiver::receive_with_known_channel(const FrameFormat& format,
     KnownChannel channel(detector(format.payload()).shape(), config.antennas(),
                          config.access().layouts());
     channel.start(samples, taps, config.settings().channel_taps, variances);
+    d_decoder.set_rule(CheckRule::sum_product);
     d_loop.run(start(channel, format.payload(), &format.header()));
     return d_decoder.bytes();
 }

@@ -11,6 +11,9 @@ namespace gr::ngma {
 
 class Neighbourhood;
 
+//! The ratio of signal to noise beyond which this frame's payload hardly ever fails.
+float enough_snr_for(const LinkConfig& config, const FrameFormat& format);
+
 //! Runs the loop on the header or the payload of a live link's frame.
 //! Samples are a synchronised frame's symbols from the header on, [antenna][symbol][sample], each
 //! antenna at any level.
@@ -23,6 +26,14 @@ public:
         Samples port_channel{};            //!< If the frame ends in a sounding.
     };
 
+    //! A frame may get two tries. The quick one has a rough estimate and SpectralEqualizer, and is
+    //! enough for most. The exact one follows if a CRC fails, so the quick one loses no packet.
+    enum class Pace : std::uint8_t {
+        quick,
+        thorough, //!< The exact try comes first, for a display. The same packets arrive.
+        hurried,  //!< One try only, of few passes.
+    };
+
     explicit FrameReceiver(const LinkConfig& config) : FrameReceiver(config, config.settings()) {}
     //! With the estimator that other settings name.
     FrameReceiver(const LinkConfig& config, const LinkSettings& estimator);
@@ -30,7 +41,7 @@ public:
     std::optional<FrameFormat> receive_header(std::span<const Sample> samples);
     //! \param damage for each symbol, the share of its signal that cleaning took; or none
     Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
-                            std::span<const float> damage = {});
+                            std::span<const float> damage = {}, Pace pace = Pace::quick);
     //! With the neighbours' beliefs, and again without if that may save a packet.
     Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
                             std::span<const float> damage, Neighbourhood& neighbours);
@@ -49,6 +60,9 @@ public:
     Bytes receive_with_known_channel(const FrameFormat& format, std::span<const Sample> samples,
                                      std::span<const Sample> taps, float noise);
 
+    //! Replaces the header's rough fit by an exact one.
+    void fit_header_exactly();
+
     // Of what was last received.
     std::span<const Sample> estimates(const FrameFormat& format)
     {
@@ -61,8 +75,16 @@ private:
     Loop::Job start(ChannelSource& channel, const Section& section,
                     const FrameHeader* header = nullptr);
     void check_length(const FrameFormat& format, std::span<const Sample> samples) const;
+    struct Try {
+        Effort effort{};
+        int most_passes = max_receiver_iterations;
+        Neighbourhood* neighbours = nullptr;
+    };
+    bool can_try_quickly(const Section& section);
+    std::optional<FrameFormat> try_header(std::span<const Sample> samples, const Effort& effort);
     Payload receive(const FrameFormat& format, std::span<const Sample> samples,
-                    std::span<const float> damage, Neighbourhood* neighbours);
+                    std::span<const float> damage, const Try& how);
+    bool is_whole(const FrameFormat& format, const Payload& payload) const;
     Loop::Job job_for(ChannelSource& channel, const Section& section);
     void add_header(Loop::Job& job, const FrameFormat& format);
     std::vector<Measurement> measure();

@@ -35,7 +35,8 @@ bool refits(const Loop::Job& job, int pass)
     }
     // An iterating detector gets two passes from each estimate.
     const int spacing = job.detector.iterates() ? 2 : 1;
-    return (pass - 1) % spacing == 0 && (pass - 1) / spacing < job.refinements;
+    return (pass - 1) % spacing == 0 && (pass - 1) / spacing < job.refinements &&
+           !job.channel.is_good_enough();
 }
 
 } // namespace
@@ -107,7 +108,21 @@ std::span<const Sent> Loop::predict_sent(const Job& job, int symbols)
 {
     const Waveform& waveform = job.signal->waveform();
     const std::size_t n = waveform.size();
-    const int end = job.symbols.first + job.symbols.count;
+    Window mapped = job.symbols;
+    std::span<const float> llr = job.decoder.posterior();
+    if (const int wanted = std::max(symbols - mapped.first, 0);
+        wanted == 0 || (wanted < mapped.count && job.signal->maps_symbols_apart())) {
+        mapped.count = wanted;
+        d_first_llr.clear();
+        const auto& stream_bits = job.detector.shape().stream_bits;
+        for (int stream = 0; stream < count_of(stream_bits); ++stream) {
+            const auto own = mapped.count * std::size_t{1} * stream_bits[stream];
+            std::ranges::copy(job.detector.stream_of(llr, stream).first(own),
+                              std::back_inserter(d_first_llr));
+        }
+        llr = d_first_llr;
+    }
+    const int end = mapped.first + mapped.count;
     d_cells.resize(end * n);
     const std::span cells(d_cells);
     d_sent.resize(job.detector.shape().transmitters);
@@ -117,8 +132,9 @@ std::span<const Sent> Loop::predict_sent(const Job& job, int symbols)
         }
         Sent& sent = d_sent[transmitter];
         const float variance =
-            job.signal->soft_map(transmitter, job.decoder.posterior(), job.detector.stream_gains(),
-                                 job.symbols.of(cells, n));
+            mapped.count == 0 ? 0
+                              : job.signal->soft_map(transmitter, llr, job.detector.stream_gains(),
+                                                     mapped.of(cells, n));
         sent.variances.assign(job.symbols.first, 0.0F);
         sent.variances.resize(end, variance);
         sent.samples.resize(static_cast<std::size_t>(symbols) * waveform.symbol_length());

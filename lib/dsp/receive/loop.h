@@ -38,6 +38,7 @@ public:
 private:
     void pass_over(const Job& job, bool first, bool refit);
 
+    std::vector<float> d_first_llr;
     Samples d_cells;
     std::vector<Sent> d_sent;
 };

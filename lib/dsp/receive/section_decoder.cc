@@ -13,6 +13,7 @@ void SectionDecoder::start(const Section& section, std::span<const std::uint8_t>
     d_bytes.assign(section.total_bytes(), 0);
     d_posterior.assign(section.total_bits(), 0.0F);
     d_converged.assign(section.streams(), false);
+    d_converged_blocks.assign(section.streams(), {});
     section.for_header_bits([&](int i, int position) {
         d_posterior[position] = header_bits[i] != 0 ? -decoded_llr : decoded_llr;
     });
@@ -31,10 +32,11 @@ bool SectionDecoder::decode(const Detector& detector)
                 turn == Detector::Turn::never ||
                 d_code.decode(d_section.first_scrambler + stream, llr,
                               nth_of_sizes(std::span(d_bytes), d_section.stream_bytes, stream),
-                              posterior, d_section.order, d_section.redundancy, d_soft_bits);
+                              posterior, d_section.order, d_section.redundancy, d_soft_bits,
+                              &d_converged_blocks[stream]);
         }
     }
-    return std::ranges::find(d_converged, false) == d_converged.end();
+    return has_all_converged();
 }
 
 void SectionDecoder::keep_llr()
@@ -48,6 +50,11 @@ void SectionDecoder::give_up(int stream)
 {
     std::ranges::fill(d_section.bits_of(std::span(d_posterior), stream), decoded_llr);
     d_converged[stream] = true;
+}
+
+bool SectionDecoder::has_all_converged() const
+{
+    return std::ranges::find(d_converged, false) == d_converged.end();
 }
 
 bool SectionDecoder::has_any_converged() const

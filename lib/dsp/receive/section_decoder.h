@@ -15,6 +15,8 @@ public:
 
     //! \param header_bits of a lean header that lies among the section's
     void start(const Section& section, std::span<const std::uint8_t> header_bits);
+    void set_rule(CheckRule rule) { d_code.set_rule(rule); }
+
     bool decode(const Detector& detector) override;
     std::span<const float> posterior() const override { return d_posterior; }
     void give_up(int stream) override;
@@ -22,6 +24,7 @@ public:
     //! Zeros, which fail their CRC, for a stream that was never decoded.
     const Bytes& bytes() const { return d_bytes; }
     bool has_any_converged() const;
+    bool has_all_converged() const;
 
     //! Of a two-way link's block, which decode() adds to what it is given.
     SoftBits& soft_bits() { return d_soft_bits; }
@@ -35,6 +38,7 @@ private:
     Bytes d_bytes;
     std::vector<float> d_posterior;
     std::vector<bool> d_converged; // By stream.
+    std::vector<std::vector<bool>> d_converged_blocks;
 };
 
 } // namespace gr::ngma

@@ -60,15 +60,8 @@ std::span<T> nth(std::span<T> items, std::size_t index, std::size_t size)
     return items.subspan(index * size, size);
 }
 
-inline double mean_power(std::span<const Sample> samples)
-{
-    // transform_reduce may reorder the sum, and so vectorises.
-    const double energy =
-        std::transform_reduce(samples.begin(), samples.end(), 0.0, std::plus(), [](Sample sample) {
-            return std::norm(std::complex<double>(sample));
-        });
-    return samples.empty() ? 0.0 : energy / static_cast<double>(samples.size());
-}
+//! In double precision, so that no float overflows it.
+double mean_power(std::span<const Sample> samples);
 
 inline double energy_of(std::span<const Sample> samples)
 {

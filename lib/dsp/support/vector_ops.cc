@@ -81,6 +81,52 @@ void subtract_convolution_kernel(Sample* total, const Sample* taps, int tap_coun
     }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+template <int Vectors>
+HWY_INLINE void subtract_filtered(Sample* total, const Sample* taps, std::ptrdiff_t stride,
+                                  int tap_count, const Sample* in)
+{
+    Floats by_real[Vectors];
+    Floats by_imag[Vectors];
+    std::fill_n(by_real, Vectors, splat(0.0F));
+    std::fill_n(by_imag, Vectors, splat(0.0F));
+    for (std::ptrdiff_t l = 0; l < tap_count; ++l) {
+        const Complexes tap = splat(taps[l * stride]);
+        for (int v = 0; v < Vectors; ++v) {
+            const Floats values = load(as_floats(in - l + v * pairs));
+            by_real[v] = hn::MulAdd(tap.re, values, by_real[v]);
+            by_imag[v] = hn::MulAdd(tap.im, values, by_imag[v]);
+        }
+    }
+    for (int v = 0; v < Vectors; ++v) {
+        float* to = as_floats(total + v * pairs);
+        store(load(to) - join(by_real[v], by_imag[v]), to);
+    }
+}
+#endif
+
+void subtract_held_convolution_kernel(Sample* total, const Sample* taps, int tap_count, int hold,
+                                      const Sample* in, int count)
+{
+    const std::ptrdiff_t pieces = divide_up(count, hold);
+    for (int t = 0; t < count; ++taps) {
+        const int end = std::min(t + hold, count);
+#if HWY_TARGET != HWY_SCALAR
+        for (; t + 4 * pairs <= end; t += 4 * pairs) {
+            subtract_filtered<4>(total + t, taps, pieces, tap_count, in + t);
+        }
+        for (; t + pairs <= end; t += pairs) {
+            subtract_filtered<1>(total + t, taps, pieces, tap_count, in + t);
+        }
+#endif
+        for (; t < end; ++t) {
+            for (std::ptrdiff_t l = 0; l < tap_count; ++l) {
+                total[t] -= taps[l * pieces] * in[t - l];
+            }
+        }
+    }
+}
+
 void add_conjugate_products_kernel(Sample* total, const Sample* a, const Sample* b, int count)
 {
     int i = 0;
@@ -227,6 +273,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ngma {
 
 HWY_EXPORT(subtract_convolution_kernel);
+HWY_EXPORT(subtract_held_convolution_kernel);
 HWY_EXPORT(add_conjugate_products_kernel);
 HWY_EXPORT(rotate_kernel);
 HWY_EXPORT(correlate_kernel);
@@ -239,19 +286,17 @@ void subtract_convolution(Sample* total, const Sample* taps, int tap_count, cons
     HWY_DYNAMIC_DISPATCH(subtract_convolution_kernel)(total, taps, tap_count, in, count);
 }
 
-void add_scaled(std::span<Sample> total, double factor, std::span<const Sample> values)
-{
-    const auto single = static_cast<float>(factor);
-    for (std::size_t i = 0; i < total.size(); ++i) {
-        total[i] += single * values[i];
-    }
-}
-
 double real_product(std::span<const Sample> a, std::span<const Sample> b)
 {
     float sum = 0;
     volk_32f_x2_dot_prod_32f(&sum, as_floats(a.data()), as_floats(b.data()), 2 * a.size());
     return sum;
+}
+
+void subtract_held_convolution(Sample* total, const Sample* taps, int tap_count, int hold,
+                               const Sample* in, int count)
+{
+    HWY_DYNAMIC_DISPATCH(subtract_held_convolution_kernel)(total, taps, tap_count, hold, in, count);
 }
 
 void add_conjugate_products(Sample* total, const Sample* a, const Sample* b, int count)

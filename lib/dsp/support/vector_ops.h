@@ -10,6 +10,22 @@ namespace gr::ngma {
 void subtract_convolution(Sample* total, const Sample* taps, int tap_count, const Sample* in,
                           int count);
 
+//! The same, where each tap of a row is held for `hold` samples.
+void subtract_held_convolution(Sample* total, const Sample* taps, int tap_count, int hold,
+                               const Sample* in, int count);
+
+//! out[i] = factor in[i]. May work in place.
+void copy_scaled(std::span<const Sample> in, float factor, Sample* out);
+
+//! x becomes y - image conj(y), where y = x - dc.
+void remove_dc_and_image(std::span<Sample> samples, Sample dc, Sample image);
+
+//! Copies, with zeros for parts that are NaN or not below the limit.
+void copy_below(std::span<const Sample> in, float limit, Sample* out);
+
+//! Whether any real or imaginary part's square is above this.
+bool has_part_above(std::span<const Sample> samples, float square);
+
 //! total[i] += factor values[i]
 void add_scaled(std::span<Sample> total, double factor, std::span<const Sample> values);
 

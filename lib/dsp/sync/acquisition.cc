@@ -181,14 +181,17 @@ Acquisition::Peak Acquisition::strongest_echo(double frequency)
     constexpr int counted = 6;
     Peak best;
     double most = 0;
-    for (int alias = -max_alias; alias <= max_alias; ++alias) {
+    for (int turn = 0; turn <= 2 * max_alias; ++turn) {
+        const int alias = turn % 2 == 0 ? turn / 2 : -(turn + 1) / 2;
         if (std::abs(frequency + static_cast<double>(alias) / segment) > searched_offset) {
             continue;
         }
         correlate_parts(alias);
+        // The best window holds at least the highest echo, so most need no sorting.
+        const double highest = 0.999 * std::ranges::max(d_profile);
         for (int first = 0; first + echo_reach <= count_of(d_profile); first += echo_reach / 4) {
             const auto lags = std::span(d_profile).subspan(first, echo_reach);
-            if (std::reduce(lags.begin(), lags.end()) <= most) {
+            if (std::reduce(lags.begin(), lags.end()) <= std::max(most, highest)) {
                 continue;
             }
             std::array<double, counted> strongest{};

@@ -3,6 +3,7 @@
 
 #include "dsp/settings/setting.h"
 #include "dsp/support/numeric.h"
+#include "dsp/support/vector_ops.h"
 
 #include <algorithm>
 
@@ -27,11 +28,8 @@ void append_finite(std::span<const Sample> samples, Samples& out)
 {
     // Powers of such values, summed over a frame, still fit a float.
     constexpr float largest = 1e12F;
-    out.insert(out.end(), samples.begin(), samples.end());
-    float* values = as_floats(std::span(out).last(samples.size()).data());
-    for (std::size_t i = 0; i < 2 * samples.size(); ++i) {
-        values[i] = std::abs(values[i]) < largest ? values[i] : 0.0F;
-    }
+    out.resize(out.size() + samples.size());
+    copy_below(samples, largest, std::span(out).last(samples.size()).data());
 }
 
 } // namespace

@@ -22,17 +22,6 @@ float loudest_of(const PilotLayout& layout)
     return std::max(40.0F, 8 * std::norm(peak));
 }
 
-// A loud sample has half its power in one of its parts, and that is quicker to look for.
-bool may_have_any_above(std::span<const Sample> samples, float power)
-{
-    const float* parts = as_floats(samples.data());
-    int above = 0;
-    for (std::size_t i = 0; i < 2 * samples.size(); ++i) {
-        above += parts[i] * parts[i] > 0.49F * power ? 1 : 0;
-    }
-    return above > 0;
-}
-
 } // namespace
 
 // The level must outlast the silence around an impulse pilot, which is twice the taps.
@@ -64,7 +53,8 @@ std::size_t ClickBlanker::pass(std::span<const Sample> samples, bool ended, Samp
     const std::size_t start = out.size();
     for (auto rest = samples; !rest.empty(); rest = samples.subspan(out.size() - start)) {
         auto quiet = rest.first(std::min(rest.size(), d_block - d_unfinished_block.size()));
-        if (may_have_any_above(quiet, d_loudest * d_level)) {
+        // A loud sample has half its power in one of its parts, and that is quicker to look for.
+        if (has_part_above(quiet, 0.49F * d_loudest * d_level)) {
             quiet = {quiet.begin(), std::ranges::find_if(quiet, is_loud)};
         }
         if (quiet.empty()) {

@@ -24,13 +24,43 @@ void EchoCentring::expect(const FrameHeader& header)
     waveform.modulate(d_cells, std::span(d_sent).subspan(2UL * taps(), length));
 }
 
-EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
-                                               Estimator& estimator, const ChannelFit* fit)
+// Returns the samples' level.
+double EchoCentring::take(std::span<const Sample> samples, const Estimator& estimator)
 {
     const int length = d_codec.config().waveform()->symbol_length();
     const Window window = estimator.windows(count_of(samples) / length).front();
     const double level = copy_at_unit_power(samples, d_samples);
     d_samples.resize(static_cast<std::size_t>(window.count) * length);
+    return level;
+}
+
+std::optional<double> EchoCentring::small_correction(std::span<const Sample> samples,
+                                                     Estimator& estimator, const ChannelFit& fit)
+{
+    d_fit = fit;
+    const auto found = if_all_is_well(estimator, take(samples, estimator));
+    return found ? std::optional(found->frequency) : std::nullopt;
+}
+
+// Mostly the pilot alone shows that, and the dearer fit to the header is spared. Below 13 dB the
+// noise hides what a better carrier would gain, so it moves only a little.
+std::optional<EchoCentring::Correction> EchoCentring::if_all_is_well(Estimator& estimator,
+                                                                     double level)
+{
+    Correction found = correction_for(estimator, level);
+    const double small = 0.25 * estimator.layout().usable_doppler();
+    const bool is_noisy = found.unexplained > 0.05 * level * level;
+    if (d_has_strays || found.delay != 0 || !(is_noisy || std::abs(found.frequency) < small)) {
+        return std::nullopt;
+    }
+    found.frequency = std::clamp(found.frequency, -small, small);
+    return found;
+}
+
+EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
+                                               Estimator& estimator, const ChannelFit* fit)
+{
+    const double level = take(samples, estimator);
     if (fit != nullptr) {
         d_fit = *fit;
     } else {
@@ -40,19 +70,10 @@ EchoCentring::Correction EchoCentring::measure(std::span<const Sample> samples,
     if (has_lean_frames(d_codec.config())) {
         return from_pilots(estimator, level);
     }
-    if (fit != nullptr) {
-        // Mostly the pilot alone shows that all is well, and the dearer fit to the header is
-        // spared. Below 13 dB the noise hides what a better carrier would gain, so it moves only a
-        // little.
-        Correction rough = correction_for(estimator, level);
-        const double small = 0.25 * estimator.layout().usable_doppler();
-        const bool is_noisy = rough.unexplained > 0.05 * level * level;
-        if (!d_has_strays && rough.delay == 0 && (is_noisy || std::abs(rough.frequency) < small)) {
-            rough.frequency = std::clamp(rough.frequency, -small, small);
-            return rough;
-        }
+    if (const auto found = fit != nullptr ? if_all_is_well(estimator, level) : std::nullopt) {
+        return *found;
     }
-    d_no_uncertainty.resize(window.count);
+    d_no_uncertainty.resize(d_fit.symbols);
     estimator.refit(d_samples, sent(), d_no_uncertainty, d_fit);
     return correction_for(estimator, level);
 }
@@ -124,6 +145,9 @@ double EchoCentring::find_stray_echoes(const PilotLayout& layout, double unexpla
     // Noise passes 14 times its mean power once in a million tries. A path 30 dB down does no harm.
     const double least =
         std::max(14 * unexplained / (samples * d_sent_power), 1e-3 * d_fit.power());
+    // On its own taps, a rough fit may leave this much.
+    const double misfit = d_fit.power() / d_fit.enough_snr / 2;
+    const double to_power = std::pow(samples * d_sent_power, -2);
     // In steps of half a subcarrier, as far as a path lies when the carrier is on the other end.
     const auto steps = static_cast<int>(std::ceil(4.2 * layout.usable_doppler() * samples));
 
@@ -140,11 +164,11 @@ double EchoCentring::find_stray_echoes(const PilotLayout& layout, double unexpla
             }
         }
         for (int i = 0; i < delays(); ++i) {
-            const double power = std::norm(d_sums[i]) / std::pow(samples * d_sent_power, 2);
-            d_profile[i] = power > least ? std::max(d_profile[i], power) : d_profile[i];
-            if (power > std::max(least, strongest)) {
-                strongest = power;
-                its_doppler = doppler;
+            const double power = std::norm(d_sums[i]) * to_power;
+            if (power > least && (power > misfit || i < taps() || i >= 2 * taps())) {
+                d_profile[i] = std::max(d_profile[i], power);
+                its_doppler = power > strongest ? doppler : its_doppler;
+                strongest = std::max(strongest, power);
             }
         }
     }

@@ -29,7 +29,13 @@ public:
     Correction measure(std::span<const Sample> samples, Estimator& estimator,
                        const ChannelFit* fit);
 
+    //! The carrier's correction, if the fit shows that it is small and that nothing else is needed.
+    std::optional<double> small_correction(std::span<const Sample> samples, Estimator& estimator,
+                                           const ChannelFit& fit);
+
 private:
+    double take(std::span<const Sample> samples, const Estimator& estimator);
+    std::optional<Correction> if_all_is_well(Estimator& estimator, double level);
     Correction correction_for(Estimator& estimator, double level);
     Correction from_pilots(Estimator& estimator, double level);
     int best_delay(double unexplained) const;

@@ -69,8 +69,7 @@ void FrameReader::read_piece(SymbolSampler& sampler, const Damage& damage, Estim
     for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
         const auto own =
             nth(std::span(d_frame.samples), antenna, d_frame.samples.size() / d_frame.antennas);
-        std::ranges::transform(nth(std::span(d_piece_samples), antenna, length), &own[start],
-                               [gain = d_gain](Sample sample) { return sample * gain; });
+        copy_scaled(nth(std::span(d_piece_samples), antenna, length), d_gain, &own[start]);
     }
     d_lock = d_lock.after(static_cast<double>(length));
     ++d_piece;

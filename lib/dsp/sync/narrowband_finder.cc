@@ -97,6 +97,19 @@ float NarrowbandFinder::level()
     return *middle / std::numbers::ln2_v<float>;
 }
 
+// Whether the median is so high that no bin can be a seed. Counting is quicker than finding it.
+bool NarrowbandFinder::is_even() const
+{
+    const float highest = std::reduce(d_powers.begin(), d_powers.end(), 0.0F,
+                                      [](float a, float b) { return std::max(a, b); });
+    const float least_median = std::numbers::ln2_v<float> * highest / d_seed;
+    int below = 0;
+    for (int place = d_reach - d_flat_half; place <= d_reach + d_flat_half; place += 2) {
+        below += d_powers[place] <= least_median ? 1 : 0;
+    }
+    return 2 * below < d_flat_half;
+}
+
 NarrowbandFinder::Finding NarrowbandFinder::examine(std::span<const Sample> stretch)
 {
     transform(stretch);
@@ -104,6 +117,10 @@ NarrowbandFinder::Finding NarrowbandFinder::examine(std::span<const Sample> stre
     const float total = std::reduce(d_powers.begin(), d_powers.end(), 1e-37F);
     // The window halves a constant, and spreads a third of its power to the next bins.
     Finding found{2.0F * d_bins[d_reach], 1.5F * d_powers[d_reach] / total};
+    d_taken.assign(places, 0.0F);
+    if (is_even()) {
+        return found;
+    }
     const float own = level();
     const auto goes_on = [&](int place, int step) {
         return std::min(place, place + step) >= 0 && std::max(place, place + step) < places &&
@@ -115,7 +132,6 @@ NarrowbandFinder::Finding NarrowbandFinder::examine(std::span<const Sample> stre
         d_taken[place] = std::clamp(1 - own / d_powers[place], 1e-6F, most_taken);
         found.damage += std::abs(place - d_reach) <= d_flat_half ? d_taken[place] : 0;
     };
-    d_taken.assign(places, 0.0F);
     for (int seed = 0; seed < places; ++seed) {
         if (d_powers[seed] <= d_seed * own) {
             continue;

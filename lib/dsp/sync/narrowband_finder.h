@@ -33,6 +33,7 @@ private:
     int bin_of(int place) const { return (place + size() - d_reach) % size(); }
     void transform(std::span<const Sample> stretch);
     float level();
+    bool is_even() const;
 
     std::vector<float> d_window;
     Fft d_fft;

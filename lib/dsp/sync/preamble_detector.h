@@ -38,30 +38,35 @@ public:
     std::int64_t symbols_seen() const { return d_tests * stride; }
 
 private:
+    static constexpr std::size_t per_segment = preamble::segment_length / stride;
+    static constexpr std::size_t most_tests = 256;
+
+    //! One part of the products, summed over each stride, each segment and each preamble's length.
+    //! The first two start with what the next test needs of the past.
     struct Sums {
-        std::complex<double> product;
-        double variance = 0;
+        std::array<double, per_segment + most_tests> strides{};
+        std::array<double, per_segment*(preamble::segments - 1) + most_tests> segments{};
+        std::array<double, most_tests> totals{};
+
+        void add_up(std::size_t tests, bool follows_signs);
     };
-
-    static constexpr int per_segment = preamble::segment_length / stride;
-    static constexpr int kept = per_segment * (preamble::segments - 1);
-
     struct Branch {
-        std::array<Sums, per_segment> strides{};
-        std::array<Sums, kept> segments{};
+        Sums real;
+        Sums imag;
+        Sums variance;
 
-        //! Over a preamble's length, up to and with the latest stride.
-        Sums add(const Sums& latest, std::size_t newest);
+        //! Of two runs of samples that are a segment apart, from this test on.
+        void multiply(const Sample* now, const Sample* earlier, std::size_t first,
+                      std::size_t tests);
     };
-    using Stride = std::array<Sample, stride>;
-    using Latest = std::array<Sums, max_antennas>;
+    using Segments = std::array<std::array<Sample, preamble::segment_length>, max_antennas>;
 
-    Latest multiply(std::span<const Sample> symbols, std::size_t first);
-    void test(const Latest& latest, std::deque<Detection>& detections);
+    void multiply(std::span<const Sample> symbols, std::size_t first, std::size_t tests);
+    void test(std::size_t index, double statistic, std::deque<Detection>& detections);
 
     double d_threshold;
     std::int64_t d_tests = 0;
-    std::array<std::array<Sample, preamble::segment_length>, max_antennas> d_recent{};
+    Segments d_recent{};
     Decorrelator d_decorrelator;
     std::vector<Branch> d_branches;
     double d_peak = 0;

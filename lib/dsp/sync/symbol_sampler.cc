@@ -76,16 +76,18 @@ void SymbolSampler::read_antenna(int antenna, const Lock& lock, std::span<Sample
     const Sample dc = lock.dc[antenna];
     const std::int64_t first = whole(lock.position) - d_filter.half_width();
     const std::int64_t last = needed_for(lock, symbols.size());
-    d_corrected.assign(last - first, Sample());
-    const std::int64_t known_end = std::min({last, limit, end()});
-    for (std::int64_t at = std::max(first, d_start); at < known_end; ++at) {
-        d_corrected[at - first] = kept[at - d_start] - dc;
+    // Zeros stand for samples that have gone, or have not come.
+    const std::int64_t known_first = std::clamp(d_start, first, last);
+    const std::int64_t known_end = std::clamp(std::min(limit, end()), known_first, last);
+    d_corrected.assign(known_first - first, Sample());
+    if (known_first < known_end) {
+        const auto known = std::span(kept).subspan(known_first - d_start, known_end - known_first);
+        d_corrected.insert(d_corrected.end(), known.begin(), known.end());
     }
-    if (const Sample image = lock.image[antenna]; image != Sample()) {
-        for (Sample& sample : d_corrected) {
-            sample -= image * std::conj(sample);
-        }
+    if (const Sample image = lock.image[antenna]; image != Sample() || dc != Sample()) {
+        remove_dc_and_image(std::span(d_corrected).subspan(known_first - first), dc, image);
     }
+    d_corrected.resize(last - first);
     const double lead = lock.position - static_cast<double>(first);
     if (lock.frequency != 0 || lock.phase != 0) {
         rotate(d_corrected.data(), lock.frequency * lead - lock.phase, -lock.frequency,

@@ -160,7 +160,9 @@ std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Dete
         return std::nullopt;
     }
     ++d_counts.frames;
-    lock = centred(lock, format->header());
+    // Up to 18 dB, a rough fit shows all that could harm a frame.
+    constexpr float most_rough_snr = 64;
+    lock = centred(lock, format->header(), enough_snr_for(d_config, *format) < most_rough_snr);
     d_last_frequency = lock.frequency;
     const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
     return FrameReader(d_config, std::move(*format), lock, found->burst_position,
@@ -203,15 +205,22 @@ std::optional<FrameFormat> Synchronizer::retry_header(Lock& lock, double coarse_
     return std::nullopt;
 }
 
-Lock Synchronizer::centred(Lock lock, const FrameHeader& header)
+Lock Synchronizer::centred(Lock lock, const FrameHeader& header, bool may_be_rough)
 {
     if (d_config.access().transmitters() > 1) {
         return lock;
     }
     d_centring.expect(header);
-    const ChannelTracker& channel = d_header_receiver.channel();
-    auto correction = d_centring.measure(clearest_header(), *steering(),
-                                         &channel.antennas()[d_clearest_branch].fit(0, 0));
+    const ChannelFit& fit = d_header_receiver.channel().antennas()[d_clearest_branch].fit(0, 0);
+    if (may_be_rough && fit.is_rough() && fit.is_slow && !header.is_lean && lock.dc == Lock().dc) {
+        if (const auto frequency =
+                d_centring.small_correction(clearest_header(), *steering(), fit)) {
+            lock.frequency += *frequency / lock.step;
+            return lock;
+        }
+    }
+    d_header_receiver.fit_header_exactly();
+    auto correction = d_centring.measure(clearest_header(), *steering(), &fit);
     drop_false_dc(lock, correction);
     const Lock first = lock;
     const bool has_settled = settle(lock, correction);

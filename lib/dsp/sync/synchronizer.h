@@ -52,7 +52,7 @@ private:
     std::optional<FrameReader> open_next_frame();
     std::optional<FrameFormat> read_header(const Lock& lock);
     std::optional<FrameFormat> retry_header(Lock& lock, double coarse_frequency);
-    Lock centred(Lock lock, const FrameHeader& header);
+    Lock centred(Lock lock, const FrameHeader& header, bool may_be_rough = false);
     void try_last_carrier(Lock& lock, EchoCentring::Correction& correction);
     EchoCentring::Correction measure_at(Lock& lock);
     bool settle(Lock& lock, EchoCentring::Correction& correction);

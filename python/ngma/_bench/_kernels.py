@@ -108,10 +108,16 @@ def equalisation() -> tuple[Work, Work]:
     return _banded(n), counting(symbols * n, dense)
 
 
-def decoding(k: int = 1365, n: int = 2048) -> tuple[Work, None]:
+def decoding(k: int, n: int) -> tuple[Work, Work]:
     code, words = Ldpc(k, n), (1 << 17) // n
     llr = 2 + noise(words * n).real.reshape(words, -1).copy()
-    return counting(words * k, lambda: code.decode_soft(llr, 8, early_stop=False), 60), None
+
+    def with_rule(algorithm: str) -> Work:
+        return counting(
+            words * k, lambda: code.decode_soft(llr, 8, algorithm, early_stop=False), 100
+        )
+
+    return with_rule("8-bit"), with_rule("sum-product")
 
 
 def _numpy_mpa(codebook: Codebook, cells: NDArray[Any], variance: float) -> NDArray[Any]:

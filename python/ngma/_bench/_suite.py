@@ -54,9 +54,17 @@ CASES: dict[str, Case | ReceiverCase] = {
     "modulator": Case("AFDM modulator", "fft_vcc and prefixer", _kernels.modulation),
     "equalizer": Case("Equaliser, N = 128, 6 taps", "dense in NumPy", _kernels.equalisation),
     "channel": Case("Channel emulator, EVA", "selective_fading_model", _kernels.emulation),
-    "ldpc": Case("LDPC (1365, 2048), 8 iterations", "", _kernels.decoding, "bits"),
+    "ldpc": Case(
+        "LDPC (1365, 2048), 8 iterations",
+        "16-bit sum-product",
+        lambda: _kernels.decoding(1365, 2048),
+        "bits",
+    ),
     "long-ldpc": Case(
-        "LDPC (8448, 12672), 8 iterations", "", lambda: _kernels.decoding(8448, 12672), "bits"
+        "LDPC (8448, 12672), 8 iterations",
+        "16-bit sum-product",
+        lambda: _kernels.decoding(8448, 12672),
+        "bits",
     ),
     "mpa": Case("MPA, 4 x 6, 5 iterations", "batched in NumPy", _kernels.detection),
 }

@@ -202,8 +202,9 @@ void bind_blocks(py::module_& module)
         .def("counts", &cooperative_receiver::counts);
 
     BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
-        .def(py::init(&synchronizer::make), "config"_a,
-             "false_alarm_probability"_a = default_false_alarm_probability)
+        .def(py::init(py::overload_cast<const LinkConfig&, double, bool>(&synchronizer::make)),
+             "config"_a, "false_alarm_probability"_a = default_false_alarm_probability,
+             "live"_a = false)
         .def("counts", &synchronizer::counts);
 
     BlockClass<channel_emulator>(module, "channel_emulator",

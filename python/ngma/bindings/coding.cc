@@ -81,7 +81,7 @@ void bind_ldpc(py::module_& module)
                 return decode(code, llr, {iterations, check_rule_named(algorithm)}, false).bits;
             },
             "llr"_a, "iterations"_a = default_ldpc_iterations, "algorithm"_a = "sum-product",
-            "LLRs (..., n) to bits (..., k). The algorithm may be 'min-sum' too.")
+            "LLRs (..., n) to bits (..., k). The algorithm may be 'min-sum' or '8-bit' too.")
         .def(
             "decode_soft",
             [](const LdpcCode& code, const Array<float>& llr, int iterations,

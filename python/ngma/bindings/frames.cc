@@ -310,6 +310,8 @@ void bind_records(py::module_& module)
                       "The total length of those gaps.")
         .def_readonly("blanked_samples", &SyncCounts::blanked_samples,
                       "Clicks that became zeros, over all antennas.")
+        .def_readonly("hurried_frames", &SyncCounts::hurried_frames,
+                      "Those that came while a live receiver was behind.")
         .def_readonly("filtered_samples", &SyncCounts::filtered_samples,
                       "Those that narrowband interference was taken out of.");
 }

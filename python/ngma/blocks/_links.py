@@ -140,6 +140,7 @@ class receiver(gr.hier_block2):
     With `collect`, `packets()` yields them too, and the flowgraph waits for them to be taken.
     The ports "cells" and "delay_doppler" feed displays.
     With `sensing`, a sensor publishes "paths" and "map".
+    `live` is for a radio: while over 0.1 s of input is waiting, it gives up sooner on weak frames.
     Of precoded RSMA it gets only the packets of `user`, and "port_channel" reports each sounding.
     """
 
@@ -150,11 +151,12 @@ class receiver(gr.hier_block2):
         *,
         collect: bool = False,
         sensing: bool = False,
+        live: bool = False,
     ) -> None:
         config = config if user is None else config.replace(user=user)
         inputs = gr.io_signature(config.antennas, config.antennas, gr.sizeof_gr_complex)
         super().__init__("ngma_receiver", inputs, gr.io_signature(0, 0, 0))
-        self._synchronizer = _native.synchronizer(config)
+        self._synchronizer = _native.synchronizer(config, live=live)
         self._deframer = _native.deframer(config, collect)
         loop = _native.iterative_receiver(config)
         self._stages = (self._synchronizer, loop, self._deframer)

@@ -21,7 +21,7 @@ from ._channel_options import (
 )
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._radio_options import refuse_options
-from ._receiving import Reassembler, finish, reassemblers, user_path, user_rows
+from ._receiving import Reassembler, finish, flush, reassemblers, user_path, user_rows
 from ._reliable_link import OPTIONS as RELIABLE_OPTIONS
 from ._reliable_link import add_reliable_options, run_reliable
 from ._running import Run
@@ -101,6 +101,10 @@ def _carry(
             flowgraph.connect((channel, antenna), (sink, antenna))
         if config.settings["sounding_interval"]:
             flowgraph.msg_connect(sink, "port_channel", sources[0], "port_channel")
+    if not config.settings["sounding_interval"]:
+        # Long buffers save waking threads. They would make a sounding's report old, though.
+        for block in (*sources, *channels):
+            block.set_min_output_buffer(1 << 17)
     counter = blocks.null_sink(gr.sizeof_gr_complex)
     flowgraph.connect(channels[0], counter)
 
@@ -111,7 +115,7 @@ def _carry(
     wrong = 0
     with Run(flowgraph, status, stopping) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
-        for packet in running.packets(*sinks):
+        for packet in running.packets(*sinks, after_each_batch=lambda: flush(arrivals)):
             arrival = arrivals[packet.user]
             arrival.add(packet)
             if (data := packet.data) is not None:

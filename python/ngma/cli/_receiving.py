@@ -29,6 +29,7 @@ class UserFile:
         self.path, self._stopping = path, stopping
         self._stream: Stream | None = None
         self._size = 0
+        self._unwritten: list[bytes] = []  # They end at the size.
 
     def _opened(self) -> Stream:
         self._stream = self._stream or Stream.writing(self.path, self._stopping)
@@ -36,6 +37,7 @@ class UserFile:
 
     def extend_to(self, size: int) -> None:
         """With zeros."""
+        self.flush()
         stream = self._opened()
         if size > self._size and stream.seekable():
             with naming(self.path):
@@ -47,6 +49,10 @@ class UserFile:
 
     def write_at(self, offset: int, data: bytes) -> bool:
         """False where a pipe has passed that place."""
+        if offset == self._size:
+            self._unwritten.append(data)
+            self._size += len(data)
+            return True
         self.extend_to(offset)
         stream = self._opened()
         if stream.seekable():
@@ -56,6 +62,13 @@ class UserFile:
         stream.write_all(data)
         self._size = max(self._size, offset + len(data))
         return True
+
+    def flush(self) -> None:
+        if data := b"".join(self._unwritten):
+            self._unwritten.clear()
+            if (stream := self._opened()).seekable():
+                stream.seek(self._size - len(data))
+            stream.write_all(data)
 
     def close(self) -> None:
         if self._stream:
@@ -175,6 +188,10 @@ class Reassembler:
                 gaps.append({"offset": hole.offset, "bytes": hole.size})
         return gaps
 
+    def flush(self) -> None:
+        if self._file:
+            self._file.flush()
+
     def finish(self, anything_arrived: bool) -> None:
         """An earlier file gives way only to data, or to the news that this user sent none."""
         if self._file:
@@ -225,6 +242,11 @@ def reassemblers(
             raise ValueError(f"{file.path} cannot be written; --out must be a folder for files")
         stack.callback(file.close)
     return {user: Reassembler(file, packet_bytes) for user, file in files.items()}
+
+
+def flush(arrivals: dict[int, Reassembler]) -> None:
+    for arrival in arrivals.values():
+        arrival.flush()
 
 
 def finish(arrivals: dict[int, Reassembler]) -> list[dict[str, Any]]:

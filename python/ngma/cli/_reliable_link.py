@@ -70,6 +70,7 @@ class _Transfer:
         if missing := index - self.arrival.packets:
             self.arrival.skip(missing, missing * self._size)
         self.arrival.append(Arrival(delivery.data, *measured))
+        self.arrival.flush()
         self.wrong += not self.message.matches(index, delivery.data)
 
     def end(self) -> None:

@@ -16,6 +16,8 @@ from .. import Packet, receiver, transmitter
 from ._terminal import StatusLine
 
 POLL_S = 0.05
+# Waking for each packet would cost more than decoding it, so a few are left to gather.
+GATHER_S, FULL_BATCH = 0.005, 1000
 
 
 class Run:
@@ -70,13 +72,15 @@ class Run:
             self._attend()
             time.sleep(POLL_S)
 
-    def packets(self, *sources: receiver) -> Iterator[Packet]:
+    def packets(self, *sources: receiver, after_each_batch: Callable[[], None]) -> Iterator[Packet]:
         unfinished = deque(sources)
         while unfinished:
             source = unfinished.popleft()
             if (packets := source.receive(POLL_S)) is not None:
                 unfinished.append(source)
                 yield from packets
+                after_each_batch()
+                time.sleep(GATHER_S if len(packets) < FULL_BATCH else 0)
             self._attend()
 
     def _interrupt(self, *_signal: object) -> None:

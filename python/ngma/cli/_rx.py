@@ -9,7 +9,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import LinkConfig, receiver
+from .. import LinkConfig, Packet, receiver
 from .._text import table
 from ..io._port_reports import ReportWriter
 from . import _inspecting
@@ -17,7 +17,7 @@ from ._arguments import whole_number
 from ._hint import explain
 from ._link_options import DEFAULT_PACKET_BYTES
 from ._radio_options import refuse_options
-from ._receiving import finish, reassemblers, user_path, user_rows
+from ._receiving import finish, flush, reassemblers, user_path, user_rows
 from ._running import Run
 from ._sending import refuse_to_overwrite
 from ._sources import Source, add_source_options, open_source
@@ -87,7 +87,12 @@ def _receive(
 ) -> dict[str, Any]:
     if arguments.report and not source.config.plan:
         raise ValueError(f"--report is {arguments.report}; it needs --access rsma")
-    sink = receiver(source.config, users[0] if source.config.plan else None, collect=True)
+    sink = receiver(
+        source.config,
+        users[0] if source.config.plan else None,
+        collect=True,
+        live=bool(source.radio),
+    )
     flowgraph = gr.top_block()
     reporter = ReportWriter(arguments.report) if arguments.report else None
     if reporter:
@@ -101,22 +106,23 @@ def _receive(
     arrivals = reassemblers(
         users, arguments.out, min(size, source.config.max_packet_bytes), stopping, stack
     )
-    latest, first_time = "", None
+    latest: Packet | None = None
+    first_time = None
 
     def status() -> str:
         counts = sink.counts()
         return (
             f"{counts.frames} frames, {sum(a.packets_ok for a in arrivals.values())} packets ok, "
             f"{sum(a.packets_lost for a in arrivals.values())} lost, "
-            f"{counts.overflows} overflows{latest}"
+            f"{counts.overflows} overflows"
+            + (f", SNR {latest.snr_db:.1f} dB, offset {latest.cfo_hz:.0f} Hz" if latest else "")
         )
 
     with Run(flowgraph, status, stopping) as running:
-        for packet in running.packets(sink):
-            if packet.user in arrivals:
-                arrivals[packet.user].add(packet)
-                latest = f", SNR {packet.snr_db:.1f} dB, offset {packet.cfo_hz:.0f} Hz"
-                source.excerpt.is_wanted &= packet.data is None
+        for packet in running.packets(sink, after_each_batch=lambda: flush(arrivals)):
+            if arrival := arrivals.get(packet.user):
+                arrival.add(latest := packet)
+                source.excerpt.is_wanted &= not arrival.packets_ok
                 first_time = first_time or packet.rx_time
 
     counts = sink.counts()
@@ -125,6 +131,7 @@ def _receive(
         "packets_ok": sum(arrival.packets_ok for arrival in arrivals.values()),
         "preambles": counts.preambles,
         "overflows": counts.overflows,
+        "hurried_frames": counts.hurried_frames,
         "missing_samples": counts.missing_samples,
         "blanked_samples": counts.blanked_samples,
         "filtered_samples": counts.filtered_samples,
@@ -150,6 +157,11 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
         lines.append("No sounding arrived, so there is no report: send with --sounding-interval.")
     if fields["overflows"]:
         lines.append(f"{fields['overflows']} overflows lost {fields['missing_samples']} samples.")
+    if fields["hurried_frames"]:
+        lines.append(
+            f"The computer fell behind, so {fields['hurried_frames']} frames got fewer passes. "
+            "A lower --sample-rate needs less of it."
+        )
     if fields["blanked_samples"] or fields["filtered_samples"]:
         lines.append(
             f"Against interference, {fields['blanked_samples']} samples were blanked and "

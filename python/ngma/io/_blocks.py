@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ._samples import Samples
+from ._samples import CHUNK_SAMPLES, Samples
 from ._wav import SoundWriter
 from ._writing import RecordingWriter
 
@@ -50,7 +50,9 @@ class RecordingSource(FileBlock):
         self._chunks = iter(chunks)
         self._rest: Samples = np.zeros((channels, 0), np.complex64)
         for channel in range(channels):
-            self.set_min_output_buffer(channel, 1 << 16)
+            self.set_min_output_buffer(channel, 4 * CHUNK_SAMPLES)
+        # A call into Python costs as much as copying many thousands of samples.
+        self.set_min_noutput_items(CHUNK_SAMPLES)
 
     def _transfer(self, ports: list[Samples]) -> int:
         if not self._rest.size:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Samples = NDArray[np.complex64]
 Component = np.dtype[Any]  # The type of a real or an imaginary part.
 
-CHUNK_SAMPLES = 1 << 15
+CHUNK_SAMPLES = 1 << 17
 # SigMF's names, with "cs16" as SoapySDR and "sc16" as UHD spell them.
 FORMAT_NAME = re.compile(r"(?:c([fius])|([fsu])c)(8|16|32|64)(?:_([lb])e)?")
 NUMPY_NAMES = {"complex64": "cf32", "complex128": "cf64", "cfile": "cf32"}
