@@ -1,21 +1,34 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The block error rate of LDPC (1365, 2048) with QPSK on AWGN, beside Sionna's."""
+"""The block error rate of LDPC with QPSK on AWGN, for each of the decoder's algorithms."""
 
-from typing import Any
+import numpy as np
+from gnuradio import ngma
 
-from gnuradio.ngma import sim
+# Eb/N0 in dB. For the first code, Sionna has 0.84, 0.146 and 1.6e-3 with 20 flooding iterations.
+CASES = [
+    (1365, 2048, 20, (1.5, 2.0, 2.5), 20_000),
+    (8448, 12672, 8, (1.7, 1.8, 1.9, 2.0, 2.1), 1000),
+]
+BATCH = 200
 
-# Eb/N0 in dB, and Sionna's rate with 20 flooding iterations.
-SIONNA = {1.5: 0.84, 2.0: 0.146, 2.5: 1.6e-3}
 
-
-def main() -> None:
-    code: dict[str, Any] = {"code_k": 1365, "code_n": 2048, "ldpc_iterations": 20}
-    result = sim.run("single", channel="awgn", ebn0_db=list(SIONNA), frames=20_000, **code)
-    print("Eb/N0  Sionna  ours")
-    for point in result.points:
-        print(f"{point.ebn0_db:5} {SIONNA[point.ebn0_db]:7} {point.bler:8.2g}")
+def error_rate(
+    code: ngma.Ldpc, iterations: int, algorithm: str, ebn0_db: float, blocks: int
+) -> float:
+    """Every algorithm meets the same bits and noise."""
+    rng, failures = np.random.default_rng(0), 0
+    mean = 4 * code.k / code.n * 10 ** (ebn0_db / 10)
+    for _ in range(blocks // BATCH):
+        bits = rng.integers(0, 2, (BATCH, code.k))
+        noise = np.sqrt(2 * mean) * rng.standard_normal((BATCH, code.n), np.float32)
+        llr = np.where(code.encode(bits), -mean, mean) + noise
+        failures += int((code.decode(llr, iterations, algorithm) != bits).any(axis=1).sum())
+    return failures / blocks
 
 
 if __name__ == "__main__":
-    main()
+    for k, n, most, points_db, count in CASES:
+        print(f"({k}, {n}), {most} iterations, at", *points_db, "dB")
+        for name in ("sum-product", "8-bit", "min-sum"):
+            rates = (error_rate(ngma.Ldpc(k, n), most, name, own, count) for own in points_db)
+            print(name, *(f"{rate:.2g}" for rate in rates), sep=" | ", flush=True)

@@ -27,6 +27,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['Off', 'On']
     hide: part
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: in
@@ -63,7 +70,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.receiver(${config}, ${user}, sensing=${sensing})
+    make: ngma.receiver(${config}, ${user}, sensing=${sensing}, live=${live})
 
 documentation: |-
     Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
@@ -91,5 +98,9 @@ documentation: |-
     Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
 
     Sensing: looks for the paths of a frame in each 0.2 s, on a thread of its own.
+
+    Live: for a radio, whose samples cannot wait. While more than 0.1 s of them are waiting in the
+    source's buffer, weak frames are given up sooner, and the log says so. Leave it off for a
+    recording, which then decodes the same on any computer.
 
 file_format: 1

@@ -13,6 +13,13 @@ parameters:
     dtype: real
     default: 1e-4
     hide: part
+-   id: live
+    label: Live
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: in
@@ -30,7 +37,7 @@ asserts:
 
 templates:
     imports: from gnuradio import ngma
-    make: ngma.synchronizer(${config}, ${false_alarm_probability})
+    make: ngma.synchronizer(${config}, ${false_alarm_probability}, ${live})
 
 documentation: |-
     Finds frames, reads their headers, and removes DC and the carrier and clock offsets. Frames
@@ -46,5 +53,9 @@ documentation: |-
 
     False Alarms: the chance that noise passes one test of the detector, whatever its level. A
     false alarm costs only time.
+
+    Live: for a radio, whose samples cannot wait. While more than 0.1 s of them are waiting in the
+    source's buffer, weak frames are given up sooner, and the log says so. Leave it off for a
+    recording, which then decodes the same on any computer.
 
 file_format: 1

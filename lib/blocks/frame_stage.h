@@ -24,7 +24,7 @@ public:
     {
         const std::size_t at_hand = std::ranges::min(available);
         std::size_t taken = 0;
-        return this->deliver_while(room, outputs, [&](int written) {
+        const int count = this->deliver_while(room, outputs, [&](int written) {
             const bool takes = !is_full() && taken < at_hand;
             if (takes) {
                 taken += gather(taken, at_hand - taken, inputs);
@@ -34,6 +34,10 @@ public:
             }
             return takes || this->has_output();
         });
+        if (taken > 0) {
+            start_pending();
+        }
+        return count;
     }
 
 protected:
@@ -54,6 +58,7 @@ protected:
 
     // A stage may post nothing in process(), and finish the frame later with its carried_tags().
     virtual bool has_pending() const { return false; }
+    virtual void start_pending() {}
     virtual bool is_full() const { return false; }
     //! \param idle there is nothing else to do, so it may wait a moment
     virtual void finish_pending(bool /*idle*/) {}

@@ -6,6 +6,7 @@
 #include "dsp/estimate/delay_doppler.h"
 #include "dsp/receive/frame_receiver.h"
 #include "dsp/receive/neighbourhood.h"
+#include "dsp/support/append.h"
 
 #include <chrono>
 #include <deque>
@@ -42,6 +43,7 @@ public:
     // then waits for this block's threads, and they for Python.
     bool stop() override
     {
+        start_pending();
         for (const Job& job : d_jobs) {
             if (job.result.wait_for(0s) == std::future_status::timeout) {
                 job.result.wait();
@@ -73,6 +75,7 @@ private:
         return this->frame_samples(format);
     }
     bool has_pending() const override { return !d_jobs.empty(); }
+    void start_pending() override { std::ranges::for_each(d_workers, &Worker<Result>::wake); }
     // With its next frame at hand, a worker need not sleep while the others' frames leave.
     bool is_full() const override { return d_jobs.size() == 8 * d_receivers.size(); }
 
@@ -87,7 +90,7 @@ private:
         Samples samples;
         for (int antenna = 0; antenna < this->config().antennas(); ++antenna) {
             const auto own = this->template input<Sample>(antenna);
-            samples.insert(samples.end(), own.begin(), own.end());
+            append_samples(samples, own);
         }
         auto task = [this, turn, format, own = std::move(samples),
                      damage = damage_in(description, format), cells = wants(d_cells_port),

@@ -136,7 +136,7 @@ protected:
     int deliver_while(int room, gr_vector_void_star& outputs, const Step& step)
     {
         using Clock = std::chrono::steady_clock;
-        const auto deadline = Clock::now() + std::chrono::milliseconds(1);
+        const auto deadline = Clock::now() + std::chrono::milliseconds(2);
         int written = deliver(room, outputs);
         for (bool goes_on = true; goes_on && !has_output();) {
             goes_on = step(written) && Clock::now() < deadline;

@@ -14,15 +14,15 @@ template <typename Result>
 class Worker
 {
 public:
+    //! It may not begin before wake(), so that it is woken once for many tasks.
     template <typename Task>
     std::future<Result> start(Task task)
     {
-        std::unique_lock lock(d_mutex);
-        auto result = d_tasks.emplace_back(std::move(task)).get_future();
-        lock.unlock();
-        d_changed.notify_one();
-        return result;
+        const std::scoped_lock lock(d_mutex);
+        return d_tasks.emplace_back(std::move(task)).get_future();
     }
+
+    void wake() { d_changed.notify_one(); }
 
     Worker() = default;
     Worker(const Worker&) = delete;

@@ -19,7 +19,7 @@ def every_kernel():
             results[name, algorithm] = ngma.Mpa(
                 ngma.Codebook.named(name), algorithm=algorithm
             ).detect(cells, 0.3)
-    for algorithm in ("sum-product", "min-sum"):
+    for algorithm in ("sum-product", "min-sum", "8-bit"):
         results["ldpc", algorithm] = (
             ngma.Ldpc(100, 192).decode_soft(1 + cells.real.ravel(), 2, algorithm).llr
         )

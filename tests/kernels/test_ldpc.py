@@ -62,7 +62,11 @@ def test_every_lifting_size_meets_its_parity_checks(graph, info_columns, rows, r
         assert_array_equal(code.decode(awgn_llr(rng, code, info, 10)), info)
 
 
-@given(st.integers(8, 8448), st.floats(0.05, 0.85), st.sampled_from(["sum-product", "min-sum"]))
+@given(
+    st.integers(8, 8448),
+    st.floats(0.05, 0.85),
+    st.sampled_from(["sum-product", "min-sum", "8-bit"]),
+)
 def test_any_size_decodes_at_high_snr(k, rate, algorithm):
     rng = np.random.default_rng(k)
     code = ngma.Ldpc(k, int(k / rate) + 12)
@@ -80,6 +84,21 @@ def test_the_block_error_rate_is_the_manuals(rng, each_instruction_set):
         for ebn0_db in (2, 1.9)
     )
     assert ours <= most < handicapped
+
+
+@pytest.mark.parametrize(
+    ("k", "n", "ebn0_db"),
+    [(1365, 2048, 1.8), (8448, 12672, 1.55), (832, 2304, 0.6), (4000, 4600, 3.3)],
+)
+def test_eight_bits_lose_under_a_fifth_of_a_decibel(k, n, ebn0_db, rng):
+    code = ngma.Ldpc(k, n)
+    bits = rng.integers(0, 2, (400, k))
+    exact, coarse = (
+        (code.decode(awgn_llr(rng, code, bits, own_db), algorithm=name) != bits).any(axis=1).sum()
+        for name, own_db in [("sum-product", ebn0_db), ("8-bit", ebn0_db + 0.2)]
+    )
+    assert coarse < exact
+    assert exact > 20
 
 
 @pytest.mark.parametrize(("k", "n"), [(100, 104), (1000, 1010), (8, 9), (8448, 8500)])

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/detect/group_solver.h"
 
+#include "dsp/support/simd_targets.h"
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -89,7 +91,7 @@ private:
     HWY_INLINE auto read(std::span<const T> rows, int row) const -> decltype(load(rows.data()))
     {
         const T* from = &rows[row * d_problems.groups + d_first];
-        if (d_used == lanes) {
+        if (d_used >= lanes) {
             return load(from);
         }
         std::array<T, lanes> padded;
@@ -102,7 +104,7 @@ private:
     HWY_INLINE void write(Vector value, std::span<T> rows, int row) const
     {
         T* to = &rows[row * d_problems.groups + d_first];
-        if (d_used == lanes) {
+        if (d_used >= lanes) {
             store(value, to);
             return;
         }

@@ -184,10 +184,10 @@ void AntennaTracker::refit(std::size_t window, std::span<const Sent> sent)
     }
 }
 
-// Up to 9 dB, the noise hides the data's leakage and what a rough fit misses.
+// The noise hides what a rough fit misses up to 9 dB, and up to 15 dB once data has improved it.
 bool AntennaTracker::needs_exact_copy() const
 {
-    return fit(0, 0).is_rough() && power(0) > 8 * noise(0);
+    return fit(0, 0).is_rough() && power(0) > (d_has_refitted ? 32.0F : 8.0F) * noise(0);
 }
 
 int AntennaTracker::symbols_for_noise() const
@@ -203,7 +203,7 @@ int AntennaTracker::symbols_for_noise() const
 // What a rough fit misses would pass for noise. So a copy of it is made exact, for few symbols.
 void AntennaTracker::measure_rough_noise(std::span<const Sent> sent)
 {
-    constexpr int max_rounds = 10;
+    const int max_rounds = transmitters() == 1 ? 10 : 4;
     const Window few{0, symbols_for_noise()};
     const auto fits = std::span(d_fits).first(transmitters());
     d_kept_fits.assign(fits.begin(), fits.end());

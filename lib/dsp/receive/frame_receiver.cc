@@ -243,7 +243,9 @@ FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
                                               std::span<const float> damage,
                                               Examination& examination)
 {
+    const Bytes body = receive_payload(format, samples, damage).body;
     Payload payload = receive(format, samples, damage, {});
+    payload.body = body;
     const FlushDenormals flush;
     Loop::Job job = job_for(d_channel, format.payload());
     add_header(job, format);

@@ -35,6 +35,10 @@ HWY_INLINE Floats bounded(Floats value, float limit)
 
 //! One complex number per lane.
 struct Complexes {
+    // GCC would build its own constructors for the plain processor, which cannot call NEON's.
+    HWY_INLINE Complexes() {}
+    HWY_INLINE Complexes(Floats real, Floats imag) : re(real), im(imag) {}
+
     Floats re;
     Floats im;
 };

@@ -2,6 +2,7 @@
 #include "dsp/sync/click_blanker.h"
 
 #include "dsp/pilots/pilot_layout.h"
+#include "dsp/support/append.h"
 #include "dsp/support/numeric.h"
 #include "dsp/support/vector_ops.h"
 
@@ -40,7 +41,7 @@ void ClickBlanker::push(std::span<const Sample> samples, bool ended, Samples& ou
         d_held.assign(rest.begin(), rest.end());
         return;
     }
-    d_held.insert(d_held.end(), samples.begin(), samples.end());
+    append_samples(d_held, samples);
     const auto passed = static_cast<std::ptrdiff_t>(pass(d_held, ended, out, damage));
     d_held.erase(d_held.begin(), d_held.begin() + passed);
 }
@@ -69,7 +70,7 @@ std::size_t ClickBlanker::pass(std::span<const Sample> samples, bool ended, Samp
                 ++d_blanked;
             }
         } else {
-            out.insert(out.end(), quiet.begin(), quiet.end());
+            append_samples(out, quiet);
         }
         follow_level(std::span(out).last(std::max<std::size_t>(quiet.size(), 1)));
     }
@@ -91,7 +92,7 @@ void ClickBlanker::follow_level(std::span<const Sample> samples)
 {
     d_position += std::ssize(samples);
     if (samples.size() < d_block) {
-        d_unfinished_block.insert(d_unfinished_block.end(), samples.begin(), samples.end());
+        append_samples(d_unfinished_block, samples);
         samples = d_unfinished_block;
     }
     if (samples.size() == d_block) {

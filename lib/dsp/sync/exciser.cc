@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/exciser.h"
 
+#include "dsp/support/append.h"
 #include "dsp/support/numeric.h"
 
 #include <algorithm>
@@ -76,7 +77,7 @@ void Exciser::push(std::span<const Sample> samples, bool ended, Samples& out, Da
 void Exciser::release(Samples& out)
 {
     const auto held = std::span(d_recent).first(2 * d_hop + d_filled).last(d_held);
-    out.insert(out.end(), held.begin(), held.end());
+    append_samples(out, held);
     d_held = 0;
 }
 

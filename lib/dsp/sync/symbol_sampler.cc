@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sync/symbol_sampler.h"
 
+#include "dsp/support/append.h"
 #include "dsp/support/pulse.h"
 #include "dsp/support/vector_ops.h"
 
@@ -41,8 +42,7 @@ SymbolSampler::SymbolSampler(const LinkConfig& config)
 void SymbolSampler::append(std::span<const std::span<const Sample>> samples)
 {
     for (int antenna = 0; antenna < antennas(); ++antenna) {
-        d_samples[antenna].insert(d_samples[antenna].end(), samples[antenna].begin(),
-                                  samples[antenna].end());
+        append_samples(d_samples[antenna], samples[antenna]);
     }
 }
 
@@ -82,7 +82,7 @@ void SymbolSampler::read_antenna(int antenna, const Lock& lock, std::span<Sample
     d_corrected.assign(known_first - first, Sample());
     if (known_first < known_end) {
         const auto known = std::span(kept).subspan(known_first - d_start, known_end - known_first);
-        d_corrected.insert(d_corrected.end(), known.begin(), known.end());
+        append_samples(d_corrected, known);
     }
     if (const Sample image = lock.image[antenna]; image != Sample() || dc != Sample()) {
         remove_dc_and_image(std::span(d_corrected).subspan(known_first - first), dc, image);

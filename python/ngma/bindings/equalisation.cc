@@ -3,6 +3,8 @@
 #include "module.h"
 #include "parts.h"
 
+#include "dsp/equalise/equalizer.h"
+#include "dsp/equalise/spectral_equalizer.h"
 #include "dsp/equalise/stream_equalizer.h"
 #include "dsp/receive/frame_estimator.h"
 #include "dsp/support/numeric.h"
@@ -24,6 +26,31 @@ py::tuple equalize(Guarded<StreamEqualizer>& equalizer, const Array<Sample>& sam
         kernel.equalize(items(samples), items(taps), width, items(symbol_noise), writable(cells),
                         writable(variances));
     });
+    return py::make_tuple(cells, variances);
+}
+
+// One symbol: samples (antennas, prefix + n), and taps (antennas, transmitters, prefix + n, taps).
+py::tuple equalize_spectrally(const std::shared_ptr<Waveform>& waveform,
+                              const Array<Sample>& samples, const Array<Sample>& taps,
+                              const std::vector<float>& powers, float noise)
+{
+    const py::ssize_t length = present("waveform", waveform)->symbol_length();
+    const py::ssize_t antennas = samples.size() / length;
+    check_size("taps",
+               leading_axes("taps", taps, {antennas, std::ssize(powers), length, any_size}).size(),
+               0);
+    const int width = checked_tap_count(*waveform, static_cast<int>(taps.shape(3)));
+    if (!SpectralEqualizer::suits(*waveform, static_cast<int>(antennas), count_of(powers))) {
+        refuse("the quick equaliser needs a cyclic prefix, and one antenna or one transmitter");
+    }
+    std::vector<Taps> channels(antennas * powers.size());
+    for (std::size_t path = 0; path < channels.size(); ++path) {
+        channels[path].read_per_sample(nth(items(taps), path, length * width), width, *waveform);
+    }
+    Array<Sample> cells(Shape{std::ssize(powers), waveform->size()});
+    Array<float> variances(shape_of(cells));
+    SpectralEqualizer(waveform).equalize({items(samples), channels, 0, powers, noise},
+                                         writable(cells), writable(variances));
     return py::make_tuple(cells, variances);
 }
 
@@ -88,6 +115,9 @@ void bind_equalisation(py::module_& module)
              "Returns unbiased cells (..., n) and their error variances (..., n).\n\n"
              "samples (..., prefix + n) are sum_l taps[..., t, l] s[t - l] plus noise, whose\n"
              "variance is given for each symbol (...). taps has at most prefix + 1 columns.");
+
+    module.def("_equalize_spectrally", &equalize_spectrally, "waveform"_a, "samples"_a, "taps"_a,
+               "powers"_a, "noise"_a, "For tests.");
 
     py::class_<Guarded<FrameEstimator>>(module, "ChannelEstimator",
                                         "A link's embedded pilots, and its estimator for them.")

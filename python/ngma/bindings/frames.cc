@@ -173,14 +173,15 @@ std::vector<ReceivedPacket> decode(Modem& modem, const FrameFormat& format,
 }
 
 std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame,
-                                    Examination* examination = nullptr)
+                                    Examination* examination = nullptr,
+                                    FrameReceiver::Pace pace = FrameReceiver::Pace::quick)
 {
     const FrameFormat format = modem.own(frame.format);
     check_size("the frame's antennas", frame.antennas, modem.config.antennas());
     FrameReceiver& receiver = modem.receiver();
     auto payload = examination != nullptr
                        ? receiver.examine(format, frame.samples, frame.damage, *examination)
-                       : receiver.receive_payload(format, frame.samples, frame.damage);
+                       : receiver.receive_payload(format, frame.samples, frame.damage, pace);
     for (Measurement& measured : payload.measured) {
         measured.cfo_hz += frame.cfo_hz;
     }
@@ -414,6 +415,14 @@ void bind_frames(py::module_& module)
             "frame"_a,
             "This receiver's row of port_channel, over the noise's amplitude and up to a common\n"
             "phase; None if the frame has no sounding.")
+        .def(
+            "_receive_in_a_hurry",
+            [](Guarded<Modem>& self, const SynchronizedFrame& frame) {
+                return self.use([&](Modem& modem) {
+                    return receive(modem, frame, nullptr, FrameReceiver::Pace::hurried);
+                });
+            },
+            "frame"_a)
         .def("_examine", &examine, "frame"_a, "tap_stride"_a)
         .def("_decided",
              [](Guarded<Modem>& self) {
