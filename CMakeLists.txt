@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-ngma VERSION 0.1.0 LANGUAGES CXX C
+project(gr-ngma VERSION 0.2.0 LANGUAGES CXX C
         DESCRIPTION "Multi-user, high-mobility links for GNU Radio")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -1,5 +1,5 @@
 title: gr-ngma
-version: 0.1.0
+version: 0.2.0
 brief: Multi-user, high-mobility links in real time
 tags: [sdr, afdm, otfs, ofdm, gfdm, scma, rsma, noma, ldpc]
 author:

@@ -103,7 +103,8 @@ def steps() -> None:
             ends = [ngma.Station(PLAN.link, seed=1000 * own) for own in range(2)]
             channel = {"doppler_hz": 1111, "snr_db": before_db}
             ways = [ngma.Channel("eva", PLAN.link, seed=2 * seed + i, **channel) for i in range(2)]
-            pair, chosen = EmulatedPair(ends, ways, ROUND_TRIP_S, [(step_s, after_db)]), []
+            pair = EmulatedPair(ends, ways, ROUND_TRIP_S, [(step_s, after_db)])
+            chosen: list[tuple[float, float]] = []
             while pair.now_s < end_s:
                 while ends[0].send(np.random.default_rng(len(chosen)).bytes(PACKET_BYTES)):
                     pass

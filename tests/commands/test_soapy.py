@@ -31,7 +31,10 @@ def test_a_file_crosses_two_cheap_radios_that_are_20_ppm_off(data):
     finished = heard_by_the_rtl(20)
     assert Path("out/user0.bin").read_bytes() == data
     assert "sample_rate 2560000" in finished.stderr
-    assert sum("cannot" in line for line in finished.stderr.splitlines()) == 1
+    # This radio gives its samples faster than any real one.
+    assert (
+        sum("cannot" in line for line in finished.stderr.splitlines() if "keep up" not in line) == 1
+    )
 
 
 def test_a_larger_error_must_be_told(data):

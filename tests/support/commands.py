@@ -30,6 +30,9 @@ def _command(words, environment, outputs):
 
 def run(*arguments):
     words = list(map(str, arguments))
+    if words[0] == "check":
+        # The launcher runs this one itself.
+        return subprocess.run(["ngma", *words], capture_output=True, text=True, timeout=300)
     with tempfile.TemporaryDirectory() as folder:
         outputs = [Path(folder, name) for name in ("stdout", "stderr")]
         process = _FORKS.Process(target=_command, args=(words, dict(os.environ), outputs))

@@ -5,7 +5,7 @@
 #include "dsp/support/level.h"
 
 #include <algorithm>
-#include <utility>
+#include <climits>
 
 namespace gr::ngma {
 namespace {
@@ -184,58 +184,67 @@ void AntennaTracker::refit(std::size_t window, std::span<const Sent> sent)
     }
 }
 
-// The noise hides what a rough fit misses up to 9 dB, and up to 15 dB once data has improved it.
-bool AntennaTracker::needs_exact_copy() const
+AntennaTracker::NoiseMethod AntennaTracker::noise_method() const
 {
-    return fit(0, 0).is_rough() && power(0) > (d_has_refitted ? 32.0F : 8.0F) * noise(0);
+    using enum NoiseMethod;
+    const ChannelFit& first = fit(0, 0);
+    // The noise hides what a rough fit misses up to 9 dB, and up to 15 dB once data has improved
+    // it.
+    const bool is_noisy = power(0) < (d_has_refitted ? 32.0F : 8.0F) * noise(0);
+    if (!first.is_rough() || (is_noisy && d_has_refitted)) {
+        return whole_window;
+    }
+    if (!first.is_slow || transmitters() > 1) {
+        return exact_fit;
+    }
+    return is_noisy ? pilots : exact_copy;
 }
 
 int AntennaTracker::symbols_for_noise() const
 {
-    if (!needs_exact_copy()) {
-        const bool pilots_tell =
-            fit(0, 0).is_rough() && !d_has_refitted && d_estimators[0]->layout().guards_all_data();
-        return pilots_tell ? 0 : d_windows[0].count;
-    }
-    return std::min(transmitters() == 1 && fit(0, 0).is_slow ? 1 : 4, d_windows[0].count);
+    const NoiseMethod method = noise_method();
+    return method == NoiseMethod::pilots
+               ? 0
+               : std::min(d_windows[0].count, method == NoiseMethod::exact_copy ? 2 : INT_MAX);
 }
 
-// What a rough fit misses would pass for noise. So a copy of it is made exact, for few symbols.
-void AntennaTracker::measure_rough_noise(std::span<const Sent> sent)
+void AntennaTracker::measure_on_exact_copy(std::span<const Sent> sent)
 {
-    const int max_rounds = transmitters() == 1 ? 10 : 4;
+    constexpr int max_rounds = 10;
     const Window few{0, symbols_for_noise()};
-    const auto fits = std::span(d_fits).first(transmitters());
-    d_kept_fits.assign(fits.begin(), fits.end());
-    for (ChannelFit& own : fits) {
-        own.weights.resize(own.weights.size() / own.symbols * few.count);
-        own.parameters *= static_cast<float>(few.count) / static_cast<float>(own.symbols);
-        own.symbols = few.count;
-        own.hold = 1;
-    }
-    const auto all = std::exchange(d_windows, std::span(&few, 1));
+    ChannelFit& rough = own_fit(0, 0);
+    ChannelFit& copy = d_rough_fit = rough;
+    copy.weights.resize(copy.weights.size() / copy.symbols * few.count);
+    copy.parameters *= static_cast<float>(few.count) / static_cast<float>(copy.symbols);
+    copy.symbols = few.count;
+    copy.hold = 1;
+    const double rough_energy = energy_of(copy.weights) + 1e-30;
     for (int round = 0; round < max_rounds; ++round) {
-        const float before = noise(0);
-        refit(0, sent);
-        if (round > 0 && noise(0) > 0.88F * before) {
+        const float before = copy.noise;
+        d_estimators[0]->refit(few.of(std::span(d_samples), d_symbol_length),
+                               few.of(std::span(sent[0].samples), d_symbol_length),
+                               few.of(std::span(sent[0].variances), 1), copy);
+        if (round > 0 && copy.noise > 0.88F * before) {
             break;
         }
     }
-    d_windows = all;
-    for (int j = 0; j < transmitters(); ++j) {
-        d_kept_fits[j].noise = fits[j].noise;
-        std::swap(d_kept_fits[j], fits[j]);
-    }
+    // The rough weights are a little small too, which would lower the SNR.
+    const double shortfall = rough_energy / (energy_of(copy.weights) + 1e-30);
+    rough.noise = copy.noise * static_cast<float>(std::clamp(shortfall, 0.5, 2.0));
 }
 
 void AntennaTracker::measure_noise(std::span<const Sent> sent)
 {
-    if (needs_exact_copy()) {
-        measure_rough_noise(sent);
+    const NoiseMethod method = noise_method();
+    if (method == NoiseMethod::exact_copy) {
+        measure_on_exact_copy(sent);
+    }
+    if (method == NoiseMethod::exact_copy || method == NoiseMethod::pilots) {
         return;
     }
-    if (symbols_for_noise() == 0) {
-        return;
+    if (method == NoiseMethod::exact_fit) {
+        be_exact();
+        fit_pilots(0);
     }
     // Wrong decisions, other transmitters and data among the echoes spoil a fit more than it knows.
     const bool is_clean = !d_has_refitted && d_estimators[0]->layout().guards_all_data();

@@ -49,6 +49,14 @@ public:
     float power(std::size_t window) const;
 
 private:
+    //! What a rough fit misses would pass for noise. These get round that, the cheapest first.
+    enum class NoiseMethod : std::uint8_t {
+        pilots,       //!< The pilots' measure stands.
+        exact_copy,   //!< A copy of the fit is made exact on the data of two symbols.
+        whole_window, //!< The fit is made again on the first window's data.
+        exact_fit,    //!< The same, from an exact fit to the pilots.
+    };
+
     int transmitters() const { return count_of(d_estimators); }
     ChannelFit& own_fit(int transmitter, std::size_t window)
     {
@@ -57,8 +65,8 @@ private:
     bool hears(int transmitter, std::size_t window) const;
     bool move_carrier(int transmitter, std::size_t window);
     void fit_and_follow(std::span<const Sample> samples, std::size_t window, double carrier);
-    bool needs_exact_copy() const;
-    void measure_rough_noise(std::span<const Sent> sent);
+    NoiseMethod noise_method() const;
+    void measure_on_exact_copy(std::span<const Sent> sent);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 
@@ -70,7 +78,6 @@ private:
     Samples d_samples;
     float d_level = 1; // Of the samples as they came.
     float d_enough_snr = INFINITY;
-    std::vector<ChannelFit> d_kept_fits;
     ChannelFit d_rough_fit;
     bool d_has_refitted = false;
 

@@ -67,9 +67,12 @@ int Loop::run(const Job& job)
             job.after_first_pass();
         }
         // A decoder that has gained under 3% in two passes would only hold up the next frame.
+        // But where it knows most bits, a new estimate may be all that it lacks.
         if (job.decoder.has_code()) {
             const float left = unknown_bits(job);
-            if (left > 0.97F * std::exchange(earlier_unknowns[pass % 2], left)) {
+            const bool knows_most = left < 0.3F * static_cast<float>(job.detector.llr().size());
+            const bool has_stalled = left > 0.97F * std::exchange(earlier_unknowns[pass % 2], left);
+            if (has_stalled && !(knows_most && refits(job, pass + 1))) {
                 return pass + 1;
             }
         }

@@ -48,8 +48,8 @@ class Traffic:
     def samples(self, link: LinkConfig, snr_db: float, share: float = 1) -> tuple[Samples, int]:
         """After EVA, and their packets. A still channel is a cable's: it has one path."""
         air, rng, bursts = EmulatedLink(link), np.random.default_rng(0), list[Samples]()
-        fading = {"model": "eva", "doppler_hz": self.doppler_hz} if self.doppler_hz else {}
-        air.start(**fading, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20)
+        fading: dict[str, Any] = {"model": "eva" if self.doppler_hz else "awgn"}
+        air.start(**fading, doppler_hz=self.doppler_hz, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20)
         count = link.users * link.packets_in_a_frame(self.packet_bytes)
         wanted = share * self.symbols * link.sample_rate / link.symbol_rate
         while not bursts or len(bursts) * len(bursts[0]) < wanted:

@@ -54,6 +54,7 @@ class transmitter(gr.hier_block2):
         encoder = _native.frame_encoder(config)
         self._stages: list[_native.stage] = [self._framer, encoder]
         self.connect(*self._stages)
+        self._shapers: list[_native.stage] = []
         for output in range(config.ports):
             own = config.replace(port=output)
             chain = [
@@ -63,6 +64,7 @@ class transmitter(gr.hier_block2):
             ]
             self.connect(encoder, *chain, (self, output))
             self._stages += chain
+            self._shapers.append(chain[-1])
         served = config.users // config.transmitters
         for port in [*_packet_ports("in", served), "port_channel"]:
             self.message_port_register_hier_in(port)

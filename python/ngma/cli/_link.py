@@ -103,8 +103,9 @@ def _carry(
             flowgraph.msg_connect(sink, "port_channel", sources[0], "port_channel")
     if not config.settings["sounding_interval"]:
         # Long buffers save waking threads. They would make a sounding's report old, though.
-        for block in (*sources, *channels):
-            block.set_min_output_buffer(1 << 17)
+        for block in (*(own for source in sources for own in source._shapers), *channels):
+            for port in range(block.output_signature().min_streams()):
+                block.set_min_output_buffer(port, 1 << 17)
     counter = blocks.null_sink(gr.sizeof_gr_complex)
     flowgraph.connect(channels[0], counter)
 
