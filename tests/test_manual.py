@@ -29,13 +29,18 @@ def test_the_block_reference_is_current():
     assert written == (ROOT / "docs/blocks.md").read_bytes()
 
 
+def test_the_python_reference_is_current():
+    written = subprocess.check_output(["python3", ROOT / "scripts/write-python-reference"])
+    assert written == (ROOT / "docs/reference.md").read_bytes()
+
+
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/([\w-]+\.md)\) \|", PAGES[0].read_text()))
     assert listed == {page.name for page in PAGES[1:]}
 
 
 def test_links_lead_somewhere():
-    for page in PAGES:
+    for page in [*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"]:
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"

@@ -69,6 +69,7 @@ from ._native import (
 from ._waveforms import make_waveform
 from .blocks._error_rate import error_rate
 from .blocks._links import receiver, transmitter
+from .blocks._loss_display import loss_display
 from .blocks._loss_meter import loss_meter
 from .blocks._message_parts import message_merger, message_splitter
 from .blocks._ports import port_channel
@@ -139,6 +140,7 @@ __all__ = [
     "iterative_receiver",
     "ldpc_decoder",
     "ldpc_encoder",
+    "loss_display",
     "loss_meter",
     "make_waveform",
     "message_merger",

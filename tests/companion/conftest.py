@@ -1,11 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
 import importlib.util
+import os
 import sys
 
 import pytest
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
+from PyQt5.QtWidgets import QApplication
+
+
+@pytest.fixture(scope="session")
+def application():
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    return QApplication.instance() or QApplication([])
 
 
 @pytest.fixture(scope="session")

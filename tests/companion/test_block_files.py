@@ -11,6 +11,7 @@ FILES = {
     path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
     for path in sorted((Path(__file__).parents[2] / "grc").glob("*.block.yml"))
 }
+pytestmark = pytest.mark.usefixtures("application")
 LINKS = {
     "[NGMA]/Uplink": {"access": "scma-uplink"},
     "[NGMA]/Rate Splitting": {"access": "rsma", "port_channel": "[[1, 0.5], [0.5j, 1]]"},
@@ -20,6 +21,7 @@ LINKS = {
 def place(platform, key, **parameters):
     """A flowgraph with a link, a codebook and this block."""
     flowgraph = platform.make_flow_graph()
+    flowgraph.options_block.params["generate_options"].set_value("qt_gui")
     names = {"link": "variable_ngma_link", "codebook": "variable_ngma_codebook", "tested": key}
     for name, block_key in names.items():
         block = flowgraph.new_block(block_key)
@@ -39,6 +41,8 @@ def place(platform, key, **parameters):
 def build(block):
     """Runs the code that Companion writes for the block."""
     code = block.templates.render("var_make" if block.is_variable else "make")
+    # A display's last line puts it into the window.
+    code = code.splitlines()[0] if "need_qt_gui" in block.flags else code
     return eval(code.removeprefix("self.tested = tested = "), dict(block.parent.namespace))
 
 

@@ -24,6 +24,7 @@ from support.releases import RELEASES
 from support.sound import use_alsa_files
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+TODAY = {path.stem: path for path in EXAMPLES.rglob("*.grc")}
 PACKETS = 20
 
 # For each example: the source of packets, the block that delivers them, and its port.
@@ -55,10 +56,7 @@ RADIOS = {
 UPLINK = "usrp_uplink_user", "usrp_uplink_receiver"
 
 
-@pytest.fixture(scope="module", autouse=True)
-def application():
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    return QApplication([])
+pytestmark = pytest.mark.usefixtures("application")
 
 
 @pytest.fixture(
@@ -67,10 +65,9 @@ def application():
 )
 def compile_examples(request, compile_flowgraph):
     def compile_all(*names):
-        paths = [request.param / f"{name}.grc" for name in names]
+        paths = [next(request.param.rglob(f"{name}.grc"), None) for name in names]
         if request.param != EXAMPLES and (
-            not all(map(Path.exists, paths))
-            or all(filecmp.cmp(path, EXAMPLES / path.name, False) for path in paths)
+            not all(paths) or all(filecmp.cmp(path, TODAY[path.stem], False) for path in paths)
         ):
             pytest.skip("this release has no other version of these examples")
         return list(map(compile_flowgraph, paths))
@@ -115,7 +112,7 @@ def test_every_example_is_covered():
         "sensing",
         "usrp_two_way",
     }
-    assert covered == {path.stem for path in EXAMPLES.glob("*.grc")}
+    assert covered == set(TODAY)
 
 
 @pytest.mark.parametrize("name", LOOPBACKS)
@@ -130,7 +127,7 @@ def test_loopback(name, compile_examples):
 
 def with_link(name, folder, **parameters):
     """A copy of an example, as if these fields of its link had been changed."""
-    flowgraph = yaml.safe_load((EXAMPLES / f"{name}.grc").read_text())
+    flowgraph = yaml.safe_load((TODAY[name]).read_text())
     link = next(block for block in flowgraph["blocks"] if block["name"] == "link")
     link["parameters"] |= parameters
     flowgraph["blocks"].append(
@@ -193,7 +190,7 @@ def differ(one, other):
 
 
 def test_the_small_blocks_of_scma_agree_with_the_simulator(compile_flowgraph):
-    flowgraph = compile_flowgraph(EXAMPLES / "scma_symbols.grc")()
+    flowgraph = compile_flowgraph(TODAY["scma_symbols"])()
     flowgraph.set_snr_db(10)
     receivers = [
         {"receiver": "two-stage", "refinements": 0},
@@ -207,7 +204,7 @@ def test_the_small_blocks_of_scma_agree_with_the_simulator(compile_flowgraph):
 
 
 def test_the_small_blocks_of_rsma_agree_with_the_simulator(compile_flowgraph):
-    flowgraph = compile_flowgraph(EXAMPLES / "rsma_symbols.grc")()
+    flowgraph = compile_flowgraph(TODAY["rsma_symbols"])()
     flowgraph.set_snr_db(10)
     link = {
         key: flowgraph.link.settings[key] for key in ("receiver", "common_load", "power_ratio_db")
@@ -270,7 +267,7 @@ def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual
 
 
 def test_two_stations_on_virtual_usrps(compile_flowgraph, virtual_usrp):
-    kind, carriers_hz = compile_flowgraph(EXAMPLES / "usrp_two_way.grc"), (4e9, 4.1e9)
+    kind, carriers_hz = compile_flowgraph(TODAY["usrp_two_way"]), (4e9, 4.1e9)
     ends = [
         kind(address=f"type=virtual,model=b2xx,name={sent}", sent_hz=sent, heard_hz=heard)
         for sent, heard in (carriers_hz, carriers_hz[::-1])
@@ -281,12 +278,12 @@ def test_two_stations_on_virtual_usrps(compile_flowgraph, virtual_usrp):
 def test_on_virtual_soapy_radios(compile_flowgraph, virtual_soapy, tmp_path):
     air = tmp_path / "air.cf32"
     radio = {"driver": "virtual", "frequency_hz": 2.4e9}
-    sending = compile_flowgraph(EXAMPLES / "soapy_transmitter.grc")(**radio, arguments=f"air={air}")
+    sending = compile_flowgraph(TODAY["soapy_transmitter"])(**radio, arguments=f"air={air}")
     sending.set_gain_db(20)
     sent = Inbox(sending, sending.packets, "pdus")
     with running(sending):
         wait_until(lambda: len(sent) > 10 * PACKETS and air.stat().st_size > 8 * 2e6)
-    receiving = compile_flowgraph(EXAMPLES / "soapy_receiver.grc")(
+    receiving = compile_flowgraph(TODAY["soapy_receiver"])(
         **radio, arguments=f"air={air},model=rtlsdr,ppm=15"
     )
     arrived = Inbox(receiving, receiving.receiver, "out")
@@ -297,7 +294,7 @@ def test_on_virtual_soapy_radios(compile_flowgraph, virtual_soapy, tmp_path):
 
 def test_sound_through_alsas_file_device(compile_flowgraph, tmp_path, monkeypatch):
     """The first run leaves its sound in a file, and the second hears that."""
-    kind, packets = compile_flowgraph(EXAMPLES / "sound.grc"), []
+    kind, packets = compile_flowgraph(TODAY["sound"]), []
     use_alsa_files(monkeypatch, tmp_path)
     for devices in [("silence", "speaker"), ("microphone", "silence")]:
         flowgraph = kind(**dict(zip(("microphone", "speaker"), devices, strict=True)))
@@ -311,7 +308,7 @@ def test_sound_through_alsas_file_device(compile_flowgraph, tmp_path, monkeypatc
 
 
 def test_the_sensed_reflector_is_where_the_example_puts_it(compile_flowgraph):
-    flowgraph = compile_flowgraph(EXAMPLES / "sensing.grc")()
+    flowgraph = compile_flowgraph(TODAY["sensing"])()
     # Its thread goes on reading the stopwatch.
     flowgraph.stopwatch = SimpleNamespace(monotonic=lambda: 3)
     wait_until(lambda: flowgraph.now_s == 3)

@@ -123,8 +123,13 @@ void AntennaTracker::fit_pilots(std::size_t window)
                 }
             }
         }
-        return;
+    } else {
+        fit_in_turns(samples, window);
     }
+}
+
+void AntennaTracker::fit_in_turns(std::span<const Sample> samples, std::size_t window)
+{
     // Doppler spreads each pilot into its neighbours' cells, so go round twice. After that, only
     // those whose carrier still moves are fitted again. A rough fit goes round once.
     d_residual.assign(samples.begin(), samples.end());

@@ -67,6 +67,7 @@ private:
     void fit_and_follow(std::span<const Sample> samples, std::size_t window, double carrier);
     NoiseMethod noise_method() const;
     void measure_on_exact_copy(std::span<const Sent> sent);
+    void fit_in_turns(std::span<const Sample> samples, std::size_t window);
     void restore_echo(int transmitter);
     void remove_echo(int transmitter, std::size_t window, std::span<const Sample> sent);
 

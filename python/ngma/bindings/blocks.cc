@@ -152,8 +152,9 @@ void bind_packet_blocks(py::module_& module)
             },
             "timeout"_a = py::none(),
             "The next packets, failed ones too; [] after `timeout` seconds; None at the end.")
-        .def("packets_ok", &deframer::packets_ok)
-        .def("packets_failed", &deframer::packets_failed);
+        .def("packets_ok", &deframer::packets_ok, "By user, the packets whose CRC held.")
+        .def("packets_failed", &deframer::packets_failed,
+             "By user, the packets that a header announced and whose CRC failed.");
 }
 
 } // namespace
@@ -199,13 +200,15 @@ void bind_blocks(py::module_& module)
              }),
              "config"_a, "node"_a, "neighbours"_a, "rounds"_a = alone.rounds,
              "timeout_s"_a = alone.timeout_s)
-        .def("counts", &cooperative_receiver::counts);
+        .def("counts", &cooperative_receiver::counts,
+             "What became of the neighbours' messages so far.");
 
     BlockClass<synchronizer>(module, "synchronizer", "Samples in, tagged frames out.")
         .def(py::init(py::overload_cast<const LinkConfig&, double, bool>(&synchronizer::make)),
              "config"_a, "false_alarm_probability"_a = default_false_alarm_probability,
              "live"_a = false)
-        .def("counts", &synchronizer::counts);
+        .def("counts", &synchronizer::counts,
+             "Detections, preambles, frames and overflows so far.");
 
     BlockClass<channel_emulator>(module, "channel_emulator",
                                  "The block around Channel, with its settings.")

@@ -246,7 +246,7 @@ void bind_channel(py::module_& module)
             },
             "The paths in use, as (delay_s, gain, doppler_hz), with None for one that fades.\n"
             "A train or a measured response has none.")
-        .def_static("models", &ChannelSettings::model_names)
+        .def_static("models", &ChannelSettings::model_names, "The names of the built-in models.")
         .def_property_readonly(
             "latency", [](const Emulator&) { return Channel::latency; },
             "The samples by which a path of no delay arrives late.")

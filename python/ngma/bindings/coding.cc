@@ -68,11 +68,13 @@ void bind_ldpc(py::module_& module)
                                   .sending(n, version);
              }),
              "k"_a, "n"_a, "base_graph"_a = py::none(), "redundancy_version"_a = 0)
-        .def_property_readonly("redundancy_version", &LdpcCode::version)
-        .def_property_readonly("k", &LdpcCode::k)
-        .def_property_readonly("n", &LdpcCode::n)
-        .def_property_readonly("base_graph", &LdpcCode::graph)
-        .def_property_readonly("lifting", &LdpcCode::lifting)
+        .def_property_readonly("redundancy_version", &LdpcCode::version,
+                               "0 to 3: where in the codeword the sent bits start.")
+        .def_property_readonly("k", &LdpcCode::k, "The data bits in a codeword.")
+        .def_property_readonly("n", &LdpcCode::n, "The bits that are sent.")
+        .def_property_readonly("base_graph", &LdpcCode::graph, "1 or 2, of 3GPP TS 38.212.")
+        .def_property_readonly("lifting", &LdpcCode::lifting,
+                               "Z, the bits in each of the base graph's columns.")
         .def("encode", &encode, "bits"_a, "Bits (..., k) to codewords (..., n).")
         .def(
             "decode",
@@ -98,7 +100,7 @@ void bind_qam(py::module_& module)
     py::class_<Qam>(module, "Qam",
                     "Gray-labelled 'bpsk', 'qpsk', '16qam', '64qam' or '256qam' of unit energy.")
         .def(py::init<std::string_view>(), "modulation"_a)
-        .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol)
+        .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol, "Of one point.")
         .def(
             "map",
             [](const Qam& qam, const Array<double>& values) {

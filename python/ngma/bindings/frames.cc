@@ -231,12 +231,15 @@ std::vector<SynchronizedFrame> synchronize(Synchronizer& synchronizer,
 void bind_records(py::module_& module)
 {
     py::class_<ReceivedPacket>(module, "Packet", "A packet that a frame's header announced.")
-        .def_readonly("user", &ReceivedPacket::user)
-        .def_readonly("sequence", &ReceivedPacket::sequence)
+        .def_readonly("user", &ReceivedPacket::user, "Counted from 0.")
+        .def_readonly("sequence", &ReceivedPacket::sequence,
+                      "Counts the user's packets from 0, modulo 2^24.")
         .def_readonly("length", &ReceivedPacket::length, "In bytes, known even if it failed.")
         .def_readonly("more", &ReceivedPacket::more, "Whether the sender said that more follow.")
-        .def_readonly("snr_db", &ReceivedPacket::snr_db)
-        .def_readonly("cfo_hz", &ReceivedPacket::cfo_hz)
+        .def_readonly("snr_db", &ReceivedPacket::snr_db,
+                      "Received power over noise during its frame.")
+        .def_readonly("cfo_hz", &ReceivedPacket::cfo_hz,
+                      "The carrier offset, plus its frame's mean Doppler shift.")
         .def_readonly("rx_time", &ReceivedPacket::rx_time,
                       "(seconds, fraction) on the radio's clock, or None.")
         .def_property_readonly(
@@ -278,10 +281,11 @@ void bind_records(py::module_& module)
             "The rate of the longest packet, once parity has filled the last symbol.");
 
     py::class_<SynchronizedFrame>(module, "Frame", "A frame that the synchroniser found.")
-        .def_readonly("format", &SynchronizedFrame::format)
+        .def_readonly("format", &SynchronizedFrame::format, "What its header says.")
         .def_readonly("position", &SynchronizedFrame::position,
                       "Where the burst starts in the input, over the strongest path, in samples.")
-        .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz)
+        .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz,
+                      "The carrier offset that was taken out.")
         .def_property_readonly(
             "damage",
             [](const SynchronizedFrame& frame) {

@@ -105,8 +105,8 @@ void bind_waveforms(py::module_& module)
                                    const auto* own = dynamic_cast<const PythonWaveform*>(&self);
                                    return own != nullptr ? own->prefix_c1() : 0.0;
                                })
-        .def_property_readonly("n", &Waveform::size)
-        .def_property_readonly("prefix", &Waveform::prefix)
+        .def_property_readonly("n", &Waveform::size, "The cells in a symbol.")
+        .def_property_readonly("prefix", &Waveform::prefix, "Its length, in samples.")
         .def("__repr__",
              [](const py::object& self) {
                  return py::str("<{0.__class__.__name__} {0.prefix}+{0.n}>").format(self);
@@ -120,8 +120,10 @@ void bind_waveforms(py::module_& module)
         "with a chirp-periodic prefix.")
         .def(py::init<int, int, double, double>(), "n"_a, "prefix"_a, "c1"_a, "c2"_a)
         .def_static("ocdm", &Afdm::ocdm, "n"_a, "prefix"_a, "The preset c1 = c2 = 1 / (2 n).")
-        .def_property_readonly("c1", &Afdm::c1)
-        .def_property_readonly("c2", &Afdm::c2);
+        .def_property_readonly("c1", &Afdm::c1,
+                               "The chirps' rate over time, in cycles per sample squared.")
+        .def_property_readonly("c2", &Afdm::c2,
+                               "Their phase over the cells, in cycles per cell squared.");
 
     py::class_<Ofdm, Afdm, std::shared_ptr<Ofdm>>(module, "Ofdm",
                                                   "OFDM with a cyclic prefix, cells in FFT order.")
@@ -130,8 +132,9 @@ void bind_waveforms(py::module_& module)
     py::class_<Otfs, Waveform, std::shared_ptr<Otfs>>(
         module, "Otfs", "OTFS with the delay index fastest, and one cyclic prefix for the grid.")
         .def(py::init<int, int, int>(), "delay_bins"_a, "doppler_bins"_a, "prefix"_a)
-        .def_property_readonly("delay_bins", &Otfs::delay_bins)
-        .def_property_readonly("doppler_bins", &Otfs::doppler_bins);
+        .def_property_readonly("delay_bins", &Otfs::delay_bins, "The grid's size along the delay.")
+        .def_property_readonly("doppler_bins", &Otfs::doppler_bins,
+                               "The grid's size along the Doppler shift.");
 
     py::class_<Gfdm, Waveform, std::shared_ptr<Gfdm>>(
         module, "Gfdm",
@@ -139,8 +142,8 @@ void bind_waveforms(py::module_& module)
         "per sample. demodulate is the inverse, which is zero forcing.")
         .def(py::init<int, int, double, int, std::string_view>(), "subcarriers"_a, "subsymbols"_a,
              "rolloff"_a, "prefix"_a, "prototype"_a = "rc")
-        .def_property_readonly("subcarriers", &Gfdm::subcarriers)
-        .def_property_readonly("subsymbols", &Gfdm::subsymbols)
+        .def_property_readonly("subcarriers", &Gfdm::subcarriers, "K.")
+        .def_property_readonly("subsymbols", &Gfdm::subsymbols, "M, the cells on each subcarrier.")
         .def_property_readonly("_rolloff", &Gfdm::rolloff)
         .def_property_readonly("_prototype", &Gfdm::prototype_name)
         .def("match", &match, "s"_a, "As demodulate, but by the matched filter.");

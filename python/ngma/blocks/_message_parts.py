@@ -61,6 +61,7 @@ class message_splitter(_PduBlock):
         self._listen("in", self._split)
 
     def set_share(self, share: float) -> None:
+        """The share of each later packet that goes on the common stream."""
         if not 0 <= share <= 1:
             raise ValueError(f"share is {share}; it must be from 0 to 1")
         self._share = share

@@ -205,6 +205,7 @@ class station(gr.hier_block2):
         return self._core.send(packet, timeout)
 
     def counts(self) -> Counts:
+        """Its packets and frames so far."""
         return self._core.counts()
 
     def snr_db(self) -> float | None:

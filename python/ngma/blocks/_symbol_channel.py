@@ -54,6 +54,7 @@ class symbol_channel(gr.sync_block):
         self.set_output_multiple(symbols * self._shape[1])
 
     def set_snr_db(self, snr_db: float) -> None:
+        """Applies while it runs."""
         require("snr_db", snr_db, (-50, 200))
         self._noise = np.float32(10 ** (-snr_db / 10))
 

@@ -115,6 +115,7 @@ class Inspector:
         self._nothing = np.zeros((config.antennas, 0) if config.antennas > 1 else 0, np.complex64)
 
     def counts(self) -> SyncCounts:
+        """Detections, preambles and frames so far."""
         return self._synchronizer.counts()
 
     def process(self, samples: ArrayLike, last: bool = False) -> list[FrameReport]:

@@ -4,8 +4,15 @@
 A waveform's base is ngma.Waveform.
 """
 
+import numpy as np
+
 from ._bases import Detector, Estimator, Pilots
 from ._inputs import Alphabet, Layout, Observation, Reception, Request
+
+# NumPy probes each type of float once. Within a receiver, where tiny numbers count as zero, it
+# would warn of what it finds.
+np.finfo(np.float32)
+np.finfo(np.float64)
 
 __all__ = [
     "Alphabet",

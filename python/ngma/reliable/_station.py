@@ -88,6 +88,7 @@ class Station:
 
     @property
     def has_room(self) -> bool:
+        """Whether send() would take a packet at once."""
         return self._protocol.has_room
 
     @property
@@ -97,6 +98,7 @@ class Station:
             return self._protocol.is_idle
 
     def counts(self) -> Counts:
+        """Its packets and frames so far."""
         with self.changed:
             return replace(self._protocol.counts)
 
@@ -109,6 +111,7 @@ class Station:
             return self._protocol.send(data)
 
     def receive(self) -> list[Delivery]:
+        """The peer's packets that have come out since the last call."""
         with self.changed:
             return self._protocol.take_deliveries()
 

@@ -33,6 +33,7 @@ class Curve:
 
     @property
     def points(self) -> list[Point]:
+        """One for each place on the horizontal axis."""
         return [point for result in self.results for point in result.points]
 
     def crossing(self, rate: float, metric: str = "ber") -> Estimate:
@@ -69,6 +70,7 @@ class Curves:
         return all(result.complete for curve in self.curves for result in curve.results)
 
     def to_dict(self) -> dict[str, Any]:
+        """As it is stored in JSON."""
         return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
@@ -106,7 +108,8 @@ class Curves:
 
     def plot(self, metric: str | None = None) -> Any:
         """A Matplotlib figure of the BER, or of another of a point's numbers."""
-        title = self.curves[0].results[0].scenario.name
+        names = {curve.results[0].scenario.name for curve in self.curves}
+        title = names.pop() if len(names) == 1 else ""
         return _outputs.plot(self._lines(), self.x_key, [metric_named(metric or "ber")], title)
 
     def save(self, path: str | Path, metric: str | None = None) -> None:

@@ -19,10 +19,12 @@ class Estimate:
 
     @classmethod
     def exactly(cls, value: float) -> "Estimate":
+        """With an interval of no width."""
         return cls(float(value), float(value), float(value))
 
     @classmethod
     def mean_of(cls, independent: ArrayLike) -> "Estimate":
+        """The mean of some independent values, with its interval."""
         from scipy.stats import t
 
         values = np.asarray(independent, float)
@@ -45,10 +47,12 @@ class Estimate:
         return {name: own if math.isfinite(own) else None for name, own in vars(self).items()}
 
     def in_db(self) -> "Estimate":
+        """Of a power ratio."""
         low, high = (10 * math.log10(x) if x > 0 else -math.inf for x in (self.low, self.high))
         return Estimate(10 * math.log10(self.value) if self.value > 0 else math.nan, low, high)
 
     def describe(self, unit: str = "dB", digits: str = ".1f") -> str:
+        """As text, with the interval in brackets."""
         bounds, unit = self._bounds(digits), f" {unit}".rstrip()
         if not math.isnan(self.value):
             return f"{self.value:{digits}}{unit} ({bounds or 'too few errors'})"

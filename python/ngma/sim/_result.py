@@ -54,6 +54,7 @@ class Result:
     unused: list[str] = dataclasses.field(default_factory=list)  # Keys that had no effect.
 
     def to_dict(self) -> dict[str, Any]:
+        """As it is stored in JSON."""
         return {"format": FORMAT, "format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
 
     @classmethod
