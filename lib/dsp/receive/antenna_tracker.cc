@@ -222,16 +222,23 @@ void AntennaTracker::measure_on_exact_copy(std::span<const Sent> sent)
     copy.weights.resize(copy.weights.size() / copy.symbols * few.count);
     copy.parameters *= static_cast<float>(few.count) / static_cast<float>(copy.symbols);
     copy.symbols = few.count;
-    copy.hold = 1;
     const double rough_energy = energy_of(copy.weights) + 1e-30;
+    const auto samples = few.of(std::span(d_samples), d_symbol_length);
+    const auto known = few.of(std::span(sent[0].samples), d_symbol_length);
+    const auto variances = few.of(std::span(sent[0].variances), 1);
     for (int round = 0; round < max_rounds; ++round) {
+        // A refit measures the noise before its step. If that step took little, the next would not
+        // matter.
+        d_estimators[0]->refit(samples, known, variances, copy);
+        // Up to 18 dB, the noise hides what held taps miss.
+        copy.hold = copy.power() < 64 * copy.noise ? copy.hold : 1;
         const float before = copy.noise;
-        d_estimators[0]->refit(few.of(std::span(d_samples), d_symbol_length),
-                               few.of(std::span(sent[0].samples), d_symbol_length),
-                               few.of(std::span(sent[0].variances), 1), copy);
-        if (round > 0 && copy.noise > 0.88F * before) {
+        copy.error = 0;
+        d_estimators[0]->measure_noise(samples, known, variances, copy);
+        if (copy.noise > 0.7F * before) {
             break;
         }
+        copy.hold = 1;
     }
     // The rough weights are a little small too, which would lower the SNR.
     const double shortfall = rough_energy / (energy_of(copy.weights) + 1e-30);
