@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receivers' speed, memory and losses over long streams, and the cost of an idle input."""
+"""The receivers' memory and losses over long streams, and the cost of an idle input."""
 
 import argparse
 import resource
@@ -11,14 +11,6 @@ import numpy as np
 from gnuradio import blocks, gr, ngma
 from gnuradio.ngma._emulated_link import EmulatedLink
 from numpy.typing import ArrayLike, NDArray
-
-LINKS: list[dict[str, Any]] = [
-    {"access": "single"},
-    {"access": "scma"},
-    {"access": "scma-uplink"},
-    *({"access": "rsma", "receiver": name} for name in ("sic-free", "sic", "joint")),
-    {"access": "scma", "waveform": "gfdm", "receiver": "two-stage"},
-]
 
 
 def peak_memory_mb() -> float:
@@ -56,12 +48,6 @@ def report_speed(settings: dict[str, Any], seconds: float) -> None:
         f"for {seconds} s: {seconds / wall_s:.2f} times real time, {cpu_s / seconds:.2f} cores, "
         f"{packets / sent:.1%} arrived, {peak_memory_mb():.0f} MB",
     )
-
-
-def speed() -> None:
-    for settings in LINKS:
-        report_speed(settings, 4)
-    report_speed({"access": "scma", "waveform": "gfdm", "receiver": "bep"}, 0.03)
 
 
 def six_users() -> None:
@@ -116,7 +102,7 @@ def million() -> None:
 
 
 def main() -> None:
-    parts = {"speed": speed, "six-users": six_users, "idle": idle, "million": million}
+    parts = {"six-users": six_users, "idle": idle, "million": million}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parts[parser.parse_args().part]()

@@ -54,7 +54,7 @@ def interferers() -> Iterator[tuple[str, dict[str, Any]]]:
 def delivery() -> None:
     print("Packets at 25 dB: one user, as it came | cleaned | six users, as it came | cleaned")
     for name, keys in interferers():
-        cases = [("single", 1000), ("scma", 250)]
+        cases = [("single", 1000), ("scma", 600)]
         found = (arrived(snr_db=25, access=own, frames=count, **keys) for own, count in cases)
         print(name, *found, sep=" | ", flush=True)
 

@@ -61,7 +61,7 @@ def extremes() -> None:
     ]
     for name, delay_s, doppler_hz, rate, channel in cases:
         plan = ngma.plan_link(delay_s, doppler_hz, 15, sample_rate=rate)
-        point = measured(plan, 15, 100, doppler_hz=doppler_hz, **channel)
+        point = measured(plan, 15, 500, doppler_hz=doppler_hz, **channel)
         print(f"{name} at 15 dB | {shown(plan, point)} | {plan.throughput_bps:.3g} bit/s")
 
 

@@ -20,6 +20,8 @@ constexpr float least_share = 0.1F;
 // Interferers come back, and each start of the filter may cost a frame.
 constexpr int hops_after_interference = 4096;
 
+// A strong mean may be a slow tone. If so, that shows within this time, and keeps the filter on.
+constexpr int hops_after_dc = 64;
 // A clean stream is looked at once in this many hops.
 constexpr int hops_between_looks = 4;
 
@@ -86,8 +88,8 @@ void Exciser::end_hop(Samples& out, Damage& damage)
     const bool was_filtering = d_hops++ < d_filters_until;
     if (was_filtering) {
         filter(1, out, damage);
-    } else if (d_hops >= d_next_look && watch()) {
-        d_filters_until = d_hops + hops_after_interference;
+    } else if (const int wanted = d_hops >= d_next_look ? watch() : 0; wanted > 0) {
+        d_filters_until = d_hops + wanted;
         filter(0, out, damage);
         filter(1, out, damage);
     }
@@ -98,17 +100,21 @@ void Exciser::end_hop(Samples& out, Damage& damage)
     d_filled = 0;
 }
 
-// Says whether the filter is needed.
-bool Exciser::watch()
+// Says for how many hops the filter is needed.
+int Exciser::watch()
 {
     auto found = d_finder.examine(hops(1, 2));
+    const bool has_strong_mean = found.mean_share > sure_share;
     if (follow_dc(found)) {
         found = d_finder.examine(hops(1, 2));
     }
     const bool is_suspect = found.share > suspect_share && is_steady(hops(1, 2));
     const bool was_suspect = std::exchange(d_was_suspect, is_suspect);
     d_next_look = d_hops + (found.share > suspect_share ? 2 : hops_between_looks);
-    return is_suspect && (was_suspect || found.share > sure_share || d_hops == 2);
+    if (is_suspect && (was_suspect || found.share > sure_share || d_hops == 2)) {
+        return hops_after_interference;
+    }
+    return has_strong_mean ? hops_after_dc : 0;
 }
 
 // The synchroniser takes a weak DC out of each frame, which a step in the middle of one would

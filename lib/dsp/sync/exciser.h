@@ -28,7 +28,7 @@ private:
         return std::span(d_recent).subspan(first * d_hop, count * d_hop);
     }
     void end_hop(Samples& out, Damage& damage);
-    bool watch();
+    int watch();
     bool follow_dc(const NarrowbandFinder::Finding& found);
     void filter(std::size_t first_hop, Samples& out, Damage& damage);
     void release(Samples& out);
