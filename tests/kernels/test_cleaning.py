@@ -144,3 +144,11 @@ def test_iq_imbalance_is_corrected(cfo_hz, rng):
     samples = faded(config, rng, 10, 2000, iq_gain_db=1, iq_phase_deg=5, **channel)
     assert arrived(config, samples) >= 9
     assert arrived(config.replace(cleaning="none"), samples) <= 1
+
+
+@pytest.mark.parametrize("tone_hz", [100, 400, 1500])
+def test_a_slow_tone_does_not_cost_the_first_frame(tone_hz, rng):
+    config = ngma.LinkConfig(access="scma")
+    samples = np.pad(faded(config, rng, frames=1), (2000, 0))
+    slow = tone(tone_hz * np.arange(len(samples)) / RATE)
+    assert arrived(config, (samples + np.sqrt(config.signal_power) * slow).astype("c8")) == 6
