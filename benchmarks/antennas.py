@@ -53,6 +53,14 @@ def streams() -> None:
         print(f"{size} bytes", access, *best, f"{goodputs[best]:.2f}", sep=" | ", flush=True)
 
 
+def planned_streams() -> None:
+    print("The same with a plan for each, and 1500-byte packets")
+    for access in ("single", "two-stream"):
+        plan = ngma.plan_link(2.6e-6, 1111, 25, access=access, antennas=2, packet_bytes=1500)
+        (found,) = sim.run(sim.Scenario.load("live").with_link(plan), snr_db=25, frames=100).points
+        print(access, f"{found.goodput:.2f}", sep=" | ", flush=True)
+
+
 def twelve_users() -> None:
     print("Twelve uplink users' packets at 25 dB: Doppler | n | one antenna | two")
     keys: dict[str, Any] = {"access": "scma-uplink", "codebook": "uplink-12", "snr_db": 25}
@@ -91,7 +99,10 @@ def cost() -> None:
         print(access, *ratios, sep=" | ", flush=True)
 
 
-PARTS = {part.__name__: part for part in (gains, interferer, streams, twelve_users, cost)}
+PARTS = {
+    part.__name__: part
+    for part in (gains, interferer, streams, planned_streams, twelve_users, cost)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <climits>
 #include <cmath>
 #include <map>
 
@@ -41,6 +42,15 @@ public:
     }
 
 protected:
+    // Where sizes are rounded, a packed frame may end just short of its code.
+    int bits_surely_there() const
+    {
+        const bool may_be_short =
+            async_blocks_round() && code().k() < full().k() && full().n() % full().k() != 0;
+        return may_be_short ? static_cast<int>(std::ceil((code().k() - 0.5) / code_rate()))
+                            : INT_MAX;
+    }
+
     static constexpr unsigned max_frame_bits = 1 << 24;
 
     const LdpcCode& full() const { return d_full; }
@@ -165,7 +175,7 @@ private:
     {
         const auto [known, is_new] = d_decodable.try_emplace(code().k());
         if (is_new) {
-            known->second = decodes_without_noise(code());
+            known->second = decodes_without_noise(code(), bits_surely_there());
         }
         return known->second;
     }
@@ -213,7 +223,8 @@ public:
         }
         d_llr.assign(static_cast<std::size_t>(words()) * code().n(), 0.0F);
         const auto* soft_bits = static_cast<const float*>(in);
-        std::transform(soft_bits, soft_bits + bits_surely_there(), d_llr.begin(), std::negate());
+        std::transform(soft_bits, soft_bits + std::min(count_of(d_llr), bits_surely_there()),
+                       d_llr.begin(), std::negate());
         const std::span bits(static_cast<std::uint8_t*>(out), get_output_size());
         for (int word = 0; word < words(); ++word) {
             d_iterations = d_decoder
@@ -224,15 +235,6 @@ public:
     }
 
 private:
-    // Where sizes are rounded, a packed frame may end just short of its code.
-    int bits_surely_there() const
-    {
-        const bool may_be_short =
-            async_blocks_round() && code().k() < full().k() && full().n() % full().k() != 0;
-        const auto least = static_cast<int>(std::ceil((code().k() - 0.5) / code_rate()));
-        return std::min(count_of(d_llr), may_be_short ? least : count_of(d_llr));
-    }
-
     LdpcDecoder d_decoder;
     unsigned d_told_bits;
     std::vector<float> d_llr;

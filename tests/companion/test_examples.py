@@ -6,6 +6,7 @@ The examples of each release run too, wherever they differ from today's.
 
 import filecmp
 import os
+import threading
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -311,6 +312,8 @@ def test_the_sensed_reflector_is_where_the_example_puts_it(compile_flowgraph):
     flowgraph = compile_flowgraph(TODAY["sensing"])()
     # Its thread goes on reading the stopwatch.
     flowgraph.stopwatch = SimpleNamespace(monotonic=lambda: 3)
+    # In later versions of GNU Radio, that thread waits for this.
+    getattr(flowgraph, "flowgraph_started", threading.Event()).set()
     wait_until(lambda: flowgraph.now_s == 3)
     maps = Inbox(flowgraph, flowgraph.receiver, "map")
     with running(flowgraph):

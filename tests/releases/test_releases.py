@@ -72,6 +72,11 @@ def test_python_names_and_arguments(pinned):
     assert not set(then) - set(now)
     # A class that could not be constructed may gain a constructor.
     then = {name: own for name, own in then.items() if own or not name.endswith("__init__")}
+    # A result's version is by default that of the module which makes it.
+    then["ngma.sim.Result.__init__"] = [
+        f"version={ngma.__version__!r}" if own.startswith("version=") else own
+        for own in then["ngma.sim.Result.__init__"]
+    ]
     assert not {name: now[name] for name in then if not still_callable(then[name], now[name])}
 
 

@@ -28,7 +28,7 @@ float scale_to_range(std::span<const float> word, int sent)
 
 } // namespace
 
-bool decodes_without_noise(const LdpcCode& code)
+bool decodes_without_noise(const LdpcCode& code, int heard_bits)
 {
     // A bit that no check recovers keeps an LLR of 0 and is taken for a 0, so send only ones.
     const Bits ones(code.k(), 1);
@@ -36,6 +36,7 @@ bool decodes_without_noise(const LdpcCode& code)
     code.encode(ones, word);
     std::vector<float> llr(word.size());
     std::ranges::transform(word, llr.begin(), [](auto bit) { return bit != 0 ? -30.0F : 30.0F; });
+    std::fill(llr.begin() + std::min(heard_bits, code.n()), llr.end(), 0.0F);
     Bits decided(code.k());
     LdpcDecoder({}).decode(code, llr, decided);
     return decided == ones;

@@ -11,7 +11,8 @@ CheckRule check_rule_named(std::string_view name);
 
 //! The code leaves its first two columns unsent. At a rate near 1, too few checks remain to
 //! recover them.
-bool decodes_without_noise(const LdpcCode& code);
+//! \param heard_bits the later ones are lost
+bool decodes_without_noise(const LdpcCode& code, int heard_bits = LdpcCode::max_n);
 
 //! Adds the LLRs of the sent bits to those of the full codeword, which grows as far as it must.
 void add_llr(const LdpcCode& code, std::span<const float> llr, std::vector<float>& word);
