@@ -5,7 +5,7 @@ import json
 import subprocess
 
 import numpy as np
-from gnuradio import ngma
+from gnuradio import gr, ngma
 from gnuradio.ngma._bench import _peers
 
 DOPPLERS_HZ = 5, 1111, 3700
@@ -23,6 +23,7 @@ def delivered(link: str, doppler_hz: int, packets: int) -> str:
 
 def peers() -> None:
     """At the same symbol rate and SNR. They get no carrier or clock offset, which favours them."""
+    gr.logging().set_default_level(gr.log_levels.err)
     both: list[tuple[str, _peers.Peer]] = [(own.name, own) for own in _peers.installed()]
     if len(both) > 1:
         both.append(("liquid-dsp with its Golay code", _peers.LiquidOfdm("g2412")))
