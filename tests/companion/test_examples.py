@@ -87,7 +87,7 @@ def check_delivery(sending, receiving, routes):
 
     def enough_arrived():
         QApplication.processEvents()
-        return all(len(arrived) >= PACKETS for _, arrived in pairs)
+        return all(len(inbox) >= PACKETS for pair in pairs for inbox in pair)
 
     with ExitStack() as stack:
         for flowgraph in dict.fromkeys([receiving, sending]):
@@ -260,7 +260,9 @@ def test_timed_bursts_align_an_uplink_on_virtual_usrps(compile_examples, virtual
     with ExitStack() as stack:
         for flowgraph in (station, *users.values()):
             stack.enter_context(running(flowgraph))
-        wait_until(lambda: all(len(inbox) >= PACKETS for inbox in arrived.values()))
+        wait_until(
+            lambda: all(len(inbox) >= PACKETS for inbox in (*sent.values(), *arrived.values()))
+        )
     for user in users:
         assert arrived[user].data()[:PACKETS] == sent[user].data()[:PACKETS]
     times = [{metadata["rx_time"] for metadata in inbox.metadata()} for inbox in arrived.values()]
