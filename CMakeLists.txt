@@ -20,6 +20,7 @@ find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(hwy 1.0 REQUIRED)
 find_package(pybind11 REQUIRED)
 include(cmake/Layout.cmake)
+include(cmake/Unity.cmake)
 
 add_compile_options(-Wall -Wextra -Wno-psabi)
 # Without these, every complex product checks for infinities and no square root vectorises.

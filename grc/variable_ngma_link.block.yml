@@ -521,143 +521,182 @@ documentation: |-
     The settings that transmitter and receiver share. Give its ID to both, so that they cannot
     disagree. They are fixed while the flowgraph runs.
 
-    Origin: the fields below as they are; a plan for a channel; or a link file. With the last
-    two, a field counts only if it is not at its default.
+    Origin: where the settings come from. They are the fields below, or the planner chooses them
+    for a channel, or they are read from a link file. With a plan or a file, any field that you
+    change from its default overrides it.
 
-    Channel's Delay (s): of its last path.
+    Channel's Delay (s): how late the channel's last path comes after its first.
 
-    Channel's Doppler (Hz): its largest shift.
+    Channel's Doppler (Hz): the channel's largest Doppler shift.
 
-    Channel's SNR (dB): the one to plan for.
+    Channel's SNR (dB): the lowest mean SNR to expect.
 
-    Packet (bytes): the size to plan for.
+    Packet (bytes): the usual size of a packet.
 
-    Packets Wait: False if they come one at a time.
+    Packets Wait: True if packets queue up, so that several can share a frame.
 
-    Link File: as `ngma plan --out` writes it.
+    Link File: a file that `ngma plan --out` wrote.
 
-    Waveform: How cells become samples.
+    Waveform: The transform that turns a symbol's cells into samples.
 
-    DFT Size: The cells that DFT-spread OFDM spreads together; by default all n.
+    DFT Size: The number of cells that DFT-spread OFDM puts through one DFT. By default it is
+    all n.
 
-    Cells per Symbol: The cells in a symbol. None is 512; scma-uplink 1024.
+    Cells per Symbol: The number of cells in a symbol. For OFDM, that is the number of
+    subcarriers. None stands for 512, or 1024 for scma-uplink.
 
-    c1: AFDM's chirp rate in time; by default doppler_bins / 2n.
+    c1: AFDM's first parameter, which sets how fast its chirps sweep. By default it is
+    doppler_bins / (2 n).
 
-    c2: AFDM's chirp rate across the cells; by default 1 / (2 pi n).
+    c2: AFDM's second parameter, which turns the phase of each cell. By default it is 1 / (2 pi
+    n).
 
-    Subsymbols: The cells on each GFDM subcarrier; odd.
+    Subsymbols: The number of cells on each GFDM subcarrier. It must be odd.
 
-    GFDM Roll-off: The roll-off of GFDM's pulse.
+    GFDM Roll-off: The roll-off of GFDM's pulse. A larger one makes neighbouring subcarriers
+    overlap more.
 
-    Prototype: GFDM's pulse: a raised cosine, or its root.
+    Prototype: The shape of GFDM's pulse: rc is a raised cosine, and rrc a root raised cosine.
 
-    Pilots: Embedded among the cells; inserted among the samples, which suits any waveform; the
-    same but sparse; or added to the data. auto embeds them where it can.
+    Pilots: Where the pilot lies. An embedded one takes some of the cells. An inserted one lies
+    between the samples, and suits any waveform. A sparse one is inserted, and covers more
+    Doppler in long frames. A superimposed one is added to the data. The choice auto embeds the
+    pilot where the waveform allows it, and else inserts it.
 
-    Pilot Boost (dB): Raises the pilot's power over the data's; the two together keep theirs.
+    Pilot Boost (dB): How far the pilot's power is raised against the data's. The symbol's total
+    power stays the same.
 
-    Channel Taps: The symbol periods of delay that prefix and pilot cover; the pulse takes five.
-    None is 16; scma-uplink 20.
+    Channel Taps: The number of taps that the receiver estimates, which is also the length of
+    the prefix. The last path may come this many symbol periods after the first, less six. None
+    stands for 16, or 20 for scma-uplink.
 
-    Doppler Bins: The subcarrier spacings of Doppler spread that the pilot covers.
+    Doppler Bins: The number of Doppler shifts, one subcarrier spacing apart, that the pilot can
+    tell apart. More cover a faster channel, and leave fewer cells for data.
 
-    Access: One user; several who share a downlink or an uplink by SCMA; rate splitting; or two
-    streams from two ports.
+    Access: How users share the cells. With single there is one user. With scma and scma-uplink,
+    several share a downlink or an uplink. The choice rsma is rate splitting, and two-stream
+    sends two streams from two transmit ports.
 
-    Modulation: Of a single user, of two streams, or of the private streams.
+    Modulation: The constellation of the data. In rate splitting, it is that of the private
+    streams.
 
-    Codebook: The users' codewords, and so their number: a built-in name, or your own. None is
-    io-downlink; scma-uplink io-uplink.
+    Codebook: The table of the users' codewords, which also sets the number of users. Give a
+    built-in name, or a codebook of your own. None stands for io-downlink, or io-uplink for
+    scma-uplink.
 
-    Allocation: Whether a codeword's cells are spread over the symbol, or lie together.
+    Allocation: Where the cells of a codeword lie: interleaved spreads them over the symbol, and
+    localized keeps them together.
 
-    Quadrature Delay: The data cells by which the imaginary parts follow the real ones, for
-    signal-space diversity.
+    Quadrature Delay: Sends each cell's imaginary part this many data cells after its real part,
+    so that the two fade apart. That is signal-space diversity; 0 turns it off.
 
-    Slot (bytes): The largest packet of an uplink, whose frames all have one size.
+    Slot (bytes): The size of the largest packet on an uplink. Every frame is long enough for
+    it.
 
-    Users: How many; by default 2, or the rows of port_channel.
+    Users: The number of users. By default it is 2, or the number of rows of port_channel.
 
-    c1': The chirp rate times 2n, and the spacing of the pilot's comb; by default doppler_bins.
+    c1': AFDM's c1 times 2 n. The pilot then lies on one subcarrier in this many. By default it
+    is doppler_bins.
 
-    Guard: The empty cells on each side of the pilot; by default as far as its echoes reach.
+    Guard: The number of empty cells on each side of the pilot. By default they reach as far as
+    its echoes do.
 
-    Pilot (dB): The pilot's energy over a cell's mean; by default a fifth of the symbol.
+    Pilot (dB): The pilot's energy over the mean energy of a cell. By default the pilot has a
+    fifth of the symbol's energy.
 
-    Pilot Layout: Whether common data may lie in the pilot's residue class.
+    Pilot Layout: With clean, the pilot's subcarriers carry nothing else. With extra-data, they
+    carry some common data too.
 
-    Common Modulation: Of the stream that all users decode.
+    Common Modulation: The constellation of the common stream, which all users decode.
 
-    Common Load: The share of its cells that the common stream fills; by default planned.
+    Common Load: The share of the cells open to the common stream that it really uses. By
+    default the planner chooses it.
 
-    Power Ratio (dB): Of a common cell over a private subcarrier; by default planned.
+    Power Ratio (dB): The power of a common cell over that of a private one. By default the
+    planner chooses it.
 
-    Common Rate: The common stream's code rate; by default planned.
+    Common Rate: The common stream's code rate. By default the planner chooses it.
 
-    Private Rate: The private streams' code rate; by default planned.
+    Private Rate: The private streams' code rate. By default the planner chooses it.
 
-    Common Share: The share of each packet that is common; by default planned.
+    Common Share: The share of each packet that goes on the common stream. By default the
+    planner chooses it.
 
-    Plan for SNR (dB): The SNR that the planner provides for.
+    Plan for SNR (dB): The mean SNR for which the planner chooses the powers and rates.
 
-    Port Channel: For several transmit ports: a row of gains for each user.
+    Port Channel: The complex gain from each transmit port to each user, as a row for each user.
+    The precoders are made from it.
 
-    Precoders: A name, or a row of port weights for each stream, the common one first.
+    Precoders: The weights that aim each stream at its user: the name of a method, or a row of
+    weights for each stream, with the common one first.
 
-    Ports: How many the transmitter has; by default 1, or the columns of port_channel.
+    Ports: The number of the transmitter's outputs. By default it is 1, or the number of columns
+    of port_channel.
 
-    Sounding Interval: One frame in this many ends in a symbol from which receivers measure the
-    ports' channel; 0 for none.
+    Sounding Interval: One frame in this many ends in an extra symbol, from which each receiver
+    measures its gain from each port; 0 sends none.
 
-    Sample Rate: The radio's actual rate, in samples per second.
+    Sample Rate: The number of samples that the radio sends or receives in a second.
 
-    Code Rate: The highest rate; parity fills a frame's last symbol. Only an uplink's ends must
-    agree on it. None is 0.5; rsma 0.9.
+    Code Rate: The highest code rate. Spare room in a frame's last symbol is filled with check
+    bits, which lowers it. The header tells it to the receiver, so only the ends of an uplink
+    must agree on it. None stands for 0.5, or 0.9 for rsma.
 
-    Framing: A plain frame has a symbol for its header and one packet of each user. A lean one
-    has its header among the data, and takes the packets that are waiting. Stations send two-way
-    frames.
+    Framing: A plain frame spends a whole symbol on its header, and holds one packet of each
+    user. A lean frame has its header among the data, and holds as many waiting packets as fit.
+    Only stations send two-way frames.
 
     Header Rate: The code rate of a lean frame's header.
 
-    Frame (bytes): The most of each user's waiting packets that share a lean frame.
+    Frame (bytes): The most bytes of each user that one lean frame holds.
 
-    Link ID: Keeps links on one frequency apart: a receiver reads only frames with its own.
+    Link ID: A number that keeps links on one frequency apart. A receiver reads only frames with
+    its own number.
 
-    Samples per Symbol: The sample rate over the symbol rate: at least 1 + rolloff, and not only
-    whole. Only the symbol rate must agree.
+    Samples per Symbol: The sample rate over the symbol rate. It must be at least 1 + rolloff,
+    and need not be whole. The two ends may differ in it, as long as their symbol rates are the
+    same.
 
-    Roll-off: Of the root-raised-cosine pulse.
+    Roll-off: The roll-off of the root-raised-cosine pulse. The signal is 1 + rolloff times as
+    wide as the symbol rate.
 
-    Back-off (dB): The mean power below full scale.
+    Back-off (dB): How far the mean power stays below full scale, to leave room for the peaks.
 
-    Estimator: The off-grid basis fit; the textbook threshold, which has an error floor; or, for
-    rate splitting over AFDM, least squares in frequency.
+    Estimator: How the receiver measures the taps. The basis estimator fits smooth curves to
+    them, and suits any delays and Doppler shifts. The threshold estimator is the textbook's,
+    and errs unless the paths lie on a grid. The frequency estimator is only for rate splitting
+    over AFDM.
 
-    Refinements: Further channel estimates while a packet fails. None is 2; scma-uplink 5.
+    Refinements: How often the channel may be estimated again, with the decoder's help, while a
+    packet fails. None stands for 2, or 5 for scma-uplink.
 
-    Receiver: The detector; auto is the best for the signal, and the planner of rate splitting
-    provides for it.
+    Receiver: How the equaliser, the detector and the decoder work together. The choice auto
+    takes the best for the link. In rate splitting, the transmitter plans its rates for this
+    receiver.
 
-    Antennas: How many the receiver has, on one clock and one carrier. None is 1; two-stream 2.
+    Antennas: The number of the receiver's inputs. They must share one clock and one carrier.
+    None stands for 1, or 2 for two-stream.
 
-    Cleaning: Whether clicks, DC, narrowband interference and IQ imbalance are taken out of the
-    samples.
+    Cleaning: With all, the receiver takes clicks, DC, narrowband interference and IQ imbalance
+    out of its samples. With none, it leaves them in.
 
-    Iterations: The most passes of an iterating receiver.
+    Iterations: The most passes that the receiver makes over a frame.
 
-    Damping: The weight of each new message.
+    Damping: The weight of each pass's result against that of the pass before. A lower one is
+    steadier and slower; 1 is no damping.
 
-    MPA Iterations: The message passing algorithm's rounds in each pass.
+    MPA Iterations: The number of rounds that the message passing algorithm makes in each pass.
 
-    MPA Algorithm: Exact, or the max-log approximation.
+    MPA Algorithm: How the message passing algorithm adds probabilities: sum-product is exact,
+    and max-log keeps only the largest.
 
-    Hybrid SNR (dB): The SNR above which the hybrid receiver is bep-smud.
+    Hybrid SNR (dB): The hybrid receiver uses bep-smud for a symbol whose SNR is above this, and
+    mmse for the others.
 
-    LDPC Iterations: The decoder's most iterations in each pass.
+    LDPC Iterations: The most iterations that the LDPC decoder makes in each pass.
 
-    Threads: Frames that the block decodes at once; 0 is one for each core, up to 4.
+    Threads: The number of frames that the receiver's block decodes at once; 0 is one for each
+    core, up to 4.
 
     Own Waveform, Own Pilots, Own Estimator, Own Receiver: an object of your own class, from an
     Import or a Python Module block, in place of the built-in part.

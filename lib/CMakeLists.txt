@@ -13,6 +13,7 @@ endif()
 # The kernels. They borrow GNU Radio's FFTW planner lock and its CRC, and nothing of the scheduler.
 file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
 add_library(ngma-dsp OBJECT ${dsp_sources})
+ngma_compile_by_folder(ngma-dsp)
 target_include_directories(ngma-dsp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(ngma-dsp PRIVATE Eigen3::Eigen hwy::hwy fftw3f::fftw3f Volk::volk
                                        gnuradio::gnuradio-fft gnuradio::gnuradio-digital)
@@ -22,12 +23,12 @@ target_precompile_headers(ngma-dsp PRIVATE <algorithm> <complex> <deque> <functi
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-ngma SHARED ${block_sources})
+ngma_compile_by_folder(gnuradio-ngma)
 target_include_directories(gnuradio-ngma PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                          PRIVATE .)
 target_link_libraries(gnuradio-ngma PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
                                     PRIVATE $<BUILD_INTERFACE:ngma-dsp>)
 target_compile_features(gnuradio-ngma PUBLIC cxx_std_20)
-target_precompile_headers(gnuradio-ngma PRIVATE <gnuradio/block.h> <gnuradio/io_signature.h>)
 # A wheel cannot hold the links that a versioned library has.
 if(NOT SKBUILD)
     set_target_properties(gnuradio-ngma PROPERTIES

@@ -211,7 +211,7 @@ private:
     {
         try {
             if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
-                refuse("it is no PDU of bytes");
+                refuse("it is not a PDU of bytes");
             }
             d_neighbours->deliver(pmt::u8vector_elements(pmt::cdr(message)));
         } catch (const std::exception& error) {

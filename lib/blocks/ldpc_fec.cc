@@ -90,10 +90,11 @@ private:
     std::uint64_t d_faults = 0;
 };
 
-class Encoder final : public Resizable<LdpcFecEncoder>
+class FecEncoder final : public Resizable<LdpcFecEncoder>
 {
 public:
-    Encoder(int k, int n) : Resizable("ngma_ldpc_encoder", k, n), d_input_bits(k), d_output_bits(n)
+    FecEncoder(int k, int n)
+        : Resizable("ngma_ldpc_encoder", k, n), d_input_bits(k), d_output_bits(n)
     {
     }
 
@@ -190,10 +191,10 @@ private:
     Bits d_coded;
 };
 
-class Decoder final : public Resizable<gr::fec::generic_decoder>
+class FecDecoder final : public Resizable<gr::fec::generic_decoder>
 {
 public:
-    Decoder(int k, int n, const LdpcDecoder::Options& options)
+    FecDecoder(int k, int n, const LdpcDecoder::Options& options)
         : Resizable("ngma_ldpc_decoder", k, n), d_decoder(options), d_told_bits(k)
     {
     }
@@ -245,13 +246,13 @@ private:
 
 gr::fec::generic_encoder::sptr ldpc_encoder(int k, int n)
 {
-    return std::make_shared<Encoder>(k, n);
+    return std::make_shared<FecEncoder>(k, n);
 }
 
 gr::fec::generic_decoder::sptr ldpc_decoder(int k, int n, int iterations,
                                             const std::string& algorithm)
 {
-    return std::make_shared<Decoder>(
+    return std::make_shared<FecDecoder>(
         k, n, LdpcDecoder::Options{.iterations = iterations, .rule = check_rule_named(algorithm)});
 }
 

@@ -14,10 +14,13 @@
 
 namespace gr::ngma {
 
+inline constexpr int float_size = sizeof(float);
+inline constexpr int sample_size = sizeof(Sample);
+
 //! The item sizes of this many ports of samples.
 inline std::vector<int> sample_ports(double count)
 {
-    return std::vector<int>(static_cast<std::size_t>(count), sizeof(Sample));
+    return std::vector<int>(static_cast<std::size_t>(count), sample_size);
 }
 
 //! The first `count` samples of each input.

@@ -9,9 +9,6 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int float_size = sizeof(float);
-constexpr int sample_size = sizeof(Sample);
-
 // The scheduler's buffers must hold a block's symbols twice, with all their taps.
 constexpr int max_estimated_samples = 1 << 16;
 

@@ -9,9 +9,6 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int float_size = sizeof(float);
-constexpr int sample_size = sizeof(Sample);
-
 class channel_estimator_impl final : public FrameStage<channel_estimator>
 {
 public:

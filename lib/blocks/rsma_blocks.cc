@@ -7,8 +7,6 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int sample_size = sizeof(Sample);
-
 SymbolShape streams_of(const RsmaSignal& signal)
 {
     SymbolShape shape{{}, 1};

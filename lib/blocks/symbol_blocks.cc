@@ -11,8 +11,6 @@ namespace gr::ngma {
 namespace {
 
 constexpr int bit_size = 1;
-constexpr int float_size = sizeof(float);
-constexpr int sample_size = sizeof(Sample);
 
 } // namespace
 

@@ -5,11 +5,11 @@ set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/ngma)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+ngma_compile_by_folder(_native)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE NGMA_VERSION="${PROJECT_VERSION}")
 # Glue gains nothing from optimisation but compile time.
 target_compile_options(_native PRIVATE -O1)
-target_precompile_headers(_native PRIVATE <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h>)
 target_link_libraries(_native PRIVATE gnuradio-ngma)
 set_target_properties(_native PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${package_dir}

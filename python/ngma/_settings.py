@@ -67,11 +67,11 @@ class Setting:
         return next(iter(self.defaults().values()))
 
     def described_default(self) -> str:
-        """Such as "512; scma-uplink 1024". Empty where the help says it."""
+        """Such as "512, or 1024 for scma-uplink". Empty where the help says it."""
         first, *others = self.defaults().items()
         if first[1] in (None, []):
             return ""
-        return "; ".join([_text(first[1]), *(f"{key} {_text(own)}" for key, own in others)])
+        return ", or ".join([_text(first[1]), *(f"{_text(own)} for {key}" for key, own in others)])
 
 
 def _text(value: Any) -> str:

@@ -187,7 +187,7 @@ def test_iteration_stops_once_every_codeword_holds(rng):
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda rng: Case(rng, "huawei", False, 1).detect("oamp"), "needs such a linear one"),
+        (lambda rng: Case(rng, "huawei", False, 1).detect("oamp"), "needs a linear codebook"),
         (lambda rng: Case(rng, "huawei", False, 1).detect("ml"), "carries 96 bits"),
         (lambda rng: Case(rng, "io-uplink", True, 0.01).detect("mpa"), "too many paths.*Use oamp"),
         (lambda rng: Case(rng, "io-uplink", True, 1).detect("zf"), "one of auto, oamp"),

@@ -31,7 +31,7 @@ void Access::offer_lean_frames(const LinkSettings& settings, SignalMap header_ma
 
 Samples Access::steer(const Matrix& /*port_channel*/) const
 {
-    refuse("this link has no precoders; it must be rsma with several ports");
+    refuse("this link has no precoders to steer; only rsma with several ports has them");
 }
 
 } // namespace gr::ngma

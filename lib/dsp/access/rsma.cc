@@ -127,8 +127,8 @@ public:
 
     const SignalMap& cell_map() const override
     {
-        refuse("access is rsma; its streams need the iterative receiver, or the RSMA combiner and "
-               "splitter");
+        refuse("access is rsma, whose two layers this stage cannot separate; use the iterative "
+               "receiver, or the RSMA combiner and splitter");
     }
 
 private:
@@ -179,8 +179,8 @@ public:
     {
         const auto* kind = std::get_if<std::string>(&d_precoders);
         if (ports() == 1 || kind == nullptr) {
-            refuse(
-                "this link has one port, or fixed precoders; it must have several, and their name");
+            refuse("this link cannot be steered; that needs several ports, and precoders that are "
+                   "given by the name of a method and not as weights");
         }
         const Matrix precoders = design_precoders(port_channel, *kind);
         Samples weights;

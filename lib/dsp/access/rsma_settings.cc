@@ -7,7 +7,7 @@
 namespace gr::ngma {
 namespace {
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_rsma()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     constexpr auto transmitter = Setting::Lifetime::transmitter;
@@ -19,7 +19,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = agreed,
          .place = &LinkSettings::users,
-         .help = "How many; by default 2, or the rows of port_channel",
+         .help = "The number of users. By default it is 2, or the number of rows of port_channel",
          .range = {{1, Codebook::max_users}},
          .needs = {rsma}},
         {.name = "c1_prime",
@@ -27,8 +27,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = agreed,
          .place = &LinkSettings::c1_prime,
-         .help = "The chirp rate times 2n, and the spacing of the pilot's comb; by default "
-                 "doppler_bins",
+         .help = "AFDM's c1 times 2 n. The pilot then lies on one subcarrier in this many. By "
+                 "default it is doppler_bins",
          .range = {{2, max_link_cells}},
          .needs = {rsma, afdm}},
         {.name = "guard",
@@ -36,7 +36,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = agreed,
          .place = &LinkSettings::guard,
-         .help = "The empty cells on each side of the pilot; by default as far as its echoes reach",
+         .help = "The number of empty cells on each side of the pilot. By default they reach as "
+                 "far as its echoes do",
          .range = {{0, max_link_cells}},
          .needs = {rsma, afdm}},
         {.name = "pilot_db",
@@ -44,7 +45,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = agreed,
          .place = &LinkSettings::pilot_db,
-         .help = "The pilot's energy over a cell's mean; by default a fifth of the symbol",
+         .help = "The pilot's energy over the mean energy of a cell. By default the pilot has a "
+                 "fifth of the symbol's energy",
          .range = {{-10, 41}},
          .needs = {rsma}},
         {.name = "pilot_layout",
@@ -52,7 +54,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = agreed,
          .place = &LinkSettings::pilot_layout,
-         .help = "Whether common data may lie in the pilot's residue class",
+         .help = "With clean, the pilot's subcarriers carry nothing else. With extra-data, they "
+                 "carry some common data too",
          .names = [] { return Names{"clean", "extra-data"}; },
          .needs = {rsma, afdm}},
         {.name = "common_modulation",
@@ -60,7 +63,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::common_modulation,
-         .help = "Of the stream that all users decode",
+         .help = "The constellation of the common stream, which all users decode",
          .names = [] { return names_of(modulation_names); },
          .needs = {rsma}},
         {.name = "common_load",
@@ -68,7 +71,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::common_load,
-         .help = "The share of its cells that the common stream fills; by default planned",
+         .help = "The share of the cells open to the common stream that it really uses. By default "
+                 "the planner chooses it",
          .range = {{0.005, 1}},
          .needs = {rsma}},
         {.name = "power_ratio_db",
@@ -76,7 +80,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::power_ratio_db,
-         .help = "Of a common cell over a private subcarrier; by default planned",
+         .help = "The power of a common cell over that of a private one. By default the planner "
+                 "chooses it",
          .range = {{RateSplit::min_ratio_db, RateSplit::max_ratio_db}},
          .needs = {rsma}},
         {.name = "common_rate",
@@ -84,7 +89,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::common_rate,
-         .help = "The common stream's code rate; by default planned",
+         .help = "The common stream's code rate. By default the planner chooses it",
          .range = {{min_code_rate, max_code_rate}},
          .needs = {rsma}},
         {.name = "private_rate",
@@ -92,7 +97,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::private_rate,
-         .help = "The private streams' code rate; by default planned",
+         .help = "The private streams' code rate. By default the planner chooses it",
          .range = {{min_code_rate, max_code_rate}},
          .needs = {rsma}},
         {.name = "common_share",
@@ -100,7 +105,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::common_share,
-         .help = "The share of each packet that is common; by default planned",
+         .help = "The share of each packet that goes on the common stream. By default the planner "
+                 "chooses it",
          .range = {{0, 1}},
          .needs = {rsma}},
         {.name = "plan_snr_db",
@@ -108,7 +114,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::plan_snr_db,
-         .help = "The SNR that the planner provides for",
+         .help = "The mean SNR for which the planner chooses the powers and rates",
          .range = {{-20, 100}},
          .needs = {rsma}},
         {.name = "port_channel",
@@ -116,14 +122,16 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::port_channel,
-         .help = "For several transmit ports: a row of gains for each user",
+         .help = "The complex gain from each transmit port to each user, as a row for each user. "
+                 "The precoders are made from it",
          .needs = {rsma}},
         {.name = "precoders",
          .label = "Precoders",
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::precoders,
-         .help = "A name, or a row of port weights for each stream, the common one first",
+         .help = "The weights that aim each stream at its user: the name of a method, or a row of "
+                 "weights for each stream, with the common one first",
          .names = [] { return Names{"matched", "zero-forcing"}; },
          .needs = {rsma}},
         {.name = "port",
@@ -131,7 +139,7 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = &LinkSettings::port,
-         .help = "Which of the ports this is",
+         .help = "Which of the transmitter's ports this is, counted from 0",
          .range = {{0, 63}},
          .needs = {{"access", {"rsma", "two-stream"}}}},
         {.name = "ports",
@@ -139,7 +147,8 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = Setting::Whole(),
-         .help = "How many the transmitter has; by default 1, or the columns of port_channel",
+         .help = "The number of the transmitter's outputs. By default it is 1, or the number of "
+                 "columns of port_channel",
          .range = {{1, 64}},
          .needs = {rsma}},
         {.name = "sounding_interval",
@@ -147,14 +156,14 @@ std::vector<Setting> declare()
          .part = "rsma",
          .lifetime = transmitter,
          .place = Setting::Whole{0},
-         .help = "One frame in this many ends in a symbol from which receivers measure the ports' "
-                 "channel; 0 for none",
+         .help = "One frame in this many ends in an extra symbol, from which each receiver "
+                 "measures its gain from each port; 0 sends none",
          .range = {{0, 1 << 20}},
          .needs = {rsma}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration rsma_declaration(declare_rsma);
 
 } // namespace
 } // namespace gr::ngma

@@ -42,7 +42,7 @@ Names receiver_names()
     return names;
 }
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_schemes()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     constexpr auto transmitter = Setting::Lifetime::transmitter;
@@ -53,8 +53,9 @@ std::vector<Setting> declare()
          .part = "access",
          .lifetime = agreed,
          .place = &LinkSettings::access,
-         .help = "One user; several who share a downlink or an uplink by SCMA; rate splitting; or "
-                 "two streams from two ports",
+         .help = "How users share the cells. With single there is one user. With scma and "
+                 "scma-uplink, several share a downlink or an uplink. The choice rsma is rate "
+                 "splitting, and two-stream sends two streams from two transmit ports",
          .names = [] { return names_in(kinds); },
          .is_common = true},
         {.name = "modulation",
@@ -62,7 +63,8 @@ std::vector<Setting> declare()
          .part = "access",
          .lifetime = transmitter,
          .place = &LinkSettings::modulation,
-         .help = "Of a single user, of two streams, or of the private streams",
+         .help =
+             "The constellation of the data. In rate splitting, it is that of the private streams",
          .names = [] { return names_of(modulation_names); },
          .needs = {{"access", {"single", "rsma", "two-stream"}}},
          .is_common = true},
@@ -71,7 +73,8 @@ std::vector<Setting> declare()
          .part = "access",
          .lifetime = transmitter,
          .place = &LinkSettings::user,
-         .help = "Which of an uplink's transmitters, or of precoded RSMA's receivers, this is",
+         .help = "Which user this is: one of an uplink's transmitters, or one of the receivers of "
+                 "rate splitting from several ports",
          .range = {{0, Codebook::max_users - 1}},
          .needs = {{"access", {"scma-uplink", "rsma"}}}},
         {.name = "receiver",
@@ -79,13 +82,14 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::receiver,
-         .help = "The detector; auto is the best for the signal, and the planner of rate splitting "
-                 "provides for it",
+         .help = "How the equaliser, the detector and the decoder work together. The choice auto "
+                 "takes the best for the link. In rate splitting, the transmitter plans its rates "
+                 "for this receiver",
          .names = [] { return receiver_names(); }},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration schemes_declaration(declare_schemes);
 
 } // namespace
 

@@ -78,7 +78,7 @@ PilotLayouts pilots_for(const LinkSettings& settings, int transmitters)
     return make_pilots(settings, request);
 }
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_scma()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     const Setting::Need either{"access", {"scma", "scma-uplink"}};
@@ -88,14 +88,16 @@ std::vector<Setting> declare()
          .part = "scma",
          .lifetime = agreed,
          .place = &LinkSettings::codebook,
-         .help = "The users' codewords, and so their number: a built-in name, or your own",
+         .help = "The table of the users' codewords, which also sets the number of users. Give a "
+                 "built-in name, or a codebook of your own",
          .needs = {either}},
         {.name = "allocation",
          .label = "Allocation",
          .part = "scma",
          .lifetime = agreed,
          .place = &LinkSettings::allocation,
-         .help = "Whether a codeword's cells are spread over the symbol, or lie together",
+         .help = "Where the cells of a codeword lie: interleaved spreads them over the symbol, and "
+                 "localized keeps them together",
          .names = [] { return names_of(allocation_names); },
          .needs = {either}},
         {.name = "quadrature_delay",
@@ -103,8 +105,8 @@ std::vector<Setting> declare()
          .part = "scma",
          .lifetime = agreed,
          .place = &LinkSettings::quadrature_delay,
-         .help = "The data cells by which the imaginary parts follow the real ones, for "
-                 "signal-space diversity",
+         .help = "Sends each cell's imaginary part this many data cells after its real part, so "
+                 "that the two fade apart. That is signal-space diversity; 0 turns it off",
          .range = {{0, Waveform::max_size}},
          .needs = {{"access", {"scma"}}}},
         {.name = "slot_bytes",
@@ -112,13 +114,13 @@ std::vector<Setting> declare()
          .part = "scma",
          .lifetime = agreed,
          .place = &LinkSettings::slot_bytes,
-         .help = "The largest packet of an uplink, whose frames all have one size",
+         .help = "The size of the largest packet on an uplink. Every frame is long enough for it",
          .range = {{1, max_packet_bytes}},
          .needs = {{"access", {"scma-uplink"}}}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration scma_declaration(declare_scma);
 
 } // namespace
 

@@ -58,7 +58,7 @@ BeliefMessage BeliefMessage::from_bytes(std::span<const std::uint8_t> bytes)
 {
     const auto whole = bytes;
     if (bytes.size() < fixed_bytes + crc_bytes || take(bytes, 4) != magic) {
-        refuse("it is no belief");
+        refuse("it is not a belief from a cooperating receiver");
     }
     if (const int found = take(bytes, 1); found != version) {
         refuse("its version is ", found, "; this release reads version ", version);

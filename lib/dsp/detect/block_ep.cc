@@ -9,7 +9,7 @@ namespace gr::ngma {
 namespace {
 
 // The paper's epsilon.
-constexpr float min_variance = 1e-4F;
+constexpr float min_belief_variance = 1e-4F;
 
 //! Block expectation propagation: Algorithm 1 of the GFDM-SCMA paper. Each cell has a Gaussian
 //! stand-in for its resource's superposed alphabet. With no iteration this is the exact MMSE.
@@ -127,7 +127,7 @@ private:
         const auto weight = static_cast<float>(d_options.damping);
         for (int cell = 0; cell < map().cells(); ++cell) {
             const Belief belief = believe(cell, means[cell], variances[cell]);
-            const float variance = std::max(belief.variance, min_variance);
+            const float variance = std::max(belief.variance, min_belief_variance);
             const float precision =
                 std::lerp(d_precisions[cell], 1 / variance - 1 / variances[cell], weight);
             if (precision > 0) {

@@ -80,7 +80,7 @@ const Kind& kind_for(const SignalMap& map, std::string_view receiver)
     return *std::ranges::find(kinds, name == "auto" ? best_for(map) : name, &Kind::name);
 }
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_detectors()
 {
     constexpr auto receiver = Setting::Lifetime::receiver;
     const Setting::Need codewords{"access", {"scma", "scma-uplink"}};
@@ -90,7 +90,7 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::iterations,
-         .help = "The most passes of an iterating receiver",
+         .help = "The most passes that the receiver makes over a frame",
          .range = {{1, max_receiver_iterations}},
          .by_detector = true},
         {.name = "damping",
@@ -98,7 +98,8 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::damping,
-         .help = "The weight of each new message",
+         .help = "The weight of each pass's result against that of the pass before. A lower one is "
+                 "steadier and slower; 1 is no damping",
          .range = {{0.01, 1}},
          .by_detector = true},
         {.name = "mpa_iterations",
@@ -106,7 +107,7 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::mpa_iterations,
-         .help = "The message passing algorithm's rounds in each pass",
+         .help = "The number of rounds that the message passing algorithm makes in each pass",
          .range = {{1, Mpa::max_iterations}},
          .needs = {codewords},
          .by_detector = true},
@@ -115,7 +116,8 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::mpa_algorithm,
-         .help = "Exact, or the max-log approximation",
+         .help = "How the message passing algorithm adds probabilities: sum-product is exact, and "
+                 "max-log keeps only the largest",
          .names = [] { return names_of(mpa_algorithm_names); },
          .needs = {codewords},
          .by_detector = true},
@@ -124,13 +126,14 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::hybrid_snr_db,
-         .help = "The SNR above which the hybrid receiver is bep-smud",
+         .help = "The hybrid receiver uses bep-smud for a symbol whose SNR is above this, and mmse "
+                 "for the others",
          .range = {{-100, 200}},
          .needs = {{"receiver", {"hybrid"}}}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration detectors_declaration(declare_detectors);
 
 } // namespace
 

@@ -115,8 +115,8 @@ float SignalMap::add_soft_user(int user, std::span<const float> llr, std::span<S
 const Qam& SignalMap::alphabet() const
 {
     if (!d_alphabet) {
-        refuse("the codebook is not one QAM alphabet times a signature for each user; this "
-               "receiver needs such a linear one, and cross-domain does not");
+        refuse("this receiver needs a linear codebook, in which each user's codewords are one QAM "
+               "alphabet times a fixed vector; for any other codebook, use cross-domain");
     }
     return *d_alphabet;
 }

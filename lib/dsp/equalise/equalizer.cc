@@ -11,8 +11,6 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int lanes = BandProblems::count;
-
 void remove_bias(std::span<Sample> cells, std::span<float> errors)
 {
     constexpr float min_gain = 1e-6F;
@@ -77,17 +75,18 @@ void Equalizer::equalize(std::span<const Sample> samples, std::span<const Taps> 
     d_problems.cyclic = d_method == Method::exact;
     d_problems.unknowns = parts.length();
     d_problems.first_wanted = parts.overlap;
-    d_problems.planes.resize(std::size_t{lanes} * d_problems.antennas *
+    d_problems.planes.resize(std::size_t{max_float_lanes} * d_problems.antennas *
                              d_problems.planes_per_antenna() * d_problems.rows());
-    for (int first = 0; first < parts.count(); first += lanes) {
+    for (int first = 0; first < parts.count(); first += max_float_lanes) {
         const auto stretches = parts.batch(first);
         for (int antenna = 0; antenna < d_problems.antennas; ++antenna) {
             load_stretches(stretches, parts.overlap,
                            nth(samples, antenna, samples.size() / d_problems.antennas), antenna);
         }
         solve_band_problems(d_problems);
-        store_stretches(std::span(stretches).first(std::min(lanes, parts.count() - first)),
-                        parts.overlap, cells, variances);
+        store_stretches(
+            std::span(stretches).first(std::min(max_float_lanes, parts.count() - first)),
+            parts.overlap, cells, variances);
     }
 
     for (int row = 0; row < count_of(noise); ++row) {
@@ -145,16 +144,16 @@ void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,
     const int n = d_waveform->size();
     const int rows = d_problems.rows();
     const int streams = d_problems.streams;
-    const std::ptrdiff_t plane = std::ptrdiff_t{rows} * lanes;
+    const std::ptrdiff_t plane = std::ptrdiff_t{rows} * max_float_lanes;
     Sample* to = &d_problems.planes[plane * antenna * d_problems.planes_per_antenna()];
 
     // A stretch uses only the samples that depend on no unknown outside it.
     const int unused = d_problems.cyclic ? 0 : d_delays.count() - 1;
-    const std::ptrdiff_t margin = std::ptrdiff_t{unused} * lanes;
+    const std::ptrdiff_t margin = std::ptrdiff_t{unused} * max_float_lanes;
     LaneSources sources{};
     for (int stream = 0; stream < streams; ++stream) {
         const Taps& taps = *d_cyclic_taps[antenna * streams + stream];
-        for (int lane = 0; lane < lanes; ++lane) {
+        for (int lane = 0; lane < max_float_lanes; ++lane) {
             const int symbol = stretches[lane].symbol;
             sources[lane] = {taps.count() > 0 ? taps.row(symbol, taps.first()) : nullptr,
                              wrap(stretches[lane].start - overlap, n)};
@@ -164,16 +163,16 @@ void Equalizer::load_stretches(std::span<const Stretch> stretches, int overlap,
             std::fill(to, to + (taps.has(delay) ? margin : plane), Sample());
             if (taps.has(delay)) {
                 copy_to_lanes(sources, std::ptrdiff_t{delay - taps.first()} * n, n, unused,
-                              rows - unused, to, lanes);
+                              rows - unused, to, max_float_lanes);
                 std::fill(to + plane - margin, to + plane, Sample());
             }
         }
     }
-    for (int lane = 0; lane < lanes; ++lane) {
+    for (int lane = 0; lane < max_float_lanes; ++lane) {
         sources[lane].row =
             nth(samples, stretches[lane].symbol, d_waveform->symbol_length()).last(n).data();
     }
-    copy_to_lanes(sources, 0, n, 0, rows, to, lanes);
+    copy_to_lanes(sources, 0, n, 0, rows, to, max_float_lanes);
 }
 
 void Equalizer::store_stretches(std::span<const Stretch> stretches, int overlap,
@@ -181,12 +180,12 @@ void Equalizer::store_stretches(std::span<const Stretch> stretches, int overlap,
 {
     const int n = d_waveform->size();
     const int streams = d_problems.streams;
-    const int step = streams * lanes;
+    const int step = streams * max_float_lanes;
     for (int lane = 0; lane < count_of(stretches); ++lane) {
         const auto [symbol, start, end] = stretches[lane];
         for (int stream = 0; stream < streams; ++stream) {
             const std::size_t base = static_cast<std::size_t>(symbol * streams + stream) * n;
-            int from = overlap * step + stream * lanes + lane;
+            int from = overlap * step + stream * max_float_lanes + lane;
             for (int i = start, t = wrap(start - d_delays.first, n); i < end; ++i, from += step) {
                 estimates[base + t] = d_problems.estimates[from];
                 errors[base + t] = d_problems.errors[from];

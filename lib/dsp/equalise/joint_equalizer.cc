@@ -8,11 +8,6 @@
 #include <utility>
 
 namespace gr::ngma {
-namespace {
-
-constexpr int lanes = CovarianceProblems::count;
-
-} // namespace
 
 JointEqualizer::JointEqualizer(std::shared_ptr<const Waveform> waveform)
     : d_waveform(std::move(waveform)),
@@ -50,18 +45,18 @@ void JointEqualizer::solve(std::span<const Sample> samples, std::span<const Taps
     const auto parts = Partition::cheapest(count_of(noise), d_waveform->size(), overlap);
     d_problems.rows = antennas() * parts.length();
     d_problems.overlap = antennas() * parts.overlap;
-    d_problems.values.resize(static_cast<std::size_t>(d_problems.rows) * lanes);
+    d_problems.values.resize(static_cast<std::size_t>(d_problems.rows) * max_float_lanes);
     d_problems.transmitters.resize(count);
     d_whitened.resize(antennas() * noise.size() * d_waveform->size());
     d_gains.assign(powers.size(), 0.0F);
     d_shared_symbol = -1;
-    for (int first = 0; first < parts.count(); first += lanes) {
+    for (int first = 0; first < parts.count(); first += max_float_lanes) {
         const auto stretches = parts.batch(first);
         for (int antenna = 0; antenna < antennas(); ++antenna) {
             load(stretches, nth(samples, antenna, samples.size() / antennas()), antenna);
         }
         solve_covariance_problems(d_problems);
-        store(std::span(stretches).first(std::min(lanes, parts.count() - first)));
+        store(std::span(stretches).first(std::min(max_float_lanes, parts.count() - first)));
     }
 }
 
@@ -70,14 +65,15 @@ void JointEqualizer::load(std::span<const Stretch> stretches, std::span<const Sa
 {
     const int n = d_waveform->size();
     LaneSources sources{};
-    for (int lane = 0; lane < lanes; ++lane) {
+    for (int lane = 0; lane < max_float_lanes; ++lane) {
         const int symbol = stretches[lane].symbol;
         sources[lane] = {nth(samples, symbol, d_waveform->symbol_length()).last(n).data(),
                          wrap(stretches[lane].start - d_problems.overlap / antennas(), n)};
         d_problems.noise[lane] = d_noise[symbol];
     }
     copy_to_lanes(sources, 0, n, 0, d_problems.rows / antennas(),
-                  &d_problems.values[antenna * lanes], std::ptrdiff_t{antennas()} * lanes);
+                  &d_problems.values[antenna * max_float_lanes],
+                  std::ptrdiff_t{antennas()} * max_float_lanes);
     for (int j = 0; j < transmitters(); ++j) {
         load_taps(stretches, sources, antenna, j);
     }
@@ -93,7 +89,7 @@ void JointEqualizer::load_taps(std::span<const Stretch> stretches, LaneSources s
     auto& own = d_problems.transmitters[transmitter];
     own.taps = delays.count();
     own.planes.resize(d_problems.values.size() * delays.count());
-    for (int lane = 0; lane < lanes; ++lane) {
+    for (int lane = 0; lane < max_float_lanes; ++lane) {
         own.power[lane] = d_powers[stretches[lane].symbol * transmitters() + transmitter];
         sources[lane].row =
             taps.count() > 0 ? taps.row(stretches[lane].symbol, taps.first()) : nullptr;
@@ -101,18 +97,19 @@ void JointEqualizer::load_taps(std::span<const Stretch> stretches, LaneSources s
     // Tap by tap: the taps' rows lie a power of two apart, and would evict each other. And a few
     // rows at a time, so that what is being written stays in the cache.
     constexpr int rows_at_once = 32;
-    const std::ptrdiff_t stride = std::ptrdiff_t{antennas()} * delays.count() * lanes;
+    const std::ptrdiff_t stride = std::ptrdiff_t{antennas()} * delays.count() * max_float_lanes;
     for (int first = 0; first < instants; first += rows_at_once) {
         const int end = std::min(first + rows_at_once, instants);
         for (int delay = delays.first; delay < delays.end; ++delay) {
-            Sample* to = &own.planes[(antenna * delays.count() + delay - delays.first) * lanes];
+            Sample* to =
+                &own.planes[(antenna * delays.count() + delay - delays.first) * max_float_lanes];
             if (taps.has(delay)) {
                 copy_to_lanes(sources, std::ptrdiff_t{delay - taps.first()} * n, n, first, end, to,
                               stride);
                 continue;
             }
             for (int instant = first; instant < end; ++instant) {
-                std::fill_n(to + instant * stride, lanes, Sample());
+                std::fill_n(to + instant * stride, max_float_lanes, Sample());
             }
         }
     }
@@ -121,12 +118,12 @@ void JointEqualizer::load_taps(std::span<const Stretch> stretches, LaneSources s
 void JointEqualizer::store(std::span<const Stretch> stretches)
 {
     const int n = d_waveform->size();
-    const int step = antennas() * lanes;
+    const int step = antennas() * max_float_lanes;
     for (int lane = 0; lane < count_of(stretches); ++lane) {
         const auto [symbol, start, end] = stretches[lane];
         for (int antenna = 0; antenna < antennas(); ++antenna) {
             const auto whitened = nth(std::span(d_whitened), antenna * d_noise.size() + symbol, n);
-            int from = (d_problems.overlap + antenna) * lanes + lane;
+            int from = (d_problems.overlap + antenna) * max_float_lanes + lane;
             for (int t = start; t < end; ++t, from += step) {
                 whitened[t] = d_problems.values[from];
             }

@@ -35,7 +35,7 @@ const Kind& kind_of(const LinkSettings& settings)
     return kinds[choose("estimator", settings.estimator, names_in(kinds))];
 }
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_estimators()
 {
     constexpr auto receiver = Setting::Lifetime::receiver;
     return {
@@ -44,21 +44,24 @@ std::vector<Setting> declare()
          .part = "estimator",
          .lifetime = receiver,
          .place = &LinkSettings::estimator,
-         .help = "The off-grid basis fit; the textbook threshold, which has an error floor; or, "
-                 "for rate splitting over AFDM, least squares in frequency",
+         .help = "How the receiver measures the taps. The basis estimator fits smooth curves to "
+                 "them, and suits any delays and Doppler shifts. The threshold estimator is the "
+                 "textbook's, and errs unless the paths lie on a grid. The frequency estimator is "
+                 "only for rate splitting over AFDM",
          .names = [] { return names_in(kinds); }},
         {.name = "refinements",
          .label = "Refinements",
          .part = "estimator",
          .lifetime = receiver,
          .place = &LinkSettings::refinements,
-         .help = "Further channel estimates while a packet fails",
+         .help = "How often the channel may be estimated again, with the decoder's help, while a "
+                 "packet fails",
          .range = {{0, 20}},
          .needs = {{"estimator", {"threshold", "frequency"}, true}}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration estimators_declaration(declare_estimators);
 
 } // namespace
 
@@ -66,7 +69,7 @@ void check_estimator(const LinkSettings& settings, const PilotLayout& layout)
 {
     if (!settings.own_estimator && kind_of(settings).needs_comb && layout.comb_spacing() == 0) {
         refuse("estimator is ", settings.estimator,
-               "; that needs the comb of pilots of rsma over afdm");
+               "; it reads a comb of pilots that only rsma over afdm has, so use basis here");
     }
 }
 

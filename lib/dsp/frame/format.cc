@@ -11,23 +11,10 @@ namespace gr::ngma {
 namespace {
 
 constexpr int max_frame_samples = 1 << 20;
-constexpr int header_rate_numerator = 96;
 
 int max_symbols(const LinkConfig& config)
 {
     return max_frame_samples / config.waveform()->symbol_length();
-}
-
-int field_bytes(const LinkConfig& config) { return count_of(config.access().choice().fields); }
-
-int frame_bytes(const LinkConfig& config)
-{
-    return static_cast<int>(number_of(config.settings(), "frame_bytes").value_or(0));
-}
-
-int header_version(const LinkConfig& config)
-{
-    return 1 + (has_lean_frames(config) ? 1 : 0) + (is_two_way(config) ? 1 : 0);
 }
 
 bool suits(const FrameHeader& header, const LinkConfig& config)
@@ -77,7 +64,8 @@ FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets
                "must have the link's");
     }
     if (!config.access().signal(choice)) {
-        refuse("the frame has a modulation of its own; this link's is its codebook");
+        refuse("the frame has a modulation of its own; an SCMA link sends its codebook's "
+               "codewords, so give none");
     }
     if (has_lean_frames(config) && choice.modulation == 0) {
         refuse("the modulation is bpsk; in lean frames it must be qpsk or higher");
@@ -107,93 +95,7 @@ Section payload_for(const LinkConfig& config, std::shared_ptr<const Signal> sign
     return payload;
 }
 
-std::vector<Setting> declare()
-{
-    const Setting::Need access{"access", {"single", "scma", "two-stream"}};
-    const auto framed = [&](Names names) {
-        return std::vector<Setting::Need>{access, {"framing", std::move(names)}};
-    };
-    return {
-        {.name = "framing",
-         .label = "Framing",
-         .part = "frame",
-         .lifetime = Setting::Lifetime::agreed,
-         .place = Setting::Name{"plain"},
-         .help = "A plain frame has a symbol for its header and one packet of each user. A lean "
-                 "one has its header among the data, and takes the packets that are waiting. "
-                 "Stations send two-way frames",
-         .names = [] { return Names{"plain", "lean", "two-way"}; },
-         .needs = {access}},
-        {.name = "header_rate",
-         .label = "Header Rate",
-         .part = "frame",
-         .lifetime = Setting::Lifetime::agreed,
-         .place = Setting::Number{0.2},
-         .help = "The code rate of a lean frame's header",
-         .range = {{0.05, 0.6}},
-         .needs = framed({"lean", "two-way"})},
-        {.name = "frame_bytes",
-         .label = "Frame (bytes)",
-         .part = "frame",
-         .lifetime = Setting::Lifetime::transmitter,
-         .place = Setting::Whole{8192},
-         .help = "The most of each user's waiting packets that share a lean frame",
-         .range = {{1, max_frame_bytes}},
-         .needs = framed({"lean"})},
-        {.name = "link_id",
-         .label = "Link ID",
-         .part = "frame",
-         .lifetime = Setting::Lifetime::agreed,
-         .place = Setting::Whole{0},
-         .help = "Keeps links on one frequency apart: a receiver reads only frames with its own",
-         .range = {{0, 65535}}},
-    };
-}
-
-const Declaration declaration(declare);
-
 } // namespace
-
-bool has_lean_frames(const LinkConfig& config)
-{
-    return config.access().lean_header_signal() != nullptr;
-}
-
-bool is_two_way(const LinkConfig& config)
-{
-    return name_of(config.settings(), "framing") == "two-way";
-}
-
-int link_id(const LinkConfig& config)
-{
-    return static_cast<int>(number_of(config.settings(), "link_id").value_or(0));
-}
-
-int header_bytes(const LinkConfig& config)
-{
-    return config.access().slot_bytes() > 0
-               ? 0
-               : FrameHeader::size_in_bytes(config.users(), field_bytes(config),
-                                            header_version(config));
-}
-
-Section header_section(const LinkConfig& config)
-{
-    const Access& access = config.access();
-    const auto& lean = access.lean_header_signal();
-    if (!lean) {
-        return Section::holding(access.header_signal(), {header_bytes(config)},
-                                header_rate_numerator);
-    }
-    const SignalMap& map = lean->cell_map();
-    const int cell_bits = map.bits() / map.groups();
-    const int numerator =
-        FrameChoice::numerator_of(number_of(config.settings(), "header_rate").value_or(0));
-    const int cells = divide_up(8 * header_bytes(config) * FrameChoice::rate_denominator,
-                                numerator * map.users() * cell_bits);
-    return Section::holding(lean, std::vector(map.users(), 0), header_rate_numerator,
-                            {cells, round_up(cells, map.groups()), cell_bits});
-}
 
 int largest_packet(const LinkConfig& config)
 {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/access/access.h"
+#include "dsp/frame/framing.h"
 #include "dsp/frame/header.h"
 #include "dsp/frame/section.h"
 
@@ -18,19 +19,6 @@ struct Measurement {
     double snr_db = unmeasured;
     double cfo_hz = unmeasured;
 };
-
-//! Whether its headers share the payload's symbols, and may announce several packets of each user.
-bool has_lean_frames(const LinkConfig& config);
-
-//! Whether those frames are a two-way link's, which only a station makes.
-bool is_two_way(const LinkConfig& config);
-
-int link_id(const LinkConfig& config);
-
-//! It has no symbols where frames are slots. A lean one is those bits of the payload that its
-//! `order` names, as a signal that can be read without knowing the payload's.
-Section header_section(const LinkConfig& config);
-int header_bytes(const LinkConfig& config);
 
 //! A header that suits a link, and the payload that it describes.
 class FrameFormat

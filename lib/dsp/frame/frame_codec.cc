@@ -13,7 +13,7 @@ void require_one_transmitter(const LinkConfig& config)
 {
     if (config.access().transmitters() > 1) {
         refuse("access is ", config.settings().access,
-               "; this stage serves one transmitter, so use the iterative receiver");
+               "; this stage can follow only one transmitter, so use the iterative receiver");
     }
 }
 

@@ -14,7 +14,7 @@
 namespace gr::ngma {
 namespace {
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_link_config()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     constexpr auto transmitter = Setting::Lifetime::transmitter;
@@ -25,7 +25,7 @@ std::vector<Setting> declare()
          .part = "frame",
          .lifetime = agreed,
          .place = &LinkSettings::sample_rate,
-         .help = "The radio's actual rate, in samples per second",
+         .help = "The number of samples that the radio sends or receives in a second",
          .range = {{1, 1e10}},
          .is_common = true},
         {.name = "samples_per_symbol",
@@ -33,23 +33,26 @@ std::vector<Setting> declare()
          .part = "frame",
          .lifetime = agreed,
          .place = &LinkSettings::samples_per_symbol,
-         .help = "The sample rate over the symbol rate: at least 1 + rolloff, and not only whole. "
-                 "Only the symbol rate must agree",
+         .help =
+             "The sample rate over the symbol rate. It must be at least 1 + rolloff, and need not "
+             "be whole. The two ends may differ in it, as long as their symbol rates are the same",
          .range = {{1.15, 128}}},
         {.name = "rolloff",
          .label = "Roll-off",
          .part = "frame",
          .lifetime = agreed,
          .place = &LinkSettings::rolloff,
-         .help = "Of the root-raised-cosine pulse",
+         .help = "The roll-off of the root-raised-cosine pulse. The signal is 1 + rolloff times as "
+                 "wide as the symbol rate",
          .range = {{0.15, 0.9}}},
         {.name = "code_rate",
          .label = "Code Rate",
          .part = "frame",
          .lifetime = agreed,
          .place = &LinkSettings::code_rate,
-         .help = "The highest rate; parity fills a frame's last symbol. Only an uplink's ends must "
-                 "agree on it",
+         .help = "The highest code rate. Spare room in a frame's last symbol is filled with check "
+                 "bits, which lowers it. The header tells it to the receiver, so only the ends of "
+                 "an uplink must agree on it",
          .range = {{min_code_rate, max_code_rate}},
          .is_common = true},
         {.name = "backoff_db",
@@ -57,14 +60,14 @@ std::vector<Setting> declare()
          .part = "frame",
          .lifetime = transmitter,
          .place = &LinkSettings::backoff_db,
-         .help = "The mean power below full scale",
+         .help = "How far the mean power stays below full scale, to leave room for the peaks",
          .range = {{0, 100}}},
         {.name = "antennas",
          .label = "Antennas",
          .part = "detector",
          .lifetime = receiver,
          .place = Setting::Whole{1},
-         .help = "How many the receiver has, on one clock and one carrier",
+         .help = "The number of the receiver's inputs. They must share one clock and one carrier",
          .range = {{1, max_antennas}},
          .is_common = true},
         {.name = "ldpc_iterations",
@@ -72,19 +75,20 @@ std::vector<Setting> declare()
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::ldpc_iterations,
-         .help = "The decoder's most iterations in each pass",
+         .help = "The most iterations that the LDPC decoder makes in each pass",
          .range = {{1, LdpcDecoder::max_iterations}}},
         {.name = "threads",
          .label = "Threads",
          .part = "detector",
          .lifetime = receiver,
          .place = &LinkSettings::threads,
-         .help = "Frames that the block decodes at once; 0 is one for each core, up to 4",
+         .help = "The number of frames that the receiver's block decodes at once; 0 is one for "
+                 "each core, up to 4",
          .range = {{0, 64}}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration link_config_declaration(declare_link_config);
 
 LinkSettings checked_settings(const LinkSettings& settings)
 {

@@ -83,7 +83,8 @@ PilotDesign lay_gfdm(const PilotRequest& request, const Gfdm& gfdm)
 {
     const int taps = request.taps;
     if (request.transmitters > 1 || gfdm.subcarriers() < 2 * taps) {
-        refuse("the waveform is gfdm; it needs one transmitter, and 2 x channel_taps subcarriers");
+        refuse("the waveform is gfdm; its pilot works only for one transmitter, and with at least "
+               "2 x channel_taps subcarriers");
     }
     // The data begins about a third of a subcarrier from each tone.
     PilotDesign design(request.waveform, 2 * (gfdm.subsymbols() - 1) / 3);

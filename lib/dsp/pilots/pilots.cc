@@ -49,7 +49,7 @@ constexpr std::array kinds{
     Kind{"superimposed", superimposed_pilot},
 };
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_pilots()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     return {
@@ -58,8 +58,10 @@ std::vector<Setting> declare()
          .part = "pilots",
          .lifetime = agreed,
          .place = Setting::Name{"auto"},
-         .help = "Embedded among the cells; inserted among the samples, which suits any waveform; "
-                 "the same but sparse; or added to the data. auto embeds them where it can",
+         .help = "Where the pilot lies. An embedded one takes some of the cells. An inserted one "
+                 "lies between the samples, and suits any waveform. A sparse one is inserted, and "
+                 "covers more Doppler in long frames. A superimposed one is added to the data. The "
+                 "choice auto embeds the pilot where the waveform allows it, and else inserts it",
          .names = [] { return names_in(kinds); },
          .needs = {{"access", {"rsma"}, true}}},
         {.name = "pilot_boost_db",
@@ -67,7 +69,8 @@ std::vector<Setting> declare()
          .part = "pilots",
          .lifetime = agreed,
          .place = Setting::Number{0.0},
-         .help = "Raises the pilot's power over the data's; the two together keep theirs",
+         .help = "How far the pilot's power is raised against the data's. The symbol's total power "
+                 "stays the same",
          .range = {{-30, 30}},
          .needs = {{"access", {"rsma"}, true}}},
         {.name = "channel_taps",
@@ -75,19 +78,22 @@ std::vector<Setting> declare()
          .part = "pilots",
          .lifetime = agreed,
          .place = &LinkSettings::channel_taps,
-         .help = "The symbol periods of delay that prefix and pilot cover; the pulse takes five",
+         .help =
+             "The number of taps that the receiver estimates, which is also the length of the "
+             "prefix. The last path may come this many symbol periods after the first, less six",
          .range = {{2, max_channel_taps}}},
         {.name = "doppler_bins",
          .label = "Doppler Bins",
          .part = "pilots",
          .lifetime = agreed,
          .place = &LinkSettings::doppler_bins,
-         .help = "The subcarrier spacings of Doppler spread that the pilot covers",
+         .help = "The number of Doppler shifts, one subcarrier spacing apart, that the pilot can "
+                 "tell apart. More cover a faster channel, and leave fewer cells for data",
          .range = {{min_doppler_bins, max_doppler_bins}}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration pilots_declaration(declare_pilots);
 
 } // namespace
 

@@ -26,7 +26,7 @@ public:
     // As for ChannelTracker. The windows must last while the frame is used.
     void start(std::span<const Sample> samples, std::span<const Window> windows,
                const Effort& effort);
-    void be_exact();
+    void be_exact() { set_effort({}); }
     bool is_good_enough() const;
     void fit_pilots(std::size_t window);
     void refit(std::size_t window, std::span<const Sent> sent);
@@ -62,6 +62,7 @@ private:
     {
         return d_fits[window * d_estimators.size() + transmitter];
     }
+    void set_effort(const Effort& effort);
     bool hears(int transmitter, std::size_t window) const;
     bool move_carrier(int transmitter, std::size_t window);
     void fit_and_follow(std::span<const Sample> samples, std::size_t window, double carrier);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/receive/frame_receiver.h"
-#include "dsp/equalise/spectral_equalizer.h"
 
+#include "dsp/equalise/spectral_equalizer.h"
 #include "dsp/frame/sounding.h"
 #include "dsp/receive/known_channel.h"
 #include "dsp/receive/neighbourhood.h"
@@ -243,6 +243,8 @@ FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
                                               std::span<const float> damage,
                                               Examination& examination)
 {
+    // The packets must be those that anyone else would get, whichever try saved them. All else
+    // comes from an exact try, since a quick one leaves only a rough fit.
     const Bytes body = receive_payload(format, samples, damage).body;
     Payload payload = receive(format, samples, damage, {});
     payload.body = body;

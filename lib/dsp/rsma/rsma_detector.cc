@@ -2,7 +2,7 @@
 #include "dsp/rsma/rsma_detector.h"
 
 #include "dsp/detect/data_equalizer.h"
-#include "dsp/detect/messages.h"
+#include "dsp/rsma/common_layer.h"
 #include "dsp/rsma/rate_model.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/soft_bits.h"
@@ -25,26 +25,12 @@ public:
               1),
           d_signal(std::move(signal)),
           d_kind(rsma_receiver_named(options.receiver)),
-          d_damping(static_cast<float>(checked("damping", options.damping, 0.01, 1.0))),
           d_user(user),
           d_n(d_signal.grid().n()),
-          d_classes(d_signal.grid().classes()),
           d_subcarriers(shape().waveform, all_cells(*shape().waveform), Qam("qpsk")),
           d_equalizer(d_subcarriers),
-          d_common_power(d_n)
+          d_common(d_signal, static_cast<float>(checked("damping", options.damping, 0.01, 1.0)))
     {
-        std::vector<float> by_class(d_classes);
-        for (std::size_t i = 0; i < stream(common).cells.size(); ++i) {
-            by_class[stream(common).cells[i] % d_classes] +=
-                std::norm(stream(common).amplitudes[i]);
-        }
-        for (int cell = 0; cell < d_n; ++cell) {
-            d_common_power[cell] = by_class[cell % d_classes] * static_cast<float>(d_classes) /
-                                   static_cast<float>(d_n);
-            if (spreads() && cell % d_classes != 0 && d_common_power[cell] > 0) {
-                d_shared_cells.push_back(cell);
-            }
-        }
     }
 
     bool iterates() const override { return d_kind != RsmaReceiver::sic_free; }
@@ -77,14 +63,7 @@ private:
 
     void reset() override
     {
-        const std::size_t cells = static_cast<std::size_t>(symbols()) * d_n;
-        d_message.assign(cells, Sample());
-        d_message_variances.resize(cells);
-        for (int symbol = 0; symbol < symbols(); ++symbol) {
-            std::ranges::copy(d_common_power, row(d_message_variances, symbol).begin());
-        }
-        d_heard.resize(cells);
-        d_heard_variances.resize(cells);
+        d_common.reset(symbols());
         d_estimates.assign(static_cast<std::size_t>(symbols()) * d_signal.points(), Sample());
         d_priors.assign(llr().size(), 0.0F);
         d_known.assign(streams(), false);
@@ -108,7 +87,7 @@ private:
             for (int round = 0; round < rounds; ++round) {
                 if (round > 0) {
                     update_message(window.first + i);
-                    predict_common(window.first + i, row(d_common_spectra, i));
+                    d_common.predict(window.first + i, row(d_common_spectra, i));
                 }
                 read_private(window.first + i, i);
                 if (!d_known[common]) {
@@ -168,12 +147,6 @@ private:
         stream(index).qam.soft_map(d_beliefs, d_means, d_point_variances);
     }
 
-    void predict_common(int symbol, std::span<Sample> spectrum)
-    {
-        std::ranges::copy(row(d_message, symbol), spectrum.begin());
-        d_signal.to_subcarriers(spectrum);
-    }
-
     // Adds the private priors' means to the spectrum, and returns the energy that they leave.
     float predict_private(int symbol, std::span<Sample> spectrum)
     {
@@ -199,8 +172,8 @@ private:
         d_prior_spectra.resize(informed ? d_common_spectra.size() : 0);
         d_prior_powers.resize(window.count);
         for (int i = 0; i < window.count && informed; ++i) {
-            const auto variances = row(d_message_variances, window.first + i);
-            predict_common(window.first + i, row(d_common_spectra, i));
+            const auto variances = d_common.variances(window.first + i);
+            d_common.predict(window.first + i, row(d_common_spectra, i));
             std::ranges::copy(row(d_common_spectra, i), row(d_prior_spectra, i).begin());
             d_prior_powers[i] = (predict_private(window.first + i, row(d_prior_spectra, i)) +
                                  std::reduce(variances.begin(), variances.end())) /
@@ -225,7 +198,8 @@ private:
                     const int at = symbol * d_n + own.reference_cells[i];
                     const Sample weight =
                         std::conj(own.references[i]) /
-                        (d_variances[at] + d_message_variances[window.first * d_n + at]);
+                        (d_variances[at] +
+                         d_common.variances(window.first + symbol)[own.reference_cells[i]]);
                     sum += weight * (d_spectra[at] - d_common_spectra[at]);
                     precision += (weight * own.references[i]).real();
                 }
@@ -252,8 +226,8 @@ private:
         d_rest.resize(d_n);
         std::ranges::transform(row(d_spectra, place), row(d_common_spectra, place),
                                d_residual.begin(), std::minus());
-        std::ranges::transform(row(d_variances, place), row(d_message_variances, symbol),
-                               d_rest.begin(), std::plus());
+        std::ranges::transform(row(d_variances, place), d_common.variances(symbol), d_rest.begin(),
+                               std::plus());
         for (int index = 1; index < streams(); ++index) {
             const auto& own = stream(index);
             for (std::size_t i = 0; i < own.references.size(); ++i) {
@@ -310,94 +284,35 @@ private:
 
     void read_common(int symbol)
     {
-        d_signal.from_subcarriers(d_residual);
-        const auto heard = row(d_heard, symbol);
-        const auto variances = row(d_heard_variances, symbol);
-        const float members = static_cast<float>(d_n) / static_cast<float>(d_classes);
-        for (int residue = 0; residue < d_classes; ++residue) {
-            float slope = 0;
-            float ceiling = 0;
-            for (int cell = residue; cell < d_n; cell += d_classes) {
-                slope += d_slopes[cell];
-                ceiling += 1 / d_rest[cell];
-            }
-            const float inverse = members / std::max(slope, 0.05F * ceiling);
-            for (int cell = residue; cell < d_n; cell += d_classes) {
-                heard[cell] = row(d_message, symbol)[cell] + inverse * d_residual[cell];
-                variances[cell] =
-                    std::max(1e-5F * inverse, inverse - row(d_message_variances, symbol)[cell]);
-            }
-        }
-        const auto& own = stream(common);
-        d_means.resize(own.cells.size());
-        d_point_variances.resize(own.cells.size());
-        for (std::size_t i = 0; i < own.cells.size(); ++i) {
-            d_means[i] = heard[own.cells[i]] / own.amplitudes[i];
-            d_point_variances[i] = variances[own.cells[i]] / std::norm(own.amplitudes[i]);
-        }
+        d_common.hear(symbol, d_residual, d_slopes, d_rest);
+        d_means.resize(stream(common).cells.size());
+        d_point_variances.resize(d_means.size());
+        d_common.read_points(symbol, d_means, d_point_variances);
         demap(common, symbol);
     }
 
     void update_message(int symbol)
     {
-        const auto& own = stream(common);
-        const auto message = row(d_message, symbol);
-        const auto variances = row(d_message_variances, symbol);
-        if (d_known[common]) {
-            std::ranges::fill(message, Sample());
-            std::ranges::fill(variances, 0.0F);
-        } else if (spreads()) {
-            propagate_expectation(symbol);
+        if (spreads() && !d_known[common]) {
+            believe(common, symbol, true);
+            d_common.propagate_expectation(symbol, d_means, d_point_variances);
             return;
+        }
+        if (d_known[common]) {
+            d_common.clear(symbol);
         }
         // On shared subcarriers only a decoder knows anything new. Without one, this is soft SIC.
         believe(common, symbol, !d_has_decoders);
-        for (std::size_t i = 0; i < own.cells.size(); ++i) {
-            message[own.cells[i]] = own.amplitudes[i] * d_means[i];
-            variances[own.cells[i]] = std::norm(own.amplitudes[i]) * d_point_variances[i];
-        }
-    }
-
-    // The common layer's posterior, empty cells included, less what the subcarriers told it.
-    void propagate_expectation(int symbol)
-    {
-        const auto& own = stream(common);
-        believe(common, symbol, true);
-        d_residual.assign(d_n, Sample());
-        float energy = 0;
-        for (std::size_t i = 0; i < own.cells.size() && own.cells[i] % d_classes != 0; ++i) {
-            d_residual[own.cells[i]] = own.amplitudes[i] * d_means[i];
-            energy += std::norm(own.amplitudes[i]) * d_point_variances[i];
-        }
-        const auto gather = [this](auto from, auto& to) {
-            to.resize(d_shared_cells.size());
-            std::ranges::transform(d_shared_cells, to.begin(), [&](int at) { return from[at]; });
-        };
-        gather(std::span(d_residual), d_fresh);
-        gather(row(d_heard, symbol), d_means);
-        gather(row(d_heard_variances, symbol), d_point_variances);
-        const float fresh_variance =
-            make_extrinsic(d_fresh, energy / static_cast<float>(d_fresh.size()), d_means,
-                           d_point_variances, d_common_power[d_shared_cells[0]]);
-        gather(row(d_message, symbol), d_means);
-        float variance = row(d_message_variances, symbol)[d_shared_cells[0]];
-        damp(d_fresh, fresh_variance, d_damping, d_means, variance);
-        for (std::size_t i = 0; i < d_shared_cells.size(); ++i) {
-            row(d_message, symbol)[d_shared_cells[i]] = d_means[i];
-            row(d_message_variances, symbol)[d_shared_cells[i]] = variance;
-        }
+        d_common.write_points(symbol, d_means, d_point_variances);
     }
 
     RsmaSignal d_signal;
     RsmaReceiver d_kind;
-    float d_damping;
     int d_user;
     int d_n;
-    int d_classes;
     SignalMap d_subcarriers;
     DataEqualizer d_equalizer;
-    std::vector<float> d_common_power; // On each cell or subcarrier: its class's mean.
-    std::vector<int> d_shared_cells;   // Of the classes that hold both layers.
+    CommonLayer d_common;
 
     // For the frame.
     bool d_has_decoders = true;
@@ -405,10 +320,6 @@ private:
     std::vector<float> d_gain_errors;
     std::vector<float> d_priors; // The decoders' extrinsic LLRs.
     std::vector<bool> d_known;
-    Samples d_message; // About the common layer, in its domain.
-    std::vector<float> d_message_variances;
-    Samples d_heard; // Of the common layer, from the subcarriers.
-    std::vector<float> d_heard_variances;
 
     // For a window.
     Samples d_spectra;
@@ -423,7 +334,6 @@ private:
     std::vector<float> d_beliefs;
     Samples d_means;
     std::vector<float> d_point_variances;
-    Samples d_fresh;
 };
 
 } // namespace

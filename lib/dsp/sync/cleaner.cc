@@ -10,19 +10,19 @@
 namespace gr::ngma {
 namespace {
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_cleaner()
 {
     return {{.name = "cleaning",
              .label = "Cleaning",
              .part = "detector",
              .lifetime = Setting::Lifetime::receiver,
              .place = Setting::Name{"all"},
-             .help = "Whether clicks, DC, narrowband interference and IQ imbalance are taken out "
-                     "of the samples",
+             .help = "With all, the receiver takes clicks, DC, narrowband interference and IQ "
+                     "imbalance out of its samples. With none, it leaves them in",
              .names = [] { return Names{"all", "none"}; }}};
 }
 
-const Declaration declaration(declare);
+const Declaration cleaner_declaration(declare_cleaner);
 
 void append_finite(std::span<const Sample> samples, Samples& out)
 {

@@ -57,19 +57,20 @@ private:
     Fft d_fft;
 };
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_dft_spread()
 {
     return {{.name = "dft_size",
              .label = "DFT Size",
              .part = "waveform",
              .lifetime = Setting::Lifetime::agreed,
              .place = Setting::Whole(),
-             .help = "The cells that DFT-spread OFDM spreads together; by default all n",
+             .help = "The number of cells that DFT-spread OFDM puts through one DFT. By default it "
+                     "is all n",
              .range = {{1, Waveform::max_size}},
              .needs = {{"waveform", {"dft-s-ofdm"}}}}};
 }
 
-const Declaration declaration(declare);
+const Declaration dft_spread_declaration(declare_dft_spread);
 
 } // namespace
 

@@ -75,8 +75,8 @@ WaveformPlan plan_waveform(int n, double symbol_rate_hz, double max_delay_s, dou
     const double delay_taps = std::ceil(max_delay_s * symbol_rate_hz - rounding);
     if (delay_taps + 1 + pulse_taps > max_channel_taps) {
         refuse("max_delay_s is ", max_delay_s, "; at this symbol rate it must be at most ",
-               (max_channel_taps - 1 - pulse_taps) / symbol_rate_hz, ", which is ",
-               max_channel_taps, " taps with the pulse's, so lower the rate");
+               (max_channel_taps - 1 - pulse_taps) / symbol_rate_hz, ", since a link has at most ",
+               max_channel_taps, " taps, so lower the rate");
     }
     const int taps = std::max(static_cast<int>(delay_taps) + 1 + pulse_taps,
                               n < min_link_cells ? 1 : min_channel_taps);

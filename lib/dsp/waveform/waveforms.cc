@@ -65,7 +65,7 @@ constexpr std::array kinds{
     Kind{"dft-s-ofdm", make_dft_spread_ofdm},
 };
 
-std::vector<Setting> declare()
+std::vector<Setting> declare_waveforms()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
     const Setting::Need gfdm{"waveform", {"gfdm"}};
@@ -76,7 +76,7 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = &LinkSettings::waveform,
-         .help = "How cells become samples",
+         .help = "The transform that turns a symbol's cells into samples",
          .names = [] { return names_in(kinds); },
          .is_common = true},
         {.name = "n",
@@ -84,14 +84,15 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = &LinkSettings::n,
-         .help = "The cells in a symbol",
+         .help = "The number of cells in a symbol. For OFDM, that is the number of subcarriers",
          .range = {{min_link_cells, max_link_cells}}},
         {.name = "c1",
          .label = "c1",
          .part = "waveform",
          .lifetime = agreed,
          .place = Setting::Number(),
-         .help = "AFDM's chirp rate in time; by default doppler_bins / 2n",
+         .help = "AFDM's first parameter, which sets how fast its chirps sweep. By default it is "
+                 "doppler_bins / (2 n)",
          .range = {{-1e6, 1e6}},
          .needs = {afdm, {"access", {"rsma"}, true}}},
         {.name = "c2",
@@ -99,7 +100,8 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = Setting::Number(),
-         .help = "AFDM's chirp rate across the cells; by default 1 / (2 pi n)",
+         .help = "AFDM's second parameter, which turns the phase of each cell. By default it is 1 "
+                 "/ (2 pi n)",
          .range = {{-1e6, 1e6}},
          .needs = {afdm}},
         {.name = "subsymbols",
@@ -107,7 +109,7 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = &LinkSettings::subsymbols,
-         .help = "The cells on each GFDM subcarrier; odd",
+         .help = "The number of cells on each GFDM subcarrier. It must be odd",
          .range = {{3, 127}},
          .needs = {gfdm}},
         {.name = "gfdm_rolloff",
@@ -115,7 +117,8 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = &LinkSettings::gfdm_rolloff,
-         .help = "The roll-off of GFDM's pulse",
+         .help = "The roll-off of GFDM's pulse. A larger one makes neighbouring subcarriers "
+                 "overlap more",
          .range = {{0, 1}},
          .needs = {gfdm}},
         {.name = "prototype",
@@ -123,13 +126,13 @@ std::vector<Setting> declare()
          .part = "waveform",
          .lifetime = agreed,
          .place = &LinkSettings::prototype,
-         .help = "GFDM's pulse: a raised cosine, or its root",
+         .help = "The shape of GFDM's pulse: rc is a raised cosine, and rrc a root raised cosine",
          .names = [] { return Names{"rc", "rrc"}; },
          .needs = {gfdm}},
     };
 }
 
-const Declaration declaration(declare);
+const Declaration waveforms_declaration(declare_waveforms);
 
 } // namespace
 

@@ -16,7 +16,7 @@ struct LdpcResult {
     Array<int> iterations;
 };
 
-Array<std::uint8_t> encode(const LdpcCode& code, const Array<double>& values)
+Array<std::uint8_t> encode_words(const LdpcCode& code, const Array<double>& values)
 {
     Array<std::uint8_t> words(joined(leading_axes("bits", values, {code.k()}), {code.n()}));
     const auto bits = as_bits(values);
@@ -75,7 +75,7 @@ void bind_ldpc(py::module_& module)
         .def_property_readonly("base_graph", &LdpcCode::graph, "1 or 2, of 3GPP TS 38.212.")
         .def_property_readonly("lifting", &LdpcCode::lifting,
                                "Z, the bits in each of the base graph's columns.")
-        .def("encode", &encode, "bits"_a, "Bits (..., k) to codewords (..., n).")
+        .def("encode", &encode_words, "bits"_a, "Bits (..., k) to codewords (..., n).")
         .def(
             "decode",
             [](const LdpcCode& code, const Array<float>& llr, int iterations,

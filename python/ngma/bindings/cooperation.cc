@@ -39,8 +39,9 @@ struct Network {
     BlockReceiver receiver;
 };
 
-Array<float> detect(Guarded<Network>& network, const Array<Sample>& samples,
-                    const Array<Sample>& taps, const Array<float>& noise, std::uint64_t seed)
+Array<float> detect_together(Guarded<Network>& network, const Array<Sample>& samples,
+                             const Array<Sample>& taps, const Array<float>& noise,
+                             std::uint64_t seed)
 {
     const Detector::Shape& signal = network.fixed().receiver.shape();
     const py::ssize_t nodes = network.fixed().receiver.antennas();
@@ -110,7 +111,7 @@ void bind_cooperation(py::module_& module)
              "allocation"_a = link.allocation, "iterations"_a = link.iterations,
              "damping"_a = link.damping, "mpa_iterations"_a = link.mpa_iterations,
              "mpa_algorithm"_a = link.mpa_algorithm)
-        .def("detect", &detect, "samples"_a, "taps"_a, "noise"_a, "seed"_a = 0,
+        .def("detect", &detect_together, "samples"_a, "taps"_a, "noise"_a, "seed"_a = 0,
              "Samples (..., receivers, symbols, prefix + n), with taps and noise as for Detector,\n"
              "to each receiver's LLRs (..., receivers, users, b).");
 

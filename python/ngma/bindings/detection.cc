@@ -22,7 +22,8 @@ SignalMap make_map(const std::shared_ptr<const Waveform>& waveform, const py::ob
 {
     const std::vector<int> cells = all_cells(*waveform);
     if (quadrature_delay != 0 && (uplink || !py::isinstance<Codebook>(alphabet))) {
-        refuse("quadrature_delay is ", quadrature_delay, "; it must be 0 but for an SCMA downlink");
+        refuse("quadrature_delay is ", quadrature_delay,
+               "; only an SCMA downlink may have one other than 0");
     }
     if (py::isinstance<Codebook>(alphabet)) {
         return {waveform, cells,  alphabet.cast<Codebook>(), allocation,

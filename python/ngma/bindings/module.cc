@@ -27,7 +27,9 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_equalisation(module);
     bindings::bind_detection(module);
     bindings::bind_cooperation(module);
+    bindings::bind_packets(module);
     bindings::bind_frames(module);
+    bindings::bind_modem(module);
     bindings::bind_two_way(module);
     bindings::bind_blocks(module);
 }

@@ -19,7 +19,9 @@ void bind_channel(pybind11::module_& module);
 void bind_equalisation(pybind11::module_& module);
 void bind_detection(pybind11::module_& module);
 void bind_cooperation(pybind11::module_& module);
+void bind_packets(pybind11::module_& module);
 void bind_frames(pybind11::module_& module);
+void bind_modem(pybind11::module_& module);
 void bind_two_way(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);
 

@@ -12,6 +12,18 @@ namespace gr::ngma::bindings {
 template <typename T>
 using OneOrEach = std::variant<T, std::vector<T>>;
 
+template <typename T>
+std::vector<T> for_each_user(std::string_view name, const OneOrEach<T>& value, std::size_t users)
+{
+    if (const T* one = std::get_if<T>(&value)) {
+        return std::vector<T>(users, *one);
+    }
+    check_size(name, std::get<1>(value).size(), users);
+    return std::get<1>(value);
+}
+
+py::bytes to_python(const Bytes& bytes);
+
 //! What a frame has in place of the link's.
 struct FrameOptions {
     std::optional<std::string> modulation;

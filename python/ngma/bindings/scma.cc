@@ -28,7 +28,8 @@ ScmaLayout make_layout(const Codebook& codebook, std::optional<int> n, std::stri
     return {codebook, n.value_or(codebook.resources()), allocation};
 }
 
-Array<Sample> encode(const ScmaLayout& layout, const Array<double>& values, std::optional<int> user)
+Array<Sample> encode_users(const ScmaLayout& layout, const Array<double>& values,
+                           std::optional<int> user)
 {
     const int users = user ? 1 : layout.codebook().users();
     Shape shape = leading_axes("bits", values, user ? Shape{any_size} : Shape{users, any_size});
@@ -46,8 +47,9 @@ Array<Sample> encode(const ScmaLayout& layout, const Array<double>& values, std:
     return cells;
 }
 
-Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<float>& variance,
-                    const std::optional<Array<float>>& quadrature_variance)
+Array<float> detect_users(Guarded<Mpa>& mpa, const Array<Sample>& cells,
+                          const Array<float>& variance,
+                          const std::optional<Array<float>>& quadrature_variance)
 {
     const ScmaLayout& layout = mpa.fixed().layout();
     const int users = layout.codebook().users();
@@ -76,7 +78,8 @@ Array<float> detect(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<f
     return llr;
 }
 
-py::tuple estimate(Guarded<Mpa>& mpa, const Array<Sample>& cells, const Array<float>& variance)
+py::tuple estimate_users(Guarded<Mpa>& mpa, const Array<Sample>& cells,
+                         const Array<float>& variance)
 {
     rescaled("cells", cells, mpa.fixed().layout().cells(), 1);
     const auto variances = as_variances("variance", variance, shape_of(cells));
@@ -132,7 +135,7 @@ void bind_scma(py::module_& module)
                            "Puts codewords on symbols of n cells: one group of K if n is None.")
         .def(py::init(&make_layout), "codebook"_a, "n"_a = py::none(),
              "allocation"_a = defaults.allocation)
-        .def("encode", &encode, "bits"_a, "user"_a = py::none(),
+        .def("encode", &encode_users, "bits"_a, "user"_a = py::none(),
              "All users' bits (..., J, b) to their sum (..., b K / log2 M), in whole symbols;\n"
              "or the bits (..., b) of one user to that user's share.");
 
@@ -145,11 +148,11 @@ void bind_scma(py::module_& module)
              }),
              "codebook"_a, "n"_a = py::none(), "allocation"_a = defaults.allocation,
              "iterations"_a = defaults.mpa_iterations, "algorithm"_a = defaults.mpa_algorithm)
-        .def("detect", &detect, "cells"_a, "variance"_a, "quadrature_variance"_a = py::none(),
+        .def("detect", &detect_users, "cells"_a, "variance"_a, "quadrature_variance"_a = py::none(),
              "Cells (..., c), in whole symbols, and their noise variance\n"
              "to LLRs (..., J, c log2 M / K), ln P(0) / P(1). Where the imaginary parts met other\n"
              "gains, quadrature_variance is that of the cells that carried them.")
-        .def("estimate", &estimate, "cells"_a, "variance"_a,
+        .def("estimate", &estimate_users, "cells"_a, "variance"_a,
              "The posterior means and variances of the cells themselves.");
 
     py::class_<QuadratureDelay>(module, "QuadratureDelay",

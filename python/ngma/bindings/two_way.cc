@@ -77,7 +77,8 @@ py::tuple send(Guarded<BlockSender>& sender, std::string_view data, int sequence
     return py::make_tuple(to_array(burst), earlier);
 }
 
-py::tuple receive(Guarded<FrameReceiver>& receiver, const SynchronizedFrame& frame, SoftBits& soft)
+py::tuple receive_block(Guarded<FrameReceiver>& receiver, const SynchronizedFrame& frame,
+                        SoftBits& soft)
 {
     std::vector<ReceivedPacket> blocks;
     Measurement measured;
@@ -124,7 +125,7 @@ void bind_two_way(py::module_& module)
         .def(py::init<const LinkConfig&>(), "config"_a)
         .def_static("fields_of", &fields_of, "frame"_a,
                     "Its sequence number, its control bytes and the size of its block.")
-        .def("receive", &receive, "frame"_a, "soft"_a,
+        .def("receive", &receive_block, "frame"_a, "soft"_a,
              "The block or None, the share of its information that has come, SNR and offset.");
 }
 
