@@ -43,14 +43,16 @@ documentation: |-
 
     in: the Transmitter's bursts.
 
-    out: the same, for a radio's sink. Give a USRP Sink packet_len as its TSB tag name.
+    out: the same bursts, for a radio's sink. In a USRP Sink, set the field TSB tag name to
+    packet_len.
 
     Link: the ID of an NGMA Link variable.
 
     Lead-in (s): zeros before each burst, during which the radio's amplifier settles. The frame
     still starts at its tx_time. The lead-in is shortened where it would reach the burst before.
 
-    Output: Bursts for a USRP. Continuous for a SoapySDR radio or a sound card: zeros then fill the
-    gaps, and a second of them follows the last burst. Such a stream cannot keep a tx_time.
+    Output: choose Bursts for a USRP. Choose Continuous for a SoapySDR radio or a sound card: zeros
+    then fill the gaps, and a second of them follows the last burst. Such a stream cannot keep a
+    tx_time.
 
 file_format: 1

@@ -25,12 +25,13 @@ templates:
     make: ngma.burst_shaper(${config})
 
 documentation: |-
-    Adds the preamble, shapes the pulses and backs the power off.
+    Adds the preamble, filters with the root-raised-cosine pulse, and scales the burst to the
+    link's back-off.
 
     in: frames from the Modulator.
 
-    out: bursts within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
-    packet_len as its TSB tag name.
+    out: bursts within full scale, tagged packet_len, tx_sob and tx_eob. In a USRP Sink, set the
+    field TSB tag name to packet_len.
 
     Link: the ID of an NGMA Link variable.
 

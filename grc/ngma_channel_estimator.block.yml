@@ -36,9 +36,9 @@ documentation: |-
 
     samples: the input without the pilot's echoes.
 
-    taps: the link's Channel Taps for each sample.
+    taps: for each sample, a vector of as many taps as the link's Channel Taps.
 
-    noise: its variance, with the estimate's own error.
+    noise: the variance of the noise, plus that of the estimate's own error.
 
     Link: the ID of an NGMA Link variable.
 

@@ -58,8 +58,9 @@ templates:
     make: ngma.cooperative_receiver(${config}, ${node}, ${neighbours}, ${rounds}, ${timeout_s})
 
 documentation: |-
-    The Iterative Receiver, in consensus with other receivers of the same downlink. Without
-    their beliefs it decodes with what it has.
+    An Iterative Receiver that works together with other receivers of the same downlink, its
+    neighbours. They send each other their beliefs: what each has found the cells to be, and how
+    sure it is. If no beliefs come, it decodes alone.
 
     frames: from the Synchronizer.
 
@@ -73,7 +74,8 @@ documentation: |-
     cells: equalised data cells, for a QT GUI Constellation Sink of type Complex Message.
 
     delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
-    QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+    QT GUI Time Raster Sink of type Float Message. This port and cells send up to ten messages a
+    second.
 
     Link: the ID of an NGMA Link variable.
 
@@ -81,7 +83,8 @@ documentation: |-
 
     Neighbours: the nodes whose beliefs it takes.
 
-    Rounds: of consensus in each pass. One is enough where every node hears every other.
+    Rounds: how often the receivers exchange and average their beliefs in each pass. One is
+    enough where every node hears every other.
 
     Timeout (s): the longest that a frame waits for neighbours.
 

@@ -30,7 +30,8 @@ templates:
     make: ngma.data_extractor(${config})
 
 documentation: |-
-    Undoes the Pilot Inserter: it keeps the data cells, at their first scale.
+    Undoes the Pilot Inserter: it keeps only the data cells, and gives them the scale that they
+    had before it.
 
     cells, variance: whole symbols, from an Equalizer.
 

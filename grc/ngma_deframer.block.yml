@@ -38,11 +38,12 @@ documentation: |-
 
     bytes: frames from the Iterative Receiver or the Frame Decoder.
 
-    out: each packet whose CRC holds, as a PDU. Its metadata holds user, sequence, more, snr_db,
-    cfo_hz and, from a radio, rx_time.
+    out: each packet that passes its CRC, as a PDU. Its metadata holds user, sequence, more,
+    snr_db, cfo_hz and, from a radio, rx_time.
 
     Link: the ID of an NGMA Link variable.
 
-    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+    Packet Ports: whether each user has a message port, or all share one. On a shared port, the
+    key user in a PDU's metadata says whose it is.
 
 file_format: 1

@@ -43,23 +43,26 @@ templates:
     make: ngma.equalizer(${waveform}, ${taps}, ${method})
 
 documentation: |-
-    LMMSE equalisation and demodulation for a channel that changes within a symbol. The cells
-    must have been sent at unit power.
+    Undoes the channel with the linear filter of least mean square error (LMMSE), and then
+    undoes the Modulator. The channel may change within a symbol. The cells must have been sent
+    at unit power.
 
     samples: prefix + n for each symbol.
 
     taps: for each sample t, the h of r[t] = sum h[l] s[t - l].
 
-    noise: its variance; the value at a symbol's last sample is used.
+    noise: the noise's variance for each sample. The value at a symbol's last sample is used for
+    the whole symbol.
 
     cells: n unbiased estimates for each symbol.
 
-    variance: of their errors.
+    variance: the variance of each estimate's error.
 
     Waveform: the ID of an NGMA Waveform variable, or a link's own as link.waveform.
 
-    Taps: at most one more than the prefix.
+    Taps: how many each sample has. It may be at most one more than the prefix's length.
 
-    Method: windowed is faster and loses under 0.1 dB.
+    Method: Exact solves for a whole symbol at once. Windowed solves overlapping stretches of
+    it, which is faster and loses under 0.1 dB.
 
 file_format: 1

@@ -43,6 +43,6 @@ documentation: |-
 
     Streams: how many pairs of inputs, all at one rate.
 
-    Interval: the bits of a stream between outputs.
+    Interval: it gives one output for this many bits of each stream.
 
 file_format: 1

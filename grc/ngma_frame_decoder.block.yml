@@ -25,7 +25,8 @@ templates:
     make: ngma.frame_decoder(${config})
 
 documentation: |-
-    Descrambling, deinterleaving and LDPC decoding.
+    Undoes the Frame Encoder: it descrambles and deinterleaves the LLRs, and decodes the LDPC
+    code.
 
     llr: frames from the Frame Demapper.
 

@@ -27,7 +27,8 @@ templates:
     make: ngma.frame_demapper(${config})
 
 documentation: |-
-    Soft QAM demapping or MPA detection of a frame's payload.
+    Turns the cells of a frame's payload into an LLR for each bit. For SCMA it separates the
+    users with the message passing algorithm.
 
     cells, variance: frames from the Equalizer.
 

@@ -25,7 +25,7 @@ templates:
     make: ngma.frame_encoder(${config})
 
 documentation: |-
-    LDPC coding, interleaving and scrambling.
+    Codes each user's bytes with the LDPC code, and then interleaves and scrambles the bits.
 
     bytes: frames from the Framer.
 

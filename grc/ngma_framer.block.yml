@@ -43,16 +43,17 @@ documentation: |-
     between two stages must keep the tags and the number of items.
 
     in: PDUs of 1 to 4096 bytes. A frame leaves when every user has a packet, or 10 ms after its
-    first came. A tx_time in the metadata times the burst. A PDU that cannot be sent is logged
-    and counted.
+    first packet came. A tx_time in the metadata says when the burst starts. A PDU that cannot
+    be sent is logged and counted.
 
     bytes: the frame's packets.
 
-    port_channel: for rate splitting with several ports, the receivers' reports. The precoders
-    follow them.
+    port_channel: for rate splitting from several ports, the gains that the receivers have
+    measured. The precoders are made anew from each report.
 
     Link: the ID of an NGMA Link variable.
 
-    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+    Packet Ports: whether each user has a message port, or all share one. On a shared port, the
+    key user in a PDU's metadata says whose it is.
 
 file_format: 1

@@ -36,8 +36,8 @@ templates:
     make: ngma.iterative_receiver(${config})
 
 documentation: |-
-    Estimates, equalises, detects and decodes. While a packet fails, soft decisions refine the
-    estimate for another pass.
+    Estimates, equalises, detects and decodes. If a packet fails, it uses what the decoder has
+    learnt to estimate the channel better, and tries again.
 
     frames: from the Synchronizer.
 
@@ -46,10 +46,12 @@ documentation: |-
     cells: equalised data cells, for a QT GUI Constellation Sink of type Complex Message.
 
     delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
-    QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+    QT GUI Time Raster Sink of type Float Message. This port and cells send up to ten messages a
+    second.
 
-    port_channel: for rate splitting, what each sounding shows: a PDU of the gain from each port,
-    with the user in its metadata. Take it to the transmitter.
+    port_channel: for rate splitting from several ports. After each sounding, it gives a PDU
+    with the measured gain from each port, and the user in its metadata. Connect it to the
+    Transmitter's port of the same name.
 
     Link: the ID of an NGMA Link variable.
 

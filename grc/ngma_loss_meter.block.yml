@@ -48,7 +48,7 @@ documentation: |-
 
     Window (s): the time over which packets are counted.
 
-    Users: the number of outputs, so that they stay when the link's access changes. None is the
-    link's users.
+    Users: the number of outputs. Give a number to keep your wires when you change the link's
+    access scheme; None follows the link.
 
 file_format: 1

@@ -18,8 +18,9 @@ templates:
     make: ngma.message_merger()
 
 documentation: |-
-    Joins the parts of one Message Splitter again. Each path must keep their order. A part whose
-    partner is lost is logged and counted.
+    Joins the two parts that a Message Splitter made of each PDU. The parts must arrive at each
+    input in the order in which they were made. A part whose partner is lost is logged and
+    counted.
 
     out: whole PDUs, in order.
 

@@ -29,11 +29,11 @@ templates:
     - set_share(${share})
 
 documentation: |-
-    Divides each PDU, for a chain that carries the two parts itself. The NGMA Transmitter does
-    this on its own.
+    Cuts each PDU into a common and a private part, for a rate-splitting chain of your own. The
+    NGMA Transmitter does this on its own.
 
     common, private: the start and the rest, both with the metadata and a split_index.
 
-    Common Share: from 0 to 1.
+    Common Share: the share of each PDU's bytes that goes to common, from 0 to 1.
 
 file_format: 1

@@ -25,7 +25,8 @@ templates:
     make: ngma.modulator(${waveform})
 
 documentation: |-
-    AFDM, OFDM, OTFS or GFDM modulation, which keeps the power.
+    Turns each symbol's cells into samples with a waveform such as AFDM or OTFS, and adds the
+    prefix. The power stays the same.
 
     cells: n for each symbol.
 

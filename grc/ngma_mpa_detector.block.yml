@@ -55,7 +55,7 @@ templates:
     make: ngma.mpa_detector(${codebook}, ${n}, ${allocation}, ${iterations}, ${algorithm}, ${separate_quadrature})
 
 documentation: |-
-    Separates SCMA users by message passing.
+    Separates SCMA users with the message passing algorithm (MPA).
 
     cells, variance: each equalised cell and the variance of its noise.
 
@@ -63,7 +63,8 @@ documentation: |-
 
     Codebook: the ID of an NGMA Codebook variable.
 
-    Cells per Symbol: a multiple of the codebook's resources.
+    Cells per Symbol: it must be a multiple of the number of cells that a codeword spans, which
+    is 4 for most codebooks.
 
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.
@@ -72,7 +73,7 @@ documentation: |-
 
     Algorithm: sum-product, or the max-log approximation.
 
-    Separate Quadrature: adds an input for the variances behind the imaginary parts, as from the
-    Quadrature Realigner.
+    Separate Quadrature: adds an input for the variances of the imaginary parts, where they
+    differ from those of the real parts. The Quadrature Realigner gives them.
 
 file_format: 1

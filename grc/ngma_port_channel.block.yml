@@ -293,9 +293,9 @@ templates:
     - 'update(**{''interference_angle_deg'': ${interference_angle_deg}})'
 
 documentation: |-
-    Adds the transmitter's ports with one user's row of the link's Port Channel, then passes a
-    channel emulator. The SNR is the received one. Without a Port Channel in the link, each port
-    fades on its own.
+    The channel from a transmitter's ports to one user. It weights each port with that user's
+    row of the link's Port Channel, adds them, and sends the sum through a channel emulator. The
+    SNR is the received one. Without a Port Channel in the link, each port fades on its own.
 
     in: each port's bursts.
 
@@ -305,66 +305,75 @@ documentation: |-
 
     User: whose row of the Port Channel this is.
 
-    Model: one still path, a 3GPP profile, a satellite with its drifting carrier, equal or random
-    paths, or a train that passes masts.
+    Model: which paths there are. AWGN has one path that does not change. The others are 3GPP's
+    fading profiles, a satellite with a drifting carrier, equal or random paths, and a train
+    that passes masts.
 
-    Own Paths: replaces the model's. Each is (delay_s, gain) for Rayleigh fading, or (delay_s,
-    gain, doppler_hz) for one ray. They are scaled to a total power of 1.
+    Own Paths: a list of paths to use in place of the model's. Each is (delay_s, gain) for
+    Rayleigh fading, or (delay_s, gain, doppler_hz) for one ray. They are scaled to a total
+    power of 1.
 
-    Delay Spread (s): scales the TDL models.
+    Delay Spread (s): the rms delay spread to which the TDL models are scaled.
 
-    Doppler (Hz): the largest shift: speed over wavelength.
+    Doppler (Hz): the largest Doppler shift, which is the speed over the wavelength.
 
-    SNR (dB): the mean power during a frame over the noise in the symbol-rate bandwidth.
+    SNR (dB): the mean power during a frame over the noise in a band as wide as the symbol rate.
 
     Seed: the same seed gives the same fading and noise.
 
-    Carrier Offset (Hz): positive raises the signal's frequency.
+    Carrier Offset (Hz): how far the signal's carrier lies above the receiver's.
 
-    Clock Offset (ppm): positive when the receiver samples too fast.
+    Clock Offset (ppm): how much too fast the receiver samples, in parts per million.
 
     Phase Noise (Hz): the oscillator's 3 dB linewidth.
 
-    IQ Gain (dB), IQ Phase (deg): the error of the receiver's quadrature mixer.
+    IQ Gain (dB), IQ Phase (deg): how far the receiver's I and Q differ in gain, and how far
+    they are from a right angle.
 
-    DC (dBc): against the signal's power.
+    DC (dBc): the power of a constant offset, over the signal's.
 
-    Measured Response: a .npy, .npz or .mat file, in place of the model.
+    Measured Response: a .npy, .npz or .mat file with a measured channel, to play in place of
+    the model.
 
     Doppler Spectrum: how the shifts of fading paths are spread, up to the largest.
 
     Grid: rounds delays to symbol periods, or Doppler shifts to subcarrier spacings.
 
-    Path Count: of the equal and random models.
+    Path Count: the number of paths in the equal and random models.
 
     Longest Path (s): the largest delay of the random model.
 
-    Speed (m/s): of the train.
+    Speed (m/s): how fast the train goes.
 
-    Mast Spacing (m): along the track.
+    Mast Spacing (m): the distance between two masts along the train's track.
 
-    Mast Distance (m): from the track.
+    Mast Distance (m): the distance of the masts from the track.
 
-    Burst Gap (s): the time that passes before each burst, without any samples.
+    Burst Gap (s): lets the channel move on by this time before each burst, as if there had been
+    a pause.
 
-    Amplifier Back-off (dB): the transmitter's saturated power over its mean; inf for a linear one.
+    Amplifier Back-off (dB): how far above the signal's mean power the transmitter's amplifier
+    saturates; inf for a perfect amplifier.
 
-    Amplifier Smoothness: Rapp's exponent; a high one clips hard.
+    Amplifier Smoothness: the exponent of Rapp's amplifier model. A high one clips hard.
 
     Interference: a recording to add, over and over. It is brought to the sample rate.
 
     Interference Power (dBc): the recording's mean power over the signal's.
 
-    Interference Offset (Hz): shifts the recording.
+    Interference Offset (Hz): shifts the recording's frequency by this much.
 
-    Converter Bits: of I and of Q; 0 for no converter.
+    Converter Bits: rounds I and Q to this many bits, as an analogue-to-digital converter does;
+    0 leaves them exact.
 
-    Converter Back-off (dB): its full scale over the mean power that it takes in.
+    Converter Back-off (dB): how far above the mean power that converter clips.
 
-    Correlation: of the fading at different antennas and ports, as in 3GPP TS 36.104. Low is none.
+    Correlation: how alike the fading is at different antennas and ports, as in 3GPP TS 36.104.
+    With Low, it is independent.
 
     Antenna Gains: a complex gain for what reaches each antenna, such as [1, 0.5j]; 0 is a dead one.
 
-    Interference Angle (deg): from straight ahead of a row of antennas half a wavelength apart.
+    Interference Angle (deg): the direction that the recording comes from. 0 is straight ahead
+    of a row of antennas half a wavelength apart.
 
 file_format: 1

@@ -29,7 +29,7 @@ templates:
     make: ngma.qam_demapper(${modulation})
 
 documentation: |-
-    Exact soft decisions.
+    Turns QAM symbols into an exact log-likelihood ratio (LLR) for each bit.
 
     symbols, variance: each symbol and the variance of its complex noise.
 

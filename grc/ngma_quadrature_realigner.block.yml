@@ -42,8 +42,9 @@ documentation: |-
 
     quadrature: for each cell, the variance of the one that carried its imaginary part.
 
-    Cells per Symbol: the run of cells within which the delay wraps round.
+    Cells per Symbol: the number of cells after which the delay wraps round.
 
-    Delay: in cells, cyclically within a symbol. It should exceed the coherence of the fading.
+    Delay: in cells. It wraps round within a symbol. Make it so long that the two cells fade
+    independently.
 
 file_format: 1

@@ -73,34 +73,39 @@ templates:
     make: ngma.receiver(${config}, ${user}, sensing=${sensing}, live=${live})
 
 documentation: |-
-    Finds bursts and decodes their packets. It wires Synchronizer, Iterative Receiver and
-    Deframer.
+    Finds bursts and decodes their packets. It is a Synchronizer, an Iterative Receiver and a
+    Deframer in a row.
 
     in: each antenna's samples, at the link's sample rate, at any level.
 
-    out: each packet whose CRC holds, as a PDU. Its metadata holds user, sequence, more, snr_db,
-    cfo_hz and, from a radio, rx_time.
+    out: each packet that passes its CRC, as a PDU. Its metadata holds user, sequence, more,
+    snr_db, cfo_hz and, from a radio, rx_time.
 
     cells: equalised data cells, for a QT GUI Constellation Sink of type Complex Message.
 
     delay_doppler: the estimated channel in dB, a row of 64 Doppler shifts for each tap, for a
-    QT GUI Time Raster Sink of type Float Message. Both come up to ten times a second.
+    QT GUI Time Raster Sink of type Float Message. This port and cells send up to ten messages a
+    second.
 
-    port_channel: for rate splitting, what each sounding shows: a PDU of the gain from each port,
-    with the user in its metadata. Take it to the transmitter.
+    port_channel: for rate splitting from several ports. After each sounding, it gives a PDU
+    with the measured gain from each port, and the user in its metadata. Connect it to the
+    Transmitter's port of the same name.
 
-    paths and map: with Sensing, as an NGMA Sensor gives them.
+    paths and map: with Sensing on, the same as the outputs of an NGMA Sensor.
 
     Link: the ID of an NGMA Link variable.
 
-    User: whose private stream to read, where rate splitting is precoded.
+    User: which user this receiver is. It counts only for rate splitting from several ports,
+    where each receiver reads its own private stream.
 
-    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+    Packet Ports: whether each user has a message port, or all share one. On a shared port, the
+    key user in a PDU's metadata says whose it is.
 
-    Sensing: looks for the paths of a frame in each 0.2 s, on a thread of its own.
+    Sensing: five times a second, takes one frame and finds the paths over which it came. That
+    runs on a thread of its own.
 
-    Live: for a radio, whose samples cannot wait. While more than 0.1 s of them are waiting in the
-    source's buffer, weak frames are given up sooner, and the log says so. Leave it off for a
-    recording, which then decodes the same on any computer.
+    Live: turn it on behind a radio, whose samples cannot wait. While more than 0.1 s of them
+    are waiting in the source's buffer, weak frames are given up sooner, and the log says so.
+    Leave it off for a recording, which then decodes the same on any computer.
 
 file_format: 1

@@ -31,7 +31,9 @@ templates:
     make: ngma.rsma_splitter(${config})
 
 documentation: |-
-    Reads each stream in its own domain, with the other layer left in as interference.
+    Undoes the RSMA Combiner: it reads the common stream from the link's waveform and the
+    private ones from OFDM. It cancels nothing, so each still has the other in it as
+    interference.
 
     cells: from a Demodulator or an Equalizer with the link's waveform.
 

@@ -49,7 +49,8 @@ documentation: |-
 
     Codebook: the ID of an NGMA Codebook variable.
 
-    Cells per Symbol: a multiple of the codebook's resources.
+    Cells per Symbol: it must be a multiple of the number of cells that a codeword spans, which
+    is 4 for most codebooks.
 
     Allocation: interleaved spreads a codeword's resources over the symbol; localized keeps them
     together.

@@ -42,20 +42,21 @@ templates:
 documentation: |-
     Decodes a frame, and uses it as a radar pulse: it finds the paths over which the frame came.
 
-    in: each antenna's samples, as for the Receiver. The paths are those to the first.
+    in: each antenna's samples, as for the Receiver. Paths are found for the first antenna only.
 
-    paths: a dictionary with time_s and snr_db, and the vectors delay_s, doppler_hz and power_db,
-    which are against the strongest path.
+    paths: a dictionary with time_s and snr_db, and the vectors delay_s, doppler_hz and
+    power_db, with an entry for each path. All three are relative to the strongest path.
 
-    map: a PDU of power in dB, for a QT GUI Time Raster Sink of type Float Message. It has a row for
-    each half symbol period from -4 to the link's taps, of 128 shifts over the link's Doppler range.
-    Its metadata holds those axes, as delay_s and doppler_hz.
+    map: a PDU of power in dB, for a QT GUI Time Raster Sink of type Float Message. Its rows are
+    delays, half a symbol period apart, from -4 periods to the link's Channel Taps. Each row has
+    128 Doppler shifts across the link's range. Its metadata holds those axes, as delay_s and
+    doppler_hz.
 
     Link: the ID of an NGMA Link variable. It must have one transmitter with one port.
 
-    Interval (s): of signal between the frames that are looked at. With 0 it takes every frame, and
-    holds the flowgraph up.
+    Interval (s): how much signal passes between two frames that it looks at. With 0 it looks at
+    every frame, and the flowgraph must wait for it.
 
-    False Alarm: the chance that noise adds a path to a frame's.
+    False Alarm: the chance, for each frame, that noise is listed as a path.
 
 file_format: 1

@@ -43,10 +43,10 @@ documentation: |-
 
     Link: the ID of an NGMA Link variable.
 
-    USRP Sink: the ID of the block whose clock counts.
+    USRP Sink: the ID of the block whose radio's clock gives the time.
 
-    Interval (s): slots start at its multiples. If it divides a second, radios that share a
-    pulse per second share the slots.
+    Interval (s): slots start at the multiples of this time. If it divides a second, radios that
+    share a pulse per second share the slots.
 
     Lead (s): the time that a packet needs to reach the radio.
 

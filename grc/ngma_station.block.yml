@@ -65,32 +65,36 @@ templates:
     make: ngma.station(${config}, '${output}', lead_in_s=${lead_in_s}, adapt=${adapt}, tries=${tries}, patience_s=${patience_s})
 
 documentation: |-
-    One end of a two-way link. It sends again what its peer lacks, so that packets arrive once and
-    in order. Each direction needs a frequency, or an emulator, of its own. Nothing is encrypted.
+    One end of a two-way link. It sends again what the other end, its peer, has not received, so
+    that packets arrive once and in order. Each direction needs a frequency, or an emulator, of
+    its own. Nothing is encrypted.
 
     heard: each antenna's samples from the peer.
 
-    in: PDUs of up to 65535 bytes. While 64 KiB wait, later ones stay in GNU Radio's queue.
+    in: PDUs of up to 65535 bytes. Once 64 KiB are waiting in the station, later PDUs stay in
+    GNU Radio's queue.
 
     sent: samples for the peer.
 
     out: the peer's packets. The metadata holds sequence, and missing: how many packets just before
     this one will never come.
 
-    lost: a dictionary with the sequence number of each own packet that was given up.
+    lost: a dictionary with the sequence number of each packet that this station gave up
+    sending.
 
     Link: the ID of an NGMA Link variable, with single access.
 
-    Output: Bursts for a USRP Sink, whose TSB tag name must be packet_len, or for a Channel
-    Emulator. Continuous for a SoapySDR radio or a sound card. Real time for a stream that nothing
-    else paces, such as one to a ZeroMQ sink.
+    Output: choose Bursts for a USRP Sink, whose TSB tag name must be packet_len, or for a Channel
+    Emulator. Choose Continuous for a SoapySDR radio or a sound card. Choose Real time for a
+    stream that nothing else paces, such as one to a ZeroMQ sink.
 
-    Lead-in (s): as for the Burst Feeder, which this block holds.
+    Lead-in (s): zeros before each burst, during which the radio's amplifier settles. The
+    station needs no Burst Feeder after it.
 
     Adaptation: chooses each frame's modulation and code rate. Without it they are the link's.
 
-    Tries: how often a block is sent before it is given up.
+    Tries: how often a block of packets is sent before it is given up.
 
-    Patience (s): after so long without an answer, all that waits is given up.
+    Patience (s): after this long without any answer, the station gives up all its packets.
 
 file_format: 1

@@ -57,8 +57,9 @@ templates:
     - set_snr_db(${snr_db})
 
 documentation: |-
-    The simulator's channel, for chains without frames: paths at whole samples, no latency, and
-    the truth on two more outputs. Give those to Null Sinks if you estimate.
+    A channel for chains without frames, as the simulator has it. Its paths lie at whole
+    samples, and it adds no latency. Two more outputs give the true taps and noise; if you
+    estimate the channel, connect those to Null Sinks.
 
     in: symbols of unit power, from a Modulator.
 
@@ -68,11 +69,12 @@ documentation: |-
 
     Model: the paths' delays and powers.
 
-    Doppler (Hz): the largest shift.
+    Doppler (Hz): the largest Doppler shift.
 
-    SNR (dB): over a signal of unit power.
+    SNR (dB): it holds for an input whose mean power is 1.
 
-    Symbols: after this many, the paths are drawn anew. Give the Symbol Estimator the same.
+    Symbols: after this many symbols, the paths are drawn anew. Give the Symbol Estimator the
+    same number.
 
     Seed: the same seed gives the same fading and noise.
 

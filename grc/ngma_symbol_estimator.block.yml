@@ -38,12 +38,13 @@ documentation: |-
     The link's estimator on a stream of symbols without frames, from the pilots alone. The
     stream must start on a symbol, at the symbol rate.
 
-    samples: prefix + n for each symbol; out, the same without the pilot's echoes.
+    samples: prefix + n for each symbol. The output of this name is the input without the
+    pilot's echoes.
 
     taps, noise: for an Equalizer or a Symbol Detector.
 
     Link: the ID of an NGMA Link variable.
 
-    Symbols: how many are estimated together. More follow a slow channel better.
+    Symbols: how many are estimated together. On a slow channel, more give a better estimate.
 
 file_format: 1

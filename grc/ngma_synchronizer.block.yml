@@ -46,16 +46,17 @@ documentation: |-
 
     in: each antenna's samples, at the link's sample rate.
 
-    frames: their symbols at the symbol rate, from the header on. Several antennas come out
-    mixed so that their noise and interference are white.
+    frames: their symbols at the symbol rate, from the header on. With several antennas, each
+    output is a mixture of them, chosen so that the outputs' noise and interference are
+    uncorrelated.
 
     Link: the ID of an NGMA Link variable.
 
-    False Alarms: the chance that noise passes one test of the detector, whatever its level. A
-    false alarm costs only time.
+    False Alarms: the chance that one test of the preamble detector takes noise for a frame, at
+    any level of noise. A false alarm costs only time.
 
-    Live: for a radio, whose samples cannot wait. While more than 0.1 s of them are waiting in the
-    source's buffer, weak frames are given up sooner, and the log says so. Leave it off for a
-    recording, which then decodes the same on any computer.
+    Live: turn it on behind a radio, whose samples cannot wait. While more than 0.1 s of them
+    are waiting in the source's buffer, weak frames are given up sooner, and the log says so.
+    Leave it off for a recording, which then decodes the same on any computer.
 
 file_format: 1

@@ -53,26 +53,28 @@ templates:
         ngma.transmitter(${config}, ${user}, **{'users': ${users}})
 
 documentation: |-
-    Turns packets into bursts. It wires Framer, Frame Encoder, Frame Mapper, Modulator and Burst
-    Shaper.
+    Turns packets into bursts. It is a Framer, a Frame Encoder, a Frame Mapper, a Modulator and
+    a Burst Shaper in a row.
 
     in: PDUs of 1 to 4096 bytes. A frame leaves when every user has a packet, or 10 ms after its
-    first came. In the metadata, tx_time times the burst, and modulation and code_rate replace
-    the link's for that frame. A PDU that cannot be sent is logged and counted.
+    first packet came. In the metadata, tx_time says when the burst starts, and modulation and
+    code_rate replace the link's for that frame. A PDU that cannot be sent is logged and
+    counted.
 
-    out: each port's bursts, within full scale, tagged packet_len, tx_sob and tx_eob. Give a USRP Sink
-    packet_len as its TSB tag name.
+    out: each port's bursts, within full scale, tagged packet_len, tx_sob and tx_eob. In a USRP
+    Sink, set the field TSB tag name to packet_len.
 
-    port_channel: for rate splitting with several ports, the receivers' reports. The precoders
-    follow them.
+    port_channel: for rate splitting from several ports, the gains that the receivers have
+    measured. The precoders are made anew from each report.
 
     Link: the ID of an NGMA Link variable.
 
     User: which of an uplink's transmitters this is.
 
-    Packet Ports: one for each user, or one for all with the user in each PDU's metadata.
+    Packet Ports: whether each user has a message port, or all share one. On a shared port, the
+    key user in a PDU's metadata says whose it is.
 
-    Users: the number of ports, so that they stay when the link's access changes. None is the
-    link's users.
+    Users: the number of packet ports. Give a number to keep your wires when you change the
+    link's access scheme; None follows the link.
 
 file_format: 1

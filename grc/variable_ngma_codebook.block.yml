@@ -8,8 +8,8 @@ parameters:
     label: Name
     dtype: string
     default: io-downlink
-    options: [io-downlink, io-uplink, huawei, p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, max-med]
-    option_labels: [I/O-inspired downlink, I/O-inspired uplink, Huawei, P-CB1, P-CB2, P-CB3 (M = 8), P-CB4 (M = 8), AMI-CB1, AMI-CB2 (M = 8), Largest MED]
+    options: [io-downlink, io-uplink, huawei, p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, max-med, uplink-12, orthogonal]
+    option_labels: [I/O-inspired downlink, I/O-inspired uplink, Huawei, P-CB1, P-CB2, P-CB3 (M = 8), P-CB4 (M = 8), AMI-CB1, AMI-CB2 (M = 8), Largest MED, Twelve uplink users, Orthogonal users]
     hide: ${ 'all' if path else 'none' }
 -   id: path
     label: File

@@ -38,12 +38,14 @@ documentation: |-
     The LDPC code of 3GPP TS 38.212, for GNU Radio's FEC Extended, Tagged and Async Decoder
     blocks. There a positive soft bit means 1, so negate the LLRs of the NGMA demappers.
 
-    Information Bits: up to 8448. A tagged frame or a PDU may be shorter, or a multiple of this;
-    another is logged and comes out empty. Use the same kind of FEC block at both ends.
+    Information Bits: the data bits in a codeword, up to 8448. A tagged frame or a PDU may have
+    fewer bits, or a multiple of this number. One of any other length is logged, and comes out
+    empty. Use the same kind of FEC block at both ends.
 
-    Coded Bits: any number above that; the base graph and the rate matching follow from the two.
+    Coded Bits: the length of a codeword, which may be any larger number. The standard's base
+    graph and rate matching follow from these two numbers.
 
-    Iterations: at most; decoding stops when every check holds.
+    Iterations: the most that the decoder makes. It stops earlier when every parity check holds.
 
     Algorithm: min-sum takes soft bits of any scale. Sum-product is a little better, and needs
     true LLRs. So does 8-bit, which is a coarser sum-product at twice the speed.

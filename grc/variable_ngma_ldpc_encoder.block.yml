@@ -27,9 +27,11 @@ documentation: |-
     The LDPC code of 3GPP TS 38.212, for GNU Radio's FEC Extended, Tagged and Async Encoder
     blocks. Bits are unpacked.
 
-    Information Bits: up to 8448. A tagged frame or a PDU may be shorter, or a multiple of this;
-    another is logged and comes out empty. Use the same kind of FEC block at both ends.
+    Information Bits: the data bits in a codeword, up to 8448. A tagged frame or a PDU may have
+    fewer bits, or a multiple of this number. One of any other length is logged, and comes out
+    empty. Use the same kind of FEC block at both ends.
 
-    Coded Bits: any number above that; the base graph and the rate matching follow from the two.
+    Coded Bits: the length of a codeword, which may be any larger number. The standard's base
+    graph and rate matching follow from these two numbers.
 
 file_format: 1

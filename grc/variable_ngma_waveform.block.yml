@@ -85,14 +85,18 @@ documentation: |-
 
     Prefix: in samples; at least the longest delay.
 
-    c1: the chirp rate in time. ngma.plan_waveform picks it for a channel.
+    c1: AFDM's first parameter, which sets how fast its chirps sweep. ngma.plan_waveform picks
+    it for a channel.
 
-    c2: the chirp rate over the cells.
+    c2: AFDM's second parameter, which turns the phase of each cell.
 
-    Doppler Bins: must divide the cells; the rest are delay bins.
+    Doppler Bins: one side of OTFS's grid. It must divide the number of cells, and the quotient
+    is the number of delay bins.
 
-    Subsymbols: odd, and must divide the cells; the rest are subcarriers.
+    Subsymbols: the cells on each GFDM subcarrier. It must be odd and divide the number of
+    cells, and the quotient is the number of subcarriers.
 
-    Roll-off, Prototype: of GFDM's pulse, a raised cosine or its root.
+    Roll-off, Prototype: the roll-off and the shape of GFDM's pulse, which is a raised cosine or
+    a root raised cosine.
 
 file_format: 1

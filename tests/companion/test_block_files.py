@@ -92,6 +92,11 @@ def test_every_choice_of_a_drop_down_works(key, platform):
             assert build(block) is not None
 
 
+def test_every_built_in_codebook_is_offered():
+    offered = FILES["variable_ngma_codebook"]["parameters"][0]["options"]
+    assert set(offered) == set(ngma.Codebook.names())
+
+
 def test_the_defaults_are_those_of_python(platform):
     settings = build(place(platform, "variable_ngma_link")).settings
     expected = ngma.LinkConfig().settings
