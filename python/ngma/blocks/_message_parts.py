@@ -16,9 +16,9 @@ MAX_WAITING = 4096
 
 def _read_pdu(message: Any) -> tuple[Any, list[int]]:
     if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-        raise ValueError("it is no PDU of bytes")
+        raise ValueError("it is not a PDU of bytes")
     if not pmt.is_dict(pmt.car(message)):
-        raise ValueError("its metadata is no dictionary")
+        raise ValueError("its metadata is not a dictionary")
     return pmt.car(message), pmt.u8vector_elements(pmt.cdr(message))
 
 

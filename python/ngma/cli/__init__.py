@@ -34,7 +34,7 @@ def _parser() -> Parser:
     parser = Parser(
         prog="ngma",
         description="Multi-user, high-mobility links in GNU Radio.",
-        epilog="Exit status: 0 done, 1 data was lost, 2 bad input.",
+        epilog="The exit status is 0 if all went well, 1 if data was lost, and 2 after bad input.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", required=True)
@@ -52,7 +52,9 @@ def _parser() -> Parser:
         "bench": _bench,
     }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument(
+            "--json", action="store_true", help="print the result as one JSON object"
+        )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     # Listed only: the launcher runs it, since it must work where this package cannot be imported.

@@ -58,15 +58,22 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
 
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--seed", type=whole_number(0, 2**63 - 1), default=0, help="of all random numbers (0)"
+        "--seed",
+        type=whole_number(0, 2**63 - 1),
+        default=0,
+        help="the seed of all random numbers (default: 0)",
     )
+
+
+def can_write(path: Path) -> bool:
+    return not path.is_dir() and os.access(path if path.exists() else path.parent, os.W_OK)
 
 
 def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:
     """Before the work, which may take hours."""
     if path.suffix.lower() not in suffixes:
         raise ValueError(f"{flag} is {path}; it must end in one of {', '.join(suffixes)}")
-    if path.is_dir() or not os.access(path.parent, os.W_OK):
+    if not can_write(path):
         raise ValueError(f"{flag} is {path}; it must be a file in a folder that can be written")
     if path.suffix.lower() in PLOT_SUFFIXES:
         new_figure()

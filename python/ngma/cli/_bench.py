@@ -26,13 +26,15 @@ PARTS = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} (all)")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"what to time: {', '.join(PARTS)} (default: all)"
+    )
     parser.add_argument(
         "--repeats",
         type=whole_number(1, 1000),
         default=5,
         metavar="N",
-        help="for each median (%(default)s)",
+        help="time each part this often, and give the median (default: %(default)s)",
     )
 
 

@@ -15,44 +15,109 @@ DEFAULT_SNR_DB = 25.0
 
 FLAGS = {
     "doppler_hz": ("--doppler", "HZ", "the largest Doppler shift"),
-    "snr_db": ("--snr", "DB", "mean power over the noise in the symbol rate; inf for none"),
-    "cfo_hz": ("--cfo", "HZ", "the carrier offset"),
-    "clock_ppm": ("--ppm", "PPM", "the receiver's clock offset"),
-    "delay_spread_s": ("--delay-spread", "S", "of the TDL models"),
-    "phase_noise_hz": ("--phase-noise", "HZ", "the oscillator's linewidth"),
-    "iq_gain_db": ("--iq-gain", "DB", "IQ imbalance"),
-    "iq_phase_deg": ("--iq-phase", "DEG", "IQ imbalance"),
-    "dc_dbc": ("--dc", "DBC", "the DC offset"),
-    "path_count": ("--path-count", "N", "of the equal and random models"),
-    "longest_path_s": ("--longest-path", "S", "of the random model"),
-    "speed_m_s": ("--speed", "M/S", "of the train"),
-    "mast_spacing_m": ("--mast-spacing", "M", "along the train's track"),
-    "mast_distance_m": ("--mast-distance", "M", "from the train's track"),
-    "start_s": ("--channel-start", "S", "how far into a train's ride or a response to start"),
-    "burst_gap_s": ("--burst-gap", "S", "the time that passes before each burst, without samples"),
-    "amplifier_backoff_db": ("--amplifier", "DB", "its saturated power over the mean input"),
-    "amplifier_smoothness": ("--amplifier-smoothness", "P", "Rapp's exponent"),
-    "interference_dbc": ("--interference-power", "DBC", "the recording's mean over the signal's"),
-    "interference_offset_hz": ("--interference-offset", "HZ", "shifts the recording"),
+    "snr_db": (
+        "--snr",
+        "DB",
+        "the signal's mean power over the noise in a band as wide as the symbol rate; "
+        "inf for no noise",
+    ),
+    "cfo_hz": ("--cfo", "HZ", "how far the signal's carrier lies above the receiver's"),
+    "clock_ppm": ("--ppm", "PPM", "how much too fast the receiver samples, in parts per million"),
+    "delay_spread_s": (
+        "--delay-spread",
+        "S",
+        "the rms delay spread to which the TDL models are scaled",
+    ),
+    "phase_noise_hz": ("--phase-noise", "HZ", "the 3 dB linewidth of the receiver's oscillator"),
+    "iq_gain_db": ("--iq-gain", "DB", "how far the gains of the receiver's I and Q differ"),
+    "iq_phase_deg": ("--iq-phase", "DEG", "how far the receiver's I and Q are from a right angle"),
+    "dc_dbc": ("--dc", "DBC", "the power of a DC offset, over the signal's"),
+    "path_count": ("--path-count", "N", "the number of paths in the models equal and random"),
+    "longest_path_s": ("--longest-path", "S", "the largest delay in the model random"),
+    "speed_m_s": ("--speed", "M/S", "the speed in the train models"),
+    "mast_spacing_m": (
+        "--mast-spacing",
+        "M",
+        "the distance between two masts along the train's track",
+    ),
+    "mast_distance_m": ("--mast-distance", "M", "the distance of the masts from the track"),
+    "start_s": ("--channel-start", "S", "start this far into a train's ride or a measured channel"),
+    "burst_gap_s": ("--burst-gap", "S", "let the channel move on by this time before each burst"),
+    "amplifier_backoff_db": (
+        "--amplifier",
+        "DB",
+        "add a power amplifier that saturates this far above the signal's mean power",
+    ),
+    "amplifier_smoothness": (
+        "--amplifier-smoothness",
+        "P",
+        "the exponent of Rapp's amplifier model; a high one clips hard",
+    ),
+    "interference_dbc": (
+        "--interference-power",
+        "DBC",
+        "the mean power of --interference, over the signal's",
+    ),
+    "interference_offset_hz": (
+        "--interference-offset",
+        "HZ",
+        "shift the frequency of --interference by this much",
+    ),
     "interference_angle_deg": (
         "--interference-angle",
         "DEG",
-        "from straight ahead of the antennas",
+        "the direction that --interference comes from; 0 is straight ahead of the row of antennas",
     ),
-    "converter_bits": ("--converter-bits", "N", "of I and of Q; 0 for no converter"),
-    "converter_backoff_db": ("--converter-backoff", "DB", "its full scale over the mean input"),
+    "converter_bits": (
+        "--converter-bits",
+        "N",
+        "round I and Q to this many bits, as an analogue-to-digital converter does; "
+        "0 leaves them exact",
+    ),
+    "converter_backoff_db": (
+        "--converter-backoff",
+        "DB",
+        "how far above the mean power that converter clips",
+    ),
 }
 TEXT_FLAGS = {
-    "doppler_spectrum": ("--doppler-spectrum", "NAME", "classical, uniform or fixed (classical)"),
-    "grid": ("--grid", "NAME", "round the paths' delay, doppler or both to whole bins (none)"),
-    "correlation": ("--correlation", "NAME", "of antennas and ports: low, medium or high (low)"),
-    "response": ("--response", "FILE", "a measured channel, in place of a model"),
-    "interference": ("--interference", "FILE", "a recording to add"),
+    "doppler_spectrum": (
+        "--doppler-spectrum",
+        "NAME",
+        "how the paths' Doppler shifts are spread: classical, uniform or fixed "
+        "(default: classical)",
+    ),
+    "grid": (
+        "--grid",
+        "NAME",
+        "round the paths to whole symbol periods (delay), to whole subcarrier spacings (doppler), "
+        "or to both (default: none)",
+    ),
+    "correlation": (
+        "--correlation",
+        "NAME",
+        "how alike the fading is at different antennas and ports: low, medium or high "
+        "(default: low)",
+    ),
+    "response": ("--response", "FILE", "play this measured channel in place of a model"),
+    "interference": ("--interference", "FILE", "add this recording to the signal, over and over"),
 }
 UPLINK_FLAGS = {
-    "max_cfo_hz": ("--user-cfo", "HZ", "each user's own carrier offset, at most (1000)"),
-    "max_delay_s": ("--user-delay", "S", "each user's lateness, at most (what the prefix spares)"),
-    "power_spread_db": ("--user-power", "DB", "the range of the users' powers (6)"),
+    "max_cfo_hz": (
+        "--user-cfo",
+        "HZ",
+        "the largest carrier offset that a user has of its own (default: 1000)",
+    ),
+    "max_delay_s": (
+        "--user-delay",
+        "S",
+        "the longest that a user may be late (default: as long as the prefix allows)",
+    ),
+    "power_spread_db": (
+        "--user-power",
+        "DB",
+        "the width of the range in which the users' powers lie (default: 6)",
+    ),
 }
 
 
@@ -71,7 +136,8 @@ def add_path_option(parser: Any) -> None:
         action="append",
         default=[],
         metavar="S,DB[,HZ]",
-        help="delay and gain of a fading path, or of a ray with this Doppler; repeat for each",
+        help="a path of your own, in place of a model: its delay and its gain. It fades, "
+        "unless you give it a Doppler shift too. Repeat the flag for each path",
     )
 
 
@@ -82,7 +148,7 @@ def add_channel_options(parser: argparse.ArgumentParser, without: str = "") -> N
         "--channel",
         default=defaults["model"],
         metavar="NAME",
-        help=f"{', '.join(Channel.models())} (%(default)s)",
+        help=f"the channel model: {', '.join(Channel.models())} (default: %(default)s)",
     )
     add_path_option(group)
     for name, (flag, unit, meaning) in TEXT_FLAGS.items():
@@ -97,16 +163,19 @@ def add_channel_options(parser: argparse.ArgumentParser, without: str = "") -> N
             type=number(),
             default=defaults[name],
             metavar=unit,
-            help=f"{meaning} (%(default)g)",
+            help=f"{meaning} (default: %(default)g)",
         )
     group.add_argument(
         "--antenna-gains",
         type=complex_row,
         default=[],
         metavar="ROW",
-        help="of what reaches each antenna, as '1,0.5j'; 0 is a dead one (all 1)",
+        help="a complex gain for each antenna, such as '1,0.5j'; 0 is a dead antenna "
+        "(default: all 1)",
     )
-    uplink = parser.add_argument_group("for an uplink, drawn from the seed")
+    uplink = parser.add_argument_group(
+        "how an uplink's users differ; each one's values are drawn from the seed"
+    )
     for name, (flag, unit, meaning) in UPLINK_FLAGS.items():
         uplink.add_argument(flag, dest=name, type=number(), metavar=unit, help=meaning)
     add_port_options(parser)

@@ -29,32 +29,68 @@ LABELS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(title="actions", dest="action", required=True)
-    show = actions.add_parser("show", help="the factor graph and the figures of merit")
-    show.add_argument("codebook", metavar="NAME|FILE", help=", ".join(Codebook.names()))
-    maker = actions.add_parser("design", help="search for one of six users on four resources")
-    maker.add_argument("method", metavar="METHOD", help=", ".join(METHODS))
-    maker.add_argument("--size", type=whole_number(2, 256), metavar="M", help="4 or 8 (4)")
+    show = actions.add_parser(
+        "show", help="print a codebook's factor graph and its measures of quality"
+    )
+    show.add_argument(
+        "codebook", metavar="NAME|FILE", help=f"a file, or one of {', '.join(Codebook.names())}"
+    )
+    maker = actions.add_parser(
+        "design", help="search for a codebook of six users on four resources"
+    )
+    maker.add_argument("method", metavar="METHOD", help=f"how to search: {', '.join(METHODS)}")
     maker.add_argument(
-        "--constellation", metavar="NAME", help=f"for p-cb: {', '.join(CONSTELLATIONS)}"
+        "--size",
+        type=whole_number(2, 256),
+        metavar="M",
+        help="the number of codewords of each user: 4 or 8 (default: 4)",
     )
     maker.add_argument(
-        "--ebn0", type=number(), metavar="DB", help="that ami-cb is made for (4 or 12)"
+        "--constellation",
+        metavar="NAME",
+        help=f"the constellation that p-cb starts from: {', '.join(CONSTELLATIONS)}",
+    )
+    maker.add_argument(
+        "--ebn0",
+        type=number(),
+        metavar="DB",
+        help="the Eb/N0 that ami-cb is made for (default: 4, or 12 with --size 8)",
     )
     maker.add_argument(
         "--parameters",
         type=numbers,
         metavar="A,B,C",
-        help="of p-cb or ami-cb, in place of a search",
+        help="build p-cb or ami-cb from these parameters, without a search",
     )
-    maker.add_argument("--equal-power", action="store_true", help="for the users of max-med")
-    maker.add_argument("--starts", type=whole_number(1, 10**6), metavar="N", help="random ones")
+    maker.add_argument(
+        "--equal-power", action="store_true", help="give all users of max-med the same power"
+    )
+    maker.add_argument(
+        "--starts",
+        type=whole_number(1, 10**6),
+        metavar="N",
+        help="the number of random starting points of the search",
+    )
     add_seed(maker)
     for action in (show, maker):
         action.add_argument(
-            "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object"
+            "--json",
+            action="store_true",
+            default=argparse.SUPPRESS,
+            help="print the result as one JSON object",
         )
-        action.add_argument("--out", type=Path, metavar="FILE", help=", ".join(WRITTEN_SUFFIXES))
-        action.add_argument("--plot", type=Path, metavar="FILE", help=", ".join(PLOT_SUFFIXES))
+        action.add_argument(
+            "--out",
+            type=Path,
+            metavar="FILE",
+            help=f"write the codebook as {', '.join(WRITTEN_SUFFIXES)}",
+        )
+        action.add_argument(
+            "--plot",
+            type=Path,
+            metavar="FILE",
+            help=f"draw its codewords as {', '.join(PLOT_SUFFIXES)}",
+        )
 
 
 def run(arguments: argparse.Namespace) -> Report:

@@ -2,7 +2,6 @@
 """Feeds an inspection from a command's flowgraph, and writes what it found."""
 
 import argparse
-import os
 import queue
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +23,7 @@ from ..inspection._paths import LIGHT_M_S
 from ..io import _sound
 from ..io._blocks import FileBlock
 from ..io._samples import Samples
-from ._arguments import number, whole_number
+from ._arguments import can_write, number, whole_number
 from ._sending import refuse_to_overwrite
 from ._sources import Port, Source
 
@@ -43,37 +42,42 @@ def add_inspection_options(parser: argparse.ArgumentParser, flag: str) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="what the receiver saw, as NAME.html, NAME.npz or NAME.mat; may be repeated",
+        help="write what the receiver saw, as a page (NAME.html) or as arrays (NAME.npz, "
+        "NAME.mat); may be repeated",
     )
     group.add_argument(
         "--taps",
         type=Path,
         metavar="FILE",
-        help="the first decoded frame's channel, as NAME.npz or NAME.mat for --response",
+        help="write the first decoded frame's channel as NAME.npz or NAME.mat, "
+        "which ngma link --response can play",
     )
     group.add_argument(
         "--frames",
         type=whole_number(1, 10**5),
         metavar="N",
-        help=f"look at no more than so many ({DEFAULT_FRAMES})",
+        help=f"look at no more than this many frames (default: {DEFAULT_FRAMES})",
     )
     group.add_argument(
         "--false-alarm",
         type=number(1e-12, 0.5),
         metavar="P",
-        help=f"the chance that noise adds a path to a frame's ({DEFAULT_FALSE_ALARM:g})",
+        help="the chance, for each frame, that noise is listed as a path "
+        f"(default: {DEFAULT_FALSE_ALARM:g})",
     )
     group.add_argument(
         "--carrier",
         type=number(1, 1e15),
         metavar="HZ",
-        help="gives paths a range and a speed (--frequency)",
+        help="the carrier frequency, from which each path gets a range and a speed "
+        "(default: --frequency)",
     )
     group.add_argument(
         "--wave-speed",
         type=number(1, LIGHT_M_S),
         metavar="M/S",
-        help=f"for those (that of light, or {SOUND_IN_AIR_M_S} for sound)",
+        help="how fast the signal travels, for range and speed (default: as light, "
+        f"or {SOUND_IN_AIR_M_S} for sound)",
     )
 
 
@@ -87,7 +91,7 @@ def check_reports(arguments: argparse.Namespace) -> None:
             raise ValueError(
                 f"{path} is no name for this report; it must end in {' or '.join(suffixes)}"
             )
-        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        if not can_write(path):
             raise ValueError(f"{path} cannot be written; it must be a file in a folder that exists")
     if len({path.resolve() for path, _ in wanted}) < len(wanted):
         raise ValueError("two reports have the same file; each must have its own")
@@ -172,7 +176,8 @@ class Inspecting:
             )
         if own.frames and not any(frame.paths for frame in own.frames):
             parts.append(
-                "There are no paths for several transmitters, or a frame of over 4 M samples."
+                "No paths are listed, since the link has several transmitters or its frames have "
+                "over 4 million samples."
             )
         return " ".join(parts)
 

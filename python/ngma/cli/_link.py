@@ -33,16 +33,22 @@ PLAN_FIELDS = ("common_load", "power_ratio_db", "common_rate", "private_rate", "
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="*", type=Path, metavar="FILE", help="one for each user; - is standard input"
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="the files to send, one for each user; - is standard input",
     )
     parser.add_argument(
         "--packets",
         type=whole_number(1, 10**12),
         default=1000,
         metavar="N",
-        help="random packets for each user, where no files are given (%(default)s)",
+        help="without files, each user sends this many random packets (default: %(default)s)",
     )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="write what arrives, as rx does")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="write what arrives into this folder, as rx does"
+    )
     add_seed(parser)
     add_reliable_options(parser)
     add_channel_options(parser)
@@ -124,7 +130,7 @@ def _carry(
 
     if not running.interrupted:
         for message, arrival in zip(messages, arrivals.values(), strict=True):
-            _skip_lost_end(message, arrival)
+            arrival.skip_to(message.packets_taken, message.bytes_taken)
     signal_s = counter.nitems_read(0) / config.sample_rate
     users = finish(arrivals)
     delivered = sum(user["bytes"] - user["bytes_lost"] for user in users)
@@ -140,13 +146,6 @@ def _carry(
         "interrupted": running.interrupted,
         "users": users,
     }
-
-
-def _skip_lost_end(message: Message, arrival: Reassembler) -> None:
-    """No later packet shows that the last ones are lost, but here the sender is at hand."""
-    if arrival.packets < message.packets_taken:
-        arrival.skip(message.packets_taken - arrival.packets, message.bytes_taken - arrival.size)
-        arrival.end_missing = False
 
 
 def _describe(

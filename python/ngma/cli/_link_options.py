@@ -21,7 +21,7 @@ ELSEWHERE = (*PER_STATION, "slot_bytes", "port_channel", "precoders")
 
 def _add_setting(group: Any, setting: Setting) -> None:
     is_name = setting.type in ("name", "object")
-    names = f": {', '.join(setting.names)}" if setting.names else ""
+    names = f". One of {', '.join(setting.names)}" if setting.names else ""
     default = setting.described_default()
     parsers = {"whole": whole_number(0, 10**9), "number": number()}
     meaning = (
@@ -31,7 +31,7 @@ def _add_setting(group: Any, setting: Setting) -> None:
         "--" + setting.name.replace("_", "-"),
         type=parsers.get(setting.type, str),
         metavar="NAME" if is_name else "N",
-        help=meaning + names + (f" ({default})" if default else ""),
+        help=meaning + names + (f" (default: {default})" if default else ""),
     )
 
 
@@ -47,7 +47,10 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
     # Right after the command's own flags, whatever groups it has added.
     parser._action_groups.insert(2, parser._action_groups.pop())
     common.add_argument(
-        "--link", type=Path, metavar="FILE.toml", help="from ngma plan; other flags take its place"
+        "--link",
+        type=Path,
+        metavar="FILE.toml",
+        help="take the settings from this file of ngma plan; a flag that you give overrides it",
     )
     groups = {part: parser.add_argument_group(f"link: {title}") for part, title in PARTS.items()}
     for setting in settings:
@@ -56,7 +59,7 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
         "--packet-bytes",
         type=whole_number(1, 10**9),
         metavar="N",
-        help=f"of data in a packet ({DEFAULT_PACKET_BYTES})",
+        help=f"the number of data bytes in a packet (default: {DEFAULT_PACKET_BYTES})",
     )
 
 
@@ -66,9 +69,14 @@ def add_port_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
         "--port-channel",
         type=lambda text: list(map(complex_row, text.split(";"))),
         metavar="ROWS",
-        help="a row for each user, as '1,0.5j;0.3,1'",
+        help="the complex gain from each port to each user, as a row for each user: '1,0.5j;0.3,1'",
     )
-    group.add_argument("--precoders", metavar="NAME", help="matched or zero-forcing (zero-forcing)")
+    group.add_argument(
+        "--precoders",
+        metavar="NAME",
+        help="how each stream is aimed at its user: matched or zero-forcing "
+        "(default: zero-forcing)",
+    )
     return group
 
 

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=f"{', '.join(SUFFIXES)}; repeat for more",
+        help=f"write the matrix or its picture, as {', '.join(SUFFIXES)}; may be repeated",
     )
     add_seed(parser)
 

@@ -43,35 +43,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--interface",
         default="ngma0",
         metavar="NAME",
-        help="a TUN device that exists (%(default)s)",
+        help="the TUN device whose packets are carried; it must exist already "
+        "(default: %(default)s)",
     )
     parser.add_argument(
         "--to",
         required=True,
         metavar="DEST",
-        help=f"{RADIOS}; or zmq:[HOST:]PORT, where it offers its samples after the emulator. "
+        help=f"the radio that sends: {RADIOS}. With zmq:[HOST:]PORT, "
+        "the samples pass the emulator and are offered at that port. "
         "Without a host, only this computer can connect",
     )
     parser.add_argument(
         "--from",
         dest="source",
         metavar="SOURCE",
-        help="the peer's zmq:[HOST:]PORT, or a radio (that of --to)",
+        help="the radio that receives, or the other station's zmq:[HOST:]PORT "
+        "(default: the radio of --to)",
     )
     parser.add_argument("--duration", type=number(0, 1e9), metavar="S", help="stop after this long")
     add_seed(parser)
     add_two_way_options(parser)
     radio = add_radio_options(parser)
     radio.add_argument(
-        "--rx-frequency", type=number(0, 1e12), metavar="HZ", help="the peer's --frequency"
+        "--rx-frequency",
+        type=number(0, 1e12),
+        metavar="HZ",
+        help="the carrier to listen on, which is the other station's --frequency",
     )
-    radio.add_argument("--rx-gain", type=number(-200, 200), metavar="DB", help="(the lowest)")
-    radio.add_argument("--rx-antenna", metavar="NAME", help="(the radio's own)")
+    radio.add_argument(
+        "--rx-gain",
+        type=number(-200, 200),
+        metavar="DB",
+        help="the receive gain (default: the radio's lowest)",
+    )
+    radio.add_argument(
+        "--rx-antenna",
+        metavar="NAME",
+        help="the connector to receive on (default: the radio's own choice)",
+    )
     radio.add_argument(
         "--lead-in",
         type=number(0, MAX_LEAD_IN_S),
         metavar="S",
-        help=f"as for tx ({DEFAULT_LEAD_IN_S:g})",
+        help="the silence before each burst, while the amplifier settles "
+        f"(default: {DEFAULT_LEAD_IN_S:g})",
     )
     # A radio's flag has that name, and serves both.
     add_channel_options(parser, without="clock_ppm")

@@ -21,12 +21,25 @@ from ._terminal import Report
 CHANNEL = {
     "--max-delay": ("planned_delay_s", "S", "how late the last path comes after the first"),
     "--doppler": ("doppler_hz", "HZ", "the largest Doppler shift"),
-    "--snr": ("snr_db", "DB", "mean power over the noise in the symbol rate"),
+    "--snr": ("snr_db", "DB", "the lowest mean SNR that you expect"),
 }
 OPTIONS = {
-    "--loss": ("loss", "SHARE", "of the packets that may be lost (0.02, where a link can)"),
-    "--user-delay": ("max_delay_s", "S", "how far apart an uplink's users arrive (what fits)"),
-    "--user-cfo": ("max_cfo_hz", "HZ", "each uplink user's own carrier offset, at most (1000)"),
+    "--loss": (
+        "loss",
+        "SHARE",
+        "the share of packets that may be lost (default: 0.02, if any link can reach that)",
+    ),
+    "--user-delay": (
+        "max_delay_s",
+        "S",
+        "how far apart in time an uplink's users may arrive "
+        "(default: what the pilots leave room for)",
+    ),
+    "--user-cfo": (
+        "max_cfo_hz",
+        "HZ",
+        "the largest carrier offset that an uplink's user has of its own (default: 1000)",
+    ),
 }
 
 
@@ -40,11 +53,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             metavar=unit,
             help=meaning,
         )
-    parser.add_argument("--lone", action="store_true", help="for packets that come one at a time")
     parser.add_argument(
-        "--reliable", action="store_true", help="for link --reliable and net; needs no --snr"
+        "--lone",
+        action="store_true",
+        help="plan for packets that come one at a time, and so cannot share a frame",
     )
-    parser.add_argument("--out", type=Path, metavar="FILE.toml", help="write the link here")
+    parser.add_argument(
+        "--reliable",
+        action="store_true",
+        help="plan a two-way link, for ngma link --reliable and ngma net; it needs no --snr",
+    )
+    parser.add_argument("--out", type=Path, metavar="FILE.toml", help="write the link to this file")
     parser.epilog = "A link setting that you give stays as it is; the planner chooses the others."
     add_link_options(parser, SENDING, RECEIVING)
 

@@ -25,28 +25,49 @@ def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
         "--frequency",
         type=number(0, 1e12),
         metavar="HZ",
-        help="of the carrier; also of one within a WAV file of sound",
+        help="the carrier frequency; for sound, the pitch at the middle of the signal",
     )
-    group.add_argument("--gain", type=number(-200, 200), metavar="DB", help="(the radio's lowest)")
-    group.add_argument("--antenna", metavar="NAME", help="such as TX/RX or RX2 (the radio's own)")
+    group.add_argument(
+        "--gain",
+        type=number(-200, 200),
+        metavar="DB",
+        help="the radio's gain (default: its lowest)",
+    )
+    group.add_argument(
+        "--antenna",
+        metavar="NAME",
+        help="the connector, such as TX/RX or RX2 (default: the radio's own choice)",
+    )
     group.add_argument(
         "--lo-offset",
         type=number(-1e9, 1e9),
         metavar="HZ",
-        help="tunes a USRP's oscillator this far off, and its leakage out of the band (0)",
+        help="tune a USRP's oscillator this far from the carrier, "
+        "which moves its leakage out of the band (default: 0)",
     )
     group.add_argument(
-        "--ppm", type=number(-1000, 1000), metavar="N", help="how fast the oscillator runs (0)"
+        "--ppm",
+        type=number(-1000, 1000),
+        metavar="N",
+        help="correct for an oscillator that runs this many parts per million too fast "
+        "(default: 0)",
     )
-    group.add_argument("--clock-source", metavar="NAME", help="internal, external or gpsdo")
     group.add_argument(
-        "--time-source", metavar="NAME", help="external or gpsdo: time 0 is one of its pulses"
+        "--clock-source",
+        metavar="NAME",
+        help="where a USRP takes its 10 MHz from: internal, external or gpsdo",
+    )
+    group.add_argument(
+        "--time-source",
+        metavar="NAME",
+        help="set a USRP's time to 0 on a pulse from this source: external or gpsdo",
     )
     group.add_argument(
         "--sound-rate",
         type=whole_number(1000, 10**6),
         metavar="N",
-        help=f"of a sound card, or of a WAV file that is written ({_sound.USUAL_RATE})",
+        help="the sample rate of a sound card, or of a WAV file that is written "
+        f"(default: {_sound.USUAL_RATE})",
     )
     return group
 

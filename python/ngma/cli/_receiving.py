@@ -14,6 +14,7 @@ from .. import Packet
 from .._sequences import SequenceTracker
 from .._text import naming
 from ..io._streams import Stream
+from ._arguments import can_write
 
 MAX_LISTED_GAPS, MAX_HOLES = 1000, 1 << 20
 
@@ -156,6 +157,12 @@ class Reassembler:
         self.bytes_lost += size
         self.size += size
 
+    def skip_to(self, packets: int, size: int) -> None:
+        """No later packet shows that the last ones are lost, so the sender gives its totals."""
+        if packets > self.packets:
+            self.skip(packets - self.packets, size - self.size)
+            self.end_missing = False
+
     def _fill_hole(self, index: int, arrival: Arrival) -> bool:
         """With a packet that comes late, or again after it failed."""
         at = bisect.bisect(self._holes, index, key=lambda hole: hole.first) - 1
@@ -236,9 +243,7 @@ def reassemblers(
     files = {user: UserFile(user_path(folder, user), stopping) for user in users}
     for file in files.values():
         # Before the work: a radio's samples do not come again.
-        if file.path.is_dir() or not os.access(
-            file.path if file.path.exists() else folder, os.W_OK
-        ):
+        if not can_write(file.path):
             raise ValueError(f"{file.path} cannot be written; --out must be a folder for files")
         stack.callback(file.close)
     return {user: Reassembler(file, packet_bytes) for user, file in files.items()}

@@ -2,13 +2,13 @@
 """`ngma link --reliable`: two stations through the emulator, in the signal's own time."""
 
 import argparse
-import signal
 import threading
 import time
 from contextlib import ExitStack
 from typing import Any
 
 from .. import Delivery, Station, instruction_set
+from .._sequences import MODULUS
 from .._text import table
 from ..reliable._emulated import EmulatedPair
 from ..reliable._segments import MAX_PACKET_BYTES
@@ -16,6 +16,7 @@ from ._arguments import number
 from ._channel_options import describe_channel, plain_channels, warn_beyond_the_link
 from ._link_options import DEFAULT_PACKET_BYTES
 from ._receiving import Arrival, Reassembler, finish, reassemblers, user_path, user_rows
+from ._running import on_interrupt
 from ._sending import Message, file_messages, random_message, refuse_to_overwrite
 from ._terminal import Report, StatusLine
 from ._two_way_options import OPTIONS as STATION_OPTIONS
@@ -36,20 +37,21 @@ def add_reliable_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--reliable",
         action="store_true",
-        help="run both directions, and send again what is lost; a second file goes back",
+        help="run a two-way link, which sends again what is lost; "
+        "a second file is sent the other way",
     )
     group.add_argument(
         "--round-trip",
         type=number(0, 5),
         metavar="S",
-        help=f"the delay there and back, decoding included ({DEFAULT_ROUND_TRIP_S:g})",
+        help=f"the delay there and back, decoding included (default: {DEFAULT_ROUND_TRIP_S:g})",
     )
     group.add_argument(
         "--snr-at",
         type=_step,
         action="append",
         metavar="S,DB",
-        help="from this time on, the SNR is that; may be repeated",
+        help="change the SNR to DB at the time S; may be repeated",
     )
 
 
@@ -66,7 +68,7 @@ class _Transfer:
 
     def take(self, delivery: Delivery, receiver: Station) -> None:
         measured = receiver.snr_db or 0, receiver.cfo_hz
-        index = self.arrival.packets + (delivery.sequence - self.arrival.packets) % (1 << 24)
+        index = self.arrival.packets + (delivery.sequence - self.arrival.packets) % MODULUS
         if missing := index - self.arrival.packets:
             self.arrival.skip(missing, missing * self._size)
         self.arrival.append(Arrival(delivery.data, *measured))
@@ -74,8 +76,7 @@ class _Transfer:
         self.wrong += not self.message.matches(index, delivery.data)
 
     def end(self) -> None:
-        if lost := self.message.packets_taken - self.arrival.packets:
-            self.arrival.skip(lost, self.message.bytes_taken - self.arrival.size)
+        self.arrival.skip_to(self.message.packets_taken, self.message.bytes_taken)
         self.arrival.end_missing = self.message.upcoming is not None
 
 
@@ -133,8 +134,7 @@ def run_reliable(arguments: argparse.Namespace) -> Report:
             refuse_to_overwrite([user_path(arguments.out, own) for own in users], arguments.files)
         arrivals = reassemblers(users, arguments.out, size, stopping, stack)
         transfers = [_Transfer(messages[own], arrivals[own], size) for own in users]
-        for cause in (signal.SIGINT, signal.SIGTERM):
-            stack.callback(signal.signal, cause, signal.signal(cause, lambda *_: stopping.set()))
+        on_interrupt(stopping.set, stack)
         is_alive = _carry(pair, transfers, stopping)
         for transfer in transfers if not stopping.is_set() else ():
             transfer.end()

@@ -19,23 +19,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "figures",
         nargs="*",
         metavar="FIGURE",
-        help=f"{', '.join(FIGURES)}; or a paper, as afdm (all)",
+        help=f"what to make: {', '.join(FIGURES)}; or all of one paper, such as afdm "
+        "(default: all)",
     )
     parser.add_argument(
-        "--full", action="store_true", help=f"{FULL // QUICK} times the frames, as in the manual"
+        "--full",
+        action="store_true",
+        help=f"simulate up to {FULL // QUICK} times as many frames, as the manual does",
     )
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("figures"),
         metavar="DIR",
-        help="for each figure's JSON, CSV and PNG (%(default)s)",
+        help="the folder for each figure's JSON, CSV and PNG (default: %(default)s)",
     )
     parser.add_argument(
         "--codebooks",
         type=Path,
         metavar="DIR",
-        help="other authors' codebooks, from github.com/ethanlq/SCMA-codebook",
+        help="a folder with other authors' codebooks, from github.com/ethanlq/SCMA-codebook",
     )
     add_seed(parser)
 

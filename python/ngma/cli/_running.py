@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from types import TracebackType
 from typing import Self
 
@@ -18,6 +19,12 @@ from ._terminal import StatusLine
 POLL_S = 0.05
 # Waking for each packet would cost more than decoding it, so a few are left to gather.
 GATHER_S, FULL_BATCH = 0.005, 1000
+
+
+def on_interrupt(act: Callable[[], None], stack: ExitStack) -> None:
+    """Until the stack closes, Ctrl-C and SIGTERM call `act` and do nothing else."""
+    for cause in (signal.SIGINT, signal.SIGTERM):
+        stack.callback(signal.signal, cause, signal.signal(cause, lambda *_: act()))
 
 
 class Run:
@@ -34,10 +41,8 @@ class Run:
         self._tasks: list[Future[None]] = []
 
     def __enter__(self) -> Self:
-        self._handlers = {
-            number: signal.signal(number, self._interrupt)
-            for number in (signal.SIGINT, signal.SIGTERM)
-        }
+        self._handlers = ExitStack()
+        on_interrupt(self._interrupt, self._handlers)
         self._started = time.monotonic()
         self._flowgraph.start()
         self._finished = self._threads.submit(self._flowgraph.wait)
@@ -49,8 +54,7 @@ class Run:
         self._flowgraph.stop()
         self._threads.shutdown()
         self._line.clear()
-        for number, handler in self._handlers.items():
-            signal.signal(number, handler)
+        self._handlers.close()
         for task in self._tasks:
             task.result()
 
@@ -83,7 +87,7 @@ class Run:
                 time.sleep(GATHER_S if len(packets) < FULL_BATCH else 0)
             self._attend()
 
-    def _interrupt(self, *_signal: object) -> None:
+    def _interrupt(self) -> None:
         self.interrupted = True
 
     def _attend(self) -> None:

@@ -28,11 +28,18 @@ SHOWN_GAPS = 5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--out", required=True, type=Path, metavar="DIR", help="for user0.bin, user1.bin, ..."
+        "--out",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="the folder that gets a file for each user: user0.bin, user1.bin, ...",
     )
-    parser.add_argument("--user", type=whole_number(0, 10**9), help="write this user alone")
+    parser.add_argument("--user", type=whole_number(0, 10**9), help="write only this user's file")
     parser.add_argument(
-        "--report", type=Path, metavar="FILE", help="keep the last sounding here, for tx --report"
+        "--report",
+        type=Path,
+        metavar="FILE",
+        help="keep the last measured gain from each transmit port in this file, for tx --report",
     )
     add_source_options(parser)
     _inspecting.add_inspection_options(parser, "--inspect")
@@ -160,7 +167,7 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
     if fields["hurried_frames"]:
         lines.append(
             f"The computer fell behind, so {fields['hurried_frames']} frames got fewer passes. "
-            "A lower --sample-rate needs less of it."
+            "A lower --sample-rate gives it more time."
         )
     if fields["blanked_samples"] or fields["filtered_samples"]:
         lines.append(

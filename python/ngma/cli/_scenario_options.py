@@ -17,19 +17,30 @@ def key_and_text(text: str) -> tuple[str, str]:
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", metavar="SCENARIO", help=f"a TOML file, or {', '.join(sim.Scenario.names())}"
+        "scenario",
+        metavar="SCENARIO",
+        help="what to simulate: a TOML file of your own, or one of "
+        f"{', '.join(sim.Scenario.names())}",
     )
     repeated: dict[str, Any] = {"type": key_and_text, "action": "extend", "nargs": "+"}
-    parser.add_argument("--set", **repeated, default=[], metavar="KEY=VALUE", help="change a key")
+    parser.add_argument(
+        "--set",
+        **repeated,
+        default=[],
+        metavar="KEY=VALUE",
+        help="give one of the scenario's keys another value",
+    )
     parser.add_argument(
         "--vary",
         **repeated,
         default=[],
         metavar="KEY=A,B,C",
-        help="one for each value; with several keys, one for each combination",
+        help="run once for each of these values; with several keys, once for each combination",
     )
     parser.add_argument(
-        "--link", metavar="FILE.toml", help="from ngma plan: send its frames over the channel"
+        "--link",
+        metavar="FILE.toml",
+        help="simulate whole frames of the link in this file of ngma plan",
     )
     add_path_option(parser)
 

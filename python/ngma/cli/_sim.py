@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             flag,
             type=_levels,
             metavar="A,B,C",
-            help="in dB, or a range FIRST:STEP:LAST (the scenario's)",
+            help="the points in dB, as a list or a range FIRST:STEP:LAST (default: the scenario's)",
         )
     parser.add_argument(
         "--x",
@@ -40,14 +40,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=A,B,C",
         help="put this numeric key on the horizontal axis; each SNR is then a curve",
     )
-    parser.add_argument("--metric", metavar="NAME", help=f"what to plot: {', '.join(LABELS)} (ber)")
+    parser.add_argument(
+        "--metric", metavar="NAME", help=f"what to plot: {', '.join(LABELS)} (default: ber)"
+    )
     parser.add_argument(
         "--crossing",
         type=number(1e-15, 1),
         action="append",
         default=[],
         metavar="RATE",
-        help="say where each curve crosses this error rate; repeat for more",
+        help="say where each curve crosses this error rate; may be repeated",
     )
     parser.add_argument(
         "--down-to",
@@ -59,13 +61,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--frames",
         type=whole_number(1, 10**12),
         metavar="N",
-        help="for each point, at most (100000)",
+        help="the most frames for each point (default: 100000)",
     )
     parser.add_argument(
         "--errors",
         type=whole_number(1, 10**12),
         metavar="N",
-        help="end a point once this many frames have failed (100, unless --frames is given)",
+        help="end a point once this many frames have failed (default: 100, "
+        "unless --frames is given)",
     )
     parser.add_argument(
         "--out",
@@ -73,10 +76,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help=".json, .csv, .mat, .png, .pdf or .svg; repeat for more",
+        help="write the numbers (.json, .csv, .mat) or a plot (.png, .pdf, .svg); may be repeated",
     )
-    parser.add_argument("--workers", type=whole_number(1, 4096), metavar="N", help="(all cores)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    parser.add_argument(
+        "--workers",
+        type=whole_number(1, 4096),
+        metavar="N",
+        help="how many cores to use (default: all)",
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the Dask cluster whose scheduler has this address",
+    )
     add_seed(parser)
 
 

@@ -40,7 +40,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="SOURCE",
         help=f"a SigMF, WAV or raw recording, a pipe, - for standard input, or {RADIOS}; "
-        "repeat it for a file for each antenna",
+        "give it several times if each antenna has its own file",
     )
     parser.add_argument(
         "--duration", type=number(1e-6, 1e9), metavar="S", help="stop after this much signal"
@@ -50,22 +50,31 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         type=number(-1e10, 1e10),
         default=0.0,
         metavar="HZ",
-        help="where the signal lies in the source's own spectrum, from its centre (0)",
+        help="how far from the centre the signal lies, as the source's own spectrum shows it "
+        "(default: 0)",
     )
     parser.add_argument(
-        "--conjugate", action="store_true", help="for a mirrored spectrum, or swapped I and Q"
+        "--conjugate", action="store_true", help="undo a mirrored spectrum, or swapped I and Q"
     )
     raw = parser.add_argument_group("for raw recordings")
     raw.add_argument(
         "--format",
         metavar="NAME",
-        help="cf32 or fc32, cs16 or sc16, cs8, cu8, or as SigMF names it",
+        help="the samples' type: cf32 (fc32), cs16 (sc16), cs8, cu8, "
+        "or a name of SigMF's such as ci16_be",
     )
     raw.add_argument(
-        "--recording-rate", type=number(1, 1e10), metavar="N", help="if not the link's sample rate"
+        "--recording-rate",
+        type=number(1, 1e10),
+        metavar="N",
+        help="the recording's sample rate (default: the link's)",
     )
     radio = add_radio_options(parser)
-    radio.add_argument("--record", metavar="FILE", help="also write NAME.sigmf-data or NAME.cf32")
+    radio.add_argument(
+        "--record",
+        metavar="FILE",
+        help="also write the radio's samples to NAME.sigmf-data or NAME.cf32",
+    )
     add_link_options(parser, RECEIVING)
 
 

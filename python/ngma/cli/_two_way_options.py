@@ -20,13 +20,15 @@ def add_two_way_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
         "--tries",
         type=whole_number(1, 1000),
         metavar="N",
-        help=f"how often a block is sent before it is given up ({DEFAULT_TRIES})",
+        help="how often a block of packets is sent before it is given up "
+        f"(default: {DEFAULT_TRIES})",
     )
     group.add_argument(
         "--patience",
         type=number(1e-3, 1e6),
         metavar="S",
-        help=f"how long a station waits for any answer ({DEFAULT_PATIENCE_S:g})",
+        help="how long a station waits for any answer before it gives up its packets "
+        f"(default: {DEFAULT_PATIENCE_S:g})",
     )
     return group
 

@@ -41,43 +41,52 @@ FOR_RADIOS = "start_time", "interval", "lead_in"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", type=Path, metavar="FILE", help="one for each user; - is standard input"
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="the files to send, one for each user; - is standard input",
     )
     parser.add_argument(
         "--to",
         required=True,
         metavar="DEST",
-        help=f"NAME.cf32, NAME.sigmf-data, NAME.wav for sound, {RADIOS}, a pipe, "
+        help=f"where to send: NAME.cf32, NAME.sigmf-data, NAME.wav for sound, {RADIOS}, a pipe, "
         "or - for cf32 on standard output",
     )
     parser.add_argument(
-        "--user", type=whole_number(0, 10**9), help="in an uplink, whose the one file is (0)"
+        "--user",
+        type=whole_number(0, 10**9),
+        help="on an uplink, which user sends the file (default: 0)",
     )
     parser.add_argument(
         "--repeat",
         type=whole_number(1, 10**9),
         default=1,
         metavar="N",
-        help="send so many copies in all, from which rx fills its holes (1)",
+        help="send the files this many times; rx fills the gaps of one copy from the next "
+        "(default: 1)",
     )
     radio = add_radio_options(parser)
     radio.add_argument(
         "--start-time",
         type=number(0, 1e10),
         metavar="S",
-        help="time the bursts, from this time on the radio's clock",
+        help="send the first burst at this time on the radio's clock",
     )
     radio.add_argument(
         "--interval",
         type=number(0, 3600),
         metavar="S",
-        help="time the bursts, at multiples of this",
+        help="start the bursts this far apart; without --start-time, "
+        "at multiples of it on the radio's clock",
     )
     radio.add_argument(
         "--lead-in",
         type=number(0, MAX_LEAD_IN_S),
         metavar="S",
-        help=f"silence before each burst, while the amplifier settles ({DEFAULT_LEAD_IN_S:g})",
+        help="the silence before each burst, while the amplifier settles "
+        f"(default: {DEFAULT_LEAD_IN_S:g})",
     )
     add_port_options(parser).add_argument(
         "--report",
@@ -85,7 +94,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="take the precoders from this file of rx --report as it changes; one for each user",
+        help="make the precoders from this file of rx --report, whenever it changes; "
+        "give one for each user",
     )
     add_link_options(parser, SENDING)
 

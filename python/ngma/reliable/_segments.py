@@ -7,7 +7,9 @@ A block is the number of its first packet, and then pieces: each a packet or a p
 from collections import deque
 from dataclasses import dataclass
 
-MAX_PACKET_BYTES, SEQUENCE_MODULUS = 65535, 1 << 24
+from .._sequences import MODULUS
+
+MAX_PACKET_BYTES = 65535
 NUMBER_BYTES, PREFIX_BYTES = 3, 2
 _STARTS, _ENDS, _MAX_PIECE_BYTES = 0x8000, 0x4000, 0x3FFF
 SMALLEST_BLOCK_BYTES = NUMBER_BYTES + PREFIX_BYTES + 1
@@ -42,7 +44,7 @@ class Segmenter:
     def take(self, most_bytes: int) -> tuple[bytes, range]:
         """The next block, and the packets that have a piece in it."""
         first = end = self.first
-        block = bytearray((first % SEQUENCE_MODULUS).to_bytes(NUMBER_BYTES))
+        block = bytearray((first % MODULUS).to_bytes(NUMBER_BYTES))
         while self._packets and (room := most_bytes - len(block) - PREFIX_BYTES) > 0:
             packet, start = self._packets[0], self._taken_bytes
             piece = packet[start : start + min(room, _MAX_PIECE_BYTES)]
@@ -96,8 +98,8 @@ class Joiner:
                 self._begun = self._begun if len(self._begun) <= MAX_PACKET_BYTES else None
             if prefix & _ENDS:
                 if self._begun:
-                    missing = (number - self._expected) % SEQUENCE_MODULUS
+                    missing = (number - self._expected) % MODULUS
                     found.append(Delivery(number, bytes(self._begun), missing))
                     self._expected = number + 1
-                number, self._begun = (number + 1) % SEQUENCE_MODULUS, None
+                number, self._begun = (number + 1) % MODULUS, None
         return found
