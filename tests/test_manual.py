@@ -34,6 +34,13 @@ def test_the_python_reference_is_current():
     assert written == (ROOT / "docs/reference.md").read_bytes()
 
 
+def test_the_python_reference_describes_every_name():
+    page = (ROOT / "docs/reference.md").read_text()
+    assert not re.findall(r"^- `[^`]*`$|=\.\.\.", page, re.M)
+    # A scenario's keys have a page of their own.
+    assert len(re.findall(r"^- Fields: ", page, re.M)) == 1
+
+
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/([\w-]+\.md)\) \|", PAGES[0].read_text()))
     assert listed == {page.name for page in PAGES[1:]}

@@ -262,7 +262,7 @@ def _report(command: Path, exports_only: bool) -> tuple[dict[str, Any], str]:
 
 def main(command: Path, argv: Sequence[str]) -> int:
     parser = argparse.ArgumentParser("ngma check", description=__doc__, allow_abbrev=False)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument(
         "--exports",
         action="store_true",

@@ -78,7 +78,7 @@ def test_it_binds_to_loopback_and_needs_no_privilege(hosts):
         ("--to zmq:5555 --from zmq:localhost:5555", "each station needs its own"),
         ("--to zmq:five --from zmq:5555", "it must be zmq:PORT"),
         ("--to zmq:5555 --from zmq:5556 --rx-gain 3", "--rx-gain is 3"),
-        ("--to zmq:5555 --from zmq:5556 --interface lo", "it is no TUN device"),
+        ("--to zmq:5555 --from zmq:5556 --interface lo", "it is not a TUN device"),
         ("--to uhd:type=absent --snr 3", "--snr is given; the emulator is for"),
         ("--to uhd:type=absent --frequency 1e9", "--rx-frequency is missing"),
         ("--to uhd:type=absent --frequency 1e9 --rx-frequency 1.001e9", "Hz apart"),

@@ -34,7 +34,10 @@ def _extrinsic(posterior: Floats, told: Floats, ceiling: float) -> Floats:
 def simulated_mse(
     scenario: str | Path | Scenario, ebn0_db: float, *, frames: int = 10, seed: int = 0, **keys: Any
 ) -> Floats:
-    """After each pass, on the channels that `state_evolution` draws from the same seed."""
+    """The soft bits' mean square error (passes,) after each pass of the receiver, as simulated.
+
+    It meets the same channels as `state_evolution` does with the same seed.
+    """
     errors = []
     for passes in range(1, system_of(scenario, keys).scenario.iterations + 1):
         system = system_of(scenario, keys | {"iterations": passes, "damping": 1})
@@ -49,7 +52,11 @@ def simulated_mse(
 def state_evolution(
     scenario: str | Path | Scenario, ebn0_db: float, *, frames: int = 10, seed: int = 0, **keys: Any
 ) -> Floats:
-    """For coded OAMP and uncoded cross-domain detection, averaged over the frames' channels."""
+    """The soft bits' mean square error (passes,) after each pass of the receiver, as predicted.
+
+    It is the mean over `frames` channels. The scenario must have OAMP with a code, or the
+    cross-domain receiver without one.
+    """
     system = system_of(scenario, keys)
     receivers = ["oamp", "oamp-dense"] if system.code else ["cross-domain"]
     require("the receiver, for state evolution,", system.scenario.receiver, receivers)

@@ -47,7 +47,10 @@ def union_bound(
     seed: int = 0,
     **keys: Any,
 ) -> Floats:
-    """For a small uncoded scenario, either link. It averages `draws` of random Doppler shifts."""
+    """An upper bound on the BER at each of `ebn0_db`, for a small scenario without a code.
+
+    It suits a downlink or an uplink, and is the mean over `draws` sets of random Doppler shifts.
+    """
     system = system_of(scenario, keys | {"receiver": "auto"})
     if system.code or not (system.channel.fades.size and system.channel.fades.all()):
         raise ValueError(

@@ -221,7 +221,8 @@ void bind_blocks(py::module_& module)
              }),
              "model"_a = ChannelSettings().model, "config"_a = py::none(), "taps_interval"_a = 0)
         .def_property_readonly(
-            "settings", [](const channel_emulator& self) { return to_dict(self.settings()); })
+            "settings", [](const channel_emulator& self) { return to_dict(self.settings()); },
+            "Every setting, as the constructor takes it.")
         .def(
             "update",
             [](channel_emulator& self, const py::kwargs& changes) {

@@ -252,7 +252,8 @@ void bind_channel(py::module_& module)
             "The samples by which a path of no delay arrives late.")
         .def_property_readonly(
             "settings",
-            [](Emulator& channel) { return to_dict(channel.use(std::mem_fn(&Channel::settings))); })
+            [](Emulator& channel) { return to_dict(channel.use(std::mem_fn(&Channel::settings))); },
+            "Every setting, as the constructor takes it.")
         .def_property_readonly(
             "noise_power",
             [](Emulator& channel) { return channel.use(std::mem_fn(&Channel::noise_power)); },

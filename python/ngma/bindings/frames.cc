@@ -65,8 +65,10 @@ void bind_frames(py::module_& module)
                             "A frame's header, and the sizes that follow from it.")
         .def_property_readonly(
             "header",
-            [](const FrameFormat& format) { return to_python(format.header().to_bytes()); })
-        .def_property_readonly("symbols", &FrameFormat::symbols, "The header's included.")
+            [](const FrameFormat& format) { return to_python(format.header().to_bytes()); },
+            "Its bytes, as docs/frame-format.md lays them out.")
+        .def_property_readonly("symbols", &FrameFormat::symbols,
+                               "The number of the frame's symbols, with those of the header.")
         .def_property_readonly("_header_share", &header_share)
         .def_property_readonly("_mean_code_rate", &mean_rate)
         .def_property_readonly(
@@ -136,9 +138,12 @@ void bind_frames(py::module_& module)
                  }
                  return found;
              })
-        .def("counts", [](Guarded<Synchronizer>& self) {
-            return self.use(std::mem_fn(&Synchronizer::counts));
-        });
+        .def(
+            "counts",
+            [](Guarded<Synchronizer>& self) {
+                return self.use(std::mem_fn(&Synchronizer::counts));
+            },
+            "Detections, preambles and frames so far.");
 }
 
 } // namespace gr::ngma::bindings

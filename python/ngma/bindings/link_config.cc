@@ -206,25 +206,32 @@ void bind_link_config(py::module_& module)
                                [](const LinkConfig& config) { return to_dict(config.settings()); })
         .def_property_readonly("idle_settings", &LinkConfig::idle_settings,
                                "For each setting that was changed and has no effect, why not.")
-        .def_property_readonly("users", &LinkConfig::users)
-        .def_property_readonly("transmitters", &LinkConfig::transmitters, "1, but for an uplink.")
+        .def_property_readonly("users", &LinkConfig::users, "The number of users.")
+        .def_property_readonly(
+            "transmitters", &LinkConfig::transmitters,
+            "The number of transmitters: one for each user of an uplink, and else 1.")
         .def_property_readonly("ports", &LinkConfig::ports,
-                               "1, but for precoded RSMA and two streams.")
+                               "The number of the transmitter's outputs: several for two streams "
+                               "or precoded RSMA, and else 1.")
         .def_property_readonly("_pilot_energy",
                                [](const LinkConfig& config) {
                                    return energy_of(config.pilot_layout()->pilot_cells());
                                })
         .def("packets_in_a_frame", &packets_in_a_frame, "packet_bytes"_a,
              "Of each user, when enough of this size are waiting. 1, but for lean frames.")
-        .def_property_readonly("antennas", &LinkConfig::antennas, "The receiver's.")
+        .def_property_readonly("antennas", &LinkConfig::antennas,
+                               "The number of the receiver's inputs.")
         .def_property_readonly(
             "plan", [](const LinkConfig& config) { return rsma_plan_of(config.access()); },
             "What the planner chose for an RSMA link; None for others.")
         .def_property_readonly(
-            "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; })
-        .def_property_readonly("symbol_rate", &LinkConfig::symbol_rate)
+            "sample_rate", [](const LinkConfig& config) { return config.settings().sample_rate; },
+            "In samples per second.")
+        .def_property_readonly("symbol_rate", &LinkConfig::symbol_rate,
+                               "The symbol periods in a second.")
         .def_property_readonly(
-            "channel_taps", [](const LinkConfig& config) { return config.settings().channel_taps; })
+            "channel_taps", [](const LinkConfig& config) { return config.settings().channel_taps; },
+            "The number of taps that the receiver estimates.")
         .def_property_readonly(
             "waveform",
             [](const LinkConfig& config) {
@@ -238,7 +245,8 @@ void bind_link_config(py::module_& module)
             "The largest Doppler shift to either side that the link is good for.")
         .def_property_readonly("max_delay_s", &LinkConfig::max_delay_s,
                                "The longest delay of a path after the first that it covers.")
-        .def_property_readonly("max_packet_bytes", &LinkConfig::max_packet_bytes)
+        .def_property_readonly("max_packet_bytes", &LinkConfig::max_packet_bytes,
+                               "The size of the largest packet that fits a frame.")
         .def_property_readonly(
             "data_cells",
             [](const LinkConfig& config) { return to_array(config.pilot_layout()->data_cells()); },

@@ -119,16 +119,21 @@ void bind_scma(py::module_& module)
         .def(py::init(&make_codebook), "codewords"_a)
         .def_static("_builtin", &Codebook::named)
         .def_static("names", &Codebook::names, "The names of the built-in codebooks.")
-        .def_property_readonly("resources", &Codebook::resources, "K")
-        .def_property_readonly("size", &Codebook::size, "M")
-        .def_property_readonly("users", &Codebook::users, "J")
+        .def_property_readonly("resources", &Codebook::resources,
+                               "K: the cells that a codeword spans.")
+        .def_property_readonly("size", &Codebook::size, "M: the codewords of each user.")
+        .def_property_readonly("users", &Codebook::users, "J: the users who share those cells.")
         .def_property_readonly(
             "codewords",
             [](const Codebook& codebook) {
                 return to_array(codebook.entries(),
                                 {codebook.resources(), codebook.size(), codebook.users()});
             },
-            "(K, M, J), at a mean codeword energy of 1.");
+            "(K, M, J), at a mean codeword energy of 1.")
+        .def("__repr__", [](const Codebook& codebook) {
+            return text("<Codebook: ", codebook.users(), " users, ", codebook.size(),
+                        " codewords, ", codebook.resources(), " resources>");
+        });
 
     const LinkSettings defaults;
     py::class_<ScmaLayout>(module, "ScmaEncoder",

@@ -112,7 +112,8 @@ class transmitter(gr.hier_block2):
         config, gains = self._config, np.asarray(port_channel, np.complex64)
         if config.ports == 1 or not (config.plan and isinstance(config.settings["precoders"], str)):
             raise ValueError(
-                f"the link is {config}; it must be rsma with ports and named precoders"
+                f"the link is {config}; to be steered, it must be rsma with several ports, "
+                "and its precoders must be the name of a method"
             )
         shape = (config.users, config.ports)[user is not None :]
         if gains.shape != shape or not np.all(np.isfinite(gains)) or not gains.any(axis=-1).all():

@@ -9,15 +9,16 @@ import pmt
 from numpy.typing import NDArray
 
 from .._sequences import MODULUS, SequenceTracker
+from ._faults import MESSAGE_ERRORS, Faults
 
 INTERVAL_S = 0.1
 
 
 class LossCounter:
-    def __init__(self, users: int, window_s: float) -> None:
+    def __init__(self, block: str, users: int, window_s: float) -> None:
         if not INTERVAL_S <= window_s <= 3600:
             raise ValueError(f"window_s is {window_s}; it must be from {INTERVAL_S} to 3600")
-        self.faults, self._users = 0, users
+        self.faults, self._users = Faults(block), users
         self._trackers: dict[int, SequenceTracker] = {}
         self._intervals = deque([self._no_packets()], maxlen=round(window_s / INTERVAL_S))
 
@@ -31,10 +32,10 @@ class LossCounter:
                 for key in ("user", "sequence")
             )
             data = bytes(pmt.serialize_str(pmt.cdr(message)))
-        except (ValueError, RuntimeError, TypeError):
+        except MESSAGE_ERRORS:
             user = sequence = -1
         if not (0 <= user < self._users and 0 <= sequence < MODULUS):
-            self.faults += 1
+            self.faults.report("it is not a PDU with the user and sequence of this link's packets")
             return
         # What was sent before the first packet came is not this receiver's loss.
         heard_before = user in self._trackers

@@ -21,7 +21,7 @@ class loss_display(gr.basic_block):
         # Only a flowgraph with a window needs Qt.
         from PyQt5 import QtCore, QtWidgets
 
-        self._counter = LossCounter(config.users, window_s)
+        self._counter = LossCounter("ngma_loss_display", config.users, window_s)
         if QtWidgets.QApplication.instance() is None:
             raise ValueError("there is no QApplication; the flowgraph must generate a QT GUI")
         super().__init__("ngma_loss_display", None, None)
@@ -39,8 +39,8 @@ class loss_display(gr.basic_block):
         self._timer.start(round(1000 * INTERVAL_S))
 
     def faults(self) -> int:
-        """How many messages were no packet of this link."""
-        return self._counter.faults
+        """How many messages were not packets of this link."""
+        return self._counter.faults.count
 
     def _count(self, message: Any) -> None:
         self._counter.count(message)

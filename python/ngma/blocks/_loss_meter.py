@@ -23,15 +23,15 @@ class loss_meter(gr.sync_block):
     """
 
     def __init__(self, config: LinkConfig, window_s: float = 2.0, users: int | None = None) -> None:
-        self._counter, self._due = LossCounter(config.users, window_s), 0.0
+        self._counter, self._due = LossCounter("ngma_loss_meter", config.users, window_s), 0.0
         outputs = checked_users(users, config.users)
         super().__init__("ngma_loss_meter", in_sig=None, out_sig=[np.float32] * outputs)
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._count)
 
     def faults(self) -> int:
-        """How many messages were no packet of this link."""
-        return self._counter.faults
+        """How many messages were not packets of this link."""
+        return self._counter.faults.count
 
     def _count(self, message: Any) -> None:
         self._counter.count(message)

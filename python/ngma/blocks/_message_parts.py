@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .._native import common_bytes
+from ._faults import MESSAGE_ERRORS, Faults, bytes_of_pdu
 
 PARTS = ("common", "private")
 INDEX_KEY = pmt.intern("split_index")
@@ -15,23 +16,22 @@ MAX_WAITING = 4096
 
 
 def _read_pdu(message: Any) -> tuple[Any, list[int]]:
-    if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-        raise ValueError("it is not a PDU of bytes")
+    data = bytes_of_pdu(message)
     if not pmt.is_dict(pmt.car(message)):
         raise ValueError("its metadata is not a dictionary")
-    return pmt.car(message), pmt.u8vector_elements(pmt.cdr(message))
+    return pmt.car(message), data
 
 
 class _PduBlock(gr.basic_block):
     def __init__(self, name: str, outputs: tuple[str, ...]) -> None:
         super().__init__(name, None, None)
-        self._faults = 0
+        self._faults = Faults(name)
         for port in outputs:
             self.message_port_register_out(pmt.intern(port))
 
     def faults(self) -> int:
         """How many messages were dropped. The log has the causes."""
-        return self._faults
+        return self._faults.count
 
     def _listen(self, port: str, handler: Any) -> None:
         self.message_port_register_in(pmt.intern(port))
@@ -41,11 +41,6 @@ class _PduBlock(gr.basic_block):
         self.message_port_pub(
             pmt.intern(port), pmt.cons(metadata, pmt.init_u8vector(len(data), data))
         )
-
-    def _drop(self, cause: object) -> None:
-        self._faults += 1
-        if self._faults.bit_count() == 1:
-            gr.log.warn(f"{self.name()} dropped a message: {cause} (fault {self._faults})")
 
 
 class message_splitter(_PduBlock):
@@ -70,8 +65,8 @@ class message_splitter(_PduBlock):
         try:
             metadata, data = _read_pdu(message)
             metadata = pmt.dict_add(metadata, INDEX_KEY, pmt.from_long(self._index))
-        except (ValueError, RuntimeError, TypeError) as error:
-            self._drop(error)
+        except MESSAGE_ERRORS as error:
+            self._faults.report(error)
             return
         self._index += 1
         cut = common_bytes(len(data), self._share)
@@ -101,19 +96,19 @@ class message_merger(_PduBlock):
         try:
             metadata, data = _read_pdu(message)
             index = pmt.to_long(pmt.dict_ref(metadata, INDEX_KEY, pmt.PMT_NIL))
-        except (ValueError, RuntimeError, TypeError) as error:
-            self._drop(f"it is no part with a split_index ({error})")
+        except MESSAGE_ERRORS as error:
+            self._faults.report(f"it is not a part with a split_index ({error})")
             return
         own, others = self._waiting[part], self._waiting[other_part]
         if index not in others:
             own[index] = data
             if len(own) > MAX_WAITING:
-                self._drop(f"part {own.popitem(last=False)[0]} has no partner")
+                self._faults.report(f"part {own.popitem(last=False)[0]} has no partner")
             return
         # Whatever came before this pair on either path can no longer be matched.
         while own:
-            self._drop(f"part {own.popitem(last=False)[0]} has no partner")
+            self._faults.report(f"part {own.popitem(last=False)[0]} has no partner")
         while (oldest := others.popitem(last=False))[0] != index:
-            self._drop(f"part {oldest[0]} has no partner")
+            self._faults.report(f"part {oldest[0]} has no partner")
         whole = data + oldest[1] if part == "common" else oldest[1] + data
         self._publish("out", pmt.dict_delete(metadata, INDEX_KEY), whole)

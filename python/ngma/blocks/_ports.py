@@ -52,6 +52,7 @@ class port_channel(gr.hier_block2):
 
     @property
     def settings(self) -> dict[str, Any]:
+        """Every setting of its emulator."""
         return self._emulator.settings
 
     def update(self, **changes: Any) -> None:

@@ -11,6 +11,7 @@ from gnuradio import gr
 from .._emulated_link import Samples
 from .._link_config import LinkConfig
 from ..inspection._inspector import DEFAULT_FALSE_ALARM, Inspector, Sighting
+from ._faults import Faults
 
 
 class sensor(gr.sync_block):
@@ -32,13 +33,13 @@ class sensor(gr.sync_block):
         self._interval, self._resting = round(interval_s * config.sample_rate), 0
         self._threads = ThreadPoolExecutor(1)
         self._task: Future[None] | None = None
-        self._faults = 0
+        self._faults = Faults("ngma_sensor", "a frame")
         for port in ("paths", "map"):
             self.message_port_register_out(pmt.intern(port))
 
     def faults(self) -> int:
         """How many frames could not be looked at. The log has the causes."""
-        return self._faults
+        return self._faults.count
 
     def stop(self) -> bool:
         if self._task:
@@ -63,9 +64,7 @@ class sensor(gr.sync_block):
         try:
             report = self._inspector._examine(sighting)
         except (ValueError, RuntimeError) as error:
-            self._faults += 1
-            if self._faults.bit_count() == 1:
-                gr.log.warn(f"ngma_sensor dropped a frame: {error} (fault {self._faults})")
+            self._faults.report(error)
             return
         if not (report.ok and report.map):
             # Its paths are not to be trusted, so take the next.

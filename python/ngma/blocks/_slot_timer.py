@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from .._link_config import LinkConfig
 from .._native import Modem
+from ._faults import MESSAGE_ERRORS, Faults
 
 MAX_BACKLOG_S = 10
 
@@ -47,14 +48,14 @@ class slot_timer(gr.basic_block):
         super().__init__("ngma_slot_timer", None, None)
         self._now_s, self._interval_s, self._lead_s = now_s, interval_s, lead_s
         self._last_s = 0.0
-        self._faults = 0
+        self._faults = Faults("ngma_slot_timer")
         self.message_port_register_in(pmt.intern("in"))
         self.message_port_register_out(pmt.intern("out"))
         self.set_msg_handler(pmt.intern("in"), self._stamp)
 
     def faults(self) -> int:
-        """How many messages were dropped: no PDUs, or ten seconds more than the slots hold."""
-        return self._faults
+        """How many messages were dropped: they were not PDUs, or would have waited over 10 s."""
+        return self._faults.count
 
     def _stamp(self, message: Any) -> None:
         earliest_s = self._now_s() + self._lead_s
@@ -65,10 +66,8 @@ class slot_timer(gr.basic_block):
             metadata = pmt.dict_add(
                 pmt.car(message), pmt.intern("tx_time"), pmt.from_double(slot_s)
             )
-        except (ValueError, RuntimeError, TypeError) as error:
-            self._faults += 1
-            if self._faults.bit_count() == 1:
-                gr.log.warn(f"ngma_slot_timer dropped a message: {error} (fault {self._faults})")
+        except MESSAGE_ERRORS as error:
+            self._faults.report(error)
             return
         self._last_s = slot_s
         self.message_port_pub(pmt.intern("out"), pmt.cons(metadata, pmt.cdr(message)))

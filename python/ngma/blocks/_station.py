@@ -16,6 +16,7 @@ from .._native import DEFAULT_LEAD_IN_S, burst_feeder
 from ..reliable._protocol import Counts
 from ..reliable._segments import Delivery
 from ..reliable._station import DEFAULT_PATIENCE_S, DEFAULT_TRIES, Station
+from ._faults import Faults, bytes_of_pdu
 
 OUTPUTS = ("bursts", "continuous", "real-time")
 # A block that waits must come back this often, or its flowgraph could not stop.
@@ -26,19 +27,9 @@ AHEAD_S = 0.004
 TICK_S, LONGEST_STALL_S = 1e-3, 0.1
 
 
-class _Faults:
-    def __init__(self) -> None:
-        self.count = 0
-
-    def report(self, cause: object) -> None:
-        self.count += 1
-        if self.count.bit_count() == 1:
-            gr.log.warn(f"ngma_station dropped its input: {cause} (fault {self.count})")
-
-
 class _Ear(gr.sync_block):
     def __init__(
-        self, core: Station, take: Callable[[Delivery], None] | None, faults: _Faults
+        self, core: Station, take: Callable[[Delivery], None] | None, faults: Faults
     ) -> None:
         super().__init__("ngma_station_ear", [np.complex64] * core.link.antennas, None)
         self._core, self._take, self._faults = core, take, faults
@@ -63,7 +54,7 @@ class _Ear(gr.sync_block):
 class _Mouth(gr.sync_block):
     """Gives each burst shortly before a radio needs it, tagged with its length."""
 
-    def __init__(self, core: Station, gap_s: float, faults: _Faults) -> None:
+    def __init__(self, core: Station, gap_s: float, faults: Faults) -> None:
         super().__init__("ngma_station_mouth", None, [np.complex64])
         self._core, self._gap_s, self._faults = core, gap_s, faults
         self._rest: Samples = np.zeros(0, np.complex64)
@@ -139,7 +130,7 @@ class _ClockedMouth(_Mouth):
 class _Hand(gr.basic_block):
     """Takes PDUs. While the station is full, later ones wait in GNU Radio's queue."""
 
-    def __init__(self, core: Station, stopped: threading.Event, faults: _Faults) -> None:
+    def __init__(self, core: Station, stopped: threading.Event, faults: Faults) -> None:
         super().__init__("ngma_station_hand", None, None)
         self._core, self._stopped, self._faults = core, stopped, faults
         self.message_port_register_in(pmt.intern("in"))
@@ -147,9 +138,7 @@ class _Hand(gr.basic_block):
 
     def _take(self, message: Any) -> None:
         try:
-            if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-                raise ValueError("it is not a PDU of bytes")
-            data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+            data = bytes(bytes_of_pdu(message))
             while not (self._core.send(data, POLL_S) or self._stopped.is_set()):
                 pass
         except ValueError as error:
@@ -184,7 +173,7 @@ class station(gr.hier_block2):
         super().__init__(
             "ngma_station", gr.io_signature(antennas, antennas, size), gr.io_signature(1, 1, size)
         )
-        self._faults = faults = _Faults()
+        self._faults = faults = Faults("ngma_station", "its input")
         kind = _ClockedMouth if output == "real-time" else _Mouth
         self._mouth = kind(core, lead_in_s * (output == "bursts"), faults)
         self._ear, self._hand = (
@@ -209,7 +198,7 @@ class station(gr.hier_block2):
         return self._core.counts()
 
     def snr_db(self) -> float | None:
-        """Of the peer's latest frames."""
+        """The SNR of the peer's latest frames, or None before the first."""
         return self._core.snr_db
 
     def faults(self) -> int:

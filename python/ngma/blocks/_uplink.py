@@ -55,7 +55,7 @@ class uplink_channel(gr.hier_block2):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Those that were given."""
+        """The emulator's settings that were given."""
         return dict(self._settings)
 
     def update(self, **changes: Any) -> None:

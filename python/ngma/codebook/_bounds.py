@@ -121,7 +121,7 @@ def _pattern_sum(codebook: Codebook) -> PatternSum:
 def pairwise_error(
     codebook: Codebook, sent: ArrayLike, taken: ArrayLike, ebn0_db: float, channel: str = "rayleigh"
 ) -> float:
-    """The chance that one list of each user's codeword is nearer than the one that was sent."""
+    """The chance that a receiver prefers `taken` to `sent`. Each lists every user's codeword."""
     sums = []
     for name, labels in {"sent": np.asarray(sent), "taken": np.asarray(taken)}.items():
         if labels.shape != (codebook.users,) or not np.isin(labels, range(codebook.size)).all():
@@ -137,7 +137,7 @@ def pairwise_error(
 
 
 def union_bound(codebook: Codebook, ebn0_db: ArrayLike, channel: str = "rayleigh") -> Floats:
-    """On the bit error rate, with each pairwise error integrated exactly."""
+    """An upper bound on the BER at each of `ebn0_db`, from the exact pairwise errors."""
     return _bit_error_bound(codebook, ebn0_db, channel, CRAIG)
 
 
@@ -166,12 +166,12 @@ def _bit_error_bound(
 
 @dataclass(frozen=True)
 class Information:
-    """In bits for all users on K resources."""
+    """The bits that one group of K cells can carry, for all users together."""
 
-    ami: float  # By Monte Carlo.
-    standard_error: float
-    lower_bound: float
-    upper_bound: float
+    ami: float  # The average mutual information, from random trials.
+    standard_error: float  # How far those trials may be off.
+    lower_bound: float  # The cutoff rate, which lies below it.
+    upper_bound: float  # A bound that lies above it.
 
 
 def cutoff_rate(
@@ -212,7 +212,7 @@ def _log_likelihood_sums(
 def mutual_information(
     codebook: Codebook, ebn0_db: float, channel: str = "rayleigh", trials: int = 2000, seed: int = 0
 ) -> Information:
-    """The AMI and its bounds. The upper one is a mean over `trials` random codewords."""
+    """The average mutual information and its bounds. `trials` is the number of random draws."""
     _check(channel)
     if not 2 <= trials <= 10**7:
         raise ValueError(f"trials is {trials}; it must be from 2 to 10000000")

@@ -102,9 +102,6 @@ class Codebook(_native.Codebook):
         """The fewest resources, or with `ssd` the fewest parts, in which two sums differ."""
         return int(_value_of("diversity order", _distances.diversity_order(self.codewords, ssd)))
 
-    def __repr__(self) -> str:
-        return f"<Codebook: {self.users} users, {self.size} codewords, {self.resources} resources>"
-
 
 def _value_of(name: str, least: Least) -> float:
     if not least.is_exact:

@@ -19,8 +19,10 @@ DEFAULT_EBN0_DB = {4: 4.0, 8: 12.0}
 
 @dataclass(frozen=True)
 class Design:
-    codebook: Codebook
-    parameters: list[float]  # docs/codebooks.md lists them for each method.
+    """What `design` found."""
+
+    codebook: Codebook  # The best one.
+    parameters: list[float]  # Those that build it; docs/codebooks.md lists each method's.
 
 
 def _require(name: str, value: object, allowed: Sequence[object]) -> None:

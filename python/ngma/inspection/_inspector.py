@@ -23,27 +23,23 @@ SNAPSHOTS_IN_A_CYCLE = 16
 
 @dataclass(frozen=True)
 class FrameReport:
-    """One frame, decoded or not. docs/inspect.md defines each value.
+    """What the receiver saw of one frame, decoded or not. docs/inspect.md says more."""
 
-    `cells` are (transmitters, symbols, data cells), and `taps` (antennas, transmitters, snapshots,
-    channel_taps), a symbol period apart and `snapshot_rate_hz` times a second.
-    """
-
-    time_s: float
-    format: FrameFormat
-    packets: list[Packet]
-    snr_db: float
-    evm_db: float
-    cfo_hz: float
-    passes: int
-    damage: float
-    cells: Samples
-    llr: NDArray[np.float32]
-    taps: Samples
-    snapshot_rate_hz: float
-    tap_rate_hz: float
-    paths: list[Path]
-    map: DelayDopplerMap | None
+    time_s: float  # When its burst began.
+    format: FrameFormat  # What its header says.
+    packets: list[Packet]  # Those that the header announced, failed ones too.
+    snr_db: float  # The mean over its packets.
+    evm_db: float  # The power of the equalised cells' errors, over that of the cells.
+    cfo_hz: float  # The carrier offset, plus the mean Doppler shift.
+    passes: int  # How many the receiver's loop made.
+    damage: float  # The share of its signal that cleaning took out.
+    cells: Samples  # (transmitters, symbols, data cells): the data cells, equalised.
+    llr: NDArray[np.float32]  # The detector's last, shaped as Modem.encode gives the bits.
+    taps: Samples  # (antennas, transmitters, snapshots, channel_taps): the estimated channel.
+    snapshot_rate_hz: float  # The snapshots of `taps` in a second.
+    tap_rate_hz: float  # One over the delay from a tap to the next; this is the symbol rate.
+    paths: list[Path]  # Its echoes, if they were looked for.
+    map: DelayDopplerMap | None  # The same as a picture.
 
     @property
     def ok(self) -> bool:

@@ -19,11 +19,11 @@ MARGIN, MAP_LEAD = 32, 4
 
 @dataclass(frozen=True)
 class Path:
-    """One echo, against the strongest. A positive shift is that of a path that gets shorter."""
+    """One echo of a frame. Its three numbers are relative to the strongest path."""
 
-    delay_s: float
-    doppler_hz: float
-    power_db: float
+    delay_s: float  # How much later it arrives.
+    doppler_hz: float  # Its Doppler shift, which is positive for a path that gets shorter.
+    power_db: float  # Its power, which is 0 or less.
 
     def range_m(self, wave_speed_m_s: float = LIGHT_M_S) -> float:
         """Half the extra length: a reflector's distance, if the two antennas stand together."""
@@ -38,11 +38,11 @@ class Path:
 
 @dataclass(frozen=True)
 class DelayDopplerMap:
-    """`power_db` is (delays, shifts). It and both axes are against the strongest path."""
+    """A frame's echoes as a radar would show them, relative to the strongest path."""
 
-    power_db: NDArray[np.float32]
-    delay_s: NDArray[np.float64]
-    doppler_hz: NDArray[np.float64]
+    power_db: NDArray[np.float32]  # (delays, shifts): the power at each place.
+    delay_s: NDArray[np.float64]  # (delays,): the delay of each row.
+    doppler_hz: NDArray[np.float64]  # (shifts,): the Doppler shift of each column.
 
 
 def map_axes(link: LinkConfig) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -89,6 +89,7 @@ class Recording:
         return samples[..., :count]
 
     def close(self) -> None:
+        """Closes its files, as the end of a `with` block does."""
         self._stack.close()
 
     def __enter__(self) -> Self:

@@ -44,7 +44,7 @@ class Tun:
         except OSError as error:
             self.close()
             causes = {errno.EBUSY: "another program has it", errno.EPERM: "it is another user's"}
-            cause = causes.get(error.errno or 0, "it is no TUN device")
+            cause = causes.get(error.errno or 0, "it is not a TUN device")
             raise ValueError(
                 f"{name} cannot be used, as {cause}; it must come from: {making}"
             ) from None

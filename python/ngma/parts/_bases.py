@@ -20,10 +20,14 @@ class Pilots(ABC):
 
 
 class Estimator(ABC):
-    """Give an object of a subclass to a link or to sim.run as `estimator`."""
+    """Give an object of a subclass to a link or to sim.run as `estimator`.
 
-    max_symbols = 4  # In one call; from 1 to 256.
-    uses_data = False  # Whether to be called again as the data becomes known.
+    A subclass may set `max_symbols`, the most symbols that it gets in one call, from 1 to 256. With
+    `uses_data`, it is called again as the data becomes known.
+    """
+
+    max_symbols = 4
+    uses_data = False
 
     @abstractmethod
     def estimate(self, seen: Observation) -> tuple[ArrayLike, float, float]:
@@ -33,9 +37,12 @@ class Estimator(ABC):
 
 
 class Detector(ABC):
-    """Give an object of a subclass to a link, to ngma.Detector or to sim.run as `receiver`."""
+    """Give an object of a subclass to a link, to ngma.Detector or to sim.run as `receiver`.
 
-    iterates = False  # Whether to be called again with the decoder's LLRs as priors.
+    If a subclass sets `iterates`, it is called again with the decoder's LLRs as priors.
+    """
+
+    iterates = False
 
     @abstractmethod
     def detect(self, seen: Reception) -> ArrayLike:

@@ -18,41 +18,41 @@ Floats = NDArray[np.float32]
 class Request:
     """What a link asks of one transmitter's pilot."""
 
-    waveform: Waveform
+    waveform: Waveform  # The one whose cells the pilot lies on.
     taps: int  # The delays to cover: 0 to taps - 1 samples.
-    doppler_bins: int
-    transmitters: int
-    transmitter: int
+    doppler_bins: int  # The Doppler shifts to tell apart, one subcarrier spacing from each other.
+    transmitters: int  # How many send at once, each with a pilot of its own.
+    transmitter: int  # Which of those this pilot is for, counted from 0.
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     """One transmitter's symbols. A call gets the same object again, so it can key a cache."""
 
-    waveform: Waveform
-    taps: int
-    max_doppler: float  # To either side, in cycles per sample.
-    pilot: Samples  # (cell,)
-    data_cells: NDArray[np.int32]
+    waveform: Waveform  # The one that is sent, with any inserted pilots.
+    taps: int  # The most taps to estimate.
+    max_doppler: float  # The largest Doppler shift to either side, in cycles per sample.
+    pilot: Samples  # (cell,): the pilot of every symbol.
+    data_cells: NDArray[np.int32]  # The numbers of the cells that carry data.
 
 
 @dataclass(frozen=True)
 class Observation:
     """Consecutive symbols of one transmitter, as they arrived. Each starts with its prefix."""
 
-    layout: Layout
-    samples: Samples  # (antenna, symbol, sample), at about unit power.
+    layout: Layout  # Where its pilot and its data lie.
+    samples: Samples  # (antenna, symbol, sample): what arrived, at about unit power.
     sent: Samples  # (symbol, sample): the pilot, plus the data's mean as far as that is known.
-    variances: Floats  # (symbol,): of a data cell about that mean.
+    variances: Floats  # (symbol,): the variance of a data cell about that mean.
 
 
 @dataclass(frozen=True, eq=False)
 class Alphabet:
     """What users put on the cells. QAM is a codebook of one user on one resource."""
 
-    waveform: Waveform
+    waveform: Waveform  # The one that turns the cells into samples.
     cells: NDArray[np.int32]  # (resource, group): the cells of each group's codewords.
-    codewords: NDArray[np.complex128]  # (resource, codeword, user)
+    codewords: NDArray[np.complex128]  # (resource, codeword, user): the codebook.
     _demap: Callable[[Any, Any, Any], Floats]
 
 
@@ -63,9 +63,9 @@ class Reception:
     They are scaled so that `sent` is the waveform of the alphabet's codewords.
     """
 
-    alphabet: Alphabet
-    samples: Samples  # (antenna, symbol, sample), prefixes included.
-    taps: Samples  # (antenna, transmitter, symbol, sample, tap)
+    alphabet: Alphabet  # What the users may have sent, and on which cells.
+    samples: Samples  # (antenna, symbol, sample): what arrived, prefixes included.
+    taps: Samples  # (antenna, transmitter, symbol, sample, tap): the channel.
     noise: Floats  # (antenna, symbol): the variance on a sample.
     priors: Floats  # (user, symbol, bit): the decoder's LLRs from the pass before, or zeros.
 

@@ -24,21 +24,17 @@ RELIABLE_SNR_DB = 25.0
 
 @dataclass(frozen=True)
 class LinkPlan:
-    """`time` and `power` give the share of a full frame that each of its parts takes.
+    """The link that plan_link chose, and what to expect of it. Printing it gives a summary."""
 
-    `loss` is the share of packets that are expected to be lost, and `throughput_bps` what is left
-    of all users' packets. `notes` say where the plan had to give way.
-    """
-
-    link: LinkConfig
-    packet_bytes: int
-    packets_in_a_frame: int
-    frame_s: float
-    throughput_bps: float
-    loss: float
-    time: dict[str, float]
-    power: dict[str, float]
-    notes: list[str]
+    link: LinkConfig  # Give it to the transmitter and to the receiver.
+    packet_bytes: int  # The size of packet that it is planned for.
+    packets_in_a_frame: int  # How many of those a full frame holds for each user.
+    frame_s: float  # How long a full frame lasts.
+    throughput_bps: float  # The bits of all users' packets that arrive in a second.
+    loss: float  # The share of packets that is expected to be lost.
+    time: dict[str, float]  # The share of a full frame's time that each of its parts takes.
+    power: dict[str, float]  # The share of a full frame's energy that each of its parts takes.
+    notes: list[str]  # A sentence for each demand that the plan could not fully meet.
     _file: LinkFile = field(repr=False)
 
     def save(self, path: str | Path) -> None:

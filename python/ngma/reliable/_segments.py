@@ -17,11 +17,11 @@ SMALLEST_BLOCK_BYTES = NUMBER_BYTES + PREFIX_BYTES + 1
 
 @dataclass(frozen=True)
 class Delivery:
-    """A packet that has arrived. `missing` earlier ones never will."""
+    """A packet that has arrived over a two-way link."""
 
-    sequence: int
-    data: bytes
-    missing: int
+    sequence: int  # Counts the peer's packets from 0, modulo 2^24.
+    data: bytes  # The packet itself.
+    missing: int  # How many packets just before this one will never come.
 
 
 class Segmenter:

@@ -78,7 +78,7 @@ class Station:
 
     @property
     def snr_db(self) -> float | None:
-        """Of the peer's latest frames."""
+        """The SNR of the peer's latest frames, or None before the first."""
         return self._forecast.snr_db
 
     @property

@@ -26,9 +26,11 @@ SELF_EVIDENT = ("waveform", "access", "modulation", "channel", "receiver", "code
 
 @dataclass(frozen=True)
 class Curve:
-    label: str
-    keys: dict[str, Any]  # Those that set it apart from the other curves.
-    x: list[float]
+    """One of the curves of a Curves."""
+
+    label: str  # Its name in the legend.
+    keys: dict[str, Any]  # The scenario's keys that set it apart from the other curves.
+    x: list[float]  # Each point's place on the horizontal axis.
     results: list[Result]  # One; or, along another key than the SNR, one for each point.
 
     @property
@@ -61,8 +63,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class Curves:
-    x_key: str  # On the horizontal axis.
-    curves: list[Curve]
+    """The curves of one plot, as `curves` returns them. Printing it gives their tables."""
+
+    x_key: str  # The scenario's key that is on the horizontal axis.
+    curves: list[Curve]  # In the order of `vary`.
 
     @property
     def complete(self) -> bool:

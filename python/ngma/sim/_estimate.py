@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 class Estimate:
     """A value and its 95% interval. The value is NaN where only a bound is known, or nothing."""
 
-    value: float = math.nan
-    low: float = -math.inf
-    high: float = math.inf
+    value: float = math.nan  # The best guess.
+    low: float = -math.inf  # The interval's lower end.
+    high: float = math.inf  # The interval's upper end.
 
     @classmethod
     def exactly(cls, value: float) -> "Estimate":
-        """With an interval of no width."""
+        """A value that is known exactly, so that its interval has no width."""
         return cls(float(value), float(value), float(value))
 
     @classmethod
@@ -47,7 +47,7 @@ class Estimate:
         return {name: own if math.isfinite(own) else None for name, own in vars(self).items()}
 
     def in_db(self) -> "Estimate":
-        """Of a power ratio."""
+        """The same in dB, if this is a ratio of powers."""
         low, high = (10 * math.log10(x) if x > 0 else -math.inf for x in (self.low, self.high))
         return Estimate(10 * math.log10(self.value) if self.value > 0 else math.nan, low, high)
 

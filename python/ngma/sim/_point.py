@@ -23,26 +23,28 @@ LABELS = {
 
 @dataclass(frozen=True)
 class Point:
-    """Rates over all users. A symbol is one codeword, and a block one user's frame.
+    """What was measured at one SNR, over all users.
+
+    Here a symbol is one codeword, and a block one user's frame.
 
     RSMA's "users" are its streams, the common one first. With whole frames, a block is one user's
     packet and a symbol one of its bytes.
     """
 
-    ebn0_db: float
-    frames: int
-    frames_in_error: int
-    ber: float
-    ser: float
-    bler: float
-    intervals: dict[str, list[float]]  # 95%, for the three rates, the goodput and the NMSE.
-    users: dict[str, list[float]]
-    snr_db: float | None = None
+    ebn0_db: float  # The energy of a data bit over the noise's density.
+    frames: int  # How many were simulated.
+    frames_in_error: int  # How many of those had an error.
+    ber: float  # The share of the data bits that were wrong.
+    ser: float  # The share of the symbols that were wrong.
+    bler: float  # The share of the blocks that had an error.
+    intervals: dict[str, list[float]]  # 95%: [low, high] of ber, ser, bler, goodput and nmse_db.
+    users: dict[str, list[float]]  # For each of ber, ser and bler, a list of each user's own.
+    snr_db: float | None = None  # The same level as ebn0_db, stated as an SNR.
     bits_per_cell: float | None = None  # The spectral efficiency reached, without the prefix.
     goodput: float | None = None  # The bits of blocks without error, per symbol period on the air.
-    nmse_db: float | None = None
-    papr_db: float | None = None
-    papr_ccdf: list[float] = field(default_factory=list)  # Above 0, 0.25, 0.5, ... dB.
+    nmse_db: float | None = None  # The error of the channel estimate, with realism "pilots".
+    papr_db: float | None = None  # The peak-to-average power ratio that 1% of symbols exceed.
+    papr_ccdf: list[float] = field(default_factory=list)  # Share above 0, 0.25, 0.5, ... dB.
 
     @classmethod
     def _of(cls, ebn0_db: float, tally: Tally, frame: FrameSize) -> "Point":

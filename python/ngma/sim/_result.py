@@ -45,12 +45,14 @@ def crossing_of(x: Sequence[float], points: Sequence[Point], rate: float, metric
 
 @dataclass(frozen=True)
 class Result:
-    scenario: Scenario
-    seed: int
-    points: list[Point]
+    """One sweep over the SNR, as `run` returns it. Printing it gives a table."""
+
+    scenario: Scenario  # As it was run, with the values that were chosen for "auto".
+    seed: int  # The seed of all its random numbers.
+    points: list[Point]  # One for each SNR that was finished.
     complete: bool  # False after Ctrl-C.
-    codewords: Any  # As real and imaginary parts, since a file may change.
-    version: str = __version__
+    codewords: Any  # The codebook as (K, M, J, 2) real and imaginary parts.
+    version: str = __version__  # The version of this module that ran it.
     unused: list[str] = dataclasses.field(default_factory=list)  # Keys that had no effect.
 
     def to_dict(self) -> dict[str, Any]:

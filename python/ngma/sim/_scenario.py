@@ -88,6 +88,8 @@ def _with_added_settings(keys: Keys) -> Keys:
 @dataclass(frozen=True)
 @_with_added_settings
 class Scenario:
+    """What to simulate. Its fields are the keys that docs/simulator.md explains."""
+
     name: str = "custom"
     ebn0_db: tuple[float, ...] = (0.0, 5.0, 10.0)
     snr_db: tuple[float, ...] = ()
