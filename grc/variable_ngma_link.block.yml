@@ -189,9 +189,9 @@ parameters:
     default: auto
     options: [auto, lmmse, two-stage, two-stage-printed, zf, cross-domain, oamp, oamp-dense, turbo,
         turbo-dense, bicm, mf, mmse, bep, bep-smud, hybrid, mpa, ml, one-tap, sic-free, sic, joint]
-    option_labels: [Auto, LMMSE, Two-stage, Two-stage-printed, ZF, Cross-domain, OAMP, Oamp-dense,
-        Turbo, Turbo-dense, BICM, MF, MMSE, BEP, Bep-smud, Hybrid, MPA, ML, One-tap, Sic-free, SIC,
-        Joint]
+    option_labels: [Auto, LMMSE, Two-stage, Two-stage-printed, ZF, Cross-domain, OAMP, 'OAMP, dense',
+        Turbo, Turbo-dense, BICM, MF, MMSE, BEP, BEP with a look-up table, Hybrid, MPA, ML, One-tap,
+        SIC-free, SIC, Joint]
     category: Receiver
     hide: ${ 'none' if receiver != 'auto' else 'part' }
 - {id: antennas, label: Antennas, dtype: raw, default: None, hide: '${ ''none'' if antennas != None
