@@ -5,7 +5,6 @@ import argparse
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr, ngma
@@ -38,14 +37,13 @@ def listen(config: ngma.LinkConfig, samples: ArrayLike, seconds: float) -> tuple
     return time.perf_counter() - wall_s, time.process_time() - cpu_s, sum(receiver.packets_ok())
 
 
-def report_speed(settings: dict[str, Any], seconds: float) -> None:
-    config = ngma.LinkConfig(**settings)
+def report_six_users(seconds: float) -> None:
+    config = ngma.LinkConfig(access="scma")
     samples = traffic(config)
     wall_s, cpu_s, packets = listen(config, samples, seconds)
     sent = config.users * np.ceil(100 * seconds * config.sample_rate / len(samples))
     print(
-        *settings.values(),
-        f"for {seconds} s: {seconds / wall_s:.2f} times real time, {cpu_s / seconds:.2f} cores, "
+        f"For {seconds} s: {seconds / wall_s:.2f} times real time, {cpu_s / seconds:.2f} cores, "
         f"{packets / sent:.1%} arrived, {peak_memory_mb():.0f} MB",
     )
 
@@ -54,7 +52,7 @@ def six_users() -> None:
     # A process keeps its peak memory, so each length gets its own.
     for seconds in (6, 60):
         with ProcessPoolExecutor(1) as process:
-            process.submit(report_speed, {"access": "scma"}, seconds).result()
+            process.submit(report_six_users, seconds).result()
 
 
 def idle() -> None:

@@ -9,12 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._link_config import LinkConfig
-from ._native import Channel, Modem, Packet
+from ._native import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Channel, Modem, Packet
+from ._types import Samples
 from ._uplink_users import front_end_settings, spare_delay_s, user_settings
-
-# In symbol periods.
-PULSE_HALF_SPAN, PREAMBLE_LENGTH = 8, 288
-Samples = NDArray[np.complex64]
 
 
 @functools.lru_cache(maxsize=32)

@@ -16,6 +16,20 @@ _Packets: TypeAlias = bytes | Sequence[bytes | None]
 __version__: str
 DEFAULT_LEAD_IN_S: float
 MAX_LEAD_IN_S: float
+PREAMBLE_LENGTH: int
+PULSE_HALF_SPAN: int
+BURST_PERIODS: int
+MAX_FRAME_PERIODS: int
+PULSE_TAPS: int
+MAX_CHANNEL_TAPS: int
+MAX_ECHO_CELLS: int
+MAX_DOPPLER: float
+MAX_ANTENNAS: int
+MAX_PACKETS: int
+MAX_FRAME_BYTES: int
+CRC_BYTES: int
+SLOT_OVERHEAD_BYTES: int
+RATE_STEPS: int
 
 def instruction_set() -> str: ...
 def instruction_sets() -> list[str]: ...

@@ -18,7 +18,6 @@ PARTS = {
     "estimator": "Estimator",
     "detector": "Receiver",
 }
-MAX_ANTENNAS = 4
 # These take a part of the user's own in place of a name.
 OWN_PARTS = ("waveform", "pilots", "estimator", "receiver")
 # Each block or command says which it is, so a link that they share does not.

@@ -10,11 +10,8 @@
 namespace gr::ngma {
 namespace {
 
-// In symbol periods. The tail covers the pulse, the matched filter and the channel's delay.
-constexpr std::size_t tail = 48;
-
 // The detector waits a preamble's length for a better peak, however short the frame is.
-constexpr std::size_t min_after_preamble = preamble::length + 2 * tail;
+constexpr std::size_t min_after_preamble = preamble::length + 2 * BurstShaper::tail;
 
 constexpr int pulse_phases = 4096;
 

@@ -12,6 +12,9 @@ namespace gr::ngma {
 class BurstShaper
 {
 public:
+    //! In symbol periods. It covers the pulse, the matched filter and the channel's delay.
+    static constexpr std::size_t tail = 48;
+
     explicit BurstShaper(const LinkConfig& config);
 
     std::size_t burst_length(std::size_t frame_samples) const;

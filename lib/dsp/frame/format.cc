@@ -10,8 +10,6 @@
 namespace gr::ngma {
 namespace {
 
-constexpr int max_frame_samples = 1 << 20;
-
 int max_symbols(const LinkConfig& config)
 {
     return max_frame_samples / config.waveform()->symbol_length();

@@ -8,6 +8,8 @@
 // What all frames of a link have in common.
 namespace gr::ngma {
 
+inline constexpr int max_frame_samples = 1 << 20;
+
 //! Whether its headers share the payload's symbols, and may announce several packets of each user.
 bool has_lean_frames(const LinkConfig& config);
 

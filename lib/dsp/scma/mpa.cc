@@ -52,8 +52,6 @@ void MpaGraph::add_resource(const std::vector<Share>& shares)
     resources.push_back(std::move(node));
 }
 
-void Mpa::check_cost(const Codebook& codebook) { graph_of(codebook); }
-
 Mpa::Mpa(ScmaLayout layout, int iterations, std::string_view algorithm)
     : d_layout(std::move(layout)), d_graph(graph_of(d_layout.codebook())), d_batch(d_graph)
 {

@@ -14,9 +14,6 @@ class Mpa
 public:
     static constexpr int max_iterations = 100;
 
-    //! Refuses a codebook with too many combinations.
-    static void check_cost(const Codebook& codebook);
-
     Mpa(ScmaLayout layout, int iterations, std::string_view algorithm);
 
     const ScmaLayout& layout() const { return d_layout; }

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks
 
-from .._emulated_link import EmulatedLink, Samples
+from .._emulated_link import EmulatedLink
 from .._link_config import LinkConfig
+from .._types import Samples
 from ..blocks._links import receiver
 from ..io._writing import write_recording
 from ..planning._plan import plan_link

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._types import Samples
 from ..sim import Scenario
-from ..sim._channels import Samples, convolve
+from ..sim._channels import convolve
 from ..sim._choices import Choices
 from ..sim._system import System
 from ..sim._values import require

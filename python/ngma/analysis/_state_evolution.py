@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Mpa, Qam, ScmaEncoder
+from .._types import Samples
 from ..sim import Scenario
-from ..sim._channels import Samples, gaussian
+from ..sim._channels import gaussian
 from ..sim._choices import qam_points
 from ..sim._system import System
 from ..sim._values import require

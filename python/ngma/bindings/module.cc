@@ -18,6 +18,7 @@ PYBIND11_MODULE(_native, module)
     module.def("instruction_sets", &instruction_sets);
     module.def("use_instruction_set", &use_instruction_set, pybind11::arg("name"));
 
+    bindings::bind_constants(module);
     bindings::bind_waveforms(module);
     bindings::bind_coding(module);
     bindings::bind_scma(module);

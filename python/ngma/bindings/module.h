@@ -10,6 +10,7 @@ namespace gr::ngma::bindings {
 //! Warns of a code that cannot be decoded.
 LdpcCode checked_code(int k, int n, int graph);
 
+void bind_constants(pybind11::module_& module);
 void bind_waveforms(pybind11::module_& module);
 void bind_coding(pybind11::module_& module);
 void bind_scma(pybind11::module_& module);

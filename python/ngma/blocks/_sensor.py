@@ -8,8 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._emulated_link import Samples
 from .._link_config import LinkConfig
+from .._types import Samples
 from ..inspection._inspector import DEFAULT_FALSE_ALARM, Inspector, Sighting
 from ._faults import Faults
 

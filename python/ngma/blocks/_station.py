@@ -10,9 +10,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._emulated_link import Samples
 from .._link_config import LinkConfig
 from .._native import DEFAULT_LEAD_IN_S, burst_feeder
+from .._types import Samples
 from ..reliable._protocol import Counts
 from ..reliable._segments import Delivery
 from ..reliable._station import DEFAULT_PATIENCE_S, DEFAULT_TRIES, Station

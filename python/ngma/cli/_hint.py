@@ -4,9 +4,9 @@
 from typing import Any
 
 from .. import LinkConfig
+from .._types import Samples
 from ..inspection._shortfall import failed_payloads
 from ..inspection._trials import Trial, frames_in, successful_trial
-from ..io._samples import Samples
 
 
 def _worded(trial: Trial) -> str:

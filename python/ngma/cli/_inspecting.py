@@ -14,6 +14,7 @@ import numpy as np
 from gnuradio import gr
 
 from .._text import table
+from .._types import Samples
 from ..inspection._arrays import save_arrays
 from ..inspection._findings import findings_of
 from ..inspection._inspection import Inspection
@@ -22,7 +23,6 @@ from ..inspection._page import rows_of, save_page
 from ..inspection._paths import LIGHT_M_S
 from ..io import _sound
 from ..io._blocks import FileBlock
-from ..io._samples import Samples
 from ._arguments import can_write, number, whole_number
 from ._sending import refuse_to_overwrite
 from ._sources import Port, Source

@@ -11,7 +11,6 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import LinkConfig, station
-from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
 from ..io import _zeromq
 from ..io._tun import Tun
 from ._arguments import add_seed, number
@@ -24,8 +23,10 @@ from ._channel_options import (
 from ._link_options import RECEIVING, SENDING, add_link_options
 from ._radio_options import (
     RADIOS,
+    add_lead_in,
     add_radio_options,
     is_radio,
+    lead_in_of,
     open_radio,
     refuse_radio_options,
 )
@@ -82,13 +83,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="the connector to receive on (default: the radio's own choice)",
     )
-    radio.add_argument(
-        "--lead-in",
-        type=number(0, MAX_LEAD_IN_S),
-        metavar="S",
-        help="the silence before each burst, while the amplifier settles "
-        f"(default: {DEFAULT_LEAD_IN_S:g})",
-    )
+    add_lead_in(radio)
     # A radio's flag has that name, and serves both.
     add_channel_options(parser, without="clock_ppm")
     add_link_options(parser, SENDING, RECEIVING)
@@ -167,7 +162,7 @@ def _over_radios(
             f"the radios took {sending.sample_rate:g} and {hearing.sample_rate:g} S/s; "
             "give a --sample-rate that both have"
         )
-    lead_in_s = DEFAULT_LEAD_IN_S if arguments.lead_in is None else arguments.lead_in
+    lead_in_s = lead_in_of(arguments)
     end = station(
         sending, "bursts" if sender.now_s else "continuous", lead_in_s=lead_in_s, **options
     )

@@ -6,6 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 
 from .._link_config import LinkConfig, sampled_at
+from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
 from ..io import _soapy, _sound, _usrp
 from ..io._radio import Radio, Tuning
 from ._arguments import number, whole_number
@@ -70,6 +71,20 @@ def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
         f"(default: {_sound.USUAL_RATE})",
     )
     return group
+
+
+def add_lead_in(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--lead-in",
+        type=number(0, MAX_LEAD_IN_S),
+        metavar="S",
+        help="the silence before each burst, while the amplifier settles "
+        f"(default: {DEFAULT_LEAD_IN_S:g})",
+    )
+
+
+def lead_in_of(arguments: argparse.Namespace) -> float:
+    return DEFAULT_LEAD_IN_S if arguments.lead_in is None else float(arguments.lead_in)
 
 
 def refuse_options(arguments: argparse.Namespace, names: Sequence[str], reason: str) -> None:

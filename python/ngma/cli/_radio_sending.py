@@ -10,11 +10,10 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, burst_feeder, transmitter
-from .._native import DEFAULT_LEAD_IN_S
 from ..blocks._slot_timer import burst_seconds
 from ..io._transmit_events import TransmitEvents
 from ..io._usrp import SCHEME
-from ._radio_options import open_radio, refuse_options
+from ._radio_options import lead_in_of, open_radio, refuse_options
 from ._running import POLL_S, Run
 from ._schedule import schedule
 from ._sending import Sender
@@ -83,7 +82,7 @@ def to_radio(
     radio, config = open_radio(arguments.to, arguments, config, True, is_timed)
     if config.transmitters > 1 and arguments.interval is None:
         raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
-    lead_in_s = DEFAULT_LEAD_IN_S if arguments.lead_in is None else arguments.lead_in
+    lead_in_s = lead_in_of(arguments)
     source, feeder = transmitter(config), burst_feeder(config, lead_in_s, radio.now_s is None)
     flowgraph = gr.top_block()
     for port in range(config.ports):

@@ -12,7 +12,6 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
-from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
 from .._sequences import MAX_COPIED_PACKETS
 from ..io import _sound
 from ..io._blocks import RecordingSink, SoundSink
@@ -28,7 +27,7 @@ from ._link_options import (
     link_config,
     packet_bytes,
 )
-from ._radio_options import RADIOS, add_radio_options, is_radio, refuse_radio_options
+from ._radio_options import RADIOS, add_lead_in, add_radio_options, is_radio, refuse_radio_options
 from ._radio_sending import listed, to_radio
 from ._running import Run
 from ._sending import Message, Sender, file_messages, refuse_to_overwrite
@@ -81,13 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="start the bursts this far apart; without --start-time, "
         "at multiples of it on the radio's clock",
     )
-    radio.add_argument(
-        "--lead-in",
-        type=number(0, MAX_LEAD_IN_S),
-        metavar="S",
-        help="the silence before each burst, while the amplifier settles "
-        f"(default: {DEFAULT_LEAD_IN_S:g})",
-    )
+    add_lead_in(radio)
     add_port_options(parser).add_argument(
         "--report",
         type=Path,

@@ -51,7 +51,7 @@ def design(
     _require("the method", method, list(METHODS))
     default_starts, count = METHODS[method]
     if constellation is not None:
-        _require("the method for a constellation", method, ["p-cb"])
+        _require("with a constellation, the method", method, ["p-cb"])
         _require("the constellation", constellation, list(CONSTELLATIONS))
         _require(
             "the size",
@@ -59,13 +59,13 @@ def design(
             [len(CONSTELLATIONS[constellation])],
         )
     if ebn0_db is not None:
-        _require("the method for an Eb/N0", method, ["ami-cb"])
+        _require("with an Eb/N0, the method", method, ["ami-cb"])
     if equal_power:
-        _require("the method for equal powers", method, ["max-med"])
+        _require("with equal powers, the method", method, ["max-med"])
     size = 4 if size is None else size
     _require("the size", size, [4, 8] if count else [4])
     if parameters is not None:
-        _require("the method for parameters", method, ["p-cb", "ami-cb"])
+        _require("with parameters, the method", method, ["p-cb", "ami-cb"])
         if len(parameters) != count or not all(-1 < value < 100 for value in parameters):
             raise ValueError(
                 f"the parameters are {list(parameters)}; they must be {count} numbers "

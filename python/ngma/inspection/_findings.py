@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._emulated_link import Samples
 from .._link_config import LinkConfig
+from .._types import Samples
 from ._inspection import Inspection
 from ._preambles import sounded
 from ._shortfall import REMEDY, needed_snr_db

@@ -9,10 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._emulated_link import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Samples
 from .._link_config import LinkConfig
 from .._measured import MeasuredChannel
-from .._native import Frame, FrameFormat, Modem, Packet, SyncCounts, Synchronizer
+from .._native import (
+    PREAMBLE_LENGTH,
+    PULSE_HALF_SPAN,
+    Frame,
+    FrameFormat,
+    Modem,
+    Packet,
+    SyncCounts,
+    Synchronizer,
+)
+from .._types import Samples
 from ._paths import MARGIN, DelayDopplerMap, Path, PathFinder
 
 DEFAULT_FALSE_ALARM = 1e-3

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._emulated_link import Samples
 from .._link_config import LinkConfig, sampled_at
 from .._native import Frame, Modem, Synchronizer
+from .._types import Samples
 from ._survey import spectrum_of
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._settings import MAX_ANTENNAS
-from ._samples import Contents, Samples
+from .._native import MAX_ANTENNAS
+from .._types import Samples
+from ._samples import Contents
 
 
 def _rows(name: str, chunks: Iterator[Samples], channels: int) -> Iterator[Samples]:

@@ -11,7 +11,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ._samples import CHUNK_SAMPLES, Samples
+from .._types import Samples
+from ._samples import CHUNK_SAMPLES
 from ._wav import SoundWriter
 from ._writing import RecordingWriter
 

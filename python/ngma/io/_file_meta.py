@@ -9,7 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks
 
-from ._samples import Component, Contents, Samples, raw_chunks
+from .._types import Samples
+from ._samples import Component, Contents, raw_chunks
 from ._streams import Stream
 
 FIRST_KEYS = (b"strt", b"version", b"bytes", b"rx_rate", b"rx_time", b"size", b"type", b"cplx")

@@ -13,8 +13,8 @@ from gnuradio import gr
 
 from .._link_config import LinkConfig
 from .._text import decode, naming, read_bytes
+from .._types import Samples
 from ..codebook._formats import to_pairs
-from ._samples import Samples
 
 FORMAT, VERSION = "gr-ngma port report", 1
 MAX_BYTES = 1 << 16

@@ -14,11 +14,12 @@ import numpy as np
 
 from .. import _spelling
 from .._link_config import LinkConfig, sampled_at
-from .._settings import MAX_ANTENNAS
+from .._native import MAX_ANTENNAS
+from .._types import Samples
 from . import _sigmf, _sigmf_archive
 from ._antennas import as_antennas
 from ._file_meta import is_file_meta, read_file_meta
-from ._samples import Contents, Samples, component_named, component_of, raw_chunks
+from ._samples import Contents, component_named, component_of, raw_chunks
 from ._streams import Stream, is_pipe
 from ._wav import is_wav, read_wav
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Samples = NDArray[np.complex64]
+from .._types import Samples
+
 Component = np.dtype[Any]  # The type of a real or an imaginary part.
 
 CHUNK_SAMPLES = 1 << 17

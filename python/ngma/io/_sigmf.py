@@ -13,9 +13,10 @@ from .._native import __version__
 from .._settings import OWN_PARTS, SETTINGS, is_used
 from .._spelling import number
 from .._text import decode, naming, read_bytes
+from .._types import Samples
 from ..codebook import Codebook
 from ..codebook._formats import from_pairs, to_pairs
-from ._samples import Component, Contents, Samples, component_named, component_of, raw_chunks
+from ._samples import Component, Contents, component_named, component_of, raw_chunks
 
 EXTENSION_VERSION = 1
 MAX_METADATA_BYTES = 64 << 20

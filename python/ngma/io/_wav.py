@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._samples import CHUNK_SAMPLES, Contents, Samples, component_of, raw_chunks
+from .._types import Samples
+from ._samples import CHUNK_SAMPLES, Contents, component_of, raw_chunks
 from ._streams import Stream
 
 PLAIN_SUBTYPES = {"PCM_U8": "cu8", "PCM_16": "cs16", "PCM_32": "cs32", "FLOAT": "cf32"}

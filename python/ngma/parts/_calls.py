@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Waveform
+from .._types import Samples
 from ._bases import Detector, Estimator, Pilots
-from ._inputs import Alphabet, Floats, Layout, Observation, Reception, Request, Samples
+from ._inputs import Alphabet, Floats, Layout, Observation, Reception, Request
 
 __all__ = ["Alphabet", "Layout"]
 

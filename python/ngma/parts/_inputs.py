@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import Waveform
+from .._types import Samples
 
-Samples = NDArray[np.complex64]
 Floats = NDArray[np.float32]
 
 

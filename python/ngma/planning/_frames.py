@@ -9,16 +9,24 @@ from typing import Any
 import numpy as np
 
 from .._link_config import quiet_link
-from .._native import Modem, Qam
+from .._native import (
+    BURST_PERIODS,
+    CRC_BYTES,
+    MAX_FRAME_BYTES,
+    MAX_FRAME_PERIODS,
+    MAX_PACKETS,
+    RATE_STEPS,
+    SLOT_OVERHEAD_BYTES,
+    Modem,
+    Qam,
+)
 from ._demands import Demands
 from ._fading import Fading
 from ._grids import Grid
 
-# In symbol periods: a burst's preamble and silences; and the longest frame for waiting packets.
-BURST_PERIODS, LONG_FRAME = 344, 39000
-LONGEST_FRAME_S, MAX_FRAME_PERIODS = 2.0, 1 << 20
-MAX_PACKETS, MAX_FRAME_BYTES, CRC_BYTES, SLOT_OVERHEAD_BYTES = 255, 65536, 4, 10
-RATE_STEPS, MIN_RATE, MAX_RATE = 240, 0.2, 0.87
+# The longest frame for waiting packets: in symbol periods, and in seconds.
+LONG_FRAME, LONGEST_FRAME_S = 39000, 2.0
+MIN_RATE, MAX_RATE = 0.2, 0.87
 # Below these rates, the next smaller constellation is better.
 LEAST_RATES = {"qpsk": 0, "16qam": 0.36, "64qam": 0.5, "256qam": 0.6}
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._link_config import LinkConfig, quiet_link
+from .._native import MAX_CHANNEL_TAPS, MAX_DOPPLER, MAX_ECHO_CELLS, PULSE_TAPS
 from ._demands import Demands
 
-PULSE_TAPS = 5
-MAX_CELLS, MAX_TAPS, MAX_ECHO_CELLS = 4096, 128, 512
-# In cycles per symbol period: the most that the preamble stands, and the error of its carrier.
-MAX_DOPPLER, CARRIER_ERROR = 1 / 256, 1.5e-4
+MAX_CELLS = 4096
+# The error of the carrier that the preamble gives, in cycles per symbol period.
+CARRIER_ERROR = 1.5e-4
 # An uplink's users, unless they are stated: in symbol periods, and in cycles of one.
 USER_DELAYS, USER_CFO = (10, 5, 2), 1000 / 1.92e6
 OVERSAMPLINGS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
@@ -83,8 +83,8 @@ def _grids_at(demands: Demands, oversampling: float, lateness_s: float) -> Itera
     # At a high SNR, the pulse's further tails stand above the noise.
     tails = 0 if demands.is_uplink else min(max(round((demands.snr_db - 12) / 4), 0), 4)
     fewest = math.ceil((demands.max_delay_s + lateness_s) * rate - 1e-9) + 1 + PULSE_TAPS
-    (taps,) = demands.options("channel_taps", max(min(fewest + tails, MAX_TAPS), fewest))
-    if doppler > MAX_DOPPLER or not fewest <= taps <= MAX_TAPS:
+    (taps,) = demands.options("channel_taps", max(min(fewest + tails, MAX_CHANNEL_TAPS), fewest))
+    if doppler > MAX_DOPPLER or not fewest <= taps <= MAX_CHANNEL_TAPS:
         return
     blocks = 1 + (demands.users if demands.is_uplink else 1 + (demands.access == "two-stream"))
     for pilots in _pilots_of(demands):
@@ -150,7 +150,7 @@ def _obstacle(demands: Demands) -> str:
             f"doppler_hz is {demands.doppler_hz:g}; at this sample rate it must be at most "
             f"{MAX_DOPPLER * rates[0]:.4g}, so raise the rate"
         )
-    if delay_s > (longest_s := (MAX_TAPS - 1 - PULSE_TAPS) / rates[-1]):
+    if delay_s > (longest_s := (MAX_CHANNEL_TAPS - 1 - PULSE_TAPS) / rates[-1]):
         return (
             f"max_delay_s is {demands.max_delay_s:g}; at this sample rate it must be at most "
             f"{longest_s:.3g}, so lower the rate"

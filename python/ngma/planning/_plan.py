@@ -9,14 +9,13 @@ import numpy as np
 
 from .._link_config import LinkConfig, quiet_link
 from .._link_file import LinkFile
-from .._native import Modem
+from .._native import CRC_BYTES, PREAMBLE_LENGTH, SLOT_OVERHEAD_BYTES, Modem
 from .._text import table
 from ..reliable._station import two_way
 from ._demands import USUAL_LOSS, Demands
-from ._frames import CRC_BYTES, SLOT_OVERHEAD_BYTES, Choice, Frames
+from ._frames import Choice, Frames
 from ._grids import grids_for
 
-PREAMBLE_PERIODS = 288
 HOPELESS_LOSS = 0.5
 # High enough that the pilots and the taps suit the densest QAM.
 RELIABLE_SNR_DB = 25.0
@@ -111,7 +110,7 @@ def _budget(
     pilots = frame.symbols * link._pilot_energy
     scale = (frame.symbols * waveform.n - pilots) / cells
     power = {name: own * scale for name, own in time.items()}
-    power |= {"preamble": PREAMBLE_PERIODS, "prefixes": time["prefixes"], "pilots": pilots}
+    power |= {"preamble": PREAMBLE_LENGTH, "prefixes": time["prefixes"], "pilots": pilots}
     total = float(np.sum(list(power.values())))
     return (
         periods,

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._emulated_link import Samples
 from .._native import Channel
+from .._types import Samples
 from ._station import Station
 
 

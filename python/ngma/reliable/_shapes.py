@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 
 from .._link_config import LinkConfig
-from .._native import Qam
+from .._native import CRC_BYTES, MAX_FRAME_PERIODS, Qam
 from ._adaptation import Adaptation, modulation_for
 from ._outbound import Block
 
-CRC_BYTES, MAX_BLOCK_BYTES, MAX_SYMBOLS, MAX_FRAME_PERIODS = 4, 32767, 16383, 1 << 20
+MAX_BLOCK_BYTES, MAX_SYMBOLS = 32767, 16383
 MIN_RATE, MAX_RATE = 0.2, 0.9
 # A long frame lasts this long, but within these many symbol periods.
 LONG_FRAME_S, LONG_PERIODS = 0.02, (12000, 39000)

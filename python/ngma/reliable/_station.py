@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._emulated_link import Samples
 from .._link_config import LinkConfig, quiet_link
-from .._native import BlockDecoder, BlockSender, Frame, SoftBits, Synchronizer
+from .._native import BURST_PERIODS, BlockDecoder, BlockSender, Frame, SoftBits, Synchronizer
+from .._types import Samples
 from ._adaptation import Adaptation, SnrForecast
 from ._control import Control
 from ._outbound import Block
@@ -21,7 +21,7 @@ from ._shapes import Shapes
 DEFAULT_TRIES, DEFAULT_PATIENCE_S = 16, 10.0
 # A header at this rate is read wherever the preamble is found.
 HEADER_RATE = 0.15
-BURST_PERIODS, QUEUE_BYTES = 344, 1 << 16
+QUEUE_BYTES = 1 << 16
 
 
 def two_way(link: LinkConfig) -> LinkConfig:

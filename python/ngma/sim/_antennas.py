@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._native import Channel
-from ._emulated import Samples, antenna_settings
+from .._types import Samples
+from ._emulated import antenna_settings
 from ._scenario import Scenario
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Channel
+from .._types import Samples
 from ._antennas import Antennas
 from ._emulated import Hardware, extent_of, multipath_settings
 from ._own_parts import NO_PARTS, OwnParts
 from ._scenario import NAMES, Scenario
 from ._values import require
 
-Samples = NDArray[np.complex64]
 # The most taps that a pulse is given before the first path, and after the last.
 PULSE_REACH = 4
 
@@ -66,7 +66,7 @@ class BlockChannel:
         self._last_tap = math.ceil(last)
         if self._last_tap > scenario.prefix:
             raise ValueError(
-                f"prefix is {scenario.prefix}; it must cover a delay of {self._last_tap}"
+                f"prefix is {scenario.prefix}; it must cover a delay of {self._last_tap} samples"
             )
         # An estimator has one tap fewer than the prefix covers.
         spare = max(scenario.prefix - self._last_tap - (scenario._level != "known"), 0)
@@ -78,7 +78,8 @@ class BlockChannel:
             raise ValueError("channel is 'rayleigh', which no pilot can follow; it must be another")
         if self._last_tap >= taps:
             raise ValueError(
-                f"prefix is {taps}; to be estimated, the delay of {self._last_tap} must be shorter"
+                f"prefix is {taps}; for the channel to be estimated, "
+                f"it must be longer than the last path's delay of {self._last_tap} samples"
             )
 
     def shifts(self, rng: np.random.Generator, *shape: int) -> NDArray[np.float32]:

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._settings import MAX_ANTENNAS, SETTINGS
+from .._native import MAX_ANTENNAS, PULSE_TAPS
+from .._settings import SETTINGS
+from .._types import Samples
 from ..codebook import Codebook
-from ._channels import Samples
 from ._emulated import extent_of
 from ._idle import detector_use, idle_keys, without_idle_changes
 from ._own_parts import OwnParts
 from ._scenario import DEFAULTS, GIVEN, NAMES, RSMA_GRID, Scenario
 from ._values import AUTO, require
 
-PULSE_TAPS = 5  # As a link allows for.
 MIN_ESTIMATED_TAPS = 4
 
 
@@ -48,7 +48,8 @@ def _codebook_of(scenario: Scenario, given: Any) -> Codebook:
         signatures * qam_points("qpsk")[:, None], codebook.codewords, atol=1e-3
     ):
         raise ValueError(
-            f"modulation is {scenario.modulation!r}; only a linear codebook takes another"
+            f"modulation is {scenario.modulation!r}; only a linear codebook can have another than "
+            "qpsk"
         )
     return Codebook(signatures * points)
 

@@ -4,15 +4,13 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._native import Channel
+from .._types import Samples
 from ._idle import idle_channel_keys
 from ._own_parts import OwnParts
 from ._scenario import AMPLIFIER, CHANNEL_SHAPE, NAMES, RECEIVER_INPUT, Scenario
 from ._values import require
-
-Samples = NDArray[np.complex64]
 
 
 def settings_among(scenario: Scenario, keys: tuple[str, ...]) -> dict[str, Any]:

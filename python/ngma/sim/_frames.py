@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._emulated_link import PREAMBLE_LENGTH, PULSE_HALF_SPAN, EmulatedLink, Samples
-from .._native import Channel, Modem, Packet, Synchronizer
+from .._emulated_link import EmulatedLink
+from .._native import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Channel, Modem, Packet, Synchronizer
+from .._types import Samples
 from ..codebook import Codebook
 from ._emulated import antenna_settings, multipath_settings, settings_among
 from ._links import chirps_of, link_of
@@ -57,7 +58,10 @@ class FramedSystem:
         self._is_known = scenario.estimator == "known"
         refused = ["rayleigh", "leo"] if self._is_known else ["rayleigh"]
         if scenario._model in refused:
-            raise ValueError(f"channel is {scenario.channel!r}; these frames must have another")
+            raise ValueError(
+                f"channel is {scenario.channel!r}; whole frames cannot be simulated on it with "
+                "these settings, so choose another"
+            )
         if self._is_known and scenario.samples_per_symbol % 1:
             raise ValueError(
                 f"samples_per_symbol is {scenario.samples_per_symbol:g}; "

@@ -112,7 +112,9 @@ def idle_channel_keys(scenario: Scenario) -> dict[str, str]:
     if scenario._model != scenario.channel:
         causes["channel"] = f"{scenario._model} takes its place"
     if not isinstance(scenario.paths, tuple) and scenario._model not in ("equal", "random"):
-        causes["paths"] = f"a number of them is for channel equal or random, not {scenario._model}"
+        causes["paths"] = (
+            f"a number of paths is only for channel equal or random, not {scenario._model}"
+        )
     return causes
 
 

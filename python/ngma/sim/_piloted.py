@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Detection, LinkDetector, map_symbols
+from .._types import Samples
 from ..codebook import Codebook
-from ._channels import Samples
 from ._links import chirps_of, link_of
 from ._own_parts import OwnParts
 from ._scenario import Scenario

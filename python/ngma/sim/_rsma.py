@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .._link_config import LinkConfig, quiet_link
 from .._native import ChannelEstimator, Detection, Ldpc, Qam, Rsma, RsmaDetector
-from ._channels import BlockChannel, Samples, gaussian
+from .._types import Samples
+from ._channels import BlockChannel, gaussian
 from ._own_parts import NO_PARTS, OwnParts
 from ._peaks import count_peaks
 from ._scenario import NAMES, Scenario

@@ -239,7 +239,7 @@ class Scenario:
         for key in changes:
             if key not in defaults:
                 raise ValueError(
-                    f"{key!r} is no key of a scenario; {_suggestion(key, list(defaults))}"
+                    f"{key!r} is not a key of a scenario; {_suggestion(key, list(defaults))}"
                 )
         if "ebn0_db" in changes:
             changes.setdefault("snr_db", ())

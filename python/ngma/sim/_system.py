@@ -21,8 +21,9 @@ from .._native import (
     ScmaEncoder,
     Waveform,
 )
+from .._types import Samples
 from ..codebook import Codebook
-from ._channels import BlockChannel, Samples
+from ._channels import BlockChannel
 from ._own_parts import NO_PARTS, OwnParts
 from ._peaks import count_peaks
 from ._scenario import NAMES, Scenario
