@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/ldpc_fec.h"
 
+#include "blocks/fault_log.h"
 #include "dsp/fec/ldpc_decoder.h"
 #include "dsp/support/checks.h"
 #include "dsp/support/numeric.h"
@@ -8,7 +9,6 @@
 #include <gnuradio/constants.h>
 
 #include <algorithm>
-#include <bit>
 #include <climits>
 #include <cmath>
 #include <map>
@@ -74,14 +74,7 @@ protected:
         }
     }
 
-    //! As the other blocks do, this logs the first eight and then each power of two.
-    void report(const std::string& cause)
-    {
-        ++d_faults;
-        if (d_faults <= 8 || std::has_single_bit(d_faults)) {
-            this->d_logger->d_logger->warn("{} (fault {})", cause, d_faults);
-        }
-    }
+    void report(const std::string& cause) { log_fault(*this->d_logger, ++d_faults, cause); }
 
 private:
     LdpcCode d_full;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ngma/stage.h>
 
-#include <gnuradio/io_signature.h>
+#include "blocks/fault_log.h"
 
-#include <bit>
+#include <gnuradio/io_signature.h>
 
 namespace gr::ngma {
 namespace {
@@ -24,15 +24,6 @@ stage::stage(const std::string& name, const std::vector<int>& inputs,
     set_tag_propagation_policy(TPP_DONT);
 }
 
-void stage::report_fault(const std::string& cause)
-{
-    // A flood of faults must not become a flood of lines.
-    constexpr std::uint64_t always_logged = 8;
-    if (const std::uint64_t count = ++d_faults;
-        count <= always_logged || std::has_single_bit(count)) {
-        // The wrapper in GNU Radio 3.10.5 cannot format under C++20.
-        d_logger->d_logger->warn("{} (fault {})", cause, count);
-    }
-}
+void stage::report_fault(const std::string& cause) { log_fault(*d_logger, ++d_faults, cause); }
 
 } // namespace gr::ngma

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/channel/profiles.h"
 
+#include "dsp/channel/delay_lines.h"
 #include "dsp/channel/random.h"
 #include "dsp/channel/train.h"
 #include "dsp/support/checks.h"
@@ -136,10 +137,11 @@ std::vector<Path> random_paths(const ChannelSettings& settings)
 {
     Random random(settings.seed, Random::Stream::paths);
     const auto count = static_cast<int>(settings.path_count);
-    const auto last = static_cast<int>(
-        checked("longest_path_s", settings.longest_path_s, 0.0, 4096 / settings.sample_rate) *
-            symbol_rate(settings) +
-        1e-6);
+    const auto last =
+        static_cast<int>(checked("longest_path_s", settings.longest_path_s, 0.0,
+                                 DelayLines::max_delay_samples / settings.sample_rate) *
+                             symbol_rate(settings) +
+                         1e-6);
     std::vector<int> free;
     std::vector<Path> paths(count);
     for (int i = 0; i < count; ++i) {

@@ -68,10 +68,8 @@ void BurstShaper::shape(std::span<const Sample> frame, Samples& burst,
     }
     const Sample weight = weights.empty() ? d_weight : weights[0];
     d_symbols.clear();
-    for (const int sign : preamble::signs) {
-        for (const Sample sample : preamble::segment()) {
-            d_symbols.push_back(static_cast<float>(sign) * weight * sample);
-        }
+    for (const Sample sample : preamble::symbols()) {
+        d_symbols.push_back(weight * sample);
     }
     d_symbols.insert(d_symbols.end(), frame.begin(), frame.end());
     burst.resize(burst_length(frame.size()));

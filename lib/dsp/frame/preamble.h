@@ -33,4 +33,19 @@ inline const Samples& segment()
     return samples;
 }
 
+//! The whole preamble: each copy of the segment, times its sign.
+inline const Samples& symbols()
+{
+    static const Samples samples = [] {
+        Samples values;
+        for (const int sign : signs) {
+            for (const Sample sample : segment()) {
+                values.push_back(static_cast<float>(sign) * sample);
+            }
+        }
+        return values;
+    }();
+    return samples;
+}
+
 } // namespace gr::ngma::preamble

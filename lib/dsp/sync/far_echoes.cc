@@ -14,12 +14,7 @@ FarEchoes::FarEchoes(double max_doppler)
     // In steps of half a turn over the preamble.
     const auto steps = static_cast<int>(std::min(2 * max_doppler * preamble::length + 0.5, 3.0));
     for (int step = -steps; step <= steps; ++step) {
-        Samples& own = d_preambles.emplace_back();
-        for (const int sign : preamble::signs) {
-            for (const Sample sample : preamble::segment()) {
-                own.push_back(static_cast<float>(sign) * sample);
-            }
-        }
+        Samples& own = d_preambles.emplace_back(preamble::symbols());
         rotate(own.data(), 0, 0.5 * step / preamble::length, own.data(), preamble::length);
     }
 }

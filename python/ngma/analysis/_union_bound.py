@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..codebook._bounds import CRAIG
 from ..sim import Scenario
 from ..sim._system import System
 from ._matrices import Matrix, placed, responses, system_of
@@ -19,12 +20,8 @@ CHUNK = 1 << 14
 
 def rayleigh_pep(eigenvalues: Floats, noise: float) -> Floats:
     """The mean of Q(sqrt(sum_i l_i |h_i|^2 / 2 N0)) over unit Rayleigh h, by Craig's integral."""
-    nodes, weights = np.polynomial.legendre.leggauss(12)
-    total = np.zeros(eigenvalues.shape[:-1])
-    for node, weight in zip(nodes, weights, strict=True):
-        sine = np.sin(np.pi / 4 * (node + 1))
-        total += weight / 4 / np.prod(1 + eigenvalues / (4 * noise * sine**2), axis=-1)
-    return total
+    terms = (w / np.prod(1 + eigenvalues / (4 * noise * s), axis=-1) for s, w in CRAIG)
+    return np.asarray(sum(terms))
 
 
 def differences(codewords: Matrix) -> tuple[Matrix, Floats, Floats]:

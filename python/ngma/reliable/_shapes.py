@@ -40,7 +40,7 @@ class Shapes:
         periods = min(max(LONG_FRAME_S * link.symbol_rate, LONG_PERIODS[0]), LONG_PERIODS[1])
         self.long = min(max(int(periods // length), 4 * self.fewest), self._most)
 
-    def _cell_bits(self, margin_db: float = 0) -> float:
+    def cell_bits(self, margin_db: float = 0) -> float:
         return self._adaptation.cell_bits(margin_db) if self._adaptation else self._fixed_bits
 
     def _modulation(self, cell_bits: float) -> tuple[str, int]:
@@ -63,7 +63,7 @@ class Shapes:
     def block_bytes(self) -> int:
         """What fills a long frame now."""
         return min(
-            int(self._carried_bits(self.long, self._cell_bits()) / 8) - CRC_BYTES, MAX_BLOCK_BYTES
+            int(self._carried_bits(self.long, self.cell_bits()) / 8) - CRC_BYTES, MAX_BLOCK_BYTES
         )
 
     def without_block(self) -> Shape:
@@ -74,9 +74,9 @@ class Shapes:
         wanted = bits * (ENOUGH_SHARE - block.share_heard) / ENOUGH_SHARE if block.state else bits
         # Each try that fails shows that the next should be more careful.
         wanted *= 1 + 0.25 * max(block.tries - 2, 0)
-        symbols = self._symbols_for(wanted, self._cell_bits())
+        symbols = self._symbols_for(wanted, self.cell_bits())
         margin_db = SHORT_MARGIN_DB * max(1 - symbols / self.long, 0) ** 3 * (not block.state)
-        cell_bits = self._cell_bits(margin_db)
+        cell_bits = self.cell_bits(margin_db)
         symbols = self._symbols_for(wanted, cell_bits)
         if not block.state:
             # Whole symbols may leave room for a sturdier modulation.

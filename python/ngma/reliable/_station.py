@@ -84,7 +84,7 @@ class Station:
     @property
     def cell_bits(self) -> float:
         """The packets' bits that each data cell of a long frame gets now."""
-        return self._shapes._cell_bits()
+        return self._shapes.cell_bits()
 
     @property
     def has_room(self) -> bool:
