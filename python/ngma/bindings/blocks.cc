@@ -180,8 +180,9 @@ void bind_blocks(py::module_& module)
     bind_link_stage<rsma_splitter>(module, "rsma_splitter", "Cells in, each stream's points out.");
 
     bind_link_stage<pilot_inserter>(module, "pilot_inserter", "Data in, cells with pilots out.");
-    bind_link_stage<data_extractor>(module, "data_extractor",
-                                    "Cells and variances in, those of the data out.");
+    bind_link_stage<data_extractor>(
+        module, "data_extractor",
+        "Takes a symbol's cells and their variances, and passes on those of the data cells.");
     bind_link_stage<pilot_canceller>(module, "pilot_canceller",
                                      "Samples and their taps in, samples without the pilot out.");
     bind_link_stage<symbol_detector>(module, "symbol_detector",

@@ -100,7 +100,8 @@ void bind_qam(py::module_& module)
     py::class_<Qam>(module, "Qam",
                     "Gray-labelled 'bpsk', 'qpsk', '16qam', '64qam' or '256qam' of unit energy.")
         .def(py::init<std::string_view>(), "modulation"_a)
-        .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol, "Of one point.")
+        .def_property_readonly("bits_per_symbol", &Qam::bits_per_symbol,
+                               "The bits that one point carries.")
         .def(
             "map",
             [](const Qam& qam, const Array<double>& values) {

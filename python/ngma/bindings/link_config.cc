@@ -218,7 +218,8 @@ void bind_link_config(py::module_& module)
                                    return energy_of(config.pilot_layout()->pilot_cells());
                                })
         .def("packets_in_a_frame", &packets_in_a_frame, "packet_bytes"_a,
-             "Of each user, when enough of this size are waiting. 1, but for lean frames.")
+             "How many packets of this size each user gets into a frame, if enough are waiting. "
+             "Only lean frames hold more than one.")
         .def_property_readonly("antennas", &LinkConfig::antennas,
                                "The number of the receiver's inputs.")
         .def_property_readonly(

@@ -188,9 +188,9 @@ void bind_modem(py::module_& module)
                 });
             },
             "format"_a, "samples"_a, "taps"_a, "noise"_a,
-            "The same receiver given the truth: samples (symbols, prefix + n), their taps\n"
-            "(symbols, prefix + n, config.channel_taps) and the noise variance.\nAn uplink has "
-            "such taps for each user, and several antennas come before all else.")
+            "As receive, but given the true channel. It takes samples (symbols, prefix + n),\n"
+            "their taps (symbols, prefix + n, config.channel_taps) and the noise variance.\n"
+            "An uplink has such taps for each user, and several antennas come before all else.")
         .def(
             "measure_ports",
             [](Guarded<Modem>& self, const SynchronizedFrame& frame) {

@@ -99,14 +99,15 @@ void bind_waveforms(py::module_& module)
             [](const std::shared_ptr<Waveform>& self) {
                 return std::const_pointer_cast<Waveform>(without_pilot_blocks(self));
             },
-            "Of a link's waveform, the one that pilots were inserted into; or else itself.")
+            "If a link has inserted pilots into a waveform, this is that waveform without them. "
+            "Otherwise it is the waveform itself.")
         .def_property_readonly("_prefix_c1",
                                [](const Waveform& self) {
                                    const auto* own = dynamic_cast<const PythonWaveform*>(&self);
                                    return own != nullptr ? own->prefix_c1() : 0.0;
                                })
         .def_property_readonly("n", &Waveform::size, "The cells in a symbol.")
-        .def_property_readonly("prefix", &Waveform::prefix, "Its length, in samples.")
+        .def_property_readonly("prefix", &Waveform::prefix, "The prefix's length, in samples.")
         .def("__repr__",
              [](const py::object& self) {
                  return py::str("<{0.__class__.__name__} {0.prefix}+{0.n}>").format(self);
@@ -123,7 +124,7 @@ void bind_waveforms(py::module_& module)
         .def_property_readonly("c1", &Afdm::c1,
                                "The chirps' rate over time, in cycles per sample squared.")
         .def_property_readonly("c2", &Afdm::c2,
-                               "Their phase over the cells, in cycles per cell squared.");
+                               "The chirps' phase over the cells, in cycles per cell squared.");
 
     py::class_<Ofdm, Afdm, std::shared_ptr<Ofdm>>(module, "Ofdm",
                                                   "OFDM with a cyclic prefix, cells in FFT order.")

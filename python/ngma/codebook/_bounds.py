@@ -169,7 +169,7 @@ class Information:
     """The bits that one group of K cells can carry, for all users together."""
 
     ami: float  # The average mutual information, from random trials.
-    standard_error: float  # How far those trials may be off.
+    standard_error: float  # Of `ami`, which is a mean over random trials.
     lower_bound: float  # The cutoff rate, which lies below it.
     upper_bound: float  # A bound that lies above it.
 

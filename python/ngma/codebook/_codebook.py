@@ -90,7 +90,7 @@ class Codebook(_native.Codebook):
 
     @cached_property
     def mmpd(self) -> float:
-        """The same over the real and the imaginary parts, as under signal-space diversity."""
+        """The minimum product distance if I and Q fade apart, as under signal-space diversity."""
         return _distances.minimum_product_distance(self.codewords, True)
 
     @cached_property

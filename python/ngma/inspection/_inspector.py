@@ -48,7 +48,7 @@ class FrameReport:
     snapshot_rate_hz: float  # The snapshots of `taps` in a second.
     tap_rate_hz: float  # One over the delay from a tap to the next; this is the symbol rate.
     paths: list[Path]  # Its echoes, if they were looked for.
-    map: DelayDopplerMap | None  # The same as a picture.
+    map: DelayDopplerMap | None  # The power at each delay and Doppler shift, likewise.
 
     @property
     def ok(self) -> bool:
