@@ -163,5 +163,5 @@ def test_bad_reports_change_nothing(rng):
         assert link.carry(rng)[0] == 2
     with pytest.raises(ValueError, match=r"must have shape \(2, 2\)"):
         link.source.steer([1, 2])
-    with pytest.raises(ValueError, match="must be rsma with ports"):
+    with pytest.raises(ValueError, match="must be rsma with several ports"):
         ngma.transmitter(ngma.LinkConfig()).steer([[1]])

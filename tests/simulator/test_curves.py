@@ -136,7 +136,7 @@ def test_threads_and_a_cluster_give_the_same_curves_of_a_measured_channel(rng):
     ("arguments", "message"),
     [
         ("--vary waveform=afdm,fbmc", "waveform is 'fbmc'"),
-        ("--vary frames=1,2", "'frames' is no key"),
+        ("--vary frames=1,2", "'frames' is not a key"),
         ("--vary n=64,128 --set n=32", "n is given twice"),
         ("--vary n=1:20 paths=1:20", "400 curves"),
         ("--x waveform=afdm,ofdm", "waveform, on the horizontal axis, is 'afdm'"),
