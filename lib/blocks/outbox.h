@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/ports.h"
+
 #include <gnuradio/ngma/stage.h>
 #include <gnuradio/ngma/types.h>
 
@@ -13,27 +15,6 @@
 #include <span>
 
 namespace gr::ngma {
-
-inline constexpr int float_size = sizeof(float);
-inline constexpr int sample_size = sizeof(Sample);
-
-//! The item sizes of this many ports of samples.
-inline std::vector<int> sample_ports(double count)
-{
-    return std::vector<int>(static_cast<std::size_t>(count), sample_size);
-}
-
-//! The first `count` samples of each input.
-inline std::vector<std::span<const Sample>> samples_in(const gr_vector_const_void_star& inputs,
-                                                       std::size_t count)
-{
-    std::vector<std::span<const Sample>> spans;
-    spans.reserve(inputs.size());
-    for (const void* input : inputs) {
-        spans.emplace_back(static_cast<const Sample*>(input), count);
-    }
-    return spans;
-}
 
 //! Gives a block output of any length, which it then hands to the scheduler as room allows.
 //! So no frame is too long for the default buffers.

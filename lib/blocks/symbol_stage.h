@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/frame_tag.h"
+#include "blocks/ports.h"
 #include "dsp/support/checks.h"
 
 #include <gnuradio/io_signature.h>

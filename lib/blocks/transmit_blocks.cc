@@ -36,7 +36,7 @@ class frame_mapper_impl final : public FrameStage<frame_mapper>
 {
 public:
     explicit frame_mapper_impl(const LinkConfig& config)
-        : FrameStage("ngma_frame_mapper", config, {1}, {sizeof(Sample)}), d_codec(config)
+        : FrameStage("ngma_frame_mapper", config, {1}, {sample_size}), d_codec(config)
     {
     }
 
@@ -61,8 +61,7 @@ class burst_shaper_impl final : public FrameStage<burst_shaper>
 {
 public:
     explicit burst_shaper_impl(const LinkConfig& config)
-        : FrameStage("ngma_burst_shaper", config, {sizeof(Sample)}, {sizeof(Sample)}),
-          d_shaper(config)
+        : FrameStage("ngma_burst_shaper", config, {sample_size}, {sample_size}), d_shaper(config)
     {
     }
 
