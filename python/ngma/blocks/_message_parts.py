@@ -96,8 +96,8 @@ class message_merger(_PduBlock):
         try:
             metadata, data = _read_pdu(message)
             index = pmt.to_long(pmt.dict_ref(metadata, INDEX_KEY, pmt.PMT_NIL))
-        except MESSAGE_ERRORS as error:
-            self._faults.report(f"it is not a part with a split_index ({error})")
+        except MESSAGE_ERRORS:
+            self._faults.report("it is not a PDU of bytes with a splitter's split_index")
             return
         own, others = self._waiting[part], self._waiting[other_part]
         if index not in others:

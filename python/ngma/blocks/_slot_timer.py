@@ -61,6 +61,8 @@ class slot_timer(gr.basic_block):
         earliest_s = self._now_s() + self._lead_s
         slot_s = next_slot_s(max(earliest_s, self._last_s + self._interval_s / 2), self._interval_s)
         try:
+            if not (pmt.is_pair(message) and pmt.is_dict(pmt.car(message))):
+                raise ValueError("it is not a PDU; it must be a pair of a dictionary and data")
             if slot_s > earliest_s + self._interval_s + MAX_BACKLOG_S:
                 raise ValueError("packets come faster than the slots")
             metadata = pmt.dict_add(
