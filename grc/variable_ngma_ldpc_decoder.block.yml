@@ -48,6 +48,6 @@ documentation: |-
     Iterations: the most that the decoder makes. It stops earlier when every parity check holds.
 
     Algorithm: min-sum takes soft bits of any scale. Sum-product is a little better, and needs
-    true LLRs. So does 8-bit, which is a coarser sum-product at twice the speed.
+    true LLRs. So does 8-bit, which is a coarser sum-product at nearly twice the speed.
 
 file_format: 1
