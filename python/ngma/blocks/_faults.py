@@ -23,6 +23,12 @@ class Faults:
             gr.log.warn(f"{self._heading}: {cause} (fault {self.count})")
 
 
+def metadata_of_pdu(message: Any) -> Any:
+    if not (pmt.is_pair(message) and pmt.is_dict(pmt.car(message))):
+        raise ValueError("it is not a PDU; it must be a pair of a dictionary and data")
+    return pmt.car(message)
+
+
 def bytes_of_pdu(message: Any) -> list[int]:
     if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
         raise ValueError("it is not a PDU of bytes")

@@ -8,7 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .._native import common_bytes
-from ._faults import MESSAGE_ERRORS, Faults, bytes_of_pdu
+from ._faults import MESSAGE_ERRORS, Faults, bytes_of_pdu, metadata_of_pdu
 
 PARTS = ("common", "private")
 INDEX_KEY = pmt.intern("split_index")
@@ -16,10 +16,7 @@ MAX_WAITING = 4096
 
 
 def _read_pdu(message: Any) -> tuple[Any, list[int]]:
-    data = bytes_of_pdu(message)
-    if not pmt.is_dict(pmt.car(message)):
-        raise ValueError("its metadata is not a dictionary")
-    return pmt.car(message), data
+    return metadata_of_pdu(message), bytes_of_pdu(message)
 
 
 class _PduBlock(gr.basic_block):

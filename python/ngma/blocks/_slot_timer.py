@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from .._link_config import LinkConfig
 from .._native import Modem
-from ._faults import MESSAGE_ERRORS, Faults
+from ._faults import MESSAGE_ERRORS, Faults, metadata_of_pdu
 
 MAX_BACKLOG_S = 10
 
@@ -61,13 +61,10 @@ class slot_timer(gr.basic_block):
         earliest_s = self._now_s() + self._lead_s
         slot_s = next_slot_s(max(earliest_s, self._last_s + self._interval_s / 2), self._interval_s)
         try:
-            if not (pmt.is_pair(message) and pmt.is_dict(pmt.car(message))):
-                raise ValueError("it is not a PDU; it must be a pair of a dictionary and data")
+            metadata = metadata_of_pdu(message)
             if slot_s > earliest_s + self._interval_s + MAX_BACKLOG_S:
                 raise ValueError("packets come faster than the slots")
-            metadata = pmt.dict_add(
-                pmt.car(message), pmt.intern("tx_time"), pmt.from_double(slot_s)
-            )
+            metadata = pmt.dict_add(metadata, pmt.intern("tx_time"), pmt.from_double(slot_s))
         except MESSAGE_ERRORS as error:
             self._faults.report(error)
             return
