@@ -13,11 +13,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from gnuradio import ngma
 from gnuradio.ngma import sim
+from gnuradio.ngma.io._port_reports import write_report
 
 from support import interface, manual
 from support.commands import result_of
+from support.releases import two_way_bursts
 
 UNITARY = ["afdm", "ofdm", "otfs"]
 LINKS = {
@@ -34,7 +37,15 @@ LINKS = {
     "single-64qam": "--modulation 64qam --code-rate 0.75 --n 256 --doppler-bins 2 --rolloff 0.5",
     "scma-ssd": "--access scma --waveform ofdm --codebook p-cb1 --quadrature-delay 48",
     "rsma-extra-data": "--access rsma --pilot-layout extra-data --receiver sic",
+    "single-ocdm": "--waveform ocdm",
+    "single-dft-s-ofdm": "--waveform dft-s-ofdm",
+    "single-superimposed": "--pilots superimposed --link-id 7",
+    "single-lean": "--framing lean --pilots sparse --modulation 256qam",
+    "single-repeated": "--repeat 2",
+    "scma-lean": "--access scma --framing lean",
+    "two-stream": "--access two-stream",
 }
+MEASURED_TAPS = [[1, 0, 0.5j], [0.9, 0, 0.4j]]
 
 
 def pin_recordings(folder):
@@ -57,13 +68,31 @@ def pin_files(folder):
     for suffix in (".json", ".mat", ".npy", ".npz", ".csv"):
         ngma.Codebook.named("huawei").save(folder / f"codebook{suffix}")
     keys = dataclasses.asdict(sim.Scenario()) | {"codebook": "codebook.mat", "ebn0_db": [6, 9]}
-    lines = [f"{key} = {json.dumps(value)}\n" for key, value in {"version": 1, **keys}.items()]
+    # TOML has no word for None, which is a default.
+    keys = {key: value for key, value in {"version": 1, **keys}.items() if value is not None}
+    lines = [f"{key} = {json.dumps(value)}\n" for key, value in keys.items()]
     (folder / "scenario.toml").write_text("".join(lines))
     with contextlib.chdir(folder):
         outputs = ["--out", "result.json", "--out", "result.csv"]
         result_of("sim", "scenario.toml", "--frames", 200, *outputs)
         result_of("reproduce", "rsma-spreading", "--out", ".")
         Path("rsma-spreading.png").unlink()
+        pin_later_files()
+
+
+def pin_later_files():
+    """Into the current folder, which is beside that of the recordings."""
+    result_of("plan", "--max-delay", "2.6us", "--doppler", 1111, "--snr", 15, "--out", "link.toml")
+    outputs = ["--out", "curves.json", "--out", "curves.mat"]
+    result_of("sim", "single", "--vary", "waveform=afdm,ofdm", "--frames", 50, *outputs)
+    result_of("matrix", "single", "--set", "n=32", "--out", "matrix.npz")
+    for suffix in (".npz", ".mat"):
+        ngma.MeasuredChannel(MEASURED_TAPS, 100, 1.92e6, lead=1).save(f"measured{suffix}")
+    result_of("inspect", "--from", "../recordings/default.cf32", "--out", "inspection.npz")
+    write_report(Path("port-report.json"), 1, np.array([1, 0.5j]))
+    # Two-way frames: all that a station sends to its peer to pass it one packet.
+    bursts = two_way_bursts(b"gr-ngma")
+    np.concatenate(bursts).tofile("two-way.cf32")
 
 
 def pin_interface(path):

@@ -16,7 +16,7 @@ from gnuradio.ngma import _native, cli, sim
 from support.commands import run
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ["ngma", "ngma.sim", "ngma.analysis", "ngma.codebook", "ngma.io"]
+PACKAGES = ["ngma", "ngma.sim", "ngma.analysis", "ngma.codebook", "ngma.io", "ngma.parts"]
 # Users get these from calls, and so rely on their members though they cannot import them.
 RESULT_TYPES = ["CooperationCounts", "Detection", "LdpcResult", "RsmaPlan", "SyncCounts"]
 RESULT_TYPES += ["WaveformPlan", "stage"]
@@ -36,6 +36,12 @@ JSON_COMMANDS = [
     "reproduce rsma-spreading",
     "bench modulator scaling --repeats 1",
     "check",
+    "plan --max-delay 2.6us --doppler 1111 --snr 15",
+    "link --packets 2 --reliable",
+    "inspect --from sent.sigmf-data --carrier 1e9",
+    "rx --from sent.sigmf-data --out received --inspect seen.npz",
+    "sim single --frames 2 --ebn0 0,5 --vary waveform=afdm,ofdm --crossing 0.1",
+    "matrix single --set n=32",
 ]
 
 
@@ -100,7 +106,7 @@ def defaults():
     def plain(settings):
         return {name: repr(value) for name, value in settings.items() if name != "codebook"}
 
-    accesses = ["single", "scma", "scma-uplink", "rsma"]
+    accesses = ["single", "scma", "scma-uplink", "rsma", "two-stream"]
     return {
         **{f"link {access}": plain(ngma.LinkConfig(access=access).settings) for access in accesses},
         "channel": plain(ngma.Channel().settings),
