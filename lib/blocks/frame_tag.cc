@@ -82,13 +82,51 @@ std::vector<Measurement> measurements_in(const pmt::pmt_t& description)
     return measured;
 }
 
-std::vector<float> damage_in(const pmt::pmt_t& description, const FrameFormat& format)
+namespace {
+
+pmt::pmt_t with_reading(const pmt::pmt_t& dictionary, const Reading& reading)
 {
-    const pmt::pmt_t entry = entry_in(description, "damage");
+    const pmt::pmt_t own = with_entry(dictionary, "cfo_hz", pmt::mp(reading.cfo_hz));
+    const auto& damage = reading.damage;
+    return damage.empty() ? own
+                          : with_entry(own, "damage", pmt::init_f32vector(damage.size(), damage));
+}
+
+Reading reading_in(const pmt::pmt_t& dictionary, const FrameFormat& format, Samples samples)
+{
+    const pmt::pmt_t entry = entry_in(dictionary, "damage");
     auto shares = pmt::is_f32vector(entry) ? pmt::f32vector_elements(entry) : std::vector<float>();
     const bool fits = std::ssize(shares) == format.symbols() &&
                       std::ranges::all_of(shares, [](float own) { return own >= 0 && own <= 1; });
-    return fits ? shares : std::vector<float>();
+    return {std::move(samples), fits ? shares : std::vector<float>(),
+            number_of(entry_in(dictionary, "cfo_hz")).value_or(0)};
+}
+
+} // namespace
+
+pmt::pmt_t with_readings(const pmt::pmt_t& description, std::span<const Reading> readings)
+{
+    const pmt::pmt_t first = with_reading(description, readings[0]);
+    if (readings.size() == 1) {
+        return first;
+    }
+    const Samples& samples = readings[1].samples;
+    return with_entry(first, "second_reading",
+                      with_entry(with_reading(pmt::make_dict(), readings[1]), "samples",
+                                 pmt::init_c32vector(samples.size(), samples)));
+}
+
+std::vector<Reading> readings_in(const pmt::pmt_t& description, const FrameFormat& format,
+                                 Samples samples)
+{
+    std::vector<Reading> readings;
+    readings.push_back(reading_in(description, format, std::move(samples)));
+    const pmt::pmt_t second = entry_in(description, "second_reading");
+    if (const pmt::pmt_t own = entry_in(second, "samples");
+        pmt::is_c32vector(own) && pmt::length(own) == readings[0].samples.size()) {
+        readings.push_back(reading_in(second, format, pmt::c32vector_elements(own)));
+    }
+    return readings;
 }
 
 Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config)

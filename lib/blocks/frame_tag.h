@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/frame/format.h"
+#include "dsp/receive/reading.h"
 
 #include <gnuradio/tags.h>
 #include <pmt/pmt.h>
@@ -24,8 +25,11 @@ std::vector<Measurement> measurements_in(const pmt::pmt_t& description);
 //! "weights": a steered transmitter's, for this link's port. None if there are none that fit.
 Samples weights_in(const pmt::pmt_t& description, const LinkConfig& config);
 
-//! "damage": the share of each symbol's signal that cleaning took. None if there are none that fit.
-std::vector<float> damage_in(const pmt::pmt_t& description, const FrameFormat& format);
+//! Adds a frame's "cfo_hz" and "damage", and its "second_reading" if it has one.
+pmt::pmt_t with_readings(const pmt::pmt_t& description, std::span<const Reading> readings);
+//! The readings of a frame with these samples. An entry that does not fit them is left out.
+std::vector<Reading> readings_in(const pmt::pmt_t& description, const FrameFormat& format,
+                                 Samples samples);
 
 //! A dictionary's entry, or PMT_NIL if it has none or is no dictionary.
 pmt::pmt_t entry_in(const pmt::pmt_t& dictionary, const char* key);

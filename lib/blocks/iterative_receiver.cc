@@ -92,13 +92,12 @@ private:
             const auto own = this->template input<Sample>(antenna);
             append_samples(samples, own);
         }
-        auto task = [this, turn, format, own = std::move(samples),
-                     damage = damage_in(description, format), cells = wants(d_cells_port),
-                     map = wants(d_map_port),
+        auto task = [this, turn, format, own = readings_in(description, format, std::move(samples)),
+                     cells = wants(d_cells_port), map = wants(d_map_port),
                      hurries = !pmt::is_null(entry_in(description, "hurry"))] {
             using enum FrameReceiver::Pace;
             const auto pace = hurries ? hurried : (cells || map ? thorough : quick);
-            return receive(d_receivers[turn], format, own, damage, pace, cells && !hurries,
+            return receive(d_receivers[turn], format, own, pace, cells && !hurries,
                            map && !hurries);
         };
         const bool stays_here = d_receivers.size() == 1 && !d_neighbours;
@@ -107,13 +106,12 @@ private:
                                      : d_workers[turn].start(std::move(task))});
     }
 
-    Result receive(FrameReceiver& receiver, const FrameFormat& format, const Samples& samples,
-                   std::span<const float> damage, FrameReceiver::Pace pace, bool wants_cells,
+    Result receive(FrameReceiver& receiver, const FrameFormat& format,
+                   std::span<const Reading> readings, FrameReceiver::Pace pace, bool wants_cells,
                    bool wants_map)
     {
-        Result result{d_neighbours
-                          ? receiver.receive_payload(format, samples, damage, *d_neighbours)
-                          : receiver.receive_payload(format, samples, damage, pace),
+        Result result{d_neighbours ? receiver.receive_payload(format, readings, *d_neighbours)
+                                   : receiver.receive_payload(format, readings, pace),
                       {},
                       {}};
         if (wants_cells) {
@@ -143,10 +141,6 @@ private:
         Job job = std::move(d_jobs.front());
         d_jobs.pop_front();
         d_result = job.result.get();
-        const double removed_hz = number_of(entry_in(job.description, "cfo_hz")).value_or(0);
-        for (Measurement& measured : d_result.payload.measured) {
-            measured.cfo_hz += removed_hz;
-        }
         this->post_items(0, d_result.payload.body);
         this->post_frame_tags(job.tags,
                               with_measurements(job.description, d_result.payload.measured));

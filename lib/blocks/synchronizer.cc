@@ -113,19 +113,14 @@ private:
             d_counts.missing_samples = d_missing_samples;
         }
         if (frame) {
-            d_samples = std::move(frame->samples);
+            pmt::pmt_t description = with_readings(describe_frame(frame->format), frame->readings);
+            d_samples = std::move(frame->readings[0].samples);
             for (int port = 0; port < frame->antennas; ++port) {
                 post_items(port,
                            nth(std::span(d_samples), port, d_samples.size() / frame->antennas));
             }
-            pmt::pmt_t description =
-                with_entry(describe_frame(frame->format), "cfo_hz", pmt::mp(frame->cfo_hz));
             if (const auto time = d_clock.time_at(frame->position)) {
                 description = with_entry(description, "rx_time", to_pmt(*time));
-            }
-            if (const auto& damage = frame->damage; !damage.empty()) {
-                description =
-                    with_entry(description, "damage", pmt::init_f32vector(damage.size(), damage));
             }
             if (hurries) {
                 description = with_entry(description, "hurry", pmt::PMT_T);

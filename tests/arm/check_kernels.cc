@@ -53,7 +53,7 @@ Outcome run(const LinkConfig& config, FrameReceiver::Pace pace)
     synchronizer.push(std::array{std::span<const Sample>(outcome.samples)});
     if (const auto frame = synchronizer.next(true)) {
         FrameReceiver receiver(config);
-        const auto payload = receiver.receive_payload(frame->format, frame->samples, {}, pace);
+        const auto payload = receiver.receive_payload(frame->format, frame->readings, pace);
         for (const ReceivedPacket& packet : frame->format.unpack(payload.body)) {
             outcome.packets_ok += packet.data == data ? 1 : 0;
         }

@@ -263,6 +263,44 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
     return d_payload.signal->to_streams(std::move(body), d_message_bytes);
 }
 
+bool FrameFormat::may_lack_packets(std::span<const std::uint8_t> body) const
+{
+    const auto packets = unpack(body);
+    return d_slot_bytes > 0 ? packets.size() < d_message_bytes.size()
+                            : !std::ranges::all_of(packets, &ReceivedPacket::ok);
+}
+
+Bytes FrameFormat::mended(std::span<const std::uint8_t> body,
+                          std::span<const std::uint8_t> other) const
+{
+    const Signal& signal = *d_payload.signal;
+    Bytes messages = signal.to_messages({body.begin(), body.end()}, d_message_bytes);
+    const Bytes others = signal.to_messages({other.begin(), other.end()}, d_message_bytes);
+    const auto take_over = [&](std::span<const std::uint8_t> part) {
+        std::ranges::copy(part, messages.begin() + (part.data() - others.data()));
+    };
+    for (int user = 0; user < count_of(d_message_bytes); ++user) {
+        const auto stream = nth_of_sizes(std::span(others), d_message_bytes, user);
+        if (d_slot_bytes > 0) {
+            if (FrameHeader::Entry entry; read_slot(stream, entry)) {
+                take_over(stream);
+            }
+            continue;
+        }
+        // A packet's CRC covers its entry, and so vouches for its place in a list of lengths too.
+        const FrameHeader::Run& run = d_header.users[user];
+        const auto packets = split_run(run, stream);
+        for (int i = 0; i < count_of(packets); ++i) {
+            if (read_packet(packets[i].bytes, packets[i].entry)) {
+                take_over(packets[i].bytes);
+                list_entry(run, i, packets[i].entry,
+                           nth_of_sizes(std::span(messages), d_message_bytes, user));
+            }
+        }
+    }
+    return signal.to_streams(std::move(messages), d_message_bytes);
+}
+
 std::vector<Bytes> FrameFormat::decided(std::span<const std::uint8_t> body) const
 {
     const Bytes messages =

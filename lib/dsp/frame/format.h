@@ -59,6 +59,11 @@ public:
     //! \param measured for each transmitter, if known
     std::vector<ReceivedPacket> unpack(std::span<const std::uint8_t> body,
                                        std::span<const Measurement> measured = {}) const;
+    //! Whether a packet failed, or in a slot, whether a user has none.
+    bool may_lack_packets(std::span<const std::uint8_t> body) const;
+    //! The body, with its failed packets replaced by those that are right in another try's.
+    Bytes mended(std::span<const std::uint8_t> body, std::span<const std::uint8_t> other) const;
+
     //! Each user's bytes as they were decided, whether or not their CRC holds.
     std::vector<Bytes> decided(std::span<const std::uint8_t> body) const;
 

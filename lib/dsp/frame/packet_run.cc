@@ -2,6 +2,7 @@
 #include "dsp/frame/packet_run.h"
 
 #include "dsp/access/access.h"
+#include "dsp/support/numeric.h"
 
 #include <algorithm>
 
@@ -81,6 +82,16 @@ void append_run(Bytes& body, const FrameHeader::Run& run, const PacketRun& packe
     for (int i = 0; i < run.packets; ++i) {
         const Packet& packet = *packets[i];
         append_packet(body, {count_of(packet.data), packet.more, sequence_of(run, i)}, packet.data);
+    }
+}
+
+void list_entry(const FrameHeader::Run& run, int packet, const FrameHeader::Entry& entry,
+                std::span<std::uint8_t> message)
+{
+    if (run.is_listed) {
+        Bytes field;
+        append(field, entry.length | (entry.more ? more_flag : 0), listed_bytes);
+        std::ranges::copy(field, nth(message, packet, listed_bytes).begin());
     }
 }
 

@@ -30,4 +30,8 @@ struct PlacedPacket {
 std::vector<PlacedPacket> split_run(const FrameHeader::Run& run,
                                     std::span<const std::uint8_t> message);
 
+//! Writes one packet's entry into a message's list of lengths, if it has one.
+void list_entry(const FrameHeader::Run& run, int packet, const FrameHeader::Entry& entry,
+                std::span<std::uint8_t> message);
+
 } // namespace gr::ngma

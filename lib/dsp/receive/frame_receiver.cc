@@ -30,6 +30,17 @@ std::ptrdiff_t arrivals(const FrameFormat& format, const FrameReceiver::Payload&
     return std::ranges::count(format.unpack(payload.body), true, &ReceivedPacket::ok);
 }
 
+// The better of two tries, with any packet that only the other saved.
+FrameReceiver::Payload joined(const FrameFormat& format, FrameReceiver::Payload first,
+                              FrameReceiver::Payload second)
+{
+    if (arrivals(format, second) > arrivals(format, first)) {
+        std::swap(first, second);
+    }
+    first.body = format.mended(first.body, second.body);
+    return first;
+}
+
 } // namespace
 
 // Each bit in a cell takes about 3.5 dB under fading. This is some 10 dB above what the first
@@ -142,22 +153,22 @@ std::optional<FrameFormat> FrameReceiver::try_header(std::span<const Sample> sam
     return FrameFormat::parse(d_codec.config(), d_decoder.bytes());
 }
 
-FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
-                                              std::span<const Sample> samples,
-                                              std::span<const float> damage, const Try& how)
+FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format, const Reading& reading,
+                                              const Try& how)
 {
+    const Samples& samples = reading.samples;
     check_length(format, samples);
     const FlushDenormals flush;
     d_channel.start(samples, format.payload().end_symbol(), how.effort);
     d_decoder.set_rule(rule_for(how.effort));
-    if (!damage.empty()) {
-        check_size("damage", damage.size(), format.symbols());
-        d_channel.expect_damage(damage);
+    if (!reading.damage.empty()) {
+        check_size("damage", reading.damage.size(), format.symbols());
+        d_channel.expect_damage(reading.damage);
     }
     std::vector<Measurement> measured_on_pilots;
     Loop::Job job = start(d_channel, format.payload(), &format.header());
     add_header(job, format);
-    job.after_first_pass = [&] { measured_on_pilots = measure(); };
+    job.after_first_pass = [&] { measured_on_pilots = measure(reading.cfo_hz); };
     job.iterations = std::min(job.iterations, how.most_passes);
     if (how.neighbours != nullptr) {
         job.agree = std::bind_front(&Neighbourhood::agree, how.neighbours);
@@ -175,25 +186,24 @@ FrameReceiver::Payload FrameReceiver::receive(const FrameFormat& format,
     if (const int symbols = d_channel.symbols_for_noise(); symbols > 0 && d_channel.can_refit()) {
         d_channel.measure_noise(d_loop.predict_sent(job, symbols));
     }
-    return {d_decoder.bytes(), measure(), port_channel};
+    return {d_decoder.bytes(), measure(reading.cfo_hz), port_channel};
 }
 
-FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
-                                                      std::span<const Sample> samples,
-                                                      std::span<const float> damage, Pace pace)
+FrameReceiver::Payload FrameReceiver::receive_at_pace(const FrameFormat& format,
+                                                      const Reading& reading, Pace pace)
 {
     const Effort rough{enough_snr_for(d_codec.config(), format), true};
     const bool has_quick_try =
         rough.enough_snr <= most_rough_snr && can_try_quickly(format.payload());
     if (pace == Pace::hurried) {
-        return receive(format, samples, damage, {has_quick_try ? rough : Effort(), hurried_passes});
+        return receive(format, reading, {has_quick_try ? rough : Effort(), hurried_passes});
     }
     const bool starts_rough = has_quick_try && pace == Pace::quick;
-    Payload first = receive(format, samples, damage, {starts_rough ? rough : Effort()});
+    Payload first = receive(format, reading, {starts_rough ? rough : Effort()});
     if (!has_quick_try || is_whole(format, first)) {
         return first;
     }
-    Payload second = receive(format, samples, damage, {starts_rough ? Effort() : rough});
+    Payload second = receive(format, reading, {starts_rough ? Effort() : rough});
     const Payload& exact = starts_rough ? second : first;
     const Payload& quick = starts_rough ? first : second;
     return arrivals(format, quick) > arrivals(format, exact) ? quick : exact;
@@ -206,48 +216,75 @@ bool FrameReceiver::is_whole(const FrameFormat& format, const Payload& payload) 
 }
 
 FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
-                                                      std::span<const Sample> samples,
-                                                      std::span<const float> damage,
+                                                      std::span<const Reading> readings, Pace pace)
+{
+    Payload best = receive_at_pace(format, readings[0], pace);
+    for (std::size_t next = 1; next < readings.size() && format.may_lack_packets(best.body);
+         ++next) {
+        Payload other = receive_at_pace(format, readings[next], pace);
+        other.reading = next;
+        best = joined(format, std::move(best), std::move(other));
+    }
+    return best;
+}
+
+FrameReceiver::Payload FrameReceiver::receive_payload(const FrameFormat& format,
+                                                      std::span<const Reading> readings,
                                                       Neighbourhood& neighbours)
 {
     neighbours.begin_frame(format.header());
-    Payload together = receive(format, samples, damage, {.neighbours = &neighbours});
-    if (!neighbours.end_frame() || is_whole(format, together)) {
+    Payload together = receive(format, readings[0], {.neighbours = &neighbours});
+    const bool had_beliefs = neighbours.end_frame();
+    if ((!had_beliefs && readings.size() == 1) || is_whole(format, together)) {
         return together;
     }
-    Payload alone = receive_payload(format, samples, damage);
-    return arrivals(format, alone) > arrivals(format, together) ? alone : together;
+    return joined(format, std::move(together), receive_payload(format, readings));
 }
 
-FrameReceiver::Payload FrameReceiver::receive_block(const FrameFormat& format,
-                                                    std::span<const Sample> samples,
-                                                    std::span<const float> damage, SoftBits& soft)
+FrameReceiver::Payload FrameReceiver::add_to_block(const FrameFormat& format,
+                                                   const Reading& reading, SoftBits& soft)
 {
     d_decoder.soft_bits() = std::exchange(soft, {});
     Payload payload;
     try {
-        payload = receive(format, samples, damage, {});
+        payload = receive(format, reading, {});
     } catch (...) {
         d_decoder.soft_bits() = {};
         throw;
     }
-    if (!std::ranges::all_of(format.unpack(payload.body), &ReceivedPacket::ok)) {
+    if (format.may_lack_packets(payload.body)) {
         d_decoder.keep_llr();
     }
     soft = std::exchange(d_decoder.soft_bits(), {});
     return payload;
 }
 
+FrameReceiver::Payload FrameReceiver::receive_block(const FrameFormat& format,
+                                                    std::span<const Reading> readings,
+                                                    SoftBits& soft)
+{
+    // Two readings hold the same noise, so their soft bits must not be added up.
+    const SoftBits earlier = readings.size() > 1 ? soft : SoftBits();
+    Payload best = add_to_block(format, readings[0], soft);
+    for (std::size_t next = 1; next < readings.size() && format.may_lack_packets(best.body);
+         ++next) {
+        SoftBits own = earlier;
+        best = joined(format, std::move(best), add_to_block(format, readings[next], own));
+    }
+    return best;
+}
+
 FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
-                                              std::span<const Sample> samples,
-                                              std::span<const float> damage,
+                                              std::span<const Reading> readings,
                                               Examination& examination)
 {
     // The packets must be those that anyone else would get, whichever try saved them. All else
     // comes from an exact try, since a quick one leaves only a rough fit.
-    const Bytes body = receive_payload(format, samples, damage).body;
-    Payload payload = receive(format, samples, damage, {});
-    payload.body = body;
+    const Payload usual = receive_payload(format, readings);
+    Payload payload = receive(format, readings[usual.reading], {});
+    payload.body = usual.body;
+    payload.reading = usual.reading;
+
     const FlushDenormals flush;
     Loop::Job job = job_for(d_channel, format.payload());
     add_header(job, format);
@@ -264,7 +301,7 @@ FrameReceiver::Payload FrameReceiver::examine(const FrameFormat& format,
 }
 
 // The SNR is the mean of the antennas'.
-std::vector<Measurement> FrameReceiver::measure()
+std::vector<Measurement> FrameReceiver::measure(double removed_cfo_hz)
 {
     const auto windows = d_channel.windows();
     const double fits =
@@ -283,7 +320,8 @@ std::vector<Measurement> FrameReceiver::measure()
                 moment += own * estimator.mean_doppler(fit);
             }
         }
-        measured.push_back({to_db(snr / fits), moment / snr * d_codec.config().symbol_rate()});
+        measured.push_back(
+            {to_db(snr / fits), removed_cfo_hz + moment / snr * d_codec.config().symbol_rate()});
     }
     return measured;
 }

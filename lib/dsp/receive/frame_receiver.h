@@ -5,6 +5,7 @@
 #include "dsp/receive/examination.h"
 #include "dsp/receive/lean_header_decoder.h"
 #include "dsp/receive/loop.h"
+#include "dsp/receive/reading.h"
 #include "dsp/receive/section_decoder.h"
 
 namespace gr::ngma {
@@ -15,15 +16,15 @@ class Neighbourhood;
 float enough_snr_for(const LinkConfig& config, const FrameFormat& format);
 
 //! Runs the loop on the header or the payload of a live link's frame.
-//! Samples are a synchronised frame's symbols from the header on, [antenna][symbol][sample], each
-//! antenna at any level.
+//! Samples are those of a Reading.
 class FrameReceiver
 {
 public:
     struct Payload {
         Bytes body;
-        std::vector<Measurement> measured; //!< By transmitter. The offset is what sync left.
+        std::vector<Measurement> measured; //!< By transmitter.
         Samples port_channel{};            //!< If the frame ends in a sounding.
+        std::size_t reading = 0;           //!< The one that was measured: it saved the most.
     };
 
     //! A frame may get two tries. The quick one has a rough estimate and SpectralEqualizer, and is
@@ -39,21 +40,22 @@ public:
     FrameReceiver(const LinkConfig& config, const LinkSettings& estimator);
 
     std::optional<FrameFormat> receive_header(std::span<const Sample> samples);
-    //! \param damage for each symbol, the share of its signal that cleaning took; or none
-    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
-                            std::span<const float> damage = {}, Pace pace = Pace::quick);
+    //! Tries one reading of the frame after the other while a packet fails, and gives every packet
+    //! that any of them saved.
+    Payload receive_payload(const FrameFormat& format, std::span<const Reading> readings,
+                            Pace pace = Pace::quick);
     //! With the neighbours' beliefs, and again without if that may save a packet.
-    Payload receive_payload(const FrameFormat& format, std::span<const Sample> samples,
-                            std::span<const float> damage, Neighbourhood& neighbours);
+    Payload receive_payload(const FrameFormat& format, std::span<const Reading> readings,
+                            Neighbourhood& neighbours);
 
-    //! A two-way link's block, together with its earlier transmissions. If it fails again, this
-    //! one is added to those.
-    Payload receive_block(const FrameFormat& format, std::span<const Sample> samples,
-                          std::span<const float> damage, SoftBits& soft);
+    //! A two-way link's block, together with its earlier transmissions. If it fails again, its
+    //! first reading is added to those.
+    Payload receive_block(const FrameFormat& format, std::span<const Reading> readings,
+                          SoftBits& soft);
 
     //! The same packets, and then a fit of the whole channel to what was decoded.
-    Payload examine(const FrameFormat& format, std::span<const Sample> samples,
-                    std::span<const float> damage, Examination& examination);
+    Payload examine(const FrameFormat& format, std::span<const Reading> readings,
+                    Examination& examination);
 
     //! Known-channel mode: the same detector and decoder, given each transmitter's true taps for
     //! each sample, and the true noise variance.
@@ -82,12 +84,13 @@ private:
     };
     bool can_try_quickly(const Section& section);
     std::optional<FrameFormat> try_header(std::span<const Sample> samples, const Effort& effort);
-    Payload receive(const FrameFormat& format, std::span<const Sample> samples,
-                    std::span<const float> damage, const Try& how);
+    Payload receive(const FrameFormat& format, const Reading& reading, const Try& how);
+    Payload receive_at_pace(const FrameFormat& format, const Reading& reading, Pace pace);
+    Payload add_to_block(const FrameFormat& format, const Reading& reading, SoftBits& soft);
     bool is_whole(const FrameFormat& format, const Payload& payload) const;
     Loop::Job job_for(ChannelSource& channel, const Section& section);
     void add_header(Loop::Job& job, const FrameFormat& format);
-    std::vector<Measurement> measure();
+    std::vector<Measurement> measure(double removed_cfo_hz);
 
     FrameCodec d_codec;
     ChannelTracker d_channel;

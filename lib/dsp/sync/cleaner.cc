@@ -6,6 +6,7 @@
 #include "dsp/support/vector_ops.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::ngma {
 namespace {
@@ -39,39 +40,53 @@ bool cleans_input(const LinkConfig& config)
     return name_of(config.settings(), "cleaning") == "all";
 }
 
-Cleaner::Cleaner(const LinkConfig& config) : d_clean(config.antennas()), d_given(config.antennas())
+Cleaner::Cleaner(const LinkConfig& config) : d_plain(config.antennas())
 {
+    d_given.plain.resize(d_plain.size());
     for (int antenna = 0; antenna < config.antennas() && cleans_input(config); ++antenna) {
         d_stages.emplace_back(config);
     }
+    d_clean.resize(d_stages.size());
+    d_given.clean.resize(d_stages.size());
 }
 
-std::span<const std::span<const Sample>>
-Cleaner::push(std::span<const std::span<const Sample>> samples, bool ended)
+const Cleaner::Output& Cleaner::push(std::span<const std::span<const Sample>> samples, bool ended)
 {
-    for (std::size_t antenna = 0; antenna < d_clean.size(); ++antenna) {
+    const auto given = std::ssize(d_given.plain[0]);
+    for (std::size_t antenna = 0; antenna < d_plain.size(); ++antenna) {
         const auto fresh = samples.empty() ? std::span<const Sample>() : samples[antenna];
-        Samples& clean = d_clean[antenna];
-        clean.erase(clean.begin(), clean.begin() + std::ssize(d_given[antenna]));
+        Samples& plain = d_plain[antenna];
+        plain.erase(plain.begin(), plain.begin() + given);
         if (d_stages.empty()) {
-            append_finite(fresh, clean);
+            append_finite(fresh, plain);
             continue;
         }
+        Samples& clean = d_clean[antenna];
+        clean.erase(clean.begin(), clean.begin() + given);
         // In pieces that stay in the cache.
         constexpr std::size_t most = 1024;
         std::size_t done = 0;
         do {
-            d_finite.clear();
-            append_finite(fresh.subspan(done, std::min(most, fresh.size() - done)), d_finite);
-            done += d_finite.size();
+            const std::size_t count = std::min(most, fresh.size() - done);
+            append_finite(fresh.subspan(done, count), plain);
+            done += count;
             d_blanked.clear();
-            d_stages[antenna].blanker.push(d_finite, ended, d_blanked, d_damage);
+            d_stages[antenna].blanker.push(std::span(plain).last(count), ended, d_blanked,
+                                           d_damage);
             d_stages[antenna].exciser.push(d_blanked, ended, clean, d_damage);
         } while (done < fresh.size());
     }
-    const std::size_t ready = std::ranges::min_element(d_clean, {}, &Samples::size)->size();
-    std::ranges::transform(d_clean, d_given.begin(),
-                           [ready](const Samples& own) { return std::span(own).first(ready); });
+
+    const std::size_t ready =
+        std::ranges::min_element(d_clean.empty() ? d_plain : d_clean, {}, &Samples::size)->size();
+    const auto first_ready = [ready](const Samples& own) { return std::span(own).first(ready); };
+    std::ranges::transform(d_plain, d_given.plain.begin(), first_ready);
+    std::ranges::transform(d_clean, d_given.clean.begin(), first_ready);
+    d_given.is_changed = false;
+    for (std::size_t antenna = 0; antenna < d_clean.size() && ready > 0; ++antenna) {
+        d_given.is_changed |= std::memcmp(d_clean[antenna].data(), d_plain[antenna].data(),
+                                          ready * sizeof(Sample)) != 0;
+    }
     return d_given;
 }
 

@@ -20,11 +20,17 @@ class Cleaner
 public:
     explicit Cleaner(const LinkConfig& config);
 
+    //! The same stretch of each antenna's stream, before and after cleaning.
+    struct Output {
+        std::vector<std::span<const Sample>> plain;
+        std::vector<std::span<const Sample>> clean;
+        bool is_changed = false;
+    };
+
     //! NaN, infinity and absurdly large values become zeros, even where nothing else is cleaned.
     //! \param samples as many of each antenna, or none with `ended`, which lets the last ones out
-    //! \returns as many clean ones of each antenna, which last until the next call
-    std::span<const std::span<const Sample>> push(std::span<const std::span<const Sample>> samples,
-                                                  bool ended = false);
+    //! \returns the samples that are ready, which last until the next call
+    const Output& push(std::span<const std::span<const Sample>> samples, bool ended = false);
 
     //! Summed over the antennas.
     Damage& damage() { return d_damage; }
@@ -41,10 +47,10 @@ private:
 
     std::deque<Stages> d_stages;
     Damage d_damage;
-    Samples d_finite;
     Samples d_blanked;
+    std::vector<Samples> d_plain;
     std::vector<Samples> d_clean;
-    std::vector<std::span<const Sample>> d_given;
+    Output d_given;
 };
 
 } // namespace gr::ngma

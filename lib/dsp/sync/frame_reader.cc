@@ -24,7 +24,7 @@ int piece_count(const LinkConfig& config, int symbols)
 
 FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Lock& lock,
                          double burst_position, float gain, std::vector<double> clarity)
-    : d_frame{std::move(format), {}, burst_position, 0, config.antennas()},
+    : d_frame{std::move(format), {}, burst_position, config.antennas()},
       d_lock(lock),
       d_gain(gain),
       d_clarity(std::move(clarity)),
@@ -33,18 +33,19 @@ FrameReader::FrameReader(const LinkConfig& config, FrameFormat format, const Loc
       d_symbol_length(config.waveform()->symbol_length()),
       d_pieces(piece_count(config, d_frame.format.symbols()))
 {
-    d_frame.samples.resize(d_symbol_length * d_frame.antennas * d_frame.format.symbols());
-    d_frame.damage.resize(d_frame.format.symbols());
+    d_reading.samples.resize(d_symbol_length * d_frame.antennas * d_frame.format.symbols());
+    d_reading.damage.resize(d_frame.format.symbols());
 }
 
 SynchronizedFrame FrameReader::take()
 {
-    for (float& share : d_frame.damage) {
+    for (float& share : d_reading.damage) {
         share = std::min(share / static_cast<float>(d_frame.antennas), 1.0F);
     }
-    if (std::ranges::max(d_frame.damage) == 0) {
-        d_frame.damage.clear();
+    if (std::ranges::max(d_reading.damage) == 0) {
+        d_reading.damage.clear();
     }
+    d_frame.readings.push_back(std::move(d_reading));
     return std::move(d_frame);
 }
 
@@ -64,16 +65,16 @@ void FrameReader::read_piece(SymbolSampler& sampler, const Damage& damage, Estim
     d_piece_samples.resize(d_frame.antennas * length);
     sampler.read(d_lock, d_piece_samples, limit);
     damage.add_to(
-        std::span(d_frame.damage).subspan(start / d_symbol_length, length / d_symbol_length),
+        std::span(d_reading.damage).subspan(start / d_symbol_length, length / d_symbol_length),
         d_lock.position, static_cast<double>(d_symbol_length) * d_lock.step);
     for (int antenna = 0; antenna < d_frame.antennas; ++antenna) {
         const auto own =
-            nth(std::span(d_frame.samples), antenna, d_frame.samples.size() / d_frame.antennas);
+            nth(std::span(d_reading.samples), antenna, d_reading.samples.size() / d_frame.antennas);
         copy_scaled(nth(std::span(d_piece_samples), antenna, length), d_gain, &own[start]);
     }
     d_lock = d_lock.after(static_cast<double>(length));
     ++d_piece;
-    d_frame.cfo_hz += (d_lock.frequency * d_sample_rate - d_frame.cfo_hz) / d_piece;
+    d_reading.cfo_hz += (d_lock.frequency * d_sample_rate - d_reading.cfo_hz) / d_piece;
     const bool is_worth_it = !d_frame.format.header().is_lean ||
                              d_frame.format.symbols() * d_symbol_length > max_unsteered_length;
     if (!complete() && estimator != nullptr && is_worth_it) {

@@ -3,20 +3,18 @@
 
 #include "dsp/estimate/estimator.h"
 #include "dsp/frame/format.h"
+#include "dsp/receive/reading.h"
 #include "dsp/sync/damage.h"
 #include "dsp/sync/symbol_sampler.h"
 
 namespace gr::ngma {
 
-//! A frame's symbols from the header on, at the symbol rate, with the carrier offset removed.
 struct SynchronizedFrame {
     FrameFormat format;
-    Samples samples; //!< [branch][symbol][sample]
+    //! One, or where cleaning changed the frame, both with and without. The likelier comes first.
+    std::vector<Reading> readings;
     double position; //!< Where the burst starts in the input, in samples.
-    double cfo_hz;
     int antennas = 1;
-    //! For each symbol, the share of its signal that cleaning took. Empty where none did.
-    std::vector<float> damage{};
 };
 
 //! Reads one frame piece by piece as its samples arrive. Between pieces it steers its clock so
@@ -33,9 +31,10 @@ public:
                 double burst_position, float gain, std::vector<double> clarity);
 
     const Lock& lock() const { return d_lock; }
+    double burst_position() const { return d_frame.position; }
 
     //! For the pieces that are still to be read.
-    void correct_image(int antenna, Sample image) { d_lock.image[antenna] = image; }
+    void correct_images(const std::array<Sample, max_antennas>& images) { d_lock.image = images; }
 
     //! The samples that the next piece makes, for each antenna.
     std::size_t piece_length() const;
@@ -59,6 +58,7 @@ private:
     void steer(Estimator& estimator);
 
     SynchronizedFrame d_frame;
+    Reading d_reading;
     Samples d_piece_samples;
     Lock d_lock;
     float d_gain;

@@ -4,41 +4,60 @@
 #include "dsp/support/flush_denormals.h"
 
 #include <algorithm>
-#include <utility>
+#include <numeric>
 
 namespace gr::ngma {
 namespace {
 
-constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
-// A slot has no header to expose a false alarm. A preamble reaches this from about -2 dB SNR.
-constexpr double min_slot_statistic = 40;
-constexpr std::size_t kept_preambles = 16;
+// In symbol periods. Two finds that start closer together than a preamble is long are one frame.
+constexpr double same_frame_periods = preamble::length;
+// The cleaned search ends so long after the last change, when the two agree again in everything.
+constexpr double periods_after_change = 1 << 16;
+// Interference that costs the signal a larger share is so wide and strong that it would have hidden
+// the preamble. If the frame was found anyway, what stood out was most likely the frame itself.
+constexpr float most_plausible_damage = 0.2F;
 
-bool has_headers(const LinkConfig& config) { return config.access().slot_bytes() == 0; }
+// The reading that is more likely to decode comes first.
+SynchronizedFrame with_both_readings(SynchronizedFrame cleaned, SynchronizedFrame plain)
+{
+    if (cleaned.readings[0].samples == plain.readings[0].samples) {
+        return plain;
+    }
+    const std::vector<float>& damage = cleaned.readings[0].damage;
+    const bool is_plausible = std::reduce(damage.begin(), damage.end()) <=
+                              most_plausible_damage * static_cast<float>(damage.size());
+    SynchronizedFrame& first = is_plausible ? cleaned : plain;
+    first.readings.push_back(std::move((is_plausible ? plain : cleaned).readings[0]));
+    return std::move(first);
+}
+
+void add_excess(SyncCounts& total, const SyncCounts& cleaned, const SyncCounts& plain)
+{
+    for (const auto count :
+         {&SyncCounts::detections, &SyncCounts::preambles, &SyncCounts::frames}) {
+        total.*count += std::max(cleaned.*count, plain.*count) - plain.*count;
+    }
+}
 
 } // namespace
 
-Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
-    : d_config(config),
-      d_cleaner(config),
-      d_balances(cleans_input(config) ? config.antennas() : 0),
-      d_sampler(config),
-      d_detector(false_alarm_probability, has_headers(config) ? 0 : min_slot_statistic,
-                 config.antennas()),
-      d_acquisition(config),
-      // Finding frames must not hang on the estimator that is being tried.
-      d_header_receiver(config, LinkSettings()),
-      d_centring(config),
-      d_header_samples(static_cast<std::size_t>(std::max(header_section(config).symbols, 1)) *
-                       config.antennas() * config.waveform()->symbol_length())
+double Synchronizer::Search::first_position() const
 {
+    return found.empty() ? finder.first_unfinished() : found.front().position;
 }
 
-Lock Synchronizer::lock_at(std::int64_t symbol) const
+SynchronizedFrame Synchronizer::Search::take()
 {
-    // With few binary places, a position is the same whichever call reaches it.
-    const double step = std::round(d_config.settings().samples_per_symbol * 0x1p22) * 0x1p-22;
-    return {.position = static_cast<double>(symbol) * step, .step = step};
+    SynchronizedFrame frame = std::move(found.front());
+    found.pop_front();
+    return frame;
+}
+
+Synchronizer::Synchronizer(const LinkConfig& config, double false_alarm_probability)
+    : d_samples_per_symbol(config.settings().samples_per_symbol),
+      d_cleaner(config),
+      d_plain{{config, false_alarm_probability, cleans_input(config)}}
+{
 }
 
 void Synchronizer::push(std::span<const std::span<const Sample>> samples)
@@ -48,294 +67,112 @@ void Synchronizer::push(std::span<const std::span<const Sample>> samples)
     search(d_cleaner.push(samples));
 }
 
-void Synchronizer::search(std::span<const std::span<const Sample>> clean)
+void Synchronizer::search(const Cleaner::Output& output)
 {
-    d_cleaner.write_counts(d_counts);
-    d_sampler.append(clean);
-    const Lock lock = lock_at(d_detector.symbols_seen());
-    const std::int64_t spare =
-        std::max<std::int64_t>(d_sampler.end() - d_sampler.needed_for(lock, 0), 0);
-    const auto symbols = static_cast<std::int64_t>(static_cast<double>(spare) / lock.step);
-    d_search_symbols.resize(antennas() * (symbols - symbols % PreambleDetector::stride));
-    d_sampler.read(lock, d_search_symbols);
-    d_detector.push(d_search_symbols, d_detections);
-}
-
-std::int64_t Synchronizer::header_arrival() const
-{
-    if (d_detections.empty()) {
-        return never;
+    if (output.is_changed) {
+        begin_cleaned_search();
+        d_changed_until = d_plain.finder.end() + std::ssize(output.plain[0]);
     }
-    const std::size_t wait = std::max<std::size_t>(
-        PreambleDetector::delay, preamble::length + Acquisition::reach + clearest_header().size());
-    return d_sampler.needed_for(lock_at(d_detections.front().start), wait);
+    d_plain.finder.push(output.plain);
+    if (d_cleaned) {
+        d_cleaned->finder.push(output.clean);
+    }
 }
 
-std::int64_t Synchronizer::piece_arrival() const
+// Until now both would have seen the same samples, so the new search starts as a copy.
+void Synchronizer::begin_cleaned_search()
 {
-    return d_reader ? d_sampler.needed_for(d_reader->lock(), d_reader->piece_length()) : never;
+    if (!d_cleaned) {
+        d_cleaned.emplace(Search{d_plain.finder}).finder.correct_imbalance();
+    }
 }
 
 std::optional<SynchronizedFrame> Synchronizer::next(bool ended)
 {
     const FlushDenormals flush;
-    if (ended && d_sampler.end() < d_pushed) {
+    if (ended && d_plain.finder.end() < d_pushed) {
         search(d_cleaner.push({}, true));
     }
     for (;;) {
-        const std::int64_t now = std::min(piece_arrival(), header_arrival());
-        if (now == never || (now > d_sampler.end() && !ended)) {
-            release_input();
+        if (auto frame = take_settled()) {
+            ++d_given_frames;
+            return frame;
+        }
+        if (!d_cleaned && d_plain.finder.sees_imbalance()) {
+            begin_cleaned_search();
+        }
+        const bool is_cleaned = d_cleaned && d_cleaned->finder.due() < d_plain.finder.due();
+        Search& own = is_cleaned ? *d_cleaned : d_plain;
+        const std::int64_t due = own.finder.due();
+        if (due == FrameFinder::never || (due > own.finder.end() && !ended)) {
+            tidy();
             return std::nullopt;
         }
-        if (now == piece_arrival() && d_reader) {
-            FrameReader& reader = *d_reader;
-            read_piece(reader, now);
-            if (reader.complete() || now > d_sampler.end()) {
-                SynchronizedFrame frame = reader.take();
-                d_reader.reset();
-                return frame;
-            }
-            continue;
-        }
-        auto opened = open_next_frame();
-        if (!opened) {
-            continue;
-        }
-        if (auto cut_short = std::exchange(d_reader, std::move(opened))) {
-            read_piece(*cut_short, now);
-            return cut_short->take();
+        const Damage none;
+        if (auto frame = own.finder.step(is_cleaned ? d_cleaner.damage() : none)) {
+            own.found.push_back(std::move(*frame));
         }
     }
 }
 
-void Synchronizer::read_piece(FrameReader& reader, std::int64_t now)
+// The earliest frame, once the other search has found it too or has passed its place.
+std::optional<SynchronizedFrame> Synchronizer::take_settled()
 {
-    const Lock from = reader.earliest();
-    for (int antenna = 0; antenna < count_of(d_balances); ++antenna) {
-        d_balances[antenna].learn(d_sampler.between(antenna, from.position, now),
-                                  d_config.waveform()->symbol_length() * from.step, from.step);
-        reader.correct_image(antenna, d_balances[antenna].image());
+    if (!d_cleaned) {
+        return d_plain.found.empty() ? std::nullopt : std::optional(d_plain.take());
     }
-    reader.read_piece(d_sampler, d_cleaner.damage(), steering(), now);
-}
-
-// The detection is used up even if a user's waveform fails, so that the next call goes on.
-std::optional<FrameReader> Synchronizer::open_next_frame()
-{
-    try {
-        auto opened = open_frame(d_detections.front());
-        d_detections.pop_front();
-        return opened;
-    } catch (...) {
-        d_detections.pop_front();
-        throw;
-    }
-}
-
-std::optional<FrameReader> Synchronizer::open_frame(const PreambleDetector::Detection& detection)
-{
-    ++d_counts.detections;
-    Lock coarse = lock_at(detection.start);
-    coarse.frequency = detection.frequency / coarse.step;
-    std::ranges::transform(d_balances, coarse.image.begin(), &IqBalance::image);
-    const auto found = d_acquisition.acquire(d_sampler, coarse);
-    if (!found) {
-        return std::nullopt;
-    }
-    Lock lock = found->header;
-    ++d_counts.preambles;
-    d_preambles.push_back(
-        {found->burst_position, lock.frequency * d_config.settings().sample_rate});
-    if (d_preambles.size() > kept_preambles) {
-        d_preambles.pop_front();
-    }
-    d_clearest_branch =
-        static_cast<int>(std::ranges::max_element(found->clarity) - found->clarity.begin());
-    auto format = read_header(lock);
-    if (!format) {
-        format = retry_header(lock, found->coarse_frequency);
-    }
-    if (!format) {
-        return std::nullopt;
-    }
-    ++d_counts.frames;
-    // Up to 18 dB, a rough fit shows all that could harm a frame.
-    constexpr float most_rough_snr = 64;
-    lock = centred(lock, format->header(), enough_snr_for(d_config, *format) < most_rough_snr);
-    d_last_frequency = lock.frequency;
-    const double gain = 1 / std::sqrt(std::max(mean_power(d_header_samples), 1e-40));
-    return FrameReader(d_config, std::move(*format), lock, found->burst_position,
-                       static_cast<float>(gain), found->clarity);
-}
-
-std::optional<FrameFormat> Synchronizer::read_header(const Lock& lock)
-{
-    d_sampler.read(lock, d_header_samples, header_arrival());
-    return has_headers(d_config) ? d_header_receiver.receive_header(d_header_samples)
-                                 : FrameFormat::for_slot(d_config);
-}
-
-// Leaves the lock where the header was read.
-std::optional<FrameFormat> Synchronizer::retry_header(Lock& lock, double coarse_frequency)
-{
-    const double usable = d_config.pilot_layout()->usable_doppler() / lock.step;
-    std::vector<Lock> trials;
-    if (has_lean_frames(d_config)) {
-        // The pilots may show echoes that were too late or too early for the preamble to show.
-        if (const Lock moved = centred(lock, {{}, {}, true}); moved.position != lock.position) {
-            trials.push_back(lock = moved);
+    Search& cleaned = *d_cleaned;
+    const double ahead = cleaned.first_position() - d_plain.first_position();
+    Search& earlier = ahead < 0 ? cleaned : d_plain;
+    if (std::abs(ahead) < same_frame_periods * d_samples_per_symbol) {
+        if (cleaned.found.empty() || d_plain.found.empty()) {
+            return std::nullopt;
         }
-        // The preamble shows one instant's Doppler shift, which may lie at one end of the spread.
-        for (const double side : {-0.5, 0.5, -1.0, 1.0}) {
-            trials.emplace_back(lock).frequency += side * usable;
+        if (cleaned.found[0].format.header().to_bytes() ==
+            d_plain.found[0].format.header().to_bytes()) {
+            return with_both_readings(cleaned.take(), d_plain.take());
         }
     }
-    // Two paths that cancel during the preamble flip its sign, which the fine measure of the
-    // carrier takes for an offset. The coarse one compares samples too close together for that.
-    if (std::abs(lock.frequency - coarse_frequency) > 0.25 * usable) {
-        trials.emplace_back(lock).frequency = coarse_frequency;
-    }
-    for (const Lock& trial : trials) {
-        if (auto format = read_header(trial)) {
-            lock = trial;
-            return format;
-        }
-    }
-    return std::nullopt;
+    return earlier.found.empty() ? std::nullopt : std::optional(earlier.take());
 }
 
-Lock Synchronizer::centred(Lock lock, const FrameHeader& header, bool may_be_rough)
+void Synchronizer::tidy()
 {
-    if (d_config.access().transmitters() > 1) {
-        return lock;
-    }
-    d_centring.expect(header);
-    const ChannelFit& fit = d_header_receiver.channel().antennas()[d_clearest_branch].fit(0, 0);
-    if (may_be_rough && fit.is_rough() && fit.is_slow && !header.is_lean && lock.dc == Lock().dc) {
-        if (const auto frequency =
-                d_centring.small_correction(clearest_header(), *steering(), fit)) {
-            lock.frequency += *frequency / lock.step;
-            return lock;
-        }
-    }
-    d_header_receiver.fit_header_exactly();
-    auto correction = d_centring.measure(clearest_header(), *steering(), &fit);
-    drop_false_dc(lock, correction);
-    const Lock first = lock;
-    const bool has_settled = settle(lock, correction);
-
-    // With the carrier on a path at one end of the spread, a path at the other end is so far off
-    // that a pilot may show it on the wrong side. Then the middle is tried on either side.
-    for (const int side : {-1, 1}) {
-        if (!has_settled) {
-            Lock other = first;
-            other.frequency += side * d_config.pilot_layout()->usable_doppler() / first.step;
-            auto found = measure_at(other);
-            if (settle(other, found) && found.unexplained < correction.unexplained) {
-                lock = other;
-                correction = found;
-            }
-        }
-    }
-    if (header.is_lean && !d_config.pilot_layout()->is_sparse()) {
-        try_last_carrier(lock, correction);
-    }
-    lock.frequency += correction.frequency / lock.step;
-    return lock;
-}
-
-// A fade during the preamble can show a carrier that lies beyond all paths. The pilots alone may
-// then settle on an alias. But a carrier hardly moves from one frame to the next.
-void Synchronizer::try_last_carrier(Lock& lock, EchoCentring::Correction& correction)
-{
-    const double usable = d_config.pilot_layout()->usable_doppler() / lock.step;
-    const double moved = std::abs(lock.frequency + correction.frequency / lock.step -
-                                  d_last_frequency.value_or(INFINITY));
-    if (moved > 0.5 * usable && moved < 6 * usable) {
-        Lock other = lock;
-        other.frequency = d_last_frequency.value_or(0);
-        auto found = measure_at(other);
-        settle(other, found);
-        if (found.unexplained < correction.unexplained) {
-            lock = other;
-            correction = found;
-        }
-    }
-}
-
-EchoCentring::Correction Synchronizer::measure_at(Lock& lock)
-{
-    d_sampler.read(lock, d_header_samples, header_arrival());
-    auto correction = d_centring.measure(clearest_header(), *steering(), nullptr);
-    drop_false_dc(lock, correction);
-    return correction;
-}
-
-// Follows the corrections. Returns whether they ended with no path beyond the estimator's Doppler.
-bool Synchronizer::settle(Lock& lock, EchoCentring::Correction& correction)
-{
-    // A path that lay far out was seen only in part, so look again after a large correction.
-    const double usable = d_config.pilot_layout()->usable_doppler();
-    const double large = 0.3 * usable;
-    for (int move = 0;
-         move < 4 && (correction.delay != 0 || std::abs(correction.frequency) > large); ++move) {
-        Lock moved = lock.after(correction.delay);
-        moved.frequency += correction.frequency / lock.step;
-        const auto next = measure_at(moved);
-        // What a fit leaves of a path at its edge seems to lie further out, so a move can go too
-        // far: further than from one end of the spread to its middle, and explaining less.
-        if (correction.delay == 0 && std::abs(correction.frequency) > 1.15 * usable &&
-            next.unexplained > 1.1 * correction.unexplained) {
-            correction.frequency /= 2;
-        } else {
-            lock = moved;
-            correction = next;
-        }
-    }
-    return std::abs(correction.frequency) <= large && !correction.has_far_path;
-}
-
-// An echo that comes most of a segment late can pass for DC in the preamble.
-// Taking that out would add a tone, which the fit then takes for a path.
-void Synchronizer::drop_false_dc(Lock& lock, EchoCentring::Correction& correction)
-{
-    if (lock.dc == Lock().dc) {
+    d_plain.finder.release_input();
+    if (!d_cleaned) {
         return;
     }
-    Lock without_dc = lock;
-    without_dc.dc = {};
-    d_sampler.read(without_dc, d_header_samples, header_arrival());
-    const auto other = d_centring.measure(clearest_header(), *steering(), nullptr);
-    if (other.unexplained < correction.unexplained) {
-        lock = without_dc;
-        correction = other;
+    const double kept_from = d_cleaned->finder.release_input();
+    d_cleaner.damage().forget_before(kept_from);
+    const double quiet =
+        std::min(kept_from, d_cleaned->first_position()) - static_cast<double>(d_changed_until);
+    if (quiet > periods_after_change * d_samples_per_symbol &&
+        !d_cleaned->finder.sees_imbalance() && !d_plain.finder.sees_imbalance()) {
+        add_excess(d_found_only_cleaned, d_cleaned->finder.counts(), d_plain.finder.counts());
+        d_cleaned.reset();
     }
-    d_sampler.read(lock, d_header_samples, header_arrival());
 }
 
-// All antennas see paths at the same delays and shifts, so one is enough to centre them on.
-std::span<const Sample> Synchronizer::clearest_header() const
+// Of two searches, the one that got further counts.
+SyncCounts Synchronizer::counts() const
 {
-    return nth(std::span(d_header_samples), d_clearest_branch,
-               d_header_samples.size() / antennas());
+    SyncCounts total = d_plain.finder.counts();
+    add_excess(total, d_found_only_cleaned, {});
+    if (d_cleaned) {
+        add_excess(total, d_cleaned->finder.counts(), d_plain.finder.counts());
+    }
+    total.frames = std::max(total.frames, d_given_frames);
+    total.preambles = std::max(total.preambles, total.frames);
+    total.detections = std::max(total.detections, total.preambles);
+    d_cleaner.write_counts(total);
+    return total;
 }
 
-// Several radios each have their own clock and carrier, so there is none to follow.
-Estimator* Synchronizer::steering()
+const std::deque<FrameFinder::Preamble>& Synchronizer::recent_preambles() const
 {
-    return d_config.transmitters() > 1 ? nullptr : &d_header_receiver.channel().estimator(0);
-}
-
-void Synchronizer::release_input()
-{
-    const std::int64_t oldest = d_detections.empty()
-                                    ? d_detector.symbols_seen() - PreambleDetector::delay
-                                    : d_detections.front().start;
-    const double needed = lock_at(oldest - Acquisition::lookback).position;
-    const double earliest = d_reader ? std::min(needed, d_reader->earliest().position) : needed;
-    d_sampler.release(earliest);
-    d_cleaner.damage().forget_before(earliest);
+    const bool is_cleaned =
+        d_cleaned && d_cleaned->finder.counts().preambles >= d_plain.finder.counts().preambles;
+    return (is_cleaned ? d_cleaned->finder : d_plain.finder).recent_preambles();
 }
 
 } // namespace gr::ngma

@@ -1,83 +1,58 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/receive/frame_receiver.h"
-#include "dsp/sync/acquisition.h"
 #include "dsp/sync/cleaner.h"
-#include "dsp/sync/echo_centring.h"
-#include "dsp/sync/frame_reader.h"
-#include "dsp/sync/iq_balance.h"
-#include "dsp/sync/preamble_detector.h"
-
-#include <gnuradio/ngma/sync_counts.h>
+#include "dsp/sync/frame_finder.h"
 
 namespace gr::ngma {
 
-//! Turns a stream of samples into frames. The header gives a frame's length, so it is decoded
-//! here. The search goes on during a frame: a new header ends one that was cut short.
-//! Each step happens at a fixed place in the stream, so how the stream is cut does not matter.
+//! Turns a stream of samples into frames, in such a way that cleaning it loses none.
+//!
+//! No cleaner can tell all interference from a signal that happens to look like it: one user's comb
+//! of subcarriers, or a channel that passes only part of the band. So one finder always searches
+//! the samples as they came. While cleaning changes anything, a copy of it searches the cleaned
+//! ones. A frame that both find has two readings, and the receiver tries the second if the first
+//! fails.
 class Synchronizer
 {
 public:
     Synchronizer(const LinkConfig& config, double false_alarm_probability);
 
-    int antennas() const { return d_sampler.antennas(); }
-
+    int antennas() const { return d_plain.finder.antennas(); }
     //! \param samples as many of each antenna
     void push(std::span<const std::span<const Sample>> samples);
-
     //! The next frame that the samples so far complete.
     //! \param ended no more samples will come, so an unfinished frame is given as it is
     std::optional<SynchronizedFrame> next(bool ended);
 
-    const SyncCounts& counts() const { return d_counts; }
-
-    struct Preamble {
-        double position; //!< As a frame's.
-        double cfo_hz;
-    };
+    SyncCounts counts() const;
     //! The last few, whether or not a header followed.
-    const std::deque<Preamble>& recent_preambles() const { return d_preambles; }
-
+    const std::deque<FrameFinder::Preamble>& recent_preambles() const;
     //! How many samples have been pushed.
     std::int64_t position() const { return d_pushed; }
 
 private:
-    void search(std::span<const std::span<const Sample>> clean);
-    void read_piece(FrameReader& reader, std::int64_t now);
-    Lock lock_at(std::int64_t symbol) const;
-    std::int64_t header_arrival() const;
-    std::int64_t piece_arrival() const;
-    std::optional<FrameReader> open_frame(const PreambleDetector::Detection& detection);
-    std::optional<FrameReader> open_next_frame();
-    std::optional<FrameFormat> read_header(const Lock& lock);
-    std::optional<FrameFormat> retry_header(Lock& lock, double coarse_frequency);
-    Lock centred(Lock lock, const FrameHeader& header, bool may_be_rough = false);
-    void try_last_carrier(Lock& lock, EchoCentring::Correction& correction);
-    EchoCentring::Correction measure_at(Lock& lock);
-    bool settle(Lock& lock, EchoCentring::Correction& correction);
-    void drop_false_dc(Lock& lock, EchoCentring::Correction& correction);
-    std::span<const Sample> clearest_header() const;
-    Estimator* steering();
-    void release_input();
+    struct Search {
+        FrameFinder finder;
+        std::deque<SynchronizedFrame> found{}; //!< Waiting for the other search to catch up.
 
-    LinkConfig d_config;
+        double first_position() const;
+        SynchronizedFrame take();
+    };
+
+    void search(const Cleaner::Output& output);
+    void begin_cleaned_search();
+    std::optional<SynchronizedFrame> take_settled();
+    void tidy();
+
+    double d_samples_per_symbol;
     Cleaner d_cleaner;
-    std::vector<IqBalance> d_balances; // For each antenna, or none.
+    Search d_plain;
+    std::optional<Search> d_cleaned;
     std::int64_t d_pushed = 0;
-    SymbolSampler d_sampler;
-    PreambleDetector d_detector;
-    Acquisition d_acquisition;
-    FrameReceiver d_header_receiver;
-    EchoCentring d_centring;
-    std::deque<PreambleDetector::Detection> d_detections;
-    std::deque<Preamble> d_preambles;
-    std::optional<FrameReader> d_reader;
-    Samples d_search_symbols;
-    Samples d_header_samples;               // [branch][sample]
-    std::optional<double> d_last_frequency; // Of a frame, in cycles per sample.
-    int d_clearest_branch = 0;
-    SyncCounts d_counts;
+    std::int64_t d_changed_until = 0; // The end of the last samples that cleaning changed.
+    SyncCounts d_found_only_cleaned;  // By earlier searches of cleaned samples.
+    std::uint64_t d_given_frames = 0;
 };
 
 } // namespace gr::ngma

@@ -79,12 +79,13 @@ void bind_frames(py::module_& module)
         .def_readonly("format", &SynchronizedFrame::format, "What its header says.")
         .def_readonly("position", &SynchronizedFrame::position,
                       "Where the burst starts in the input, over the strongest path, in samples.")
-        .def_readonly("cfo_hz", &SynchronizedFrame::cfo_hz,
-                      "The carrier offset that was taken out.")
+        .def_property_readonly(
+            "cfo_hz", [](const SynchronizedFrame& frame) { return frame.readings[0].cfo_hz; },
+            "The carrier offset that was taken out.")
         .def_property_readonly(
             "damage",
             [](const SynchronizedFrame& frame) {
-                auto shares = frame.damage;
+                auto shares = frame.readings[0].damage;
                 shares.resize(frame.format.symbols());
                 return to_array(shares);
             },
@@ -93,9 +94,10 @@ void bind_frames(py::module_& module)
             "samples",
             [](const SynchronizedFrame& frame) {
                 const int symbols = frame.format.symbols();
-                return to_array(frame.samples, joined(axis_unless_one(frame.antennas),
-                                                      {symbols, count_of(frame.samples) / symbols /
-                                                                    frame.antennas}));
+                const Samples& samples = frame.readings[0].samples;
+                return to_array(samples,
+                                joined(axis_unless_one(frame.antennas),
+                                       {symbols, count_of(samples) / symbols / frame.antennas}));
             },
             "(symbols, prefix + n), at the symbol rate and without the carrier offset.\n"
             "Several antennas come first, mixed so that their noise and interference are white.");

@@ -119,12 +119,9 @@ std::vector<ReceivedPacket> receive(Modem& modem, const SynchronizedFrame& frame
     const FrameFormat format = modem.own(frame.format);
     check_size("the frame's antennas", frame.antennas, modem.config.antennas());
     FrameReceiver& receiver = modem.receiver();
-    auto payload = examination != nullptr
-                       ? receiver.examine(format, frame.samples, frame.damage, *examination)
-                       : receiver.receive_payload(format, frame.samples, frame.damage, pace);
-    for (Measurement& measured : payload.measured) {
-        measured.cfo_hz += frame.cfo_hz;
-    }
+    const auto payload = examination != nullptr
+                             ? receiver.examine(format, frame.readings, *examination)
+                             : receiver.receive_payload(format, frame.readings, pace);
     modem.decided = format.decided(payload.body);
     return format.unpack(payload.body, payload.measured);
 }
@@ -197,7 +194,7 @@ void bind_modem(py::module_& module)
                 const Modem& modem = self.fixed();
                 check_size("the frame's antennas", frame.antennas, modem.config.antennas());
                 const Samples gains =
-                    measure_ports(modem.config, modem.own(frame.format), frame.samples);
+                    measure_ports(modem.config, modem.own(frame.format), frame.readings[0].samples);
                 return gains.empty() ? std::nullopt : std::optional(to_array(gains));
             },
             "frame"_a,

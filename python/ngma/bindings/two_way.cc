@@ -84,7 +84,7 @@ py::tuple receive_block(Guarded<FrameReceiver>& receiver, const SynchronizedFram
     Measurement measured;
     double share = 0;
     receiver.use([&](FrameReceiver& kernel) {
-        const auto payload = kernel.receive_block(frame.format, frame.samples, frame.damage, soft);
+        const auto payload = kernel.receive_block(frame.format, frame.readings, soft);
         blocks = frame.format.unpack(payload.body);
         measured = payload.measured[0];
         if (!blocks.empty() && !blocks[0].ok) {
@@ -93,7 +93,7 @@ py::tuple receive_block(Guarded<FrameReceiver>& receiver, const SynchronizedFram
     });
     const bool is_ok = !blocks.empty() && blocks[0].ok;
     return py::make_tuple(is_ok ? std::optional(to_python(blocks[0].data)) : std::nullopt, share,
-                          measured.snr_db, measured.cfo_hz + frame.cfo_hz);
+                          measured.snr_db, measured.cfo_hz);
 }
 
 py::tuple fields_of(const SynchronizedFrame& frame)
