@@ -52,7 +52,7 @@ documentation: |-
     still starts at its tx_time. The lead-in is shortened where it would reach the burst before.
 
     Output: choose Bursts for a USRP. Choose Continuous for a SoapySDR radio or a sound card: zeros
-    then fill the gaps, and a second of them follows the last burst. Such a stream cannot keep a
-    tx_time.
+    then fill the gaps, and enough of them follow the last burst to push it through the driver's
+    queue. Such a stream cannot keep a tx_time.
 
 file_format: 1

@@ -17,24 +17,34 @@ namespace {
 constexpr double max_burst_samples = 1 << 28;
 // A radio needs a moment between the end of one timed burst and the start of the next.
 constexpr double pause_s = 1e-4;
-// A driver may hold this much, and drop it when its stream is closed.
-constexpr double flush_s = 1.1;
+constexpr double highest_sound_rate = 192e3;
+
+// A driver drops what it holds when its stream is closed. Its queue counts samples, not seconds.
+double zeros_after_the_end(double rate, std::optional<double> queue_samples)
+{
+    constexpr double spare_s = 0.1;
+    const double usual = std::max(rate, rate > highest_sound_rate ? longest_driver_queue : 0.0);
+    return checked("queue_samples", queue_samples.value_or(usual), 0.0, 1e12) + spare_s * rate;
+}
 
 class burst_feeder_impl final : public WithOutbox<burst_feeder>
 {
 public:
-    burst_feeder_impl(const LinkConfig& config, double lead_in_s, bool continuous)
+    burst_feeder_impl(const LinkConfig& config, double lead_in_s, bool continuous,
+                      std::optional<double> queue_samples)
         : WithOutbox("ngma_burst_feeder", sample_ports(config.ports()),
                      sample_ports(config.ports())),
           d_rate(config.settings().sample_rate),
           d_lead_in(samples_of(checked("lead_in_s", lead_in_s, 0.0, max_lead_in_s))),
+          d_last_zeros(std::llround(zeros_after_the_end(d_rate, queue_samples))),
           d_continuous(continuous),
           d_bursts(config.ports())
     {
         // A block may fill half of its buffer at once. A longer burst than that goes in halves,
         // each of which lasts so long that the next is there in time.
+        // A continuous stream keeps its buffer full, so there it only delays each burst.
         const double wanted =
-            continuous ? 0.04 * d_rate : (1 << 18) * config.settings().samples_per_symbol;
+            continuous ? 0.004 * d_rate : (1 << 18) * config.settings().samples_per_symbol;
         keep_buffers_of(std::lround(std::min(wanted, 0x1p23)));
         // A flowgraph's own limit would cut the bursts again.
         set_max_noutput_items(1 << 30);
@@ -43,7 +53,7 @@ public:
     bool start() override
     {
         d_has_begun = false;
-        d_zeros_left = samples_of(flush_s);
+        d_zeros_left = d_last_zeros;
         return true;
     }
 
@@ -76,7 +86,7 @@ private:
     int fill_gap(int room, gr_vector_void_star& outputs)
     {
         // In short runs, since a burst that comes must wait behind them.
-        std::size_t count = std::min<std::size_t>(room, samples_of(0.005) + 1);
+        std::size_t count = std::min<std::size_t>(room, samples_of(0.002) + 1);
         if (input_has_ended()) {
             count = std::min(count, d_zeros_left);
             d_zeros_left -= count;
@@ -173,6 +183,7 @@ private:
 
     double d_rate;
     std::size_t d_lead_in;
+    std::size_t d_last_zeros;
     bool d_continuous;
     pmt::pmt_t d_length_key = pmt::mp("packet_len");
     std::vector<Samples> d_bursts;
@@ -189,7 +200,14 @@ private:
 
 burst_feeder::sptr burst_feeder::make(const LinkConfig& config, double lead_in_s, bool continuous)
 {
-    return gnuradio::make_block_sptr<burst_feeder_impl>(config, lead_in_s, continuous);
+    return make(config, lead_in_s, continuous, std::nullopt);
+}
+
+burst_feeder::sptr burst_feeder::make(const LinkConfig& config, double lead_in_s, bool continuous,
+                                      std::optional<double> queue_samples)
+{
+    return gnuradio::make_block_sptr<burst_feeder_impl>(config, lead_in_s, continuous,
+                                                        queue_samples);
 }
 
 } // namespace gr::ngma

@@ -350,6 +350,7 @@ class Packet:
     cfo_hz: float
     rx_time: tuple[int, float] | None
     data: bytes | None
+    _seal: int | None
 
 class FrameFormat:
     _header_share: float
@@ -504,6 +505,15 @@ class framer(stage):
         code_rate: float | None = ...,
         sequence: int | None = ...,
     ) -> bool: ...
+    def _send_sealed(
+        self,
+        packets: _Packets,
+        more: Sequence[bool],
+        timeout: float | None,
+        tx_time: float | None,
+        sequence: int | None,
+        seals: Sequence[int | None],
+    ) -> bool: ...
     def close(self) -> None: ...
 
 class frame_encoder(stage):
@@ -517,7 +527,11 @@ class burst_shaper(stage):
 
 class burst_feeder(stage):
     def __init__(
-        self, config: LinkConfig, lead_in_s: float = ..., continuous: bool = ...
+        self,
+        config: LinkConfig,
+        lead_in_s: float = ...,
+        continuous: bool = ...,
+        queue_samples: float | None = ...,
     ) -> None: ...
 
 class synchronizer(stage):

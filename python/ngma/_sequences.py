@@ -1,12 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Packets' sequence numbers, which wrap."""
 
+import zlib
 from collections import OrderedDict
 
 MODULUS = 1 << 24
 REMEMBERED = 4096
 # A later copy of a message counts its packets from here, and has at most so many.
 FIRST_OF_A_COPY, MAX_COPIED_PACKETS = MODULUS // 2, MODULUS // 4
+
+
+def sealed(seal: int, place: int, data: bytes) -> int:
+    """A message's seal with one more of its packets counted in, in any order. It starts at 0."""
+    return (seal + zlib.crc32(data, zlib.crc32((place % MODULUS).to_bytes(3, "big")))) & 0xFFFF
 
 
 class SequenceTracker:
@@ -23,6 +29,12 @@ class SequenceTracker:
         # One message may also have counted this far.
         is_copy = 0 <= place < MAX_COPIED_PACKETS and self._expected <= MAX_COPIED_PACKETS
         return place if is_copy else None
+
+    def begin_again(self) -> None:
+        """The next packet is of another transmission, whatever its number."""
+        self.restarts += 1
+        self._expected = 0
+        self._digests.clear()
 
     def behind(self, sequence: int) -> int:
         """How many packets have been passed since this one."""
@@ -43,8 +55,7 @@ class SequenceTracker:
             self._remember(sequence, data)
             return None
         if sequence < self._expected and not has_wrapped:
-            self.restarts += 1
-            self._digests.clear()
+            self.begin_again()
             missing = sequence
         self._expected = sequence + 1
         self._remember(sequence, data)

@@ -18,6 +18,8 @@ struct Packet {
     std::optional<double> code_rate{};
     //! For a framer: its sequence number, from which its user's later packets count on.
     std::optional<int> sequence{};
+    //! The library's own: on a message's last packet, the check of docs/frame-format.md over all.
+    std::optional<std::uint16_t> seal{};
 };
 
 //! A packet that a frame's header announced.
@@ -30,7 +32,8 @@ struct ReceivedPacket {
     Bytes data;
     double snr_db = 0;
     double cfo_hz = 0;
-    std::optional<RadioTime> rx_time{}; //!< When its burst started, if the samples had a time.
+    std::optional<RadioTime> rx_time{};  //!< When its burst started, if the samples had a time.
+    std::optional<std::uint16_t> seal{}; //!< The library's own, as in Packet.
 };
 
 } // namespace gr::ngma

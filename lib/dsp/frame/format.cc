@@ -71,6 +71,8 @@ FrameChoice choice_for(const LinkConfig& config, std::span<const Packet> packets
     return choice;
 }
 
+bool has_seal(const Packet& packet) { return packet.seal.has_value(); }
+
 PacketRun run_of(std::span<const Packet> packets, std::size_t user, std::size_t users)
 {
     PacketRun run;
@@ -221,6 +223,16 @@ FrameFormat FrameFormat::for_packets(const LinkConfig& config, std::span<const P
         checked("a user's packets in a frame", run.packets, 0, FrameHeader::max_packets);
         checked("a user's bytes in a frame", run.bytes, 0, max_frame_bytes);
     }
+    if (access.slot_bytes() == 0 && std::ranges::any_of(packets, has_seal)) {
+        FrameHeader sealed = header;
+        for (FrameHeader::Run& run : sealed.users) {
+            run.ends_sealed = run.packets > 0 && !run.last_has_more;
+        }
+        // Packets that fill the longest frame to its last bytes go without.
+        if (FrameFormat(config, sealed, access.signal(choice)).symbols() <= max_symbols(config)) {
+            header = std::move(sealed);
+        }
+    }
     FrameFormat format(config, std::move(header), access.signal(choice));
     checked("the number of symbols, at the frame's modulation and code_rate,", format.symbols(), 1,
             max_symbols(config));
@@ -253,7 +265,7 @@ Bytes FrameFormat::pack(std::span<const Packet> packets) const
     if (d_slot_bytes > 0) {
         // The other users' slots stay zeros, which fail their CRC.
         body.resize(static_cast<std::size_t>(d_first_user) * d_payload.stream_bytes[0]);
-        append_slot(body, d_header.users[d_first_user], packets[0].data, d_slot_bytes);
+        append_slot(body, d_header.users[d_first_user], packets[0], d_slot_bytes);
         body.resize(d_payload.total_bytes());
         return body;
     }
@@ -313,7 +325,7 @@ std::vector<Bytes> FrameFormat::decided(std::span<const std::uint8_t> body) cons
             continue;
         }
         for (const auto& [entry, bytes] : split_run(d_header.users[user], stream)) {
-            users[user].insert(users[user].end(), bytes.begin(), bytes.end() - crc_bytes);
+            users[user].insert(users[user].end(), bytes.begin(), bytes.begin() + entry.length);
         }
     }
     return users;
@@ -334,22 +346,23 @@ std::vector<ReceivedPacket> FrameFormat::unpack(std::span<const std::uint8_t> bo
         }
         const Measurement own =
             measured.empty() ? Measurement() : measured[std::min(user, count_of(measured) - 1)];
-        const auto add = [&](const FrameHeader::Entry& entry, const std::optional<Bytes>& data) {
+        const auto add = [&](const FrameHeader::Entry& entry, std::optional<Packet> read) {
             packets.push_back({.user = user,
                                .sequence = entry.sequence,
                                .length = entry.length,
                                .more = entry.more,
-                               .ok = data.has_value(),
-                               .data = data.value_or(Bytes()),
+                               .ok = read.has_value(),
+                               .data = read ? std::move(read->data) : Bytes(),
                                .snr_db = own.snr_db,
-                               .cfo_hz = own.cfo_hz});
+                               .cfo_hz = own.cfo_hz,
+                               .seal = read ? read->seal : std::nullopt});
         };
         if (d_slot_bytes == 0) {
             for (const auto& [entry, bytes] : split_run(d_header.users[user], stream)) {
                 add(entry, read_packet(bytes, entry));
             }
-        } else if (FrameHeader::Entry entry; const auto data = read_slot(stream, entry)) {
-            add(entry, data);
+        } else if (FrameHeader::Entry entry; auto read = read_slot(stream, entry)) {
+            add(entry, std::move(read));
         }
     }
     return packets;

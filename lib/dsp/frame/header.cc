@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame/header.h"
 
+#include "dsp/support/numeric.h"
+
 #include <algorithm>
 
 namespace gr::ngma {
@@ -11,7 +13,11 @@ constexpr int entry_bytes = 5;
 constexpr int run_bytes = 4;
 constexpr int listed_flag = 1 << 23;
 constexpr int last_more_flag = 1 << 22;
+constexpr int sealed_version_step = 3;
 constexpr int slot_marker = 0x14;
+// Plus the number of padding bytes, counted up to as many as can hold the packet's length.
+constexpr int sealed_slot_marker = 0x40;
+constexpr int length_bytes = 2;
 
 // On the air a codebook is 4 and 256-QAM is 5, so the same swap serves both ways.
 int swapped_on_air(int modulation) { return modulation / 2 == 2 ? 9 - modulation : modulation; }
@@ -49,7 +55,11 @@ int FrameHeader::size_in_bytes(int users, int field_bytes, int version)
 Bytes FrameHeader::to_bytes() const
 {
     Bytes bytes;
-    append(bytes, version() << 4 | swapped_on_air(choice.modulation), 1);
+    const bool is_sealed = std::ranges::any_of(users, &Run::ends_sealed);
+    append(bytes,
+           (version() + (is_sealed ? sealed_version_step : 0)) << 4 |
+               swapped_on_air(choice.modulation),
+           1);
     append(bytes, choice.rate_numerator, 1);
     std::ranges::copy(choice.fields, std::back_inserter(bytes));
     for (const Run& run : users) {
@@ -73,7 +83,9 @@ Bytes FrameHeader::to_bytes() const
 std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t> bytes, int users,
                                                    int field_bytes)
 {
-    const int version = bytes.empty() ? 0 : bytes[0] >> 4;
+    const int sent_version = bytes.empty() ? 0 : bytes[0] >> 4;
+    const bool is_sealed = sent_version == 4 || sent_version == 5;
+    const int version = sent_version - (is_sealed ? sealed_version_step : 0);
     FrameHeader header;
     header.is_lean = version >= 2;
     if (version < 1 || version > 3 ||
@@ -94,6 +106,7 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
             run.last_has_more = (field & last_more_flag) != 0;
             run.is_listed = (field & listed_flag) != 0;
         }
+        run.ends_sealed = is_sealed && run.packets > 0 && !run.last_has_more;
     }
     if (version == 3) {
         const int field = take(bytes, 2);
@@ -103,41 +116,64 @@ std::optional<FrameHeader> FrameHeader::from_bytes(std::span<const std::uint8_t>
     return header;
 }
 
-void append_packet(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data)
+void append_packet(Bytes& body, const FrameHeader::Entry& entry, const Packet& packet)
 {
-    const auto crc = packet_crc(entry, data);
-    body.insert(body.end(), data.begin(), data.end());
+    const std::size_t start = body.size();
+    body.insert(body.end(), packet.data.begin(), packet.data.end());
+    append(body, packet.seal.value_or(0), entry.seal_bytes);
+    const auto crc = packet_crc(entry, std::span(body).subspan(start));
     body.insert(body.end(), crc.begin(), crc.end());
 }
 
-std::optional<Bytes> read_packet(std::span<const std::uint8_t> stream,
-                                 const FrameHeader::Entry& entry)
+std::optional<Packet> read_packet(std::span<const std::uint8_t> stream,
+                                  const FrameHeader::Entry& entry)
 {
-    const auto data = stream.first(entry.length);
-    if (!std::ranges::equal(packet_crc(entry, data), stream.subspan(entry.length, crc_bytes))) {
+    const auto covered = stream.first(entry.length + entry.seal_bytes);
+    if (!std::ranges::equal(packet_crc(entry, covered),
+                            stream.subspan(covered.size(), crc_bytes))) {
         return std::nullopt;
     }
-    return Bytes(data.begin(), data.end());
+    Packet packet{Bytes(covered.begin(), covered.begin() + entry.length), entry.more};
+    if (auto seal = covered.last(entry.seal_bytes); !seal.empty()) {
+        packet.seal = take(seal, seal_bytes);
+    }
+    return packet;
 }
 
-void append_slot(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data,
-                 int slot_bytes)
+// A slot cannot grow. So a seal takes the place of the length, which the padding tells instead.
+void append_slot(Bytes& body, const FrameHeader::Entry& entry, const Packet& packet, int slot_bytes)
 {
-    append(body, slot_marker, 1);
-    append_entry(body, entry);
-    append_packet(body, entry, data);
-    body.resize(body.size() + slot_bytes - data.size());
+    const int padding = slot_bytes - entry.length;
+    if (!packet.seal) {
+        append(body, slot_marker, 1);
+        append_entry(body, entry);
+        append_packet(body, entry, packet);
+        body.resize(body.size() + padding);
+        return;
+    }
+    append(body, sealed_slot_marker + std::min(padding, length_bytes), 1);
+    append(body, entry.sequence, 3);
+    append_packet(body, {entry.length, false, entry.sequence, seal_bytes}, packet);
+    const int stated = padding < length_bytes ? 0 : length_bytes;
+    body.resize(body.size() + padding - stated);
+    append(body, entry.length, stated);
 }
 
-std::optional<Bytes> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry)
+std::optional<Packet> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry)
 {
+    const int slot_bytes = count_of(stream) - slot_overhead_bytes;
     const int marker = take(stream, 1);
-    entry = take_entry(stream);
-    if (marker != slot_marker || entry.length == 0 ||
-        entry.length + crc_bytes > std::ssize(stream)) {
+    if (const int padding = marker - sealed_slot_marker; marker == slot_marker) {
+        entry = take_entry(stream);
+    } else if (padding >= 0 && padding <= length_bytes) {
+        auto end = stream.last(length_bytes);
+        const int length = padding < length_bytes ? slot_bytes - padding : take(end, length_bytes);
+        entry = {length, false, take(stream, 3), seal_bytes};
+    } else {
         return std::nullopt;
     }
-    return read_packet(stream, entry);
+    return entry.length > 0 && entry.length <= slot_bytes ? read_packet(stream, entry)
+                                                          : std::nullopt;
 }
 
 } // namespace gr::ngma

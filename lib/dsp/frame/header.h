@@ -4,12 +4,15 @@
 #include "dsp/access/signal.h"
 #include "dsp/support/wire.h"
 
+#include <gnuradio/ngma/packet.h>
+
 #include <optional>
 
 // docs/frame-format.md is the specification.
 namespace gr::ngma {
 
 inline constexpr int more_flag = 0x8000; //!< Beside a length, in two bytes.
+inline constexpr int seal_bytes = 2;
 inline constexpr int slot_overhead_bytes = 6 + crc_bytes;
 
 struct FrameHeader {
@@ -20,6 +23,7 @@ struct FrameHeader {
         int length = 0; //!< In bytes; 0 for a silent user.
         bool more = false;
         int sequence = 0;
+        int seal_bytes = 0; //!< Those between its data and its CRC.
     };
 
     //! A user's packets in a frame. Their sequence numbers follow each other.
@@ -29,6 +33,7 @@ struct FrameHeader {
         bool last_has_more = more;
         //! If not, all but the last are like the first, which is the entry.
         bool is_listed = false;
+        bool ends_sealed = false; //!< A seal follows the last one's data.
     };
 
     //! Version 3. Its one entry is a block, of which the frame holds as many bits as it has room
@@ -47,6 +52,7 @@ struct FrameHeader {
     bool is_lean = false; //!< From version 2 on, a header lies among the payload.
     std::optional<TwoWay> two_way{};
 
+    //! That of its layout. Where a run ends sealed, the number that is sent is higher by 3.
     int version() const { return 1 + (is_lean ? 1 : 0) + (two_way ? 1 : 0); }
 
     //! \param field_bytes of the access scheme's own
@@ -60,15 +66,15 @@ struct FrameHeader {
 
 //! A packet and its CRC, which covers the header's entry too, so that no payload can pass under
 //! another frame's header.
-void append_packet(Bytes& body, const FrameHeader::Entry& entry,
-                   std::span<const std::uint8_t> data);
-std::optional<Bytes> read_packet(std::span<const std::uint8_t> stream,
-                                 const FrameHeader::Entry& entry);
+void append_packet(Bytes& body, const FrameHeader::Entry& entry, const Packet& packet);
+//! Its data and its seal, if the CRC holds.
+std::optional<Packet> read_packet(std::span<const std::uint8_t> stream,
+                                  const FrameHeader::Entry& entry);
 
 //! An uplink's packet brings its own version and entry, and is padded to the slot.
-void append_slot(Bytes& body, const FrameHeader::Entry& entry, std::span<const std::uint8_t> data,
+void append_slot(Bytes& body, const FrameHeader::Entry& entry, const Packet& packet,
                  int slot_bytes);
 //! Sets the entry too.
-std::optional<Bytes> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry);
+std::optional<Packet> read_slot(std::span<const std::uint8_t> stream, FrameHeader::Entry& entry);
 
 } // namespace gr::ngma

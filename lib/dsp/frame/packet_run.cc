@@ -18,6 +18,11 @@ int sequence_of(const FrameHeader::Run& run, int index)
     return (run.sequence + index) % FrameHeader::sequence_modulus;
 }
 
+int seal_bytes_of(const FrameHeader::Run& run, int index)
+{
+    return run.ends_sealed && index + 1 == run.packets ? seal_bytes : 0;
+}
+
 bool is_length(int bytes) { return bytes >= 1 && bytes <= max_packet_bytes; }
 
 std::vector<FrameHeader::Entry> listed_entries(const FrameHeader::Run& run,
@@ -71,7 +76,8 @@ bool is_possible(const FrameHeader::Run& run)
 
 int message_bytes(const FrameHeader::Run& run)
 {
-    return run.bytes + run.packets * (crc_bytes + (run.is_listed ? listed_bytes : 0));
+    return run.bytes + run.packets * (crc_bytes + (run.is_listed ? listed_bytes : 0)) +
+           seal_bytes_of(run, run.packets - 1);
 }
 
 void append_run(Bytes& body, const FrameHeader::Run& run, const PacketRun& packets)
@@ -81,7 +87,9 @@ void append_run(Bytes& body, const FrameHeader::Run& run, const PacketRun& packe
     }
     for (int i = 0; i < run.packets; ++i) {
         const Packet& packet = *packets[i];
-        append_packet(body, {count_of(packet.data), packet.more, sequence_of(run, i)}, packet.data);
+        append_packet(
+            body, {count_of(packet.data), packet.more, sequence_of(run, i), seal_bytes_of(run, i)},
+            packet);
     }
 }
 
@@ -108,8 +116,9 @@ std::vector<PlacedPacket> split_run(const FrameHeader::Run& run,
                            is_last ? run.last_has_more : run.more, sequence_of(run, i)});
     }
     std::vector<PlacedPacket> packets;
-    for (const FrameHeader::Entry& entry : entries) {
-        packets.push_back({entry, message.first(entry.length + crc_bytes)});
+    for (FrameHeader::Entry& entry : entries) {
+        entry.seal_bytes = seal_bytes_of(run, count_of(packets));
+        packets.push_back({entry, message.first(entry.length + entry.seal_bytes + crc_bytes)});
         message = message.subspan(packets.back().bytes.size());
     }
     return packets;

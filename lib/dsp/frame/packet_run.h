@@ -24,7 +24,7 @@ void append_run(Bytes& body, const FrameHeader::Run& run, const PacketRun& packe
 
 struct PlacedPacket {
     FrameHeader::Entry entry;
-    std::span<const std::uint8_t> bytes; //!< With the CRC.
+    std::span<const std::uint8_t> bytes; //!< With any seal, and the CRC.
 };
 //! Where the list is damaged, the packets are taken to be alike, and so fail their CRCs.
 std::vector<PlacedPacket> split_run(const FrameHeader::Run& run,

@@ -105,6 +105,32 @@ void bind_symbol_blocks(py::module_& module)
                "5G NR LDPC for GNU Radio's FEC blocks, where a positive soft bit means 1.");
 }
 
+bool send_frame(framer& block, std::vector<Packet> packets, std::optional<double> timeout,
+                const py::object& tx_time, std::optional<int> sequence)
+{
+    for (Packet& packet : packets) {
+        packet.sequence = sequence;
+    }
+    if (!tx_time.is_none() && !packets.empty()) {
+        const py::object value = py::module_::import("pmt").attr("to_pmt")(tx_time);
+        packets[0].tx_time = radio_time_of("tx_time", value.cast<pmt::pmt_t>());
+    }
+    return wait_for(timeout, [&](double wait_s) { return block.send(packets, wait_s); });
+}
+
+bool send_sealed(framer& block, const py::object& data, const std::vector<bool>& more,
+                 std::optional<double> timeout, const py::object& tx_time,
+                 std::optional<int> sequence,
+                 const std::vector<std::optional<std::uint16_t>>& seals)
+{
+    auto packets = to_packets(data, more, {});
+    check_size("seals", seals.size(), packets.size());
+    for (std::size_t i = 0; i < packets.size(); ++i) {
+        packets[i].seal = seals[i];
+    }
+    return send_frame(block, std::move(packets), timeout, tx_time, sequence);
+}
+
 void bind_packet_blocks(py::module_& module)
 {
     BlockClass<framer>(module, "framer", "PDUs in, tagged frames of bytes out.")
@@ -115,26 +141,26 @@ void bind_packet_blocks(py::module_& module)
                std::optional<double> timeout, const py::object& tx_time,
                const std::optional<std::string>& modulation, std::optional<double> code_rate,
                std::optional<int> sequence) {
-                auto packets = to_packets(data, more, {modulation, code_rate});
-                for (Packet& packet : packets) {
-                    packet.sequence = sequence;
-                }
-                if (!tx_time.is_none() && !packets.empty()) {
-                    const py::object value = py::module_::import("pmt").attr("to_pmt")(tx_time);
-                    packets[0].tx_time = radio_time_of("tx_time", value.cast<pmt::pmt_t>());
-                }
-                return wait_for(timeout, [&](double wait_s) { return self.send(packets, wait_s); });
+                return send_frame(self, to_packets(data, more, {modulation, code_rate}), timeout,
+                                  tx_time, sequence);
             },
             "packets"_a, "more"_a = false, "timeout"_a = py::none(), "tx_time"_a = py::none(),
             py::kw_only(), "modulation"_a = py::none(), "code_rate"_a = py::none(),
             "sequence"_a = py::none(),
             "Queues one frame, waiting for room. Returns False after `timeout` seconds without.")
+        .def("_send_sealed", &send_sealed, "packets"_a, "more"_a, "timeout"_a, "tx_time"_a,
+             "sequence"_a, "seals"_a)
         .def("close", &framer::close, "Ends the stream after what is queued.");
 
-    BlockClass<burst_feeder>(module, "burst_feeder",
-                             "Bursts in; out whole and behind a lead-in, as a radio needs them.")
-        .def(py::init(&burst_feeder::make), "config"_a, "lead_in_s"_a = default_lead_in_s,
-             "continuous"_a = false);
+    BlockClass<burst_feeder>(
+        module, "burst_feeder",
+        "Bursts in; out whole and behind a lead-in, as a radio needs them.\n"
+        "A `continuous` stream ends with zeros that push the last burst through the\n"
+        "driver's `queue_samples`; None is enough for any known radio.")
+        .def(py::init(py::overload_cast<const LinkConfig&, double, bool, std::optional<double>>(
+                 &burst_feeder::make)),
+             "config"_a, "lead_in_s"_a = default_lead_in_s, "continuous"_a = false,
+             "queue_samples"_a = py::none());
     module.attr("DEFAULT_LEAD_IN_S") = default_lead_in_s;
     module.attr("MAX_LEAD_IN_S") = max_lead_in_s;
 

@@ -56,6 +56,7 @@ void bind_packets(py::module_& module)
                       "The carrier offset, plus its frame's mean Doppler shift.")
         .def_readonly("rx_time", &ReceivedPacket::rx_time,
                       "(seconds, fraction) on the radio's clock, or None.")
+        .def_readonly("_seal", &ReceivedPacket::seal)
         .def_property_readonly(
             "data",
             [](const ReceivedPacket& packet) {

@@ -3,13 +3,13 @@
 
 import argparse
 import math
-import os
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import _spelling
+from .._outputs import can_write
 from .._plotting import PLOT_SUFFIXES, new_figure
 from ._terminal import show
 
@@ -63,10 +63,6 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
         default=0,
         help="the seed of all random numbers (default: 0)",
     )
-
-
-def can_write(path: Path) -> bool:
-    return not path.is_dir() and os.access(path if path.exists() else path.parent, os.W_OK)
 
 
 def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from .._outputs import can_write, refuse_to_overwrite
 from .._text import table
 from .._types import Samples
 from ..inspection._arrays import save_arrays
@@ -23,8 +24,7 @@ from ..inspection._page import rows_of, save_page
 from ..inspection._paths import LIGHT_M_S
 from ..io import _sound
 from ..io._blocks import FileBlock
-from ._arguments import can_write, number, whole_number
-from ._sending import refuse_to_overwrite
+from ._arguments import number, whole_number
 from ._sources import Port, Source
 
 OPTIONS = "frames", "false_alarm", "carrier", "wave_speed", "taps"

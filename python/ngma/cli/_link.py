@@ -10,8 +10,11 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import FrameFormat, LinkConfig, Modem, instruction_set, receiver, transmitter
+from .._outputs import refuse_to_overwrite
 from .._text import table
 from ..inspection._shortfall import failed_payloads
+from ..transfer._reassembly import Reassembler, finish, flush, reassemblers
+from ..transfer._user_file import user_path
 from ._arguments import add_seed, whole_number
 from ._channel_options import (
     add_channel_options,
@@ -21,12 +24,12 @@ from ._channel_options import (
 )
 from ._link_options import RECEIVING, SENDING, add_link_options, link_config, packet_bytes
 from ._radio_options import refuse_options
-from ._receiving import Reassembler, finish, flush, reassemblers, user_path, user_rows
 from ._reliable_link import OPTIONS as RELIABLE_OPTIONS
 from ._reliable_link import add_reliable_options, run_reliable
 from ._running import Run
-from ._sending import Message, Sender, file_messages, random_message, refuse_to_overwrite
+from ._sending import Message, Sender, file_messages, random_message
 from ._terminal import Report
+from ._user_table import user_rows
 
 PLAN_FIELDS = ("common_load", "power_ratio_db", "common_rate", "private_rate", "common_share")
 
@@ -123,10 +126,9 @@ def _carry(
     with Run(flowgraph, status, stopping) as running:
         running.feed(sources, lambda: sender.send(sources, running.stopping))
         for packet in running.packets(*sinks, after_each_batch=lambda: flush(arrivals)):
-            arrival = arrivals[packet.user]
-            arrival.add(packet)
+            arrivals[packet.user].add(packet)
             if (data := packet.data) is not None:
-                wrong += not messages[packet.user].matches(arrival.packets - 1, data)
+                wrong += not messages[packet.user].matches(packet.sequence, data)
 
     if not running.interrupted:
         for message, arrival in zip(messages, arrivals.values(), strict=True):

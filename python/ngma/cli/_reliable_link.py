@@ -8,19 +8,22 @@ from contextlib import ExitStack
 from typing import Any
 
 from .. import Delivery, Station, instruction_set
+from .._outputs import refuse_to_overwrite
 from .._sequences import MODULUS
 from .._text import table
 from ..reliable._emulated import EmulatedPair
 from ..reliable._segments import MAX_PACKET_BYTES
+from ..transfer._reassembly import Arrival, Reassembler, finish, reassemblers
+from ..transfer._user_file import user_path
 from ._arguments import number
 from ._channel_options import describe_channel, plain_channels, warn_beyond_the_link
 from ._link_options import DEFAULT_PACKET_BYTES
-from ._receiving import Arrival, Reassembler, finish, reassemblers, user_path, user_rows
 from ._running import on_interrupt
-from ._sending import Message, file_messages, random_message, refuse_to_overwrite
+from ._sending import Message, file_messages, random_message
 from ._terminal import Report, StatusLine
 from ._two_way_options import OPTIONS as STATION_OPTIONS
 from ._two_way_options import add_two_way_options, two_way_link
+from ._user_table import user_rows
 
 DEFAULT_ROUND_TRIP_S = 0.005
 OPTIONS = *STATION_OPTIONS, "round_trip", "snr_at"
@@ -77,7 +80,7 @@ class _Transfer:
 
     def end(self) -> None:
         self.arrival.skip_to(self.message.packets_taken, self.message.bytes_taken)
-        self.arrival.end_missing = self.message.upcoming is not None
+        self.arrival.transmission.end_missing = self.message.upcoming is not None
 
 
 def _carry(pair: EmulatedPair, transfers: list[_Transfer], stopping: threading.Event) -> bool:

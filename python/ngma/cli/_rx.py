@@ -10,18 +10,20 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, Packet, receiver
+from .._outputs import refuse_to_overwrite
 from .._text import table
 from ..io._port_reports import ReportWriter
+from ..transfer._reassembly import finish, flush, reassemblers
+from ..transfer._user_file import user_path
 from . import _inspecting
 from ._arguments import whole_number
 from ._hint import explain
 from ._link_options import DEFAULT_PACKET_BYTES
 from ._radio_options import refuse_options
-from ._receiving import finish, flush, reassemblers, user_path, user_rows
 from ._running import Run
-from ._sending import refuse_to_overwrite
 from ._sources import Source, add_source_options, open_source
 from ._terminal import Report
+from ._user_table import user_rows
 
 SHOWN_GAPS = 5
 
@@ -72,7 +74,9 @@ def run(arguments: argparse.Namespace) -> Report:
     lost = (
         not fields["packets_ok"]
         or fields["overflows"]
-        or any(user["packets_lost"] or user["end_missing"] for user in fields["users"])
+        or any(
+            user["packets_lost"] or user["end_missing"] or user["mixed"] for user in fields["users"]
+        )
         # Ctrl-C is how listening to a radio ends, but it leaves a recording unread.
         or (fields["interrupted"] and not source.radio)
     )
@@ -129,7 +133,7 @@ def _receive(
         for packet in running.packets(sink, after_each_batch=lambda: flush(arrivals)):
             if arrival := arrivals.get(packet.user):
                 arrival.add(latest := packet)
-                source.excerpt.is_wanted &= not arrival.packets_ok
+                source.excerpt.is_wanted &= packet.data is None
                 first_time = first_time or packet.rx_time
 
     counts = sink.counts()
@@ -190,7 +194,13 @@ def _describe_losses(path: Path, user: dict[str, Any]) -> list[str]:
             f"{path}: zeros fill a gap for {user['bytes_lost']} lost bytes: {places}{rest}"
         )
     if user["end_missing"]:
-        lines.append(f"{path}: the end is missing after byte {user['bytes']}")
+        where = "of a transmission" if user["restarts"] else f"after byte {user['bytes']}"
+        lines.append(f"{path}: the end is missing {where}")
+    if user["mixed"]:
+        lines.append(
+            f"{path}: some bytes are wrong, as packets of one transmission filled the places of "
+            "another's that were missed"
+        )
     if user["restarts"]:
         lines.append(
             f"{path}: the transmitter began again {user['restarts']} times; all is appended"

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .. import transmitter
-from .._sequences import FIRST_OF_A_COPY
+from .._sequences import FIRST_OF_A_COPY, MODULUS, sealed
 from ..io._port_reports import ReportFiles
 from ..io._streams import STANDARD, Stream
 from ._running import POLL_S
@@ -29,7 +29,7 @@ class Message:
     ) -> None:
         """`is_ready` says whether take() would return at once."""
         self.total, self.is_ready = total, is_ready
-        self.packets_taken = self.bytes_taken = 0
+        self.packets_taken = self.bytes_taken = self.seal = 0
         self._packets = packets
         self._digests: deque[int] = deque(maxlen=MAX_UNCHECKED)
         self._lock = threading.Lock()
@@ -39,6 +39,7 @@ class Message:
     def take(self) -> bytes | None:
         if (packet := self.upcoming) is not None:
             self.upcoming = next(self._packets, None)
+            self.seal = sealed(self.seal, self.packets_taken, packet)
             with self._lock:
                 self._digests.append(hash(packet))
                 self.packets_taken += 1
@@ -48,7 +49,7 @@ class Message:
     def matches(self, index: int, data: bytes) -> bool:
         """Whether this is the packet that was taken there."""
         with self._lock:
-            age = self.packets_taken - index
+            age = (self.packets_taken - index) % MODULUS
             return 0 < age <= len(self._digests) and self._digests[-age] == hash(data)
 
 
@@ -97,13 +98,6 @@ def file_messages(
     return messages + [Message(iter(()), 0) for _ in range(users - len(paths))]
 
 
-def refuse_to_overwrite(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
-    read = [Path("/dev/stdin") if str(path) == STANDARD else path for path in inputs]
-    for output in outputs:
-        if output.is_file() and any(path.exists() and output.samefile(path) for path in read):
-            raise ValueError(f"{output} is both read and written; the output must go elsewhere")
-
-
 class Sender:
     """A frame takes up to `rounds` packets of each user, as far as they are at hand."""
 
@@ -113,10 +107,14 @@ class Sender:
         rounds: int,
         reports: ReportFiles | None = None,
         copies: Iterable[Sequence[Message]] = (),
+        seals: bool = False,
     ) -> None:
-        """`copies` of the messages follow them, numbered so that a receiver can fill its holes."""
+        """`copies` of the messages follow them, numbered so that a receiver can fill its holes.
+
+        With `seals`, a message of several packets ends in a check over all of them.
+        """
         self.frames_sent = self._rounds_sent = self._earlier_packets = self._earlier_frames = 0
-        self._copies = copies
+        self._copies, self._seals = copies, seals
         self.rounds = rounds
         self._messages, self._reports = messages, reports
 
@@ -141,6 +139,17 @@ class Sender:
             if not (going_on and all(message.is_ready() for message in going_on)):
                 break
         return packets, more
+
+    def _seals_of(
+        self, messages: Sequence[Message], packets: list[bytes | None], more: list[bool]
+    ) -> list[int | None]:
+        """A frame seals all the messages that end in it, or none. A lone packet needs no seal."""
+        ending = [
+            messages[at % len(messages)] if packet and not more[at] else None
+            for at, packet in enumerate(packets)
+        ]
+        is_sealed = self._seals and any(own and own.packets_taken > 1 for own in ending)
+        return [own.seal if own and is_sealed else None for own in ending]
 
     def send(
         self,
@@ -169,12 +178,12 @@ class Sender:
             for user, gains in self._reports.news() if self._reports else ():
                 sinks[0].steer(gains, user)
             for index, sink in enumerate(sinks):
-                packets, more = self._next_frame(
-                    self._messages[index * share : (index + 1) * share]
-                )
+                messages = self._messages[index * share : (index + 1) * share]
+                packets, more = self._next_frame(messages)
+                seals = self._seals_of(messages, packets, more)
                 start_s = time_of_frame(self.frames_sent)
-                while stopping.is_set() or not sink.send(
-                    packets, more, POLL_S, start_s, sequence=sequence
+                while stopping.is_set() or not sink._framer._send_sealed(
+                    packets, more, POLL_S, start_s, sequence, seals
                 ):
                     if stopping.is_set():
                         return

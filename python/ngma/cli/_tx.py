@@ -12,6 +12,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import LinkConfig, transmitter, uplink_channel
+from .._outputs import refuse_to_overwrite
 from .._sequences import MAX_COPIED_PACKETS
 from ..io import _sound
 from ..io._blocks import RecordingSink, SoundSink
@@ -30,7 +31,7 @@ from ._link_options import (
 from ._radio_options import RADIOS, add_lead_in, add_radio_options, is_radio, refuse_radio_options
 from ._radio_sending import listed, to_radio
 from ._running import Run
-from ._sending import Message, Sender, file_messages, refuse_to_overwrite
+from ._sending import Message, Sender, file_messages
 from ._terminal import Report, note
 
 STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
@@ -99,7 +100,7 @@ def run(arguments: argparse.Namespace) -> Report:
     stopping = threading.Event()
     with ExitStack() as stack:
         copies = stack.enter_context(closing(_copies(arguments, config, size, stopping)))
-        sender = Sender(next(copies), config.packets_in_a_frame(size), reports, copies)
+        sender = Sender(next(copies), config.packets_in_a_frame(size), reports, copies, seals=True)
         if is_radio(arguments.to):
             fields = to_radio(arguments, config, size, sender, stopping)
         else:

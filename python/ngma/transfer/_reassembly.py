@@ -2,7 +2,6 @@
 """Puts each user's packets back together, with zeros where some were lost."""
 
 import bisect
-import os
 import threading
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -10,70 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import Packet
+from .._native import Packet
+from .._outputs import can_write
 from .._sequences import SequenceTracker
-from .._text import naming
-from ..io._streams import Stream
-from ._arguments import can_write
+from ._transmission import Transmission
+from ._user_file import UserFile, user_path
 
 MAX_LISTED_GAPS, MAX_HOLES = 1000, 1 << 20
-
-
-def user_path(folder: Path, user: int) -> Path:
-    return folder / f"user{user}.bin"
-
-
-class UserFile:
-    """Opened only when there is something to write, so that an earlier file outlives a failure."""
-
-    def __init__(self, path: Path, stopping: threading.Event) -> None:
-        self.path, self._stopping = path, stopping
-        self._stream: Stream | None = None
-        self._size = 0
-        self._unwritten: list[bytes] = []  # They end at the size.
-
-    def _opened(self) -> Stream:
-        self._stream = self._stream or Stream.writing(self.path, self._stopping)
-        return self._stream
-
-    def extend_to(self, size: int) -> None:
-        """With zeros."""
-        self.flush()
-        stream = self._opened()
-        if size > self._size and stream.seekable():
-            with naming(self.path):
-                os.ftruncate(stream.fileno(), size)
-            self._size = size
-        while size > self._size:
-            stream.write_all(zeros := bytes(min(size - self._size, 1 << 16)))
-            self._size += len(zeros)
-
-    def write_at(self, offset: int, data: bytes) -> bool:
-        """False where a pipe has passed that place."""
-        if offset == self._size:
-            self._unwritten.append(data)
-            self._size += len(data)
-            return True
-        self.extend_to(offset)
-        stream = self._opened()
-        if stream.seekable():
-            stream.seek(offset)
-        elif offset < self._size:
-            return False
-        stream.write_all(data)
-        self._size = max(self._size, offset + len(data))
-        return True
-
-    def flush(self) -> None:
-        if data := b"".join(self._unwritten):
-            self._unwritten.clear()
-            if (stream := self._opened()).seekable():
-                stream.seek(self._size - len(data))
-            stream.write_all(data)
-
-    def close(self) -> None:
-        if self._stream:
-            self._stream.close()
 
 
 @dataclass(frozen=True)
@@ -81,6 +23,12 @@ class Arrival:
     data: bytes
     snr_db: float
     cfo_hz: float
+    seal: int | None = None
+
+
+def _arrival_of(packet: Packet) -> Arrival | None:
+    data = packet.data
+    return None if data is None else Arrival(data, packet.snr_db, packet.cfo_hz, packet._seal)
 
 
 @dataclass(frozen=True)
@@ -112,61 +60,100 @@ class Reassembler:
 
     def __init__(self, file: UserFile | None, packet_bytes: int) -> None:
         self.packets_ok = self.packets_lost = self.bytes_lost = self.size = self.duplicates = 0
-        self.end_missing = self.earlier_file_kept = False
+        self.earlier_file_kept = False
+        self.transmission = Transmission(0)  # The latest.
+        self._has_lost_an_end = self._is_mixed = False  # Both of those before it.
         self._file, self._packet_bytes = file, packet_bytes
         self._tracker = SequenceTracker()
         self._holes: list[_Hole] = []
-        self._restarted_at = 0  # In packets. Earlier holes are another transmission's.
+        self._lone_end: tuple[int, Packet] | None = None  # With the packets missing before it.
         self._arrived, self._failed = _Means(), _Means()
 
     def add(self, packet: Packet) -> None:
-        tracker, data, restarts = self._tracker, packet.data, self._tracker.restarts
-        arrival = None if data is None else Arrival(data, packet.snr_db, packet.cfo_hz)
-        place = tracker.place_in_copy(packet.sequence)
-        sequence = packet.sequence if place is None else place
-        is_again = place is not None and tracker.has_passed(place)
-        missing = None if is_again else tracker.missing_before(sequence, data)
-        if missing is None:
-            index = self.packets - 1 - tracker.behind(sequence)
-            self.duplicates += not (arrival and self._fill_hole(index, arrival))
-            return
+        tracker, restarts = self._tracker, self._tracker.restarts
+        in_copy = tracker.place_in_copy(packet.sequence)
+        place, is_of_a_copy = packet.sequence if in_copy is None else in_copy, in_copy is not None
+        if self.transmission.excludes(place, packet, is_of_a_copy):
+            tracker.begin_again()
+        is_again = is_of_a_copy and tracker.has_passed(place)
+        missing = None if is_again else tracker.missing_before(place, packet.data)
         if tracker.restarts > restarts:
-            self._restarted_at = self.packets
+            self._place_lone_end()
+            self._end_transmission()
+        self.transmission.note(place, packet, is_of_a_copy)
         if packet.more:
             self._packet_bytes = packet.length
+
+        if missing is None:
+            self._take_again(tracker.behind(place), packet)
+            return
+        self._place_lone_end()
+        if missing and not packet.more and self.packets == self.transmission.first_packet:
+            # A last packet may be short, so it does not show how long the gap before it is.
+            self._lone_end = missing, packet
+        else:
+            self._take_next(missing, packet)
+
+    def _take_next(self, missing: int, packet: Packet) -> None:
         if missing:
             self.skip(missing, missing * self._packet_bytes)
-        self.end_missing = packet.more
-        if arrival:
+        self.transmission.end_missing = packet.more
+        if arrival := _arrival_of(packet):
             self.append(arrival)
         else:
             self._failed.add(packet)
             self.skip(1, packet.length)
 
+    def _take_again(self, behind: int, packet: Packet) -> None:
+        if self._lone_end and not behind:
+            missing, earlier = self._lone_end
+            self._lone_end = missing, packet if earlier.data is None else earlier
+            self.duplicates += 1
+            return
+        self._place_lone_end()
+        arrival = _arrival_of(packet)
+        self.duplicates += not (arrival and self._fill_hole(self.packets - 1 - behind, arrival))
+
+    def _place_lone_end(self) -> None:
+        if self._lone_end:
+            self._take_next(*self._lone_end)
+            self._lone_end = None
+
+    def _end_transmission(self) -> None:
+        self._has_lost_an_end |= self.transmission.end_missing
+        self._is_mixed |= self.transmission.is_mixed
+        self.transmission = Transmission(self.packets)
+
+    def _count(self, index: int, arrival: Arrival) -> None:
+        self.transmission.count(index - self.transmission.first_packet, arrival.data, arrival.seal)
+        self.packets_ok += 1
+        self._arrived.add(arrival)
+
     def append(self, arrival: Arrival) -> None:
         if self._file:
             self._file.write_at(self.size, arrival.data)
         self.size += len(arrival.data)
-        self.packets_ok += 1
-        self._arrived.add(arrival)
+        self._count(self.packets, arrival)
 
     def skip(self, packets: int, size: int) -> None:
         if len(self._holes) < MAX_HOLES:
             self._holes.append(_Hole(self.packets, packets, self.size, size))
         self.packets_lost += packets
+        self.transmission.lost_packets += packets
         self.bytes_lost += size
         self.size += size
 
     def skip_to(self, packets: int, size: int) -> None:
         """No later packet shows that the last ones are lost, so the sender gives its totals."""
+        self._place_lone_end()
         if packets > self.packets:
             self.skip(packets - self.packets, size - self.size)
-            self.end_missing = False
+            self.transmission.end_missing = False
 
     def _fill_hole(self, index: int, arrival: Arrival) -> bool:
         """With a packet that comes late, or again after it failed."""
         at = bisect.bisect(self._holes, index, key=lambda hole: hole.first) - 1
-        if at < 0 or index < self._restarted_at:
+        if at < 0 or index < self.transmission.first_packet:
             return False
         hole, size = self._holes[at], len(arrival.data)
         before, after = index - hole.first, hole.first + hole.packets - index - 1
@@ -180,10 +167,10 @@ class Reassembler:
             _Hole(index + 1, after, offset + size, after * size),
         ]
         self._holes[at : at + 1] = [part for part in parts if part.packets]
-        self.packets_ok += 1
+        self._count(index, arrival)
         self.packets_lost -= 1
+        self.transmission.lost_packets -= 1
         self.bytes_lost -= size
-        self._arrived.add(arrival)
         return True
 
     def _gaps(self) -> list[dict[str, int]]:
@@ -198,6 +185,10 @@ class Reassembler:
     def flush(self) -> None:
         if self._file:
             self._file.flush()
+
+    def end(self) -> None:
+        self._place_lone_end()
+        self._end_transmission()
 
     def finish(self, anything_arrived: bool) -> None:
         """An earlier file gives way only to data, or to the news that this user sent none."""
@@ -220,7 +211,8 @@ class Reassembler:
             "bytes": self.size,
             "bytes_lost": self.bytes_lost,
             "gaps": self._gaps(),
-            "end_missing": self.end_missing,
+            "end_missing": self._has_lost_an_end,
+            "mixed": self._is_mixed,
             "restarts": self._tracker.restarts,
             "duplicates": self.duplicates,
             "earlier_file_kept": self.earlier_file_kept,
@@ -256,22 +248,9 @@ def flush(arrivals: dict[int, Reassembler]) -> None:
 
 def finish(arrivals: dict[int, Reassembler]) -> list[dict[str, Any]]:
     """Completes the files, and gives each user's report."""
+    for arrival in arrivals.values():
+        arrival.end()
     anything_arrived = any(arrival.packets_ok for arrival in arrivals.values())
     for arrival in arrivals.values():
         arrival.finish(anything_arrived)
     return [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
-
-
-def user_rows(users: list[dict[str, Any]]) -> list[list[str]]:
-    def rounded(value: float | None, places: int) -> str:
-        return "-" if value is None else f"{value:.{places}f}"
-
-    return [["user", "arrived", "lost", "bytes", "SNR dB", "offset Hz"]] + [
-        [
-            *(str(user[key]) for key in ("user", "packets_ok", "packets_lost")),
-            str(user["bytes"] - user["bytes_lost"]),
-            rounded(user["snr_db"], 1),
-            rounded(user["cfo_hz"], 0),
-        ]
-        for user in users
-    ]
