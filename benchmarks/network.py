@@ -54,26 +54,32 @@ class Host:
 
 
 @contextmanager
-def hosts(*, radios: bool = False) -> Iterator[list[Host]]:
+def hosts(radios: str = "", link: str = LINK) -> Iterator[list[Host]]:
+    """`radios` are their flags, in which {air} stands for a file that both share."""
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
+        plug_ins = Path(ngma.__file__).parents[3] / "tests"
+        os.environ["UHD_MODULE_PATH"] = str(plug_ins / "libvirtual_usrp.so")
+        # No installed module is loaded: some of those search the network.
+        os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(plug_ins / "libvirtual_soapy.so")
+        os.environ["SOAPY_SDR_ROOT"] = folder
         flags = [
-            f"--to uhd:type=virtual,model=b2xx,air={folder}/air --gain 20 --rx-gain 20 "
-            f"--frequency 1.{own}e9 --rx-frequency 1.{1 - own}e9"
+            f"{radios.format(air=f'{folder}/air')} --gain 20 --rx-gain 20 "
+            f"--frequency {433 + 3 * own}e6 --rx-frequency {436 - 3 * own}e6"
             if radios
             else f"--to zmq:ipc://{folder}/{own} --from zmq:ipc://{folder}/{1 - own} "
             f"{CHANNEL} --seed {own}"
             for own in range(2)
         ]
-        yield [Host(own + 1, f"{flags[own]} {LINK}", stack) for own in range(2)]
+        yield [Host(own + 1, f"{flags[own]} {link}", stack) for own in range(2)]
 
 
-def _ping(near: Host, far: Host) -> None:
+def _ping(near: Host, far: Host, count: int = 1000, interval_s: float = 0.03) -> None:
     near.run(f"ping -c 1 -w 10 {far.address}")
-    printed = near.run(f"ping -c 1000 -i 0.03 {far.address}")
+    printed = near.run(f"ping -c {count} -i {interval_s} {far.address}")
     times_ms = [float(own) for own in re.findall(r"time=([\d.]+) ms", printed)]
     print(
-        f"{len(times_ms)} of 1000 pings | median {np.median(times_ms):.1f} ms | "
+        f"{len(times_ms)} of {count} pings | median {np.median(times_ms):.1f} ms | "
         f"worst {max(times_ms):.0f} ms | {printed.count('DUP')} doubled"
     )
 
@@ -83,10 +89,17 @@ def ping() -> None:
         _ping(*both)
 
 
-def virtual_usrps() -> None:
-    os.environ["UHD_MODULE_PATH"] = str(Path(ngma.__file__).parents[3] / "tests/libvirtual_usrp.so")
-    with hosts(radios=True) as both:
-        _ping(*both)
+def virtual_radios() -> None:
+    soapy = "soapy:driver=virtual,air={air},model="
+    for name, radios in {
+        "B210": "--to uhd:type=virtual,model=b2xx,air={air}",
+        "LimeSDR": f"--to {soapy}lime",
+        "bladeRF": f"--to {soapy}bladerf",
+        "HackRF and RTL-SDR": f"--to {soapy}hackrf --from {soapy}rtlsdr",
+    }.items():
+        print(name, end=" | ")
+        with hosts(radios) as both:
+            _ping(*both, 500)
 
 
 def tcp() -> None:
@@ -95,9 +108,28 @@ def tcp() -> None:
     with hosts() as (near, far):
         far.spawn(f"iperf3 --server --one-off --bind {far.address}")
         near.run(f"ping -c 3 -w 10 {far.address}")
-        report = json.loads(near.run(f"iperf3 --client {far.address} --time 20 --json"))
+        upload = near.spawn(f"iperf3 --client {far.address} --time 20 --json")
+        time.sleep(3)
+        print("Beside TCP", end=" | ")
+        _ping(near, far, 150, 0.1)
+        report = json.loads(upload.communicate()[0])
     tcp_bps = report["end"]["sum_received"]["bits_per_second"]
     print(f"TCP {tcp_bps / 1e6:.2f} of {link_bps / 1e6:.2f} Mbit/s | {tcp_bps / link_bps:.0%}")
+
+
+def idle() -> None:
+    """The share of a core that a station takes over ZeroMQ, while there is nothing to carry."""
+
+    def cpu_s(host: Host) -> float:
+        fields = Path(f"/proc/{host.station.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    for rate in (SAMPLE_RATE, SAMPLE_RATE / 4, SAMPLE_RATE / 16):
+        with hosts(link=LINK.replace(str(SAMPLE_RATE), str(rate))) as (near, _):
+            time.sleep(2)
+            before_s = cpu_s(near)
+            time.sleep(5)
+            print(f"{rate / 1e3:g} kS/s | {(cpu_s(near) - before_s) / 5:.0%} of a core")
 
 
 def restarts() -> None:
@@ -123,7 +155,7 @@ def restarts() -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (ping, virtual_usrps, tcp, restarts)}
+PARTS = {part.__name__: part for part in (ping, virtual_radios, tcp, idle, restarts)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -13,6 +13,14 @@ if(SoapySDR_FOUND)
     target_link_libraries(virtual_soapy PRIVATE SoapySDR)
 endif()
 
+find_package(ALSA QUIET)
+if(ALSA_FOUND)
+    add_library(virtual_alsa MODULE virtual_alsa/device.cc)
+    # Without this, ALSA's header declares a plug-in for static linking.
+    target_compile_definitions(virtual_alsa PRIVATE PIC)
+    target_link_libraries(virtual_alsa PRIVATE ALSA::ALSA)
+endif()
+
 file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.py qa_*.py)
 foreach(test_file IN LISTS test_files)
     string(REGEX REPLACE "\\.py$" "" name ${test_file})

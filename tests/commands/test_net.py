@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The real ping, between two network namespaces. benchmarks/two_way.py measures its times."""
+"""The real ping, between two network namespaces. benchmarks/network.py measures its times."""
 
+import itertools
 import re
 import signal
 from contextlib import ExitStack
@@ -51,12 +52,63 @@ def test_ping_loses_nothing_and_outlives_a_restart_of_either_end(hosts, tmp_path
     assert (result["sessions"], result["refused"]) == (2, 0)
 
 
-def test_ping_through_virtual_usrps(hosts, tmp_path, virtual_usrp):
+def on_radios(hosts, radios, *flags):
     for host, sent, heard in zip(hosts, (1e9, 1.1e9), (1.1e9, 1e9), strict=True):
-        radio = ["--to", f"uhd:type=virtual,model=b2xx,air={tmp_path}/air"]
         tuning = ["--frequency", sent, "--rx-frequency", heard, "--gain", 20, "--rx-gain", 20]
-        host.start(*radio, *tuning, *NARROW)
+        said = host.start(*radios, *tuning, *NARROW, *flags)
+    return said
+
+
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_ping_through_virtual_b210s(antennas, hosts, tmp_path, virtual_usrp):
+    radio = ["--to", f"uhd:type=virtual,model=b2xx,air={tmp_path}/air"]
+    on_radios(hosts, radio, "--antennas", antennas)
     assert answered(*hosts, 40) == list(range(1, 41))
+
+
+@pytest.mark.parametrize(
+    ("sender", "hearer", "rate"), [("hackrf", "rtlsdr", 16e6), ("lime", "lime", 4.08e6)]
+)
+def test_ping_through_cheap_radios(sender, hearer, rate, hosts, tmp_path, virtual_soapy):
+    to, source = (f"soapy:driver=virtual,air={tmp_path}/air,model={m}" for m in (sender, hearer))
+    assert f"sample_rate {rate}" in on_radios(hosts, ["--to", to, "--from", source])
+    assert answered(*hosts, 10) == list(range(1, 11))
+
+
+def test_a_lone_hackrf_is_refused(hosts, virtual_soapy):
+    flags = "--to soapy:driver=virtual,model=hackrf --frequency 1e9 --rx-frequency 2e9 --duration 1"
+    finished = hosts[0].run("ngma", "net", *flags.split())
+    assert (finished.returncode, "cannot listen while it sends" in finished.stderr) == (2, True)
+
+
+def test_a_flood_does_not_stand_before_a_ping(hosts, tmp_path):
+    """The flood would take half a minute to cross. That the ping overtakes it shows in the counts."""
+    for own, host in enumerate(hosts):
+        host.start(*over_zeromq(tmp_path, own))
+    assert answered(*hosts, 1) == [1]
+    flood = (
+        "import socket, time; own = socket.socket(type=socket.SOCK_DGRAM)\n"
+        f"for _ in range(600): own.sendto(bytes(1400), ('{hosts[1].address}', 9)); time.sleep(1e-3)"
+    )
+    hosts[0].run("python3", "-c", flood)
+    assert answered(*hosts, 1) == [1]
+    result = hosts[0].stop()
+    assert result["dropped"] > 200 > result["confirmed"]
+
+
+@pytest.mark.parametrize(
+    ("peers_flags", "hint"),
+    [(None, "No peer is heard"), (["--waveform", "ofdm"], "other settings")],
+)
+def test_packets_that_no_peer_answers_are_a_loss(peers_flags, hint, hosts, tmp_path):
+    hosts[0].start(*over_zeromq(tmp_path, 0))
+    if peers_flags:
+        hosts[1].start(*over_zeromq(tmp_path, 1), *peers_flags)
+    for host, peer in (hosts, hosts[::-1]):
+        host.run("ping", "-c", 1, "-w", 1, peer.address)
+    assert any(hint in line for line in itertools.islice(hosts[0].station.stderr, 5))
+    assert hosts[0].stop()["confirmed"] == 0
+    assert hosts[0].station.returncode == 1
 
 
 def test_it_binds_to_loopback_and_needs_no_privilege(hosts):

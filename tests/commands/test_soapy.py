@@ -3,27 +3,26 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.signal import resample
 
 from support.commands import refusal_of, result_of, run
 
 pytestmark = pytest.mark.usefixtures("virtual_soapy")
 
 TUNED = ["--frequency", 2.4e9, "--gain", 20]
-HACKRF, RTL = (f"soapy:driver=virtual,air=air.cf32,model={own}" for own in ("hackrf", "rtlsdr"))
+HACKRF, RTL = (f"soapy:driver=virtual,air=air,model={own}" for own in ("hackrf", "rtlsdr"))
+
+
+def replayed_by(model, more=""):
+    return f"soapy:driver=virtual,replay=air,model={model},{more}"
 
 
 def heard_by_the_rtl(ppm, *flags):
-    """The sender is as far off the other way, and each one's sample clock with it."""
+    """The sender is as far off the other way."""
+    Path("air").unlink(missing_ok=True)
     sent = result_of("tx", "data.bin", "--to", f"{HACKRF},ppm={ppm}", *TUNED)
     assert sent["radio"]["sample_rate"] == 4e6
-    air = np.fromfile("air.cf32", np.complex64)
-    air = air[max(np.flatnonzero(air)[0] - 10_000, 0) :][:1_000_000]
-    count = round(len(air) * 2.56e6 / 4e6 * (1 - 2e-6 * ppm))
-    resample(air, count).astype(np.complex64).tofile("air.cf32")
-    source = ["--from", f"{RTL},ppm={-ppm}", *TUNED, "--duration", 0.3]
+    source = ["--from", replayed_by("rtlsdr", f"ppm={-ppm}"), *TUNED, "--duration", 0.6]
     return run("rx", *source, "--out", "out", *flags)
 
 
@@ -31,15 +30,43 @@ def test_a_file_crosses_two_cheap_radios_that_are_20_ppm_off(data):
     finished = heard_by_the_rtl(20)
     assert Path("out/user0.bin").read_bytes() == data
     assert "sample_rate 2560000" in finished.stderr
-    # This radio gives its samples faster than any real one.
-    assert (
-        sum("cannot" in line for line in finished.stderr.splitlines() if "keep up" not in line) == 1
-    )
 
 
 def test_a_larger_error_must_be_told(data):
     assert heard_by_the_rtl(50).returncode == 1
     assert heard_by_the_rtl(50, "--ppm", -100).returncode == 0
+
+
+@pytest.mark.parametrize("rate", [1e6, 2e6, 10e6])
+@pytest.mark.parametrize("model", ["hackrf", "lime"])
+def test_the_end_of_a_file_leaves_the_drivers_queue(model, rate, rng):
+    Path("data.bin").write_bytes(data := rng.bytes(30_000))
+    link = ["--frequency", 433.92e6, "--gain", 20, "--sample-rate", rate]
+    result_of("tx", "data.bin", "--to", f"soapy:driver=virtual,air=air,model={model},ppm=20", *link)
+    # The file has 1.5 million samples, and pauses where the computer was busy.
+    source = ["--from", replayed_by(model, "ppm=-20"), "--duration", 0.7 + 1.8e6 / rate]
+    result_of("rx", *source, *link, "--out", "out")
+    assert Path("out/user0.bin").read_bytes() == data
+
+
+@pytest.mark.parametrize("model", ["rtlsdr", "rtlsdr-0.3.3", "bladerf"])
+def test_an_overflow_is_counted_at_its_true_length(model):
+    buffer_samples = 4096 if model == "bladerf" else 131072
+    source = replayed_by(model, f"overflow_at={1_500_000 // buffer_samples}")
+    finished = run("rx", "--from", source, *TUNED, "--duration", 0.8, "--out", "out")
+    assert f"1 overflows lost {2 * buffer_samples} samples" in finished.stdout
+    assert "cannot" not in finished.stderr.replace("cannot keep up", "")
+
+
+def test_a_radio_that_hides_its_overflows_is_known_to():
+    finished = run("rx", "--from", HACKRF, *TUNED, "--duration", 0.01, "--out", "out")
+    assert "cannot report lost samples" in finished.stderr
+
+
+@pytest.mark.parametrize(("flags", "gain_db"), [([], -9), (["--gain", 65], 65)])
+def test_the_range_of_gains_is_that_of_the_band(flags, gain_db):
+    source = ["--from", replayed_by("bladerf"), "--frequency", 5.8e9, "--duration", 0.01, *flags]
+    assert result_of("rx", *source, "--out", "out", status=1)["radio"]["gain_db"] == gain_db
 
 
 @pytest.mark.parametrize(
@@ -48,6 +75,7 @@ def test_a_larger_error_must_be_told(data):
         ("soapy:", "", "names no driver"),
         ("soapy:driver=absent", "", "that its SoapySDR module is installed"),
         (RTL, "", "cannot transmit"),
+        (f"{HACKRF},fail_start_at=0", "", "did not start: the USB transfer"),
         (HACKRF, "--interval 0.01", "only a USRP can time its bursts"),
         (HACKRF, "--access scma-uplink", "an uplink needs a USRP"),
         (HACKRF, "--access two-stream", "has fewer than 2 transmit channels"),

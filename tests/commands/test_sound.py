@@ -11,7 +11,7 @@ from scipy.signal import fftconvolve, resample
 
 from support import dense
 from support.commands import refusal_of, result_of
-from support.sound import use_alsa_files
+from support.sound import CARD, use_alsa_files
 
 NARROW = ["--sample-rate", 8000, "--frequency", 6000]
 
@@ -54,6 +54,26 @@ def test_through_a_sound_card(data, monkeypatch, tmp_path):
     result_of("rx", "--from", "audio:microphone", *NARROW, "--duration", seconds, "--out", "out")
     assert Path("out/user0.bin").read_bytes() == data
     assert "no sound card opened" in refusal_of("tx", "data.bin", "--to", "audio:absent", *NARROW)
+
+
+@pytest.mark.skipif(not CARD.exists(), reason="the virtual card needs ALSA's headers")
+def test_a_card_with_a_rate_of_its_own_and_one_channel(data, monkeypatch, tmp_path):
+    use_alsa_files(monkeypatch, tmp_path)
+    assert (
+        result_of("tx", "data.bin", "--to", "audio:card", *NARROW)["radio"]["sample_rate"] == 44100
+    )
+    sound = np.fromfile("sound.raw", "<i2")
+    soundfile.write("played.wav", sound, 44100)
+    for source in ("played.wav", "audio:card"):
+        result_of("rx", "--from", source, *NARROW, "--duration", len(sound) / 44100, "--out", "out")
+        assert Path("out/user0.bin").read_bytes() == data
+    refusal = refusal_of("rx", "--from", "audio:card", *NARROW, "--antennas", 2, "--out", "out")
+    assert "--antennas is 2; audio:card has only 1 microphone" in refusal
+
+
+def test_a_carrier_for_a_file_that_is_no_wav_asks_for_one(data):
+    refusal = refusal_of("tx", "data.bin", "--to", "a.mp3", *NARROW)
+    assert "--to is a.mp3; with --frequency it must be NAME.wav" in refusal
 
 
 @pytest.mark.parametrize(

@@ -86,6 +86,33 @@ def test_bursts_meet_the_slots_of_the_true_pulses(address, source, data):
     assert slots == pytest.approx(np.round(slots), abs=1e-4)
 
 
+def test_two_ports_of_a_b210_keep_their_time(data):
+    _, bursts = send(
+        B2XX, "--access", "two-stream", "--time-source", "external", "--interval", 0.02
+    )
+    slots = (np.array([burst["true_start_s"] for burst in bursts]) + LEAD_IN_S) / 0.02
+    assert slots == pytest.approx(np.round(slots), abs=1e-4)
+
+
+@pytest.mark.parametrize("command", ["tx data.bin --to", "rx --out out --from"])
+def test_a_stream_that_does_not_start_gets_one_line(command, data):
+    refusal = refusal_of(*command.split(), f"{EXACT},fail_start_at=0", *TUNED)
+    assert refusal.splitlines() == [refusal.strip()]
+    assert "did not start: RuntimeError: the stream's link timed out" in refusal
+
+
+def test_a_start_that_fails_only_in_the_flowgraph_does_not_hang():
+    command = f"ngma rx --from {EXACT},fail_start_at=1 --frequency 1e9 --out out"
+    with subprocess.Popen(command.split(), stderr=subprocess.PIPE, text=True) as process:
+        try:
+            next(line for line in process.stderr if "timed out" in line)
+            process.terminate()
+            assert "did not start" in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 2
+
+
 @pytest.mark.parametrize(
     ("late_s", "late", "unacknowledged"),
     [(2e-4, 0, 0), (1e-3, 1, 0), (5e-3, 1, 1)],

@@ -229,7 +229,7 @@ def test_cooperation(compile_examples):
 def usrp_for(request):
     """A release's flowgraphs have no lead-in for a B2xx, and hand their bursts over in pieces."""
     is_todays = request.node.callspec.params["compile_examples"] == EXAMPLES
-    return "type=virtual," + ("model=b2xx" if is_todays else "patience_s=10")
+    return "type=virtual," + ("model=b2xx" if is_todays else "patience_s=10,transport_s=0.05")
 
 
 @pytest.mark.parametrize("names", RADIOS, ids="+".join)
@@ -279,15 +279,18 @@ def test_two_stations_on_virtual_usrps(compile_flowgraph, virtual_usrp):
 
 
 def test_on_virtual_soapy_radios(compile_flowgraph, virtual_soapy, tmp_path):
-    air = tmp_path / "air.cf32"
+    air = tmp_path / "air"
     radio = {"driver": "virtual", "frequency_hz": 2.4e9}
     sending = compile_flowgraph(TODAY["soapy_transmitter"])(**radio, arguments=f"air={air}")
     sending.set_gain_db(20)
     sent = Inbox(sending, sending.packets, "pdus")
     with running(sending):
-        wait_until(lambda: len(sent) > 10 * PACKETS and air.stat().st_size > 8 * 2e6)
+        wait_until(lambda: len(sent) > 2 * PACKETS)
+        # Those have left the driver's queue once as many more samples have been taken.
+        taken = sending.feeder.nitems_written(0)
+        wait_until(lambda: sending.feeder.nitems_written(0) > taken + 4e6)
     receiving = compile_flowgraph(TODAY["soapy_receiver"])(
-        **radio, arguments=f"air={air},model=rtlsdr,ppm=15"
+        **radio, arguments=f"replay={air},model=rtlsdr,ppm=15"
     )
     arrived = Inbox(receiving, receiving.receiver, "out")
     with running(receiving):

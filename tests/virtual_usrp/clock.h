@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air.h"
+#include "../virtual_air/air.h"
 
 #include <atomic>
+#include <deque>
 
 namespace virtual_usrp {
+
+using namespace virtual_air;
 
 //! A radio's time, against the computer's, on whose whole seconds the pulses fall.
 class Clock

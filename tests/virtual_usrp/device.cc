@@ -4,7 +4,8 @@
 //   name=TEXT              tells radios apart; blocks with the same name share one
 //   model=NAME             x3xx, b2xx or b200mini (x3xx)
 //   master_clock_rate=HZ   sample rates are this over a whole number (200e6). Without it, a B2xx
-//                          moves its clock to suit the rate, and its time with that
+//                          moves its clock to suit the rate and each new stream's channels, and
+//                          its time with that
 //   reset_after_s=S        and so long after, loses its time once more
 //   gps_fix_s=S            has a GPSDO, which gets its fix so long after it is opened
 //   air=FILE               joins the radios of several processes
@@ -15,6 +16,8 @@
 //   underrun_at=BURST      runs dry within that burst
 //   late_at=BURST          gets that timed burst late_s after its start
 //   lose_ack_at=BURST      does not acknowledge that burst
+//   fail_start_at=N        throws when it is asked for the Nth time to start a stream
+//   transport_s=S          from the computer to the antenna (0.002)
 //   patience_s=S           waits so long for the next piece of a burst
 #include <uhd/version.hpp>
 
@@ -58,7 +61,7 @@ public:
         _tree->create<std::string>("/name").set("Virtual USRP");
         add<std::string>("name").set(is_mini() ? "B200mini" : d_state->is_b2xx() ? "B210" : "X310");
         uhd::usrp::mboard_eeprom_t eeprom;
-        eeprom["serial"] = eeprom["name"] = "virtual";
+        eeprom["serial"] = eeprom["name"] = args.get("name", "radio");
         add<uhd::usrp::mboard_eeprom_t>("eeprom").set(eeprom);
         add<double>("tick_rate").set_publisher([this] { return d_clock_rate; });
         add_references();
@@ -75,11 +78,18 @@ public:
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<Receiver>(d_state, channels_of(args));
+        prepare_stream(channels_of(args).size(), channels_in(d_transmitter), d_state->rx[0].rate);
+        auto stream = std::make_shared<Receiver>(d_state, channels_of(args));
+        d_receiver = stream;
+        return stream;
     }
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<Transmitter>(d_state, channels_of(args));
+        d_state->begin_stream();
+        prepare_stream(channels_of(args).size(), channels_in(d_receiver), d_state->tx[0].rate);
+        auto stream = std::make_shared<Transmitter>(d_state, channels_of(args));
+        d_transmitter = stream;
+        return stream;
     }
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s) override
     {
@@ -125,11 +135,34 @@ private:
         }
     }
 
-    // The counter of ticks runs on, and so stands for another time.
-    double move_clock_for(double rate)
+    template <typename Stream>
+    static std::size_t channels_in(const std::weak_ptr<Stream>& stream)
     {
-        rate = std::clamp(rate, 62.5e3, 61.44e6);
-        const double clock_rate = rate * std::bit_floor(static_cast<unsigned>(61.44e6 / rate));
+        const auto own = stream.lock();
+        return own ? own->get_num_channels() : 0;
+    }
+
+    bool moves_its_clock() const
+    {
+        return d_state->is_b2xx() && !d_state->args.has_key("master_clock_rate");
+    }
+
+    void prepare_stream(std::size_t own_channels, std::size_t opposite_channels, double rate)
+    {
+        if (moves_its_clock()) {
+            move_clock_for(rate, own_channels);
+        }
+        if (d_state->is_b2xx() && own_channels + opposite_channels == 3) {
+            throw uhd::runtime_error("a B210 cannot have two channels one way and one the other");
+        }
+    }
+
+    // The counter of ticks runs on, and so stands for another time.
+    double move_clock_for(double rate, std::size_t used_channels)
+    {
+        const double highest = 61.44e6 / std::max<std::size_t>(used_channels, 1);
+        rate = std::clamp(rate, 62.5e3, highest);
+        const double clock_rate = rate * std::bit_floor(static_cast<unsigned>(highest / rate));
         if (clock_rate != d_clock_rate) {
             Clock& clock = d_state->clock;
             clock.set_at(now_s(), clock.time_s() * d_clock_rate / clock_rate);
@@ -143,11 +176,14 @@ private:
 
     void add_rate(const std::string& path, double& rate)
     {
-        if (d_state->is_b2xx() && !d_state->args.has_key("master_clock_rate")) {
+        if (moves_its_clock()) {
             add<uhd::meta_range_t>(path + "/range").set({62.5e3, 61.44e6});
             add<double>(path + "/value")
                 .set_publisher([&rate] { return rate; })
-                .add_coerced_subscriber([this, &rate](double own) { rate = move_clock_for(own); });
+                .add_coerced_subscriber([this, &rate](double own) {
+                    rate = move_clock_for(
+                        own, std::max(channels_in(d_receiver), channels_in(d_transmitter)));
+                });
             return;
         }
         uhd::meta_range_t rates;
@@ -200,6 +236,8 @@ private:
 
     std::shared_ptr<State> d_state;
     double d_clock_rate;
+    std::weak_ptr<Receiver> d_receiver;
+    std::weak_ptr<Transmitter> d_transmitter;
     std::map<std::string, std::string> d_sources;
 };
 

@@ -31,7 +31,11 @@ public:
             command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
             throw uhd::runtime_error("several channels align only if they start at a set time");
         }
-        d_streaming = command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS;
+        const bool starts = command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS;
+        if (starts) {
+            d_state->begin_stream();
+        }
+        d_streaming = starts;
         d_start_s = command.stream_now
                         ? now_s()
                         : command.time_spec.get_real_secs() - d_state->clock.offset_s();
@@ -39,7 +43,7 @@ public:
     }
 
     std::size_t recv(const buffs_type& buffers, std::size_t room, uhd::rx_metadata_t& metadata,
-                     double timeout_s, bool /*one_packet*/) override
+                     double timeout_s, bool one_packet) override
     {
         metadata.reset();
         const Chain& chain = d_state->rx[d_used[0]];
@@ -50,9 +54,10 @@ public:
             metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
             return 0;
         }
-        const long most = d_position < d_overflow_at ? d_overflow_at - d_position : 8192;
+        const long piece = one_packet ? get_max_num_samps() : 8192;
+        const long most = d_position < d_overflow_at ? d_overflow_at - d_position : piece;
         const std::span out(static_cast<Sample*>(buffers[0]),
-                            std::min<long>({most, 8192, static_cast<long>(room)}));
+                            std::min<long>({most, piece, static_cast<long>(room)}));
         const double start_s = d_start_s + d_position / chain.rate;
         const double wait_s = start_s + out.size() / chain.rate - now_s();
         sleep_s(std::min(wait_s, timeout_s));
@@ -79,7 +84,7 @@ private:
     void listen(std::span<Sample> out, double start_s, std::size_t channel)
     {
         const Chain& chain = d_state->rx[channel];
-        Air::shared().add_to(out, start_s, chain.rate, chain.lo_hz - chain.dsp_hz, channel);
+        Air::shared().add_to(out, {start_s, chain.rate, chain.lo_hz - chain.dsp_hz, channel});
         const float amplitude = chain.amplitude();
         const Sample dc(4e-4F, -3e-4F);
         for (Sample& sample : out) {

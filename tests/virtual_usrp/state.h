@@ -6,13 +6,21 @@
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
 
-#include <thread>
-
 namespace virtual_usrp {
 
-inline void sleep_s(double seconds)
+//! What a 16-bit converter leaves of a sample.
+inline std::complex<std::int16_t> convert(Sample sample)
 {
-    std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+    const auto part = [](float value) {
+        return static_cast<std::int16_t>(
+            std::clamp(std::round(value * 32767), -32767.0F, 32767.0F));
+    };
+    return {part(sample.real()), part(sample.imag())};
+}
+
+inline Sample restore(std::complex<std::int16_t> sample)
+{
+    return Sample(sample.real(), sample.imag()) / 32767.0F;
 }
 
 struct Chain {
@@ -34,7 +42,16 @@ struct State {
 
     bool is_b2xx() const { return model != "x3xx"; }
 
+    //! Counts an attempt to start a stream.
+    void begin_stream()
+    {
+        if (starts++ == args.cast<int>("fail_start_at", -1)) {
+            throw uhd::runtime_error("the stream's link timed out");
+        }
+    }
+
     uhd::device_addr_t args;
+    std::atomic<int> starts = 0;
     std::string model;
     std::array<Chain, channels> rx;
     std::array<Chain, channels> tx;

@@ -15,7 +15,8 @@ public:
         : d_state(std::move(state)),
           d_used(std::move(used)),
           d_capture(d_state->args.get("capture", ""), std::ios::binary),
-          d_log(d_state->args.get("log", ""))
+          d_log(d_state->args.get("log", "")),
+          d_transport_s(d_state->args.cast<double>("transport_s", 0.002))
     {
         d_log.precision(15);
     }
@@ -41,6 +42,7 @@ public:
         if (wait_s > timeout_s || count == 0) {
             return 0;
         }
+        const std::scoped_lock lock(Air::shared());
         if (metadata.start_of_burst) {
             begin(metadata);
         }
@@ -59,8 +61,6 @@ public:
 private:
     using Event = uhd::async_metadata_t;
     static constexpr std::size_t packet_samples = 2000;
-    // From the computer to the antenna. It lets a receiver of this process find the samples there.
-    static constexpr double transport_s = 0.05;
 
     struct Progress {
         bool is_open = false;
@@ -85,7 +85,7 @@ private:
     {
         const double start_s = metadata.has_time_spec
                                    ? metadata.time_spec.get_real_secs() - d_state->clock.offset_s()
-                                   : std::max(now_s() + transport_s, d_busy_until_s);
+                                   : std::max(now_s() + d_transport_s, d_busy_until_s);
         // A B2xx switches its transmit path off between bursts.
         const double settling_s = d_state->is_b2xx() ? 300e-6 : 0;
         d_burst = {.is_open = true,
@@ -105,7 +105,7 @@ private:
             return d_burst.start_s + d_state->args.cast<double>("late_s", 0);
         }
         // `patience_s` hides a busy computer from flowgraphs that hand over their bursts in pieces.
-        const double travel_s = d_burst.is_timed ? 0 : transport_s;
+        const double travel_s = d_burst.is_timed ? 0 : d_transport_s;
         return std::max(now_s() + travel_s - d_state->args.cast<double>("patience_s", 0),
                         d_busy_until_s);
     }
@@ -126,7 +126,8 @@ private:
         std::vector<Burst> ports;
         for (std::size_t index = 0; index < d_used.size(); ++index) {
             const Chain& own = chain(index);
-            ports.push_back({d_burst.next_s, own.rate, own.lo_hz + own.dsp_hz, {}, d_used[index]});
+            ports.push_back(
+                {{d_burst.next_s, own.rate, own.lo_hz + own.dsp_hz, d_used[index]}, {}});
         }
         for (std::size_t i = 0; i < count; ++i, ++d_burst.samples) {
             for (std::size_t index = 0; index < ports.size(); ++index) {
@@ -173,6 +174,7 @@ private:
     std::vector<std::size_t> d_used;
     std::ofstream d_capture;
     std::ofstream d_log;
+    double d_transport_s;
     Progress d_burst;
     int d_bursts = 0;
     double d_busy_until_s = 0;

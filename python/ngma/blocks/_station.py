@@ -23,8 +23,9 @@ OUTPUTS = ("bursts", "continuous", "real-time")
 POLL_S = 0.02
 # A burst is made so long before the last one ends: in time, but with the latest answers.
 AHEAD_S = 0.004
-# A stream in real time comes in runs of this length, and forgets a longer stall than that.
-TICK_S, LONGEST_STALL_S = 1e-3, 0.1
+# A stream in real time comes in runs of so many samples, unless a burst begins or ends sooner. It
+# forgets a longer stall than this.
+RUN_SAMPLES, LONGEST_STALL_S = 8192, 0.1
 
 
 class _Ear(gr.sync_block):
@@ -113,17 +114,28 @@ class _Mouth(gr.sync_block):
 class _ClockedMouth(_Mouth):
     """Gives samples as time passes, and zeros between the bursts."""
 
+    def _wait_for_a_run(self, rate: float) -> None:
+        """Each run costs the same, here and in every block after this one, however short it is."""
+        core, samples = self._core, min(len(self._rest) or RUN_SAMPLES, RUN_SAMPLES)
+        end_s = self._free_s + min(samples / rate, LONGEST_STALL_S / 2)
+        if self._rest.size:
+            time.sleep(max(end_s - time.monotonic(), 0))
+            return
+        with core.changed:
+            while (wait_s := min(end_s, core.due_s()) - time.monotonic()) > 0:
+                core.changed.wait(wait_s)
+
     def work(self, _inputs: list[Samples], outputs: list[Samples]) -> int:
         rate, now_s = self._core.link.sample_rate, time.monotonic()
         self._free_s = self._free_s if now_s - self._free_s < LONGEST_STALL_S else now_s
-        time.sleep(max(self._free_s + max(TICK_S, 1 / rate) - now_s, 0))
-        out = outputs[0][: max(int((time.monotonic() - self._free_s) * rate), 1)]
-        count = self._give(out)
-        if count < len(out):
-            self._begin(self._free_s + count / rate)
-            out[count:] = 0
-            count += self._give(out[count:]) or len(out) - count
+        self._wait_for_a_run(rate)
+        out = outputs[0][: max(round((time.monotonic() - self._free_s) * rate), 1)]
+        # The next burst follows at once. But the time that passed while none was due was silent.
+        if not (count := self._give(out)):
+            out[:], count = 0, len(out)
         self._free_s += count / rate
+        if not self._rest.size:
+            self._begin(self._free_s)
         return count
 
 
@@ -164,10 +176,13 @@ class station(gr.hier_block2):
         tries: int = DEFAULT_TRIES,
         patience_s: float = DEFAULT_PATIENCE_S,
         deliver: Callable[[Delivery], None] | None = None,
+        heard_rate: float | None = None,
     ) -> None:
         if output not in OUTPUTS:
             raise ValueError(f"output is {output!r}; it must be one of {', '.join(OUTPUTS)}")
-        self._core = core = Station(config, adapt=adapt, tries=tries, patience_s=patience_s)
+        self._core = core = Station(
+            config, adapt=adapt, tries=tries, patience_s=patience_s, heard_rate=heard_rate
+        )
         self._feeder = burst_feeder(core.link, lead_in_s, output == "continuous")
         antennas, size = core.link.antennas, gr.sizeof_gr_complex
         super().__init__(

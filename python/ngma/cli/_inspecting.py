@@ -22,8 +22,8 @@ from ..inspection._inspection import Inspection
 from ..inspection._inspector import DEFAULT_FALSE_ALARM
 from ..inspection._page import rows_of, save_page
 from ..inspection._paths import LIGHT_M_S
-from ..io import _sound
 from ..io._blocks import FileBlock
+from ..radios import _sound
 from ._arguments import number, whole_number
 from ._sources import Port, Source
 

@@ -2,17 +2,20 @@
 """Carry a network interface's IP packets over a two-way link."""
 
 import argparse
+import math
 import threading
 import time
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from .. import LinkConfig, station
-from ..io import _zeromq
-from ..io._tun import Tun
+from ..radios import _zeromq
+from ..radios._opening import RADIOS, is_radio, open_radio
+from ..radios._radio import Use, may_be_one_radio
+from ..radios._tun import Tun, flow_of
 from ._arguments import add_seed, number
 from ._channel_options import (
     add_channel_options,
@@ -22,13 +25,11 @@ from ._channel_options import (
 )
 from ._link_options import RECEIVING, SENDING, add_link_options
 from ._radio_options import (
-    RADIOS,
     add_lead_in,
     add_radio_options,
-    is_radio,
     lead_in_of,
-    open_radio,
     refuse_radio_options,
+    tuning_of,
 )
 from ._running import POLL_S, Run
 from ._sources import room_for
@@ -37,6 +38,8 @@ from ._two_way_options import add_two_way_options, two_way_link
 
 # The receiver's own, in place of the flags without rx.
 RECEIVERS_OWN = "frequency", "gain", "antenna"
+# A station without a peer calls this often. At its end it waits so long for the last answers.
+CALL_EVERY_S, LINGER_S = 1.0, 1.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -152,65 +155,105 @@ def _over_radios(
         raise ValueError(
             f"--frequency and --rx-frequency must be at least the link's {width_hz:g} Hz apart"
         )
-    sender, sending = open_radio(arguments.to, arguments, config, transmit=True)
-    own = {name: getattr(arguments, f"rx_{name}") for name in RECEIVERS_OWN}
-    hearer, hearing = open_radio(
-        source, argparse.Namespace(**vars(arguments) | own), config, transmit=False
-    )
-    if abs(sending.sample_rate / hearing.sample_rate - 1) > 1e-6:
-        raise ValueError(
-            f"the radios took {sending.sample_rate:g} and {hearing.sample_rate:g} S/s; "
-            "give a --sample-rate that both have"
-        )
-    lead_in_s = lead_in_of(arguments)
+    is_one = may_be_one_radio(arguments.to, source)
+    tuning = tuning_of(arguments)
+    use = Use(True, is_urgent=True, opposite_channels=config.antennas * is_one)
+    sender, sending = open_radio(arguments.to, tuning, config, use, note)
+    rate = sending.sample_rate / tuning.clock_ratio if is_one else None
+    use = Use(False, config.antennas, is_urgent=True, opposite_channels=is_one, opposite_rate=rate)
+    tuning = replace(tuning, **{name: getattr(arguments, f"rx_{name}") for name in RECEIVERS_OWN})
+    hearer, hearing = open_radio(source, tuning, config, use, note)
     end = station(
-        sending, "bursts" if sender.now_s else "continuous", lead_in_s=lead_in_s, **options
+        sending,
+        "bursts" if sender.now_s else "continuous",
+        lead_in_s=lead_in_of(arguments),
+        heard_rate=hearing.sample_rate,
+        **options,
     )
+    flowgraph.radios = sender, hearer  # A Python block must be kept while it runs.
     flowgraph.connect(end, sender.block)
+    for spare in range(1, 1 + sender.spare_channels):
+        zeros = blocks.null_source(gr.sizeof_gr_complex)
+        # A burst reaches the radio in one piece only if as many zeros are at hand.
+        zeros.set_min_output_buffer(0, 1 << 21)
+        flowgraph.connect(zeros, (sender.block, spare))
     for antenna in range(config.antennas):
         hearer.block.set_min_output_buffer(antenna, room_for(hearing))
         flowgraph.connect((hearer.block, antenna), (end, antenna))
     return end
 
 
+def _whom_it_hears(end: station) -> str:
+    core = end._core
+    if core._protocol.has_peer:
+        return f"The peer is heard, at {end.snr_db() or 0:.1f} dB"
+    counts = core._synchronizer.counts()
+    # Other signals match the preamble now and then.
+    if counts.preambles > counts.frames + 2:
+        return (
+            "No peer answers, but frames are heard that are too weak or of other settings; "
+            "give both ends the same --link"
+        )
+    if counts.frames:
+        return "Frames are heard, but no peer answers; check that it hears this station"
+    return "No peer is heard; check that it runs, and both ends' addresses, frequencies and gains"
+
+
+def _carry(device: Tun, end: station, stopping: threading.Event) -> None:
+    call_at_s = 0.0
+    while not stopping.is_set():
+        if packet := device.read(POLL_S):
+            end._core._offer(packet, flow_of(packet))
+        if time.monotonic() >= call_at_s:
+            call_at_s = time.monotonic() + CALL_EVERY_S
+            end._core._call()
+
+
 def run(arguments: argparse.Namespace) -> Report:
     if arguments.packet_bytes:
         raise ValueError("--packet-bytes is given; the interface's MTU sets the packets' size")
     config, options = two_way_link(arguments)
-    stopping, flowgraph = threading.Event(), gr.top_block()
+    ending, flowgraph = threading.Event(), gr.top_block()
     with ExitStack() as stack:
         device = Tun(arguments.interface)
         stack.callback(device.close)
         options["deliver"] = lambda delivery: device.write(delivery.data)
         wire = _over_zeromq if arguments.to.startswith(_zeromq.SCHEME) else _over_radios
         end = wire(arguments, config, options, flowgraph)
-
-        def carry() -> None:
-            # While the station is full, packets wait in the system's queue, as at any interface.
-            while not stopping.is_set():
-                packet = device.read(POLL_S)
-                while packet and not (end.send(packet, POLL_S) or stopping.is_set()):
-                    pass
+        core = end._core
 
         def status() -> str:
-            counts, snr_db = end.counts(), end.snr_db()
+            counts = end.counts()
             return (
                 f"{counts.confirmed} packets sent, {counts.delivered} received, "
-                f"{counts.unconfirmed} given up, {counts.retransmissions} retransmissions"
-                + ("" if snr_db is None else f", SNR {snr_db:.1f} dB")
+                f"{counts.unconfirmed} given up, {counts.retransmissions} retransmissions. "
+                f"{_whom_it_hears(end)}"
             )
 
-        with Run(flowgraph, status, stopping) as running:
+        with Run(flowgraph, status, threading.Event()) as running:
             note(f"{arguments.interface} is on the link. Nothing is encrypted. Ctrl-C stops it")
-            task = running.feed([], carry)
-            end_s = time.monotonic() + (
-                float("inf") if arguments.duration is None else arguments.duration
-            )
-            running.wait(lambda: task.done() or time.monotonic() > end_s)
+            task = running.feed([], lambda: _carry(device, end, ending))
+            duration_s = math.inf if arguments.duration is None else arguments.duration
+            end_s = time.monotonic() + duration_s
+            try:
+                running.wait(lambda: task.done() or running.interrupted or time.monotonic() > end_s)
+            finally:
+                ending.set()
+            end_s = time.monotonic() + LINGER_S * core._protocol.has_peer
+            while not core.is_idle and time.monotonic() < end_s:
+                time.sleep(POLL_S)
+
     counts = end.counts()
+    unanswered = counts.accepted - counts.confirmed - counts.unconfirmed + core._backlog.waiting
     fields = asdict(counts) | {
+        "unanswered": unanswered,
+        "dropped": core._backlog.dropped,
         "refused": device.refused,
         "snr_db": end.snr_db(),
         "elapsed_s": running.elapsed_s,
     }
-    return Report(fields, f"{status()}.", bool(counts.unconfirmed or counts.missing))
+    text = f"{status()}." + f" {unanswered} packets were left unanswered." * bool(unanswered)
+    was_alone = not counts.sessions and duration_s > 0
+    return Report(
+        fields, text, bool(counts.unconfirmed or counts.missing or unanswered or was_alone)
+    )

@@ -5,19 +5,13 @@ import argparse
 import dataclasses
 from collections.abc import Sequence
 
-from .._link_config import LinkConfig, sampled_at
 from .._native import DEFAULT_LEAD_IN_S, MAX_LEAD_IN_S
-from ..io import _soapy, _sound, _usrp
-from ..io._radio import Radio, Tuning
+from ..radios import _sound
+from ..radios._opening import RADIOS
+from ..radios._radio import Tuning
 from ._arguments import number, whole_number
-from ._terminal import note
 
 OPTIONS = [field.name for field in dataclasses.fields(Tuning)]
-RADIOS = "uhd:ARGS, soapy:ARGS, audio:NAME"
-
-
-def is_radio(address: str) -> bool:
-    return address.startswith((_usrp.SCHEME, _soapy.SCHEME, _sound.SCHEME))
 
 
 def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -100,26 +94,5 @@ def refuse_radio_options(
     refuse_options(arguments, names, "it needs uhd:ARGS or another radio, not a file")
 
 
-def open_radio(
-    address: str,
-    arguments: argparse.Namespace,
-    config: LinkConfig,
-    transmit: bool,
-    needs_time: bool = False,
-) -> tuple[Radio, LinkConfig]:
-    """Also gives the link at the rate that the radio took."""
-    tuning = Tuning(**{name: getattr(arguments, name) for name in OPTIONS})
-    channels = config.ports if transmit else config.antennas
-    if address.startswith(_usrp.SCHEME):
-        # A radio's channels start together only at a stated time.
-        needs_time |= channels > 1
-        radio = _usrp.open_usrp(
-            address, tuning, config, channels, transmit=transmit, needs_time=needs_time, tell=note
-        )
-    else:
-        opener = _soapy.open_soapy if address.startswith(_soapy.SCHEME) else _sound.open_sound_card
-        radio = opener(address, tuning, config, channels, transmit=transmit)
-    for line in radio.notes:
-        note(line)
-    note(", ".join(f"{name} {value}" for name, value in radio.settings.items()))
-    return radio, sampled_at(config, radio.settings["sample_rate"], "the radio's")
+def tuning_of(arguments: argparse.Namespace) -> Tuning:
+    return Tuning(**{name: getattr(arguments, name) for name in OPTIONS})

@@ -11,12 +11,15 @@ from gnuradio import gr
 
 from .. import LinkConfig, burst_feeder, transmitter
 from ..blocks._slot_timer import burst_seconds
-from ..io._transmit_events import TransmitEvents
-from ..io._usrp import SCHEME
-from ._radio_options import lead_in_of, open_radio, refuse_options
+from ..radios._opening import open_radio
+from ..radios._radio import Use
+from ..radios._transmit_events import TransmitEvents
+from ..radios._usrp import SCHEME
+from ._radio_options import lead_in_of, refuse_options, tuning_of
 from ._running import POLL_S, Run
 from ._schedule import schedule
 from ._sending import Sender
+from ._terminal import note
 
 # A USRP's sink gives up, with an error, on a burst that must wait a second.
 AHEAD_S = 0.8
@@ -79,11 +82,16 @@ def to_radio(
         if config.transmitters > 1:
             raise ValueError(f"--to is {arguments.to}; an uplink needs a USRP, to time its bursts")
     is_timed = arguments.start_time is not None or arguments.interval is not None
-    radio, config = open_radio(arguments.to, arguments, config, True, is_timed)
+    radio, config = open_radio(
+        arguments.to, tuning_of(arguments), config, Use(True, config.ports, is_timed), note
+    )
     if config.transmitters > 1 and arguments.interval is None:
         raise ValueError("--interval is missing; an uplink's users need the same one, such as 0.01")
     lead_in_s = lead_in_of(arguments)
-    source, feeder = transmitter(config), burst_feeder(config, lead_in_s, radio.now_s is None)
+    source, feeder = (
+        transmitter(config),
+        burst_feeder(config, lead_in_s, radio.now_s is None, radio.queue_samples),
+    )
     flowgraph = gr.top_block()
     for port in range(config.ports):
         flowgraph.connect((source, port), (feeder, port), (radio.block, port))

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from types import TracebackType
 from typing import Self
@@ -17,6 +17,8 @@ from .. import Packet, receiver, transmitter
 from ._terminal import StatusLine
 
 POLL_S = 0.05
+# A LimeSDR calibrates itself as it starts.
+START_PATIENCE_S = 20
 # Waking for each packet would cost more than decoding it, so a few are left to gather.
 GATHER_S, FULL_BATCH = 0.005, 1000
 
@@ -43,10 +45,39 @@ class Run:
     def __enter__(self) -> Self:
         self._handlers = ExitStack()
         on_interrupt(self._interrupt, self._handlers)
+        try:
+            self._start()
+        except BaseException:
+            self._handlers.close()
+            raise
         self._started = time.monotonic()
-        self._flowgraph.start()
         self._finished = self._threads.submit(self._flowgraph.wait)
         return self
+
+    def _start(self) -> None:
+        """If a block throws in its start, GNU Radio waits for it for good, and cannot be stopped.
+
+        So another thread does the waiting. It is then left behind, and keeps the flowgraph.
+        """
+        started: Future[None] = Future()
+
+        def start() -> None:
+            try:
+                started.set_result(self._flowgraph.start())
+            except Exception as error:
+                started.set_exception(error)
+
+        threading.Thread(target=start, daemon=True).start()
+        deadline_s = time.monotonic() + START_PATIENCE_S
+        while not wait([started], POLL_S).done:
+            if self.interrupted:
+                deadline_s = min(deadline_s, time.monotonic() + 1)
+            if time.monotonic() > deadline_s:
+                raise ValueError("a radio did not start; GNU Radio's log above has the cause")
+        try:
+            started.result()
+        except RuntimeError as error:
+            raise ValueError(f"the flowgraph did not start: {error}") from None
 
     def __exit__(self, kind: type | None, error: object, trace: TracebackType | None) -> None:
         self.elapsed_s = time.monotonic() - self._started

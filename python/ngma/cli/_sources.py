@@ -14,20 +14,21 @@ from gnuradio import blocks, gr
 
 from .. import LinkConfig
 from ..inspection._survey import Excerpt
-from ..io import _sound
 from ..io._blocks import RecordingSink, RecordingSource
 from ..io._recording import open_until
 from ..io._writing import RecordingWriter, checked_destination
+from ..radios import _sound
+from ..radios._opening import RADIOS, is_radio, open_radio
+from ..radios._radio import Use
 from ._arguments import number
 from ._link_options import RECEIVING, add_link_options, link_config, link_settings, with_slots
 from ._radio_options import (
-    RADIOS,
     add_radio_options,
-    is_radio,
-    open_radio,
     refuse_options,
     refuse_radio_options,
+    tuning_of,
 )
+from ._terminal import note
 
 Port = tuple[Any, int]
 
@@ -184,7 +185,9 @@ def _radio(arguments: argparse.Namespace, stopping: threading.Event, stack: Exit
     path = arguments.record and checked_destination("--record", arguments.record)
     if str(path) == "-":
         raise ValueError("--record is -; it must be a file or a FIFO")
-    radio, config = open_radio(arguments.sources[0], arguments, config, transmit=False)
+    radio, config = open_radio(
+        arguments.sources[0], tuning_of(arguments), config, Use(False, config.antennas), note
+    )
     for antenna in range(config.antennas):
         radio.block.set_min_output_buffer(antenna, room_for(config))
 

@@ -14,12 +14,13 @@ from gnuradio import gr
 from .. import LinkConfig, transmitter, uplink_channel
 from .._outputs import refuse_to_overwrite
 from .._sequences import MAX_COPIED_PACKETS
-from ..io import _sound
 from ..io._blocks import RecordingSink, SoundSink
 from ..io._port_reports import ReportFiles
 from ..io._sigmf import metadata_path
 from ..io._wav import SoundWriter
 from ..io._writing import RecordingWriter, checked_destination
+from ..radios import _sound
+from ..radios._opening import RADIOS, is_radio
 from ._arguments import number, whole_number
 from ._link_options import (
     SENDING,
@@ -28,7 +29,7 @@ from ._link_options import (
     link_config,
     packet_bytes,
 )
-from ._radio_options import RADIOS, add_lead_in, add_radio_options, is_radio, refuse_radio_options
+from ._radio_options import add_lead_in, add_radio_options, refuse_radio_options
 from ._radio_sending import listed, to_radio
 from ._running import Run
 from ._sending import Message, Sender, file_messages
@@ -201,6 +202,11 @@ def _to_recording(
     sink: SoundSink | RecordingSink
     if is_sound := arguments.to.lower().endswith(".wav"):
         config, writer, sink = _sound_file(arguments, config, stack)
+    elif arguments.frequency is not None:
+        raise ValueError(
+            f"--to is {arguments.to}; with --frequency it must be NAME.wav, which is the one kind "
+            f"of sound file that is written, or {RADIOS}"
+        )
     else:
         refuse_radio_options(arguments, *FOR_RADIOS)
         extras = {"ngma:packet_bytes": size}

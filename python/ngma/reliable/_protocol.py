@@ -74,6 +74,24 @@ class Protocol:
         """Whether nothing that it was given is waiting or under way."""
         return not (self._queue.waiting_bytes or self._outbound.blocks)
 
+    @property
+    def has_peer(self) -> bool:
+        return bool(self._peer)
+
+    @property
+    def waiting_bytes(self) -> int:
+        return self._queue.waiting_bytes
+
+    @property
+    def can_begin_block(self) -> bool:
+        """Whether the next frame would carry packets that are waiting now."""
+        return self.has_peer and self._outbound.has_room and not self._outbound.lacking()
+
+    def call(self) -> None:
+        """Asks whether a peer is there, though there may be nothing to send."""
+        if not self._peer:
+            self._answer_at = -math.inf
+
     def send(self, packet: bytes) -> bool:
         """False if the packet must wait."""
         if not 1 <= len(packet) <= MAX_PACKET_BYTES:
@@ -114,7 +132,7 @@ class Protocol:
             return None
         outbound, inbound = self._outbound, self._inbound
         block = outbound.lacking()
-        if not block and self._peer and self._queue.waiting_bytes and outbound.has_room:
+        if self.can_begin_block and self._queue.waiting_bytes:
             block = outbound.add(*self._queue.take(max(block_bytes, SMALLEST_BLOCK_BYTES)))
         if block:
             outbound.note_sent(block)

@@ -3,16 +3,18 @@
 
 import secrets
 import threading
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._link_config import LinkConfig, quiet_link
+from .._link_config import LinkConfig, quiet_link, sampled_at
 from .._native import BURST_PERIODS, BlockDecoder, BlockSender, Frame, SoftBits, Synchronizer
 from .._types import Samples
 from ._adaptation import Adaptation, SnrForecast
 from ._control import Control
+from ._fair_queue import FairQueue
 from ._outbound import Block
 from ._protocol import Counts, Protocol, Rules
 from ._segments import Delivery
@@ -22,6 +24,8 @@ DEFAULT_TRIES, DEFAULT_PATIENCE_S = 16, 10.0
 # A header at this rate is read wherever the preamble is found.
 HEADER_RATE = 0.15
 QUEUE_BYTES = 1 << 16
+# A quarter of a second's worth, at two bits in a symbol period.
+BACKLOG_BYTES_IN_A_PERIOD = 0.25 * 2 / 8
 
 
 def two_way(link: LinkConfig) -> LinkConfig:
@@ -38,6 +42,7 @@ class Station:
     It has no clock: hear() and transmit() are told the time, in seconds. One thread may call each
     of those two, and any the rest. Without `adapt`, it keeps to the link's modulation and code
     rate. A block is given up after `tries`, and everything after `patience_s` without an answer.
+    `heard_rate` is the sample rate of what it hears, where that is not the link's.
     """
 
     def __init__(
@@ -48,6 +53,7 @@ class Station:
         tries: int = DEFAULT_TRIES,
         patience_s: float = DEFAULT_PATIENCE_S,
         seed: int | None = None,
+        heard_rate: float | None = None,
     ) -> None:
         if tries not in range(1, 1001) or not 0 < patience_s <= 1e6:
             raise ValueError(
@@ -56,7 +62,12 @@ class Station:
             )
         self.link = link = two_way(config)
         self._sender, self._decoder = BlockSender(link), BlockDecoder(link)
-        self._synchronizer = Synchronizer(link)
+        self._synchronizer = Synchronizer(
+            link if heard_rate is None else sampled_at(link, heard_rate, "the receiver's")
+        )
+        self._backlog = FairQueue(
+            max(round(BACKLOG_BYTES_IN_A_PERIOD * link.symbol_rate), QUEUE_BYTES)
+        )
         self._forecast, self._adaptation = SnrForecast(), Adaptation()
         self._shapes = Shapes(link, self._sender.header_cells, self._adaptation if adapt else None)
         length = link.waveform.prefix + link.waveform.n
@@ -95,7 +106,7 @@ class Station:
     def is_idle(self) -> bool:
         """Whether every packet that it took is confirmed or given up."""
         with self.changed:
-            return self._protocol.is_idle
+            return self._protocol.is_idle and not self._backlog.waiting
 
     def counts(self) -> Counts:
         """Its packets and frames so far."""
@@ -110,6 +121,24 @@ class Station:
             self.changed.notify_all()
             return self._protocol.send(data)
 
+    def _offer(self, packet: bytes, flow: Hashable) -> None:
+        """As send(), but it never waits. Packets of other flows may overtake it, or push it out."""
+        with self.changed:
+            self._backlog.add(packet, flow)
+            self.changed.notify_all()
+
+    def _take_from_backlog(self, wanted_bytes: int) -> None:
+        """As late as can be, since a packet that has its number can no longer be overtaken."""
+        # Without a peer they are all taken, to be given up together.
+        wanted_bytes = wanted_bytes if self._protocol.has_peer else QUEUE_BYTES
+        while self._backlog.waiting and self._protocol.waiting_bytes < wanted_bytes:
+            self._protocol.send(self._backlog.pop())
+
+    def _call(self) -> None:
+        with self.changed:
+            self._protocol.call()
+            self.changed.notify_all()
+
     def receive(self) -> list[Delivery]:
         """The peer's packets that have come out since the last call."""
         with self.changed:
@@ -123,12 +152,15 @@ class Station:
     def due_s(self) -> float:
         """When transmit() will next have a burst, unless it hears or is given something before."""
         with self.changed:
+            self._take_from_backlog(1)
             return self._protocol.due_s()
 
     def transmit(self, now_s: float) -> Samples | None:
         """The burst that should start now, if any. Call it again when that has ended."""
         with self.changed:
-            found = self._protocol.next_frame(now_s, self._shapes.block_bytes())
+            block_bytes = self._shapes.block_bytes()
+            self._take_from_backlog(block_bytes if self._protocol.can_begin_block else 1)
+            found = self._protocol.next_frame(now_s, block_bytes)
             self.changed.notify_all()
             if found is None:
                 return None

@@ -7,12 +7,24 @@ from collections.abc import Callable
 from typing import Any
 
 from .._link_config import LinkConfig
-from ._radio import Radio, Tuning, changes, chosen, corrected, has_key, out_of_reach
+from ._radio import (
+    Radio,
+    Tuning,
+    Use,
+    arguments_of,
+    changes,
+    chosen,
+    corrected,
+    out_of_reach,
+    rehearse_start,
+)
 
 SCHEME = "uhd:"
 OPTIONS = "frequency", "gain", "antenna", "lo_offset", "clock_source", "time_source", "ppm"
 # A B2xx's time can be upset for so long after its master clock has moved.
 UNSTEADY_S = 2.0
+# gr-uhd starts several receive channels a tenth of a second after it is asked to.
+DELAYED_START_S = 0.25
 LOCK_PATIENCE_S, GPS_PATIENCE_S = 3, 300
 
 
@@ -20,15 +32,11 @@ def open_usrp(
     address: str,
     tuning: Tuning,
     link: LinkConfig,
-    channels: int,
-    *,
-    transmit: bool,
-    needs_time: bool,
+    use: Use,
     tell: Callable[[str], None],
 ) -> Radio:
     """All channels are tuned alike. `tell` hears of a long wait."""
-    device = address.removeprefix(SCHEME)
-    if not has_key(device, "type"):
+    if "type" not in arguments_of(address):
         raise ValueError(
             f"{address} names no type, so UHD would search the whole network; "
             "it must be like uhd:type=b200 or uhd:type=x300,addr=192.168.10.2"
@@ -42,11 +50,47 @@ def open_usrp(
     except ImportError:
         raise ValueError(f"{address} needs gr-uhd; install a GNU Radio that has it") from None
 
+    block, channels = _block_for(address, use, use.channels, uhd), use.channels
+    # A B210 has as many channels one way as the other.
+    if use.transmit and use.opposite_channels > channels and _model_of(block).startswith("B2"):
+        channels = use.opposite_channels
+        block = _block_for(address, use, channels, uhd)
+
+    try:
+        _choose_references(block, tuning, tell)
+        clock_rate = block.get_clock_rate(0)
+        settings, notes = _tune(block, tuning, link.sample_rate, uhd.tune_request, channels)
+        rehearse_start(block, address)
+        if channels > 1 and not use.transmit:
+            # Or the rehearsal's samples would come first, with a time of their own.
+            time.sleep(DELAYED_START_S)
+            block.stop()
+        # The time comes last, because a new rate may change it, and so may making the stream.
+        has_pulses = tuning.time_source not in (None, "internal", "none")
+        # A radio's channels start together only at a stated time.
+        needs_time = use.needs_time or use.channels > 1 or has_pulses
+        if needs_time and block.get_clock_rate(0) != clock_rate:
+            time.sleep(UNSTEADY_S)
+        if has_pulses:
+            _set_time_on_a_pulse(block, tuning, uhd.time_spec(0.0))
+    except RuntimeError as error:
+        raise ValueError(f"the USRP at {address} refused a setting: {error}") from None
+    return Radio(
+        block,
+        settings,
+        notes,
+        lambda: float(block.get_time_now().get_real_secs()),
+        spare_channels=channels - use.channels,
+    )
+
+
+def _block_for(address: str, use: Use, channels: int, uhd: Any) -> Any:
+    device = address.removeprefix(SCHEME)
     try:
         stream = uhd.stream_args(cpu_format="fc32", channels=list(range(channels)))
         block = (
             uhd.usrp_sink(device, stream, "packet_len")
-            if transmit
+            if use.transmit
             else uhd.usrp_source(device, stream)
         )
     except (RuntimeError, ValueError, LookupError) as error:
@@ -60,23 +104,14 @@ def open_usrp(
     try:
         block.get_gain_range(channels - 1)
     except (RuntimeError, LookupError):
-        kind = "transmit" if transmit else "receive"
         raise ValueError(
-            f"the link needs {channels} {kind} channels, and the USRP at {address} has fewer"
+            f"the link needs {channels} {use.verb} channels, and the USRP at {address} has fewer"
         ) from None
-    try:
-        _choose_references(block, tuning, tell)
-        clock_rate = block.get_clock_rate(0)
-        settings, notes = _tune(block, tuning, link.sample_rate, uhd.tune_request, channels)
-        # The time comes last, because a new rate may change it.
-        has_pulses = tuning.time_source not in (None, "internal", "none")
-        if (needs_time or has_pulses) and block.get_clock_rate(0) != clock_rate:
-            time.sleep(UNSTEADY_S)
-        if has_pulses:
-            _set_time_on_a_pulse(block, tuning, uhd.time_spec(0.0))
-    except RuntimeError as error:
-        raise ValueError(f"the USRP at {address} refused a setting: {error}") from None
-    return Radio(block, settings, notes, lambda: float(block.get_time_now().get_real_secs()))
+    return block
+
+
+def _model_of(block: Any) -> str:
+    return str(block.get_usrp_info(0)["mboard_id"])
 
 
 def _is_on_within(block: Any, sensor: str, patience_s: float) -> bool:
@@ -93,7 +128,7 @@ def _is_on_within(block: Any, sensor: str, patience_s: float) -> bool:
 
 def _choose_references(block: Any, tuning: Tuning, tell: Callable[[str], None]) -> None:
     clock, pulses = tuning.clock_source, tuning.time_source
-    if clock == pulses == "external" and "mini" in (model := block.get_usrp_info(0)["mboard_id"]):
+    if clock == pulses == "external" and "mini" in (model := _model_of(block)):
         raise ValueError(
             f"--clock-source and --time-source are both external; a {model} has one connector "
             "for either, so give only one"

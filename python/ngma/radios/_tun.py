@@ -15,6 +15,18 @@ TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x0001, 0x1000
 MAX_NAME_BYTES, MAX_PACKET_BYTES = 15, 65535
 
 
+def flow_of(packet: bytes) -> bytes:
+    """An IP packet's protocol and addresses, and for TCP and UDP its ports."""
+    if packet[0] >> 4 == 4:
+        # The later fragments of a packet have no ports, and must not overtake the first.
+        is_whole = not int.from_bytes(packet[6:8], "big") & 0x3FFF
+        protocol, addresses, header_bytes = packet[9:10], packet[12:20], 4 * (packet[0] & 15)
+    else:
+        is_whole, protocol, addresses, header_bytes = True, packet[6:7], packet[8:40], 40
+    has_ports = is_whole and protocol in (b"\x06", b"\x11")
+    return protocol + addresses + packet[header_bytes : header_bytes + 4 * has_ports]
+
+
 class Tun:
     """The device must exist. Whoever it was made for can then open it without privilege."""
 

@@ -7,7 +7,8 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .._link_config import LinkConfig, sampled_at
-from ._radio import Radio, Tuning
+from ._alsa import offer_of
+from ._radio import Radio, Tuning, Use, changes
 
 SCHEME = "audio:"
 OPTIONS = "frequency", "sound_rate"
@@ -72,11 +73,16 @@ class _SoundCard(gr.hier_block2):
                 self.connect((card, own), from_passband(link, carrier_hz), (self, own))
 
 
-def open_sound_card(
-    address: str, tuning: Tuning, link: LinkConfig, channels: int, *, transmit: bool
-) -> Radio:
+def open_sound_card(address: str, tuning: Tuning, link: LinkConfig, use: Use) -> Radio:
     tuning.allow_only(OPTIONS, "a sound card")
-    rate, carrier_hz = round(tuning.sound_rate or USUAL_RATE), tuning.carrier_hz()
+    asked, carrier_hz = round(tuning.sound_rate or USUAL_RATE), tuning.carrier_hz()
+    channels, transmit = use.channels, use.transmit
+    offer = offer_of(address.removeprefix(SCHEME), asked, transmit=transmit)
+    if offer and offer.most_channels < channels:
+        wanted = f"the link has {channels} ports" if transmit else f"--antennas is {channels}"
+        kind = ("loudspeaker" if transmit else "microphone") + "s" * (offer.most_channels > 1)
+        raise ValueError(f"{wanted}; {address} has only {offer.most_channels} {kind}")
+    rate = offer.rate if offer else asked
     link = as_sound(link, carrier_hz, rate)
     try:
         from gnuradio import audio
@@ -90,4 +96,5 @@ def open_sound_card(
             f"one, or a name that {'aplay' if transmit else 'arecord'} -L lists"
         ) from None
     block = _SoundCard(card, link, carrier_hz, channels, transmit)
-    return Radio(block, {"sample_rate": float(rate), "frequency_hz": carrier_hz}, [])
+    settings = {"sample_rate": float(rate), "frequency_hz": carrier_hz}
+    return Radio(block, settings, changes({"sample_rate": asked}, settings))

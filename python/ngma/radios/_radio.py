@@ -40,16 +40,53 @@ class Tuning:
 
 
 @dataclass(frozen=True)
+class Use:
+    """What a radio is opened for."""
+
+    transmit: bool
+    channels: int = 1
+    needs_time: bool = False  # Its bursts or its channels start at stated times.
+    is_urgent: bool = False  # A peer waits for each burst, so they must not queue in the driver.
+    # Where the same radio also runs the other way: that direction's channels, and its rate.
+    opposite_channels: int = 0
+    opposite_rate: float | None = None
+
+    @property
+    def verb(self) -> str:
+        return "transmit" if self.transmit else "receive"
+
+
+@dataclass(frozen=True)
 class Radio:
     block: Any
     settings: dict[str, Any]  # As read back.
     notes: list[str]  # Where they are not what was asked for, and what the radio cannot do.
     now_s: Callable[[], float] | None = None  # Only a radio that knows bursts has a clock.
+    queue_samples: int | None = None  # The most that its driver holds back, if that is known.
+    spare_channels: int = 0  # Those after the link's, which must be given zeros.
 
 
-def has_key(arguments: str, key: str) -> bool:
-    pairs = (part.partition("=") for part in arguments.split(","))
-    return any(name.strip() == key and value.strip() for name, _, value in pairs)
+def arguments_of(address: str) -> dict[str, str]:
+    pairs = (part.partition("=") for part in address.partition(":")[2].split(","))
+    return {name.strip(): value.strip() for name, _, value in pairs if value.strip()}
+
+
+def may_be_one_radio(address: str, other: str) -> bool:
+    """Unless some argument that both addresses give tells them apart."""
+    ours, theirs = arguments_of(address), arguments_of(other)
+    return address.partition(":")[0] == other.partition(":")[0] and all(
+        ours[key] == theirs[key] for key in ours.keys() & theirs.keys()
+    )
+
+
+def rehearse_start(block: Any, address: str) -> None:
+    """Starts and stops its stream. A failure in a flowgraph's own start would hang it."""
+    try:
+        block.start()
+        block.stop()
+    except (RuntimeError, ValueError, LookupError) as error:
+        cause = " ".join(str(error).split())
+        raise ValueError(f"the radio at {address} did not start: {cause}") from None
 
 
 def chosen(flag: str, name: str, offered: Sequence[str]) -> str:
