@@ -4,7 +4,7 @@
 import numpy as np
 from gnuradio import ngma
 
-# Eb/N0 in dB. For the first code, Sionna has 0.84, 0.146 and 1.6e-3 with 20 flooding iterations.
+# k, n, iterations, each Eb/N0 in dB, and blocks. sionna_ldpc.py has the first case too.
 CASES = [
     (1365, 2048, 20, (1.5, 2.0, 2.5), 20_000),
     (8448, 12672, 8, (1.7, 1.8, 1.9, 2.0, 2.1), 1000),

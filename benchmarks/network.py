@@ -105,16 +105,18 @@ def virtual_radios() -> None:
 def tcp() -> None:
     alone = f"ngma link --reliable {LINK} {CHANNEL} --packet-bytes 1500 --packets 1000 --json"
     link_bps = json.loads(subprocess.check_output(alone.split()))["throughput_bps"]
-    with hosts() as (near, far):
-        far.spawn(f"iperf3 --server --one-off --bind {far.address}")
-        near.run(f"ping -c 3 -w 10 {far.address}")
-        upload = near.spawn(f"iperf3 --client {far.address} --time 20 --json")
-        time.sleep(3)
-        print("Beside TCP", end=" | ")
-        _ping(near, far, 150, 0.1)
-        report = json.loads(upload.communicate()[0])
-    tcp_bps = report["end"]["sum_received"]["bits_per_second"]
-    print(f"TCP {tcp_bps / 1e6:.2f} of {link_bps / 1e6:.2f} Mbit/s | {tcp_bps / link_bps:.0%}")
+    for has_ping in (False, True):
+        with hosts() as (near, far):
+            far.spawn(f"iperf3 --server --one-off --bind {far.address}")
+            near.run(f"ping -c 3 -w 10 {far.address}")
+            upload = near.spawn(f"iperf3 --client {far.address} --time 20 --json")
+            if has_ping:
+                time.sleep(3)
+                print("Beside TCP", end=" | ")
+                _ping(near, far, 150, 0.1)
+            report = json.loads(upload.communicate()[0])
+        tcp_bps = report["end"]["sum_received"]["bits_per_second"]
+        print(f"TCP {tcp_bps / 1e6:.2f} of {link_bps / 1e6:.2f} Mbit/s | {tcp_bps / link_bps:.0%}")
 
 
 def idle() -> None:

@@ -25,6 +25,11 @@ parameters:
     dtype: raw
     default: None
     hide: part
+-   id: wired
+    label: Wired Outputs
+    dtype: int
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: message
@@ -43,6 +48,7 @@ outputs:
 
 asserts:
 - ${ config.users >= 1 }
+- ${ wired in (0, config.ports) or not 'the link sends on more ports than this flowgraph wires. Connect each new port of the transmitter, the channel and the receiver, then change Wired Outputs' }
 - ${ users is None or 1 <= users <= 64 }
 - ${ 0 <= user < config.transmitters }
 
@@ -76,5 +82,8 @@ documentation: |-
 
     Users: the number of packet ports. Give a number to keep your wires when you change the
     link's access scheme; None follows the link.
+
+    Wired Outputs: how many outputs this flowgraph connects. If the link has another number of
+    ports, as it has with two streams, Companion then says so. 0 leaves that check out.
 
 file_format: 1

@@ -226,3 +226,11 @@ def test_damage_and_size_are_named():
 def test_published_files(name, med, mpd, reference_file):
     codebook = ngma.Codebook.load(reference_file(f"codebooks/{name}.mat"))
     assert (codebook.med, codebook.mpd) == pytest.approx((med, mpd), abs=1e-4)
+
+
+@pytest.mark.parametrize("suffix", [".npy", ".npz", ".mat"])
+@pytest.mark.parametrize("shape", [(4, 4, 6), (2, 8, 2), (1, 4, 1)])
+def test_a_dense_codebook_loads_as_it_was_saved(shape, suffix, tmp_path, rng):
+    dense = ngma.Codebook(rng.standard_normal((*shape, 2)) @ [1, 1j])
+    dense.save(path := tmp_path / f"dense{suffix}")
+    assert np.allclose(ngma.Codebook.load(path).codewords, dense.codewords)

@@ -36,7 +36,18 @@ def test_a_plan_delivers_what_it_says_with_little_to_spare(snr_db, demands, leas
     point = measured(plan, snr_db, 5)
     assert point.goodput == pytest.approx(plan.throughput_bps / 1.92e6, rel=0.05)
     assert point.goodput > least
-    assert measured(plan, snr_db - (17 if plan.link.transmitters > 1 else 3), 2).bler > 0.5
+    if plan.link.transmitters == 1:
+        assert measured(plan, snr_db - 3, 2).bler > 0.5
+
+
+def test_an_uplinks_plan_has_little_to_spare():
+    """At an SNR that limits it. Its codebook has two bits, so from about 17 dB on all is spare.
+
+    4 dB lower, it loses five times what a plan may.
+    """
+    plan = ngma.plan_link(*EVA, 11, access="scma-uplink", packet_bytes=500)
+    assert measured(plan, 11, 40).bler < 0.05
+    assert measured(plan, 11 - 4, 40).bler > 5 * 0.02
 
 
 @settings(max_examples=15)

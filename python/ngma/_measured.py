@@ -2,6 +2,7 @@
 """A channel as it was measured, for the emulator and the simulator to play."""
 
 import math
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _spelling
-from ._array_files import Arrays, read_binary
-from ._text import naming, read_bytes
+from ._array_files import Arrays
+from ._measured_files import MAX_ENTRIES, arrays_in, as_snapshots, paths_among, response_among
+from ._responses import centred_taps, short_taps, span_of, taps_of_paths
+from ._text import writing
 
 FORMAT_VERSION = 1
-MAX_ENTRIES, MAX_TAPS, MAX_FILE_BYTES = 1 << 24, 4096, 512 << 20
+MAX_TAPS = 4096
 # What a file may hold beside the response, and a file's name may be followed by.
 NUMBERS = ("snapshot_rate_hz", "tap_rate_hz", "carrier_spacing_hz", "lead", "gain", "range_db")
 WORDS = {"axes": ("time-first", "time-last"), "order": ("rising", "fft")}
@@ -82,8 +85,7 @@ class MeasuredChannel(_native.MeasuredResponse):
         if _number("lead", lead, -1e6, 1e6) % 1:
             raise ValueError(f"lead is {lead!r}; it must be a whole number")
         powers = np.mean(abs(values) ** 2, axis=0)
-        floor = powers.max() * 10 ** (-_number("range_db", range_db, 0, math.inf) / 10)
-        first, last = np.flatnonzero(powers >= floor)[[0, -1]]
+        first, last = span_of(values, _number("range_db", range_db, 0, math.inf))
         kept = slice(first, last + 1)
         scale = powers[kept].sum() ** -0.5 if gain is None else _number("gain", gain, 1e-30, 1e30)
         _number("the response's mean power gain", scale**2 * powers.sum(), 1e-20, 1e20)
@@ -101,16 +103,18 @@ class MeasuredChannel(_native.MeasuredResponse):
     ) -> "MeasuredChannel":
         """From (snapshots, carriers), by rising frequency; carrier number carriers // 2 is at 0 Hz.
 
-        The taps are its inverse DFT. That repeats in delay, so it is cut opposite its centre of
-        power, and a delay common to all paths is lost. `options` are the constructor's.
+        The taps are few that give this response within its band, or else its inverse DFT. A
+        delay common to all paths is lost. `options` are the constructor's.
         """
         spacing_hz = _number("carrier_spacing_hz", carrier_spacing_hz, 1e-3, 1e8)
-        taps = np.fft.ifft(np.fft.ifftshift(_snapshots_of(response), axes=1))
-        count = taps.shape[1]
-        turns = np.exp(2j * np.pi * np.arange(count) / count)
-        centre = round(np.angle(np.sum(abs(taps) ** 2, axis=0) @ turns) / (2 * np.pi) * count)
-        taps = np.roll(taps, count // 2 - centre, axis=1)
-        found = cls(taps, snapshot_rate_hz, count * spacing_hz, **options)
+        values = _snapshots_of(response)
+        rate_hz = values.shape[1] * spacing_hz
+        range_db = _number("range_db", options.get("range_db", 100), 0, math.inf)
+        if "lead" not in options and (taps := short_taps(values, range_db)) is not None:
+            # These taps are not independent, so their powers do not add up to the response's.
+            gain = options.get("gain") or float(np.mean(abs(values) ** 2)) ** -0.5
+            return cls(taps, snapshot_rate_hz, 2 * rate_hz, gain=gain, range_db=math.inf)
+        found = cls(centred_taps(values)[0], snapshot_rate_hz, rate_hz, **options)
         if "lead" in options:
             return found
         return cls(found.taps, found.snapshot_rate_hz, found.tap_rate_hz, gain=1)
@@ -131,10 +135,7 @@ class MeasuredChannel(_native.MeasuredResponse):
             else:
                 variable = variable or choice
         try:
-            arrays = read_binary(Path(name), read_bytes(Path(name), MAX_FILE_BYTES), MAX_ENTRIES)
-            if arrays is None:
-                raise ValueError("it must be a NumPy .npy or .npz file, or a MATLAB .mat file")
-            return cls._from_arrays(arrays, variable, given)
+            return cls._from_arrays(arrays_in(Path(name)), variable, given)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
 
@@ -154,21 +155,44 @@ class MeasuredChannel(_native.MeasuredResponse):
         numbers = {key: (stored | given)[key] for key in NUMBERS if key in stored | given}
         spacings = {"tap_rate_hz", "carrier_spacing_hz"}
         chosen = spacings & set(given) or spacings & set(numbers)
-        if len(chosen) != 1 or "snapshot_rate_hz" not in numbers:
+        numbers = {key: value for key, value in numbers.items() if key not in spacings - chosen}
+        response, paths = response_among(arrays, variable), None
+        if "carrier_spacing_hz" not in chosen:
+            tap_rate_hz = _spelling.number(numbers.get("tap_rate_hz"))
+            paths = paths_among(arrays, response, tap_rate_hz, given.get("axes"))
+        if (len(chosen) != 1 and not paths) or "snapshot_rate_hz" not in numbers:
             raise ValueError(
                 "it must say its snapshot_rate_hz, and either tap_rate_hz for taps or "
                 "carrier_spacing_hz for a frequency response. Add what it lacks to its name, as in "
                 "FILE:snapshot_rate_hz=100:tap_rate_hz=1M"
             )
-        numbers = {key: value for key, value in numbers.items() if key not in spacings - chosen}
-        response = _response_among(arrays, variable)
-        response = response.T if given.get("axes") == "time-last" else response
+        if paths:
+            return cls._from_paths(*paths, **numbers)
+        # This module's own files have their snapshots first.
+        axes = given.get("axes") or ("time-first" if "ngma_version" in stored else None)
+        response = as_snapshots(response, axes, "tap_rate_hz" in numbers)
         if "tap_rate_hz" in numbers:
             if "order" in given:
                 raise ValueError("order is given, which only a frequency response has")
             return cls(response, **numbers)
         response = np.fft.fftshift(response, -1) if given.get("order") == "fft" else response
         return cls.from_frequency_response(response, **numbers)
+
+    @classmethod
+    def _from_paths(
+        cls, gains: ArrayLike, delays_s: NDArray[Any], snapshot_rate_hz: float, **numbers: Any
+    ) -> "MeasuredChannel":
+        for key in numbers.keys() & {"tap_rate_hz", "lead"}:
+            warnings.warn(
+                f"{key} is not used, since the file gives each path's delay", stacklevel=4
+            )
+        values = _snapshots_of(gains)
+        powers = np.mean(abs(values) ** 2, axis=0)
+        range_db = _number("range_db", numbers.get("range_db", 100), 0, math.inf)
+        values = values * (powers >= powers.max() * 10 ** (-range_db / 10))
+        taps, rate_hz, lead = taps_of_paths(values, delays_s, MAX_ENTRIES)
+        gain = numbers.get("gain", powers.sum() ** -0.5)
+        return cls(taps, snapshot_rate_hz, rate_hz, lead=lead, gain=gain)
 
     def save(self, path: str | Path) -> None:
         """As .npz or .mat, with all that `load` needs."""
@@ -180,7 +204,7 @@ class MeasuredChannel(_native.MeasuredResponse):
         names = ("taps", "snapshot_rate_hz", "tap_rate_hz", "lead")
         stored = {name: getattr(self, name) for name in names}
         stored |= {"gain": 1, "ngma_version": FORMAT_VERSION}
-        with naming(path), path.open("wb") as file:
+        with writing(path) as file:
             if path.suffix.lower() == ".mat":
                 savemat(file, stored)
             else:
@@ -195,20 +219,3 @@ class MeasuredChannel(_native.MeasuredResponse):
 
 def _rebuilt(taps: ArrayLike, rate_hz: float, tap_rate_hz: float, lead: int) -> MeasuredChannel:
     return MeasuredChannel(taps, rate_hz, tap_rate_hz, lead=lead, gain=1, range_db=math.inf)
-
-
-def _response_among(arrays: Arrays, variable: str | None) -> NDArray[Any]:
-    if variable is not None and variable not in arrays:
-        raise ValueError(f"it has no variable {variable!r}; it has {', '.join(arrays)}")
-    # Axes of time or frequency often lie beside it, as real vectors.
-    wide = [name for name, array in arrays.items() if array.size > 1 or name == "taps"]
-    likely = [name for name in wide if arrays[name].dtype.kind == "c"]
-    likely = likely or [name for name in wide if arrays[name].squeeze().ndim > 1] or wide
-    if variable is None and len(likely) != 1:
-        raise ValueError(
-            f"it could be any of {', '.join(likely)}; add one to its name, as in FILE:{likely[0]}"
-            if likely
-            else f"it has no array of numbers with at most {MAX_ENTRIES} entries"
-        )
-    array = arrays[variable or likely[0]]
-    return array.squeeze() if array.ndim > 2 else array

@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from ._text import writing
+
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
-MARKERS = "os^Dv<>ph*"
+# No curve has the arrow of a bound as its marker.
+MARKERS = "os^DP<>ph*"
+BOUND = "_bound"  # A legend leaves out a label that begins so.
 
 
 def new_figure(width: float = 6.4, height: float = 4.4) -> Any:
@@ -15,6 +20,18 @@ def new_figure(width: float = 6.4, height: float = 4.4) -> Any:
     return Figure((width, height), layout="constrained")
 
 
+def save_figure(figure: Any, path: Path, **options: Any) -> None:
+    with writing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), **options)
+
+
+def add_legend(axes: Any, **options: Any) -> None:
+    """It explains the arrows of draw_estimates too, if there are any."""
+    if any(line.get_label() == BOUND for line in axes.lines):
+        axes.plot([], [], "v", color="0.3", fillstyle="none", label="No errors: the rate is lower")
+    axes.legend(**options)
+
+
 def draw_estimates(
     axes: Any, points: Sequence[tuple[float, ...]], logarithmic: bool, **style: Any
 ) -> None:
@@ -23,7 +40,7 @@ def draw_estimates(
     axes.plot([point[0] for point in seen], [point[1] for point in seen], markersize=4, **style)
     for x, y, low, high in points:
         if logarithmic and y == 0:
-            axes.plot(x, high, "v", color=style["color"], fillstyle="none")
+            axes.plot(x, high, "v", color=style["color"], fillstyle="none", label=BOUND)
         elif low < high:
             low = max(low, y / 10) if logarithmic else low
             axes.plot([x, x], [low, high], color=style["color"], linewidth=0.8)

@@ -2,6 +2,8 @@
 """Text files as editors and spreadsheets save them, and text for people."""
 
 import codecs
+import io
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +18,14 @@ def naming(file: str | Path) -> Iterator[None]:
         raise OSError(
             error.errno, error.strerror or str(error), error.filename or str(file)
         ) from None
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[io.BytesIO]:
+    """A file that is made in memory first. Libraries cope badly with a write that fails midway."""
+    yield (made := io.BytesIO())
+    with naming(path):
+        path.write_bytes(made.getbuffer())
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -45,6 +55,18 @@ def decode(raw: bytes) -> str:
     except UnicodeDecodeError:
         text = raw.decode("cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def with_unit(value: float, unit: str, digits: int = 3) -> str:
+    """With the prefix that suits it, as "36.8 Mbit/s" or "2.6 us"."""
+    rounded = float(f"{value:.{digits}g}")
+    if not (rounded and math.isfinite(rounded)):
+        return f"{rounded:zg} {unit}"
+    # Nobody counts in kiloseconds, or in millihertz.
+    lowest, highest = (-3, 0) if unit == "s" else (0, 3)
+    step = min(max(math.floor(math.log10(abs(rounded)) / 3), lowest), highest)
+    prefix = ("n", "u", "m", "", "k", "M", "G")[step + 3]
+    return f"{rounded / 1000**step:.10g} {prefix}{unit}"
 
 
 def table(rows: Sequence[Sequence[object]]) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, ngma
+from scipy.signal import firwin
 
 from support import links
 from support.flowgraphs import Inbox, pdu, post, receive, running, source_of, tag, wait_until
@@ -143,3 +144,13 @@ def test_loss_meter():
         seen = meter.nitems_written(0)
         wait_until(lambda: all(sink.nitems_read(0) > seen + 1 for sink in sinks))
     assert [sink.data()[-1] for sink in sinks] == pytest.approx([0, 25, 100 / 3, 0, 100, 100])
+
+
+def test_a_frame_that_cleaning_spoilt_is_read_again_without(rng):
+    config = ngma.LinkConfig(code_rate=0.2, channel_taps=24)
+    frames = links.random_frames(rng, config, 6)
+    narrow = np.convolve(np.concatenate(links.bursts(config, frames)), firwin(41, 0.18))
+    samples = ngma.Channel(config=config, snr_db=45).process(np.pad(narrow, 1500))
+    receiver, packets = receive(config, samples)
+    assert receiver.counts().filtered_samples > 0
+    assert links.share_delivered(frames, packets) == 1

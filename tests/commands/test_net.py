@@ -82,7 +82,7 @@ def test_a_lone_hackrf_is_refused(hosts, virtual_soapy):
 
 
 def test_a_flood_does_not_stand_before_a_ping(hosts, tmp_path):
-    """The flood would take half a minute to cross. That the ping overtakes it shows in the counts."""
+    """The flood would take half a minute. That the ping overtakes it shows in the counts."""
     for own, host in enumerate(hosts):
         host.start(*over_zeromq(tmp_path, own))
     assert answered(*hosts, 1) == [1]

@@ -74,6 +74,14 @@ def test_one_plan_serves_any_snr():
         assert 0.5 < result["throughput_bps"] / 1.92e6 / capacity < 0.75
 
 
+def test_it_finds_its_rate_within_a_few_round_trips():
+    """With two antennas, the table of rates is several dB too careful."""
+    flags = "link --reliable --channel eva --doppler 1111 --snr 5 --antennas 2 --packet-bytes 1000"
+    short, long = (result_of(*flags.split(), "--packets", own) for own in (100, 400))
+    settled_bps = 8 * 300_000 / (long["signal_s"] - short["signal_s"])
+    assert short["throughput_bps"] > 0.85 * settled_bps
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -4,8 +4,8 @@
 The examples of each release run too, wherever they differ from today's.
 """
 
-import filecmp
 import os
+import sys
 import threading
 from contextlib import ExitStack
 from functools import partial
@@ -60,6 +60,17 @@ UPLINK = "usrp_uplink_user", "usrp_uplink_receiver"
 pytestmark = pytest.mark.usefixtures("application")
 
 
+def running_part(path):
+    """Without what only Companion and the window make use of."""
+    flowgraph = yaml.safe_load(path.read_text())
+    blocks = {
+        own["name"]: (own["id"], {k: v for k, v in own["parameters"].items() if k != "wired"})
+        for own in flowgraph["blocks"]
+        if own["name"] != "window"
+    }
+    return blocks, flowgraph["connections"]
+
+
 @pytest.fixture(
     params=[EXAMPLES, *(r / "examples" for r in RELEASES)],
     ids=["today", *(r.name for r in RELEASES)],
@@ -68,7 +79,8 @@ def compile_examples(request, compile_flowgraph):
     def compile_all(*names):
         paths = [next(request.param.rglob(f"{name}.grc"), None) for name in names]
         if request.param != EXAMPLES and (
-            not all(paths) or all(filecmp.cmp(path, TODAY[path.stem], False) for path in paths)
+            not all(paths)
+            or all(running_part(path) == running_part(TODAY[path.stem]) for path in paths)
         ):
             pytest.skip("this release has no other version of these examples")
         return list(map(compile_flowgraph, paths))
@@ -172,6 +184,38 @@ def test_an_example_with_another_link(name, changes, compile_flowgraph, tmp_path
     flowgraph.set_doppler_hz(500)
     source, sink, _ = LOOPBACKS[name][0]
     check_delivery(flowgraph, flowgraph, [(source, sink, "out0")])
+
+
+def test_companion_says_why_two_streams_do_not_fit_an_example(platform, tmp_path):
+    flowgraph = platform.make_flow_graph(
+        str(with_link("loopback_afdm", tmp_path, access="two-stream"))
+    )
+    flowgraph.rewrite()
+    flowgraph.validate()
+    assert "more ports than this flowgraph wires" in "".join(flowgraph.get_error_messages())
+
+
+def test_every_example_sizes_its_window():
+    snippets = [
+        [
+            own["parameters"]
+            for own in yaml.safe_load(path.read_text())["blocks"]
+            if own["name"] == "window"
+        ]
+        for path in TODAY.values()
+    ]
+    assert all(own == snippets[0] != [] for own in snippets)
+
+
+@pytest.mark.parametrize("name", ["scma_uplink", "compare_waveforms"])
+def test_such_a_window_hides_nothing(name, compile_flowgraph):
+    window = compile_flowgraph(TODAY[name])()
+    sys.modules[name].snippets_main_after_init(window)
+    window.show()
+    QApplication.processEvents()
+    bars = window.top_scroll.horizontalScrollBar(), window.top_scroll.verticalScrollBar()
+    assert [bar.maximum() for bar in bars] == [0, 0]
+    window.hide()
 
 
 def run_meters(flowgraph, names, runs):

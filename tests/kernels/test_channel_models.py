@@ -2,6 +2,7 @@
 """Path lists, random paths and the train, in the emulator and the simulator; and the hardware."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,14 +24,21 @@ def through(samples, **settings):
 @pytest.mark.parametrize(
     "name", [*(f"NTN-TDL-{x}" for x in "ABCD"), "TDL-A30", "TDL-B100", "TDL-C300"]
 )
-def test_the_tables_are_the_standards(name, reference_file):
-    table = json.loads(reference_file(f"channels/{name}.json").read_text())
-    spread = {"delay_spread_s": 1e-7} if table["scale_delays"] else {}
+def test_the_tables_are_the_standards(name):
+    table = json.loads(Path(__file__).with_name("channel_tables.json").read_text())[name]
+    spread = {"delay_spread_s": 1e-7} if "relative_delays" in table else {}
     delays, gains, shifts = zip(*ngma.Channel(name, doppler_hz=100, **spread).paths, strict=True)
-    powers = 10 ** (np.array(table["powers"]) / 10)
-    assert_allclose(delays, np.multiply(table["delays"], spread.get("delay_spread_s", 1e-9)))
+    powers = 10 ** (np.array(table["powers_db"]) / 10)
+    assert_allclose(
+        delays,
+        np.multiply(
+            table["relative_delays" if spread else "delays_ns"], spread.get("delay_spread_s", 1e-9)
+        ),
+    )
     assert_allclose(np.abs(gains) ** 2, powers / powers.sum())
-    assert [shift is not None for shift in shifts] == [table["los"]] + [False] * (len(shifts) - 1)
+    assert [shift is not None for shift in shifts] == [table["has_direct_ray"]] + [False] * (
+        len(shifts) - 1
+    )
 
 
 @pytest.mark.parametrize("grid", ["none", "delay", "doppler", "both"])

@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The programs that a manual shows, and how to run them."""
 
+import io
+import json
 import re
 import shlex
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from gnuradio import ngma
@@ -42,10 +45,16 @@ def _run_commands(code):
         } & set(words):
             cli._parser().parse_args(words)
         else:
-            shorter = {"sim": ["--frames", "2"], "link": ["--packets", "5"]}.get(words[0], [])
+            shorter = {"sim": ["--frames", "2"], "link": ["--packets", "20"]}.get(words[0], [])
             shorter = [] if "a.bin" in words else shorter
-            # Packets may be lost on a hard channel.
-            assert cli.main(words + shorter) in ([0, 1] if "--snr" in words else [0])
+            with redirect_stdout(io.StringIO()) as printed:
+                status = cli.main([*words, *shorter, "--json"])
+            if status == 1 and words[0] == "link" and "--snr" in words:
+                # Some packets may be lost on a hard channel, but an example must show a link.
+                result = json.loads(printed.getvalue())
+                assert result["packets_ok"] >= result["packets_sent"] / 2, words
+            else:
+                assert status == 0, words
 
 
 def run_program(language, code):

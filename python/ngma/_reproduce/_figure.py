@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._plotting import MARKERS, draw_estimates, new_figure
+from .._plotting import MARKERS, add_legend, draw_estimates, new_figure, save_figure
 from .._text import naming
 from ._claims import Claim
 from ._curves import Curve
@@ -64,8 +64,7 @@ class Figure:
             writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
             writer.writeheader()
             writer.writerows(rows)
-        with naming(paths[2]):
-            self._plot(origin["title"]).savefig(paths[2], dpi=90)
+        save_figure(self._plot(origin["title"]), paths[2], dpi=90)
         return paths
 
     def _plot(self, title: str) -> Any:
@@ -102,4 +101,4 @@ def _draw(axes: Any, panel: Panel) -> None:
             marker=MARKERS[index % len(MARKERS)] if is_marked else "",
         )
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
-    axes.legend(fontsize="small")
+    add_legend(axes, fontsize="small")

@@ -25,7 +25,7 @@ POLL_S = 0.02
 AHEAD_S = 0.004
 # A stream in real time comes in runs of so many samples, unless a burst begins or ends sooner. It
 # forgets a longer stall than this.
-RUN_SAMPLES, LONGEST_STALL_S = 8192, 0.1
+RUN_SAMPLES, TAIL_SAMPLES, LONGEST_STALL_S = 8192, 256, 0.1
 
 
 class _Ear(gr.sync_block):
@@ -114,9 +114,16 @@ class _Mouth(gr.sync_block):
 class _ClockedMouth(_Mouth):
     """Gives samples as time passes, and zeros between the bursts."""
 
+    _has_sent = False
+
     def _wait_for_a_run(self, rate: float) -> None:
         """Each run costs the same, here and in every block after this one, however short it is."""
-        core, samples = self._core, min(len(self._rest) or RUN_SAMPLES, RUN_SAMPLES)
+        core = self._core
+        # A short run of zeros pushes a burst's end through the filters on its way.
+        samples = min(
+            len(self._rest) or (TAIL_SAMPLES if self._has_sent else RUN_SAMPLES), RUN_SAMPLES
+        )
+        self._has_sent = bool(self._rest.size)
         end_s = self._free_s + min(samples / rate, LONGEST_STALL_S / 2)
         if self._rest.size:
             time.sleep(max(end_s - time.monotonic(), 0))

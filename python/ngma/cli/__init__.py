@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The `ngma` command."""
 
+import argparse
 import functools
 import json
 import re
@@ -8,8 +9,10 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from .. import __version__
+from .._outputs import refuse_to_overwrite
 from . import (
     _bench,
     _channel_options,
@@ -78,6 +81,18 @@ def _in_flags(message: str, words: Sequence[str]) -> str:
     return flag + message.removeprefix(name) if was_typed else message
 
 
+# The arguments of any command that may name a file which it reads, and one which it writes.
+READ = "files", "sources", "link", "codebook", "response", "interference", "scenario", "steering"
+WRITTEN = "out", "to", "record", "report", "reports", "taps", "plot"
+
+
+def _named(arguments: argparse.Namespace, names: Sequence[str]) -> list[str | Path]:
+    values = (getattr(arguments, name, None) for name in names)
+    return [
+        own for value in values for own in (value if isinstance(value, list) else [value]) if own
+    ]
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
@@ -98,6 +113,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     try:
         arguments = _parser().parse_args(words)
+        arguments.inputs = _named(arguments, READ)
+        refuse_to_overwrite(_named(arguments, WRITTEN), arguments.inputs)
         with stdout_to_stderr() as arguments.stdout, _warnings_as_notes(words):
             report = arguments.run(arguments)
         text = json.dumps(report.fields, allow_nan=False) if arguments.json else report.text
@@ -110,4 +127,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
+    if report.unwritten:
+        note("; ".join(map(_cause, report.unwritten)))
+        return BAD_INPUT
     return DATA_LOST if report.data_lost else DONE

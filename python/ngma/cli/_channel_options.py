@@ -8,6 +8,7 @@ from typing import Any
 from .. import Channel, LinkConfig, channel_emulator, port_channel, uplink_channel
 from .._channel_inputs import as_response
 from .._spelling import name_among
+from .._text import with_unit
 from ._arguments import complex_row, number
 from ._link_options import add_port_options
 
@@ -210,14 +211,16 @@ def warn_beyond_the_link(arguments: argparse.Namespace, config: LinkConfig) -> N
     doppler_hz, delay_s = _as_emulated(arguments, config)
     if doppler_hz > config.max_doppler_hz * (1 + 1e-9):
         warnings.warn(
-            f"the channel has {doppler_hz:g} Hz of Doppler, and the link is good for "
-            f"{config.max_doppler_hz:.4g}; raise --doppler-bins or --sample-rate, or lower --n",
+            f"the channel has {with_unit(doppler_hz, 'Hz', 4)} of Doppler, and the link is good "
+            "for "
+            f"{with_unit(config.max_doppler_hz, 'Hz', 4)}; raise --doppler-bins or --sample-rate, "
+            "or lower --n",
             stacklevel=2,
         )
     if delay_s > config.max_delay_s * (1 + 1e-9):
         warnings.warn(
-            f"the channel's paths span {delay_s:.3g} s, and the link covers "
-            f"{config.max_delay_s:.3g}; raise --channel-taps",
+            f"the channel's paths span {with_unit(delay_s, 's')}, and the link covers "
+            f"{with_unit(config.max_delay_s, 's')}; raise --channel-taps",
             stacklevel=2,
         )
 

@@ -100,14 +100,6 @@ def run(arguments: argparse.Namespace) -> Report:
     extras = {}
     if arguments.action == "show":
         codebook = Codebook.find(arguments.codebook)
-        source = Path(arguments.codebook.partition(":")[0])
-        if (
-            arguments.out
-            and arguments.out.exists()
-            and source.exists()
-            and source.samefile(arguments.out)
-        ):
-            raise ValueError(f"{source} is both read and written; the output must go elsewhere")
     else:
         made = design(
             arguments.method,

@@ -6,7 +6,7 @@ from typing import Any
 from .. import LinkConfig
 from .._types import Samples
 from ..inspection._shortfall import failed_payloads
-from ..inspection._trials import Trial, frames_in, successful_trial
+from ..inspection._trials import Trial, frames_in, successful_rate, successful_trial
 
 
 def _worded(trial: Trial) -> str:
@@ -31,6 +31,8 @@ def explain(
         if trial := successful_trial(samples, tuned, config, fields["preambles"] > 0):
             return _worded(trial)
     if fields["frames"]:
+        if samples.size and not is_corrected and (trial := successful_rate(samples, config)):
+            return _worded(trial)
         formats = (frame.format for frame in frames_in(config, samples))
         return failed_payloads(config, fields["users"], next(formats, None))
     # Other signals match the preamble now and then.

@@ -4,6 +4,7 @@
 import argparse
 import threading
 from contextlib import ExitStack
+from dataclasses import replace
 
 from gnuradio import gr
 
@@ -29,6 +30,6 @@ def run(arguments: argparse.Namespace) -> Report:
         inspecting.connect(flowgraph, *source.connect(flowgraph, arguments))
         with Run(flowgraph, lambda: f"{len(inspection.frames)} frames", stopping) as running:
             running.wait(lambda: inspection.is_full)
-        fields, text = inspecting.finish()
-    fields |= {"sample_rate": source.config.sample_rate, "interrupted": running.interrupted}
-    return Report(fields, text, bool(inspection.packets_failed or not inspection.packets_ok))
+        report = inspecting.finish(running.interrupted)
+    more = {"sample_rate": source.config.sample_rate, "interrupted": running.interrupted}
+    return replace(report, fields=report.fields | more)

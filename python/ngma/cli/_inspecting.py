@@ -8,13 +8,12 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from gnuradio import gr
 
 from .._outputs import can_write, refuse_to_overwrite
-from .._text import table
+from .._text import table, with_unit
 from .._types import Samples
 from ..inspection._arrays import save_arrays
 from ..inspection._findings import findings_of
@@ -26,6 +25,7 @@ from ..io._blocks import FileBlock
 from ..radios import _sound
 from ._arguments import number, whole_number
 from ._sources import Port, Source
+from ._terminal import Report, write_each
 
 OPTIONS = "frames", "false_alarm", "carrier", "wave_speed", "taps"
 DEFAULT_FRAMES, SOUND_IN_AIR_M_S = 1000, 343
@@ -113,9 +113,7 @@ class Inspecting:
     """A recording waits for the inspection. A radio's samples queue for a thread of their own."""
 
     def __init__(self, arguments: argparse.Namespace, source: Source, stack: ExitStack) -> None:
-        refuse_to_overwrite(
-            [*arguments.reports, *[arguments.taps] * bool(arguments.taps)], source.files
-        )
+        refuse_to_overwrite([*arguments.reports, arguments.taps], source.files)
         self._arguments, self._source, self._stack = arguments, source, stack
         is_sound = source.sound_carrier_hz or arguments.sources[0].startswith(_sound.SCHEME)
         self.inspection = Inspection(
@@ -162,13 +160,14 @@ class Inspecting:
         own, link = self.inspection, self.inspection.link
         parts = [
             f"{sum(frame.ok for frame in own.frames)} of {len(own.frames)} frames decoded, in "
-            f"{own.samples / link.sample_rate:.3g} s of signal."
+            f"{with_unit(own.samples / link.sample_rate, 's')} of signal."
         ]
         if own.is_full:
             parts.append("No later frame was looked at; --frames allows more.")
         if own.skipped_samples:
             parts.append(
-                f"{own.skipped_samples / link.sample_rate:.3g} s came too fast to be looked at."
+                f"{with_unit(own.skipped_samples / link.sample_rate, 's')} came too fast to be "
+                "looked at."
             )
         if own.with_arrays < len(own.frames):
             parts.append(
@@ -181,19 +180,25 @@ class Inspecting:
             )
         return " ".join(parts)
 
-    def finish(self) -> tuple[dict[str, Any], str]:
-        """Writes the files. Returns the result for programs and for people."""
+    def finish(self, is_cut_short: bool) -> Report:
+        """Writes the files too."""
         self._waiting.put(None)
         self._worker.result()
         arguments, inspection = self._arguments, self.inspection
         inspection.finish()
         findings = findings_of(inspection, bool(self._source.sound_carrier_hz))
         lines, frames = [self._summary()], inspection.frame_fields()
-        for path in arguments.reports:
+        lines[0] += " Interrupted: nothing later was looked at." * is_cut_short
+
+        def save(path: Path) -> None:
             if path.suffix.lower() == ".html":
-                save_page(path, inspection, findings, ", ".join(arguments.sources), lines[0])
+                save_page(
+                    path, inspection, findings, ", ".join(arguments.sources), lines[0], is_cut_short
+                )
             else:
                 save_arrays(path, inspection, findings)
+
+        unwritten = write_each(arguments.reports, save)
         if measured := [frame for frame in frames if frame["snr_db"] is not None]:
             snr_db, evm_db, cfo_hz = (
                 np.median([own[name] for own in measured])
@@ -207,14 +212,16 @@ class Inspecting:
             lines.append(f"The paths of the frame at {1e3 * example.time_s:z.3f} ms:")
             lines.append(table(rows_of(list(map(inspection.path_fields, example.paths)))))
         if arguments.taps and example and example.ok:
-            example.channel().save(arguments.taps)
+            unwritten += write_each([arguments.taps], example.channel().save)
         elif arguments.taps:
             lines.append(f"{arguments.taps} is not written, as no frame decoded.")
-        lines += [f"- {own.text} {own.cure}" for own in findings] or ["Nothing is wrong."]
+        lines += [f"- {own.text} {own.cure}" for own in findings]
+        lines += ["Nothing is wrong."] * (not findings and not is_cut_short)
         fields = {
             "findings": list(map(asdict, findings)),
             "frames": frames,
             "frames_with_arrays": inspection.with_arrays,
             "skipped_samples": inspection.skipped_samples,
         }
-        return fields, "\n".join(lines)
+        lost = bool(inspection.packets_failed or not inspection.packets_ok or is_cut_short)
+        return Report(fields, "\n".join(lines), lost, unwritten=unwritten)

@@ -11,7 +11,7 @@ from gnuradio import blocks, gr
 
 from .. import FrameFormat, LinkConfig, Modem, instruction_set, receiver, transmitter
 from .._outputs import refuse_to_overwrite
-from .._text import table
+from .._text import table, with_unit
 from ..inspection._shortfall import failed_payloads
 from ..transfer._reassembly import Reassembler, finish, flush, reassemblers
 from ..transfer._user_file import user_path
@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> Report:
         else:
             messages = [random_message(arguments.seed, u, arguments.packets, size) for u in users]
         if arguments.out:
-            refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.files)
+            refuse_to_overwrite([user_path(arguments.out, u) for u in users], arguments.inputs)
         arrivals = reassemblers(users, arguments.out, size, stopping, stack)
         longest = max(len(message.upcoming or b"") for message in messages)
         rounds = config.packets_in_a_frame(size)
@@ -165,15 +165,16 @@ def _describe(
             *([f"Planned: {plan}"] if plan else []),
             table(user_rows(fields["users"])),
             f"{arrived} of {sent} packets arrived ({arrived / max(sent, 1):.2%}), "
-            f"{fields['throughput_bps'] / 1e6:.2f} Mbit/s"
+            f"{with_unit(fields['throughput_bps'], 'bit/s')}"
             + (" before the interruption." if fields["interrupted"] else "."),
             *(
                 [failed_payloads(config, fields["users"], first_frame)]
                 if fields["frames"] and not arrived
                 else []
             ),
-            f"Real-time factor {fields['realtime_factor']:.2f}: {fields['signal_s']:.2f} s at "
-            f"{config.sample_rate / 1e6:g} MS/s took {fields['elapsed_s']:.2f} s "
+            f"Real-time factor {fields['realtime_factor']:.2f}: "
+            f"{with_unit(fields['signal_s'], 's')} at "
+            f"{with_unit(config.sample_rate, 'S/s', 6)} took {with_unit(fields['elapsed_s'], 's')} "
             f"on {fields['instruction_set']}.",
         ]
     )

@@ -2,6 +2,7 @@
 """The options that describe a link. They come from its settings' declarations."""
 
 import argparse
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -36,13 +37,15 @@ def _add_setting(group: Any, setting: Setting) -> None:
 
 
 def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
-    # A transmitter takes the receiver too, to plan for.
-    settings = [
-        setting
-        for setting in SETTINGS.values()
-        if setting.name not in ELSEWHERE
-        and (setting.lifetime in ("agreed", *lifetimes) or setting.name == "receiver")
+    """A command takes the other end's settings too, so that one line of flags serves both."""
+    settings = [setting for setting in SETTINGS.values() if setting.name not in ELSEWHERE]
+    # A transmitter plans for its receiver.
+    idle = [
+        s.name
+        for s in settings
+        if s.lifetime not in ("agreed", *lifetimes) and s.name != "receiver"
     ]
+    parser.set_defaults(other_ends_settings=idle)
     common = parser.add_argument_group("link: the usual choices")
     # Right after the command's own flags, whatever groups it has added.
     parser._action_groups.insert(2, parser._action_groups.pop())
@@ -53,8 +56,10 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
         help="take the settings from this file of ngma plan; a flag that you give overrides it",
     )
     groups = {part: parser.add_argument_group(f"link: {title}") for part, title in PARTS.items()}
+    other_end = parser.add_argument_group("link: for the other end, and without effect here")
     for setting in settings:
-        _add_setting(common if setting.is_common else groups[setting.part], setting)
+        group = common if setting.is_common else groups[setting.part]
+        _add_setting(other_end if setting.name in idle else group, setting)
     common.add_argument(
         "--packet-bytes",
         type=whole_number(1, 10**9),
@@ -98,6 +103,12 @@ def _fill_from_file(arguments: argparse.Namespace) -> None:
 
 def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those that flags set, or the link file."""
+    for name in vars(arguments).pop("other_ends_settings", ()):
+        if (value := getattr(arguments, name)) is not None:
+            owner = SETTINGS[name].lifetime
+            warnings.warn(
+                f"{name} is {value}, but has no effect: it is the {owner}'s", stacklevel=2
+            )
     _fill_from_file(arguments)
     flags = {name: getattr(arguments, name, None) for name in SETTINGS if name not in PER_STATION}
     settings = {name: value for name, value in flags.items() if value is not None}

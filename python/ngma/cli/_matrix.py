@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from .._plotting import PLOT_SUFFIXES
-from .._text import naming, table
+from .._text import table, writing
 from ..analysis import plot_channel_matrix
 from ..analysis._channel_matrix import matrix_of
 from ..sim._choices import Choices, common_remarks
-from ..sim._curves import cases_of, described
+from ..sim._curves import cases_of, described, refuse_idle_sweeps
 from ._arguments import add_seed, check_output
 from ._scenario_options import add_scenario_options, chosen_keys
-from ._terminal import Report
+from ._terminal import Report, write_each
 
 SUFFIXES = (".npy", ".npz", ".mat", *PLOT_SUFFIXES)
 FORMAT_VERSION = 1
@@ -42,7 +42,7 @@ def _save(path: Path, matrices: dict[str, Any]) -> None:
     names = ["H"] if len(matrices) == 1 else [f"H{i + 1}" for i in range(len(matrices))]
     stored = dict(zip(names, matrices.values(), strict=True))
     stored |= {"labels": list(matrices), "format_version": FORMAT_VERSION}
-    with naming(path), path.open("wb") as file:
+    with writing(path) as file:
         match path.suffix.lower():
             case ".npy":
                 np.save(file, stored["H"])
@@ -68,15 +68,15 @@ def run(arguments: argparse.Namespace) -> Report:
     for path in arguments.out:
         check_output("--out", path, SUFFIXES if len(cases) == 1 else SUFFIXES[1:])
     choices = [Choices(scenario, keys | case) for case in cases]
+    refuse_idle_sweeps(cases, choices)
     for remark in common_remarks(choices):
         warnings.warn(remark, stacklevel=2)
     matrices = {
         described(case, own.scenario)[0] or own.scenario.waveform: matrix_of(own, arguments.seed)
         for case, own in zip(cases, choices, strict=True)
     }
-    for path in arguments.out:
-        _save(path, matrices)
+    unwritten = write_each(arguments.out, lambda path: _save(path, matrices))
     rows = [_summary(*pair) for pair in matrices.items()]
     heading = ["", "cells", "power gain", "cells that hold 99% of a sent cell's power"]
     lines = [[row["label"], row["n"], f"{row['power']:.2f}", row["spread_cells"]] for row in rows]
-    return Report({"matrices": rows}, table([heading, *lines]), False)
+    return Report({"matrices": rows}, table([heading, *lines]), unwritten=unwritten)

@@ -232,8 +232,10 @@ def run(arguments: argparse.Namespace) -> Report:
 
         with Run(flowgraph, status, threading.Event()) as running:
             note(f"{arguments.interface} is on the link. Nothing is encrypted. Ctrl-C stops it")
-            task = running.feed([], lambda: _carry(device, end, ending))
             duration_s = math.inf if arguments.duration is None else arguments.duration
+            if not duration_s:
+                ending.set()  # It only tries the set-up, and takes no packet.
+            task = running.feed([], lambda: _carry(device, end, ending))
             end_s = time.monotonic() + duration_s
             try:
                 running.wait(lambda: task.done() or running.interrupted or time.monotonic() > end_s)

@@ -10,7 +10,7 @@ from typing import Any
 from .. import Delivery, Station, instruction_set
 from .._outputs import refuse_to_overwrite
 from .._sequences import MODULUS
-from .._text import table
+from .._text import table, with_unit
 from ..reliable._emulated import EmulatedPair
 from ..reliable._segments import MAX_PACKET_BYTES
 from ..transfer._reassembly import Arrival, Reassembler, finish, reassemblers
@@ -134,7 +134,7 @@ def run_reliable(arguments: argparse.Namespace) -> Report:
         messages = _messages(arguments, size, stopping, stack)
         users = range(len(messages))
         if arguments.out:
-            refuse_to_overwrite([user_path(arguments.out, own) for own in users], arguments.files)
+            refuse_to_overwrite([user_path(arguments.out, own) for own in users], arguments.inputs)
         arrivals = reassemblers(users, arguments.out, size, stopping, stack)
         transfers = [_Transfer(messages[own], arrivals[own], size) for own in users]
         on_interrupt(stopping.set, stack)
@@ -160,11 +160,12 @@ def run_reliable(arguments: argparse.Namespace) -> Report:
     }
     lines = [
         f"{config.settings['waveform'].upper()} both ways, "
-        f"over {describe_channel(arguments, config)}, with {1e3 * round_trip_s:g} ms of round trip",
+        f"over {describe_channel(arguments, config)}, with {with_unit(round_trip_s, 's')} of round "
+        "trip",
         table(user_rows(fields["users"])),
         f"{fields['packets_ok']} of {fields['packets_sent']} packets arrived, "
         f"in {fields['frames']} frames of which {fields['retransmissions']} were retransmissions.",
-        f"{fields['throughput_bps'] / 1e6:.3g} Mbit/s over {signal_s:.3g} s, or "
+        f"{with_unit(fields['throughput_bps'], 'bit/s')} over {with_unit(signal_s, 's')}, or "
         f"{fields['throughput_bps'] / config.symbol_rate:.2f} bits in a symbol period.",
     ]
     if not is_alive:

@@ -65,12 +65,14 @@ def run(arguments: argparse.Namespace) -> Report:
         source = open_source(arguments, stopping, stack)
         users = _users(arguments, source.config)
         outputs = [user_path(arguments.out, user) for user in users]
-        refuse_to_overwrite(outputs + [arguments.report] * bool(arguments.report), source.files)
+        refuse_to_overwrite([*outputs, arguments.report], source.files + arguments.inputs)
         inspecting = _inspecting.Inspecting(arguments, source, stack) if inspects else None
         fields = _receive(arguments, source, users, inspecting, stopping, stack)
         seen: list[str] = []
         if inspecting:
-            fields["inspection"], *seen = inspecting.finish()
+            is_cut_short = fields["interrupted"] and not source.radio
+            inspected = inspecting.finish(is_cut_short)
+            fields["inspection"], seen = inspected.fields, [inspected.text]
     lost = (
         not fields["packets_ok"]
         or fields["overflows"]
@@ -85,7 +87,12 @@ def run(arguments: argparse.Namespace) -> Report:
         # The excerpt is from before the corrections, which may be what is wrong.
         samples = source.excerpt.samples()[..., : 0 if source.sound_carrier_hz else None]
         fields["hint"] = explain(source.config, fields, samples, source.is_corrected(arguments))
-    return Report(fields, "\n".join([_describe(arguments.out, fields), *seen]), bool(lost))
+    return Report(
+        fields,
+        "\n".join([_describe(arguments.out, fields), *seen]),
+        bool(lost),
+        unwritten=inspected.unwritten if inspecting else (),
+    )
 
 
 def _receive(
@@ -162,6 +169,8 @@ def _describe(folder: Path, fields: dict[str, Any]) -> str:
         lines.append(table(user_rows(fields["users"])))
     if fields["hint"]:
         lines.append(fields["hint"])
+    if fields["interrupted"] and not fields["radio"]:
+        lines.append("Interrupted: the rest of the recording was not read.")
     for user in fields["users"]:
         lines += _describe_losses(user_path(folder, user["user"]), user)
     if fields.get("reports") == 0:

@@ -5,6 +5,9 @@ import argparse
 from typing import Any
 
 from .. import sim
+from .._outputs import refuse_to_overwrite
+from ..sim._scenario import FILES
+from ..sim._values import spread_out
 from ._channel_options import add_path_option
 
 
@@ -63,5 +66,7 @@ def chosen_keys(
     scenario = scenario.with_link(arguments.link) if arguments.link else scenario
     vary = _once_each("--vary", arguments.vary)
     # A misspelt key must not pass for one of sim.run's own keywords.
-    scenario.replace(**keys)
+    chosen = scenario.replace(**keys)
+    varied = [value for key in FILES if key in vary for value in spread_out(key, vary[key])]
+    refuse_to_overwrite(arguments.out, [*(getattr(chosen, key) for key in FILES), *varied])
     return scenario, keys, vary

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import sim
+from ..sim._checkpoint import CheckpointFolder
 from ..sim._outputs import AXES, SUFFIXES, metric_named
 from ..sim._point import LABELS
 from ..sim._tally import METRICS
 from ..sim._values import spread_out
 from ._arguments import add_seed, check_output, number, whole_number
 from ._scenario_options import add_scenario_options, chosen_keys, key_and_text
-from ._terminal import Report
+from ._terminal import Report, write_each
 
 
 def _levels(text: str) -> list[float]:
@@ -119,24 +120,27 @@ def run(arguments: argparse.Namespace) -> Report:
     shown = arguments.metric and metric_named(arguments.metric)
     rate = shown if shown in METRICS else "ber"
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    checkpoints = CheckpointFolder(cache / "ngma")
     keys |= {
         name: getattr(arguments, name)
         for name in ("frames", "errors", "seed", "workers", "scheduler", "down_to")
     }
-    keys |= {"metric": rate, "checkpoints": cache / "ngma", "progress": True}
+    keys |= {"metric": rate, "checkpoints": checkpoints, "progress": True}
     found: sim.Result | sim.Curves
     if vary or arguments.x:
         found = sim.curves(scenario, vary, dict([arguments.x]) if arguments.x else None, **keys)
     else:
         found = sim.run(scenario, **keys)
 
-    # Plots last: one may be refused, and the numbers must not be lost with it.
-    for path in sorted(arguments.out, key=lambda own: SUFFIXES.index(own.suffix.lower())):
+    def save(path: Path) -> None:
         try:
             found.save(path, shown)
         except ValueError as error:
             warnings.warn(f"{path} is not written: {error}", stacklevel=2)
+
+    if not (unwritten := write_each(arguments.out, save)):
+        checkpoints.clear()
     crossings, lines = _crossings(found, arguments.crossing, rate)
     lines += [] if found.complete else ["Interrupted. The same command goes on from here."]
     fields = found.to_dict() | ({"crossings": crossings} if crossings else {})
-    return Report(fields, "\n".join([str(found), *lines]), not found.complete)
+    return Report(fields, "\n".join([str(found), *lines]), not found.complete, unwritten=unwritten)

@@ -146,16 +146,14 @@ def _recording(
     refuse_radio_options(arguments, "record", allowed=["frequency"])
     settings, carrier_hz = link_settings(arguments), arguments.frequency
     is_sound = carrier_hz is not None
-    # A recorder's second channel is mostly a copy of the first.
-    antennas = settings.get("antennas", len(arguments.sources) if is_sound else None)
     recording = stack.enter_context(
         open_until(
             stopping,
             arguments.sources,
             arguments.format,
             arguments.recording_rate,
-            antennas,
-            is_sound,
+            settings.get("antennas"),
+            carrier_hz,
         )
     )
     if is_sound:

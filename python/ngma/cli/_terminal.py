@@ -5,9 +5,10 @@ import ctypes
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .._text import naming
@@ -21,6 +22,18 @@ class Report:
     text: str
     data_lost: bool = False
     stdout_is_taken: bool = False  # By samples, so that the report goes to standard error.
+    unwritten: Sequence[OSError] = ()  # Why some of its files are missing. The result still holds.
+
+
+def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> list[OSError]:
+    """One that fails must not take the others with it. Returns the failures."""
+    failures = []
+    for path in paths:
+        try:
+            write(path)
+        except OSError as error:
+            failures.append(error)
+    return failures
 
 
 def tell(text: str) -> None:

@@ -85,6 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_lead_in(radio)
     add_port_options(parser).add_argument(
         "--report",
+        dest="steering",
         type=Path,
         action="append",
         default=[],
@@ -148,11 +149,11 @@ def _stamp_of(path: Path, packet_bytes: int) -> tuple[int, int]:
 
 
 def _report_files(arguments: argparse.Namespace, config: LinkConfig) -> ReportFiles | None:
-    if not arguments.report:
+    if not arguments.steering:
         return None
     if not (config.plan and config.ports > 1):
-        raise ValueError(f"--report is {arguments.report[0]}; it needs --access rsma and --ports")
-    reports = ReportFiles(arguments.report, config)
+        raise ValueError(f"--report is {arguments.steering[0]}; it needs --access rsma and --ports")
+    reports = ReportFiles(arguments.steering, config)
     for path in reports.missing():
         note(f"{path} is not there yet; the precoders will follow it once it is")
     return reports
@@ -173,7 +174,7 @@ def _destination(arguments: argparse.Namespace) -> Path | int:
             raise ValueError(f"--to is {arguments.to}, which is a terminal; pipe it to a program")
         return int(arguments.stdout)
     path = checked_destination("--to", arguments.to, f"{RADIOS}, NAME.wav, ")
-    refuse_to_overwrite([path, metadata_path(path)], arguments.files)
+    refuse_to_overwrite([metadata_path(path)] * (path.suffix == ".sigmf-data"), arguments.inputs)
     return path
 
 
@@ -185,7 +186,6 @@ def _sound_file(
         raise ValueError(f"--frequency is missing; {arguments.to} is sound, which needs a carrier")
     rate = arguments.sound_rate or _sound.USUAL_RATE
     config = _sound.as_sound(config, arguments.frequency, rate)
-    refuse_to_overwrite([Path(arguments.to)], arguments.files)
     writer = SoundWriter(Path(arguments.to), rate, config.ports)
     return config, writer, SoundSink(writer, stack)
 

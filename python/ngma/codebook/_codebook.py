@@ -49,7 +49,9 @@ class Codebook(_native.Codebook):
                 variable = choice
         try:
             arrays, is_ordered = read_arrays(Path(name))
-            return cls(find_codebook(arrays, variable, "kmj" if is_ordered else axes, parts))
+            return cls(
+                find_codebook(arrays, variable, axes or ("kmj" if is_ordered else None), parts)
+            )
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
 

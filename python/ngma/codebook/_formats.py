@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._array_files import Arrays, read_binary
+from .._octave import is_octave, read_octave
 from .._text import decode, naming, read_bytes
 from ._csv import read_matrix, write_matrix
-from ._octave import is_octave, read_octave
 
 JSON_FORMAT, JSON_VERSION = "gr-ngma codebook", 1
+# In a .mat or .npz file, it says that the axes are (K, M, J).
+VERSION_VARIABLE = "ngma_codebook_version"
 WRITTEN_SUFFIXES = (".json", ".mat", ".npy", ".npz", ".csv")
 MAX_FILE_BYTES = 64 << 20
 MAX_TEXT_BYTES = 8 << 20
@@ -48,7 +50,7 @@ def read_arrays(path: Path) -> tuple[Arrays, bool]:
     """The file's numeric arrays, and whether the format fixes their axes."""
     raw = read_bytes(path, MAX_FILE_BYTES)
     if (arrays := read_binary(path, raw, MAX_ENTRIES)) is not None:
-        return arrays, False
+        return arrays, VERSION_VARIABLE in arrays
     if len(raw) > MAX_TEXT_BYTES:
         raise ValueError(f"it has {len(raw)} bytes; as text it must have at most {MAX_TEXT_BYTES}")
     text = decode(raw)
@@ -64,6 +66,7 @@ def read_arrays(path: Path) -> tuple[Arrays, bool]:
 
 def write(path: Path, codewords: NDArray[np.complex128]) -> None:
     stream = io.BytesIO()
+    variables: dict[str, Any] = {"CB": codewords, VERSION_VARIABLE: JSON_VERSION}
     match path.suffix.lower():
         case ".json":
             document = {
@@ -79,11 +82,11 @@ def write(path: Path, codewords: NDArray[np.complex128]) -> None:
         case ".mat":
             from scipy.io import savemat
 
-            savemat(stream, {"CB": codewords})
+            savemat(stream, variables)
         case ".npy":
             np.save(stream, codewords)
         case ".npz":
-            np.savez(stream, CB=codewords)
+            np.savez(stream, **variables)
         case _:
             raise ValueError(
                 f"the file is {path}; it must end in one of {', '.join(WRITTEN_SUFFIXES)}"

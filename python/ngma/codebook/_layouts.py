@@ -243,6 +243,15 @@ def _is_usual(array: NDArray[Any]) -> bool:
     return any((fit := _fit(reading)) and fit.is_overloaded for reading in readings)
 
 
+def _is_dense(array: NDArray[Any]) -> bool:
+    """As Codebook.save writes one whose users have every resource. No zeros tell its axes."""
+    if array.ndim != 3 or not np.iscomplexobj(array):
+        return False
+    return (
+        array.shape[1] in SIZES and max(array.shape[::2]) <= MOST and bool(_graph(array)[1].all())
+    )
+
+
 def find_codebook(
     arrays: Arrays, variable: str | None, axes: str | None, parts: str | None
 ) -> Codewords:
@@ -257,6 +266,12 @@ def find_codebook(
         for name, array in usable.items()
         if (codewords := _interpret(name, array, axes, parts)) is not None
     }
+    if (
+        not (found or axes or parts)
+        and len(usable) == 1
+        and _is_dense(only := next(iter(usable.values())))
+    ):
+        return only
     if not found:
         listed = ", ".join(f"{name} {array.shape}" for name, array in list(usable.items())[:8])
         wanted = f"codebook with axes {axes}" if axes else "sparse codebook (K, M, J) or K x MJ"

@@ -4,8 +4,7 @@
 from pathlib import Path
 
 from .._native import Codebook
-from .._plotting import PLOT_SUFFIXES, new_figure
-from .._text import naming
+from .._plotting import PLOT_SUFFIXES, new_figure, save_figure
 from ._differences import all_sums, users_on_resources
 
 MAX_PANELS = 16  # Along each side.
@@ -43,5 +42,4 @@ def save_plot(codebook: Codebook, path: Path) -> None:
         row[0].set_ylabel(f"Resource {resource}")
     for user, axes in enumerate(panels[0]):
         axes.set_title(f"User {user}" if user < users else "Sum", size="medium")
-    with naming(path):
-        figure.savefig(path)
+    save_figure(figure, path)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._text import naming
+from .._text import writing
 from ._findings import Finding
 from ._inspection import Inspection
 from ._paths import map_axes
@@ -45,7 +45,7 @@ def save_arrays(path: Path, inspection: Inspection, findings: list[Finding]) -> 
                 stored[name][index] = array
             else:
                 stored[f"{name}_{index}"] = array
-    with naming(path), path.open("wb") as file:
+    with writing(path) as file:
         if is_matlab:
             savemat(file, stored)
         else:

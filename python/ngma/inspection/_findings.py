@@ -10,16 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._link_config import LinkConfig
+from .._text import with_unit
 from .._types import Samples
 from ._inspection import Inspection
 from ._preambles import sounded
-from ._shortfall import REMEDY, needed_snr_db
+from ._shortfall import HIDDEN_FAULTS, REMEDY, needed_snr_db, unannounced_flags
 from ._survey import spectrum_of
-from ._trials import Trial, successful_trial
+from ._trials import Trial, successful_rate, successful_trial
 
 # A header is read from about this SNR on a fading channel.
 HEADER_SNR_DB = 2
 TOLERATED_LOSS = 0.05
+# Less distortion than this harms no modulation.
+TOLERATED_COMPRESSION_DB = -33
+# Over the link's Doppler range. Beyond it, 2% of the carrier's power lies outside that range.
+TOLERATED_LINEWIDTH = 0.06
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,11 @@ def _interference(inspection: Inspection, samples: Samples) -> Iterator[Finding]
     )
     if power[standing_out].sum() > 0.1 * level * len(power):
         strength_db = _db(power[standing_out].sum() / (level * len(power)))
+        at_hz = float(frequencies[np.argmax(power)])
         yield Finding(
             "interferer",
-            f"A narrowband interferer lies at {frequencies[np.argmax(power)] / 1e3:+.4g} kHz, at "
-            f"{strength_db:+.0f} dB against the rest of the band. {rest}".strip(),
+            f"A narrowband interferer lies at {'+' * (at_hz > 0)}{with_unit(at_hz, 'Hz', 4)} from "
+            f"the carrier, at {strength_db:+.0f} dB against the rest of the band. {rest}".strip(),
             "The receiver filters it out, at some cost in SNR. Move to a free frequency, or add "
             "a second antenna.",
         )
@@ -95,6 +101,15 @@ def _interference(inspection: Inspection, samples: Samples) -> Iterator[Finding]
             f"An interferer makes clicks: {blanked} samples were blanked. {rest}".strip(),
             "Move the antenna away from motors, switches and power supplies.",
         )
+
+
+def _compression(inspection: Inspection) -> list[Finding]:
+    # A failed frame is known only roughly, which hides some of its distortion and adds none.
+    levels_db = sorted(frame.compression_db for frame in inspection.frames if frame.paths)
+    if not levels_db or (level_db := levels_db[len(levels_db) // 2]) < TOLERATED_COMPRESSION_DB:
+        return []
+    text = f"An amplifier is saturated: its distortion is only {-level_db:.0f} dB below the signal."
+    return [Finding("saturation", text, "Lower the transmitter's gain, or raise its --backoff-db.")]
 
 
 def _of_trial(trial: Trial, is_sound: bool) -> Finding:
@@ -127,6 +142,15 @@ def _channel(inspection: Inspection, samples: Samples) -> Iterator[Finding]:
     if found is None and not inspection.frames:
         yield _nothing_found(link, samples)
         return
+    # The carrier's wandering passes for Doppler and for noise, so it rules those findings out.
+    if found and found.linewidth_hz > TOLERATED_LINEWIDTH * link.max_doppler_hz:
+        yield Finding(
+            "phase-noise",
+            "There is phase noise: the carrier's linewidth is about "
+            f"{with_unit(found.linewidth_hz, 'Hz', 1)}.",
+            "Lock both radios to a good reference, or send at a lower --modulation.",
+        )
+        return
     snr_db = found.snr_db if found else -math.inf
     plan = "Plan a link for that, with ngma plan {}, and give its --link at both ends."
     is_beyond = False
@@ -134,16 +158,16 @@ def _channel(inspection: Inspection, samples: Samples) -> Iterator[Finding]:
         is_beyond = True
         yield Finding(
             "delay",
-            f"There is too much delay: echoes lie {1e6 * found.delay_s:.3g} us apart, and the "
-            f"link covers {1e6 * link.max_delay_s:.3g} us.",
+            f"There is too much delay: echoes lie {with_unit(found.delay_s, 's')} apart, and the "
+            f"link covers {with_unit(link.max_delay_s, 's')}.",
             plan.format(f"--max-delay {1.1 * found.delay_s:.2g}"),
         )
     if found and snr_db > 0 and found.doppler_hz > 1.3 * link.max_doppler_hz:
         is_beyond = True
         yield Finding(
             "doppler",
-            f"There is too much Doppler: shifts of about {found.doppler_hz:.3g} Hz, and the link "
-            f"covers {link.max_doppler_hz:.4g} Hz.",
+            f"There is too much Doppler: shifts of about {with_unit(found.doppler_hz, 'Hz')}, and "
+            f"the link covers {with_unit(link.max_doppler_hz, 'Hz', 4)}.",
             plan.format(f"--doppler {found.doppler_hz:.2g}"),
         )
     failed = [frame for frame in inspection.frames if frame.packets and not frame.ok]
@@ -159,13 +183,29 @@ def _channel(inspection: Inspection, samples: Samples) -> Iterator[Finding]:
             f"{REMEDY.capitalize()}.",
         )
     elif not is_beyond:
-        flags = "--codebook, --allocation and --packet-bytes" if failed else "--waveform and --n"
-        yield Finding(
-            "settings",
-            f"Packets are lost at {snr_db:.0f} dB, which is enough SNR, so the link's settings may "
-            "not be the sender's.",
-            f"Give the transmitter's --link, or check {flags}.",
+        yield _unexplained(
+            snr_db,
+            unannounced_flags(link) if failed else "--waveform and --n",
+            bool(inspection.packets_ok),
         )
+
+
+def _unexplained(snr_db: float, flags: str, some_arrive: bool) -> Finding:
+    """`flags` are those that could differ from the sender's unnoticed."""
+    lost = f"Packets are lost at {snr_db:.0f} dB, which is enough SNR"
+    # With a wrong setting, none would arrive.
+    if flags and not some_arrive:
+        return Finding(
+            "settings",
+            f"{lost}, so the link's settings may not be the sender's.",
+            f"Give the transmitter's --link, or check {flags}. If they agree, the cause is not "
+            f"known: it may be {HIDDEN_FAULTS}.",
+        )
+    return Finding(
+        "unknown",
+        f"{lost}, and the cause is not known. It may be {HIDDEN_FAULTS}.",
+        "Try a lower --modulation and a lower gain, or lock both radios to one reference.",
+    )
 
 
 def findings_of(inspection: Inspection, is_sound: bool = False) -> list[Finding]:
@@ -188,13 +228,18 @@ def findings_of(inspection: Inspection, is_sound: bool = False) -> list[Finding]
             raw = hilbert(raw.real).astype(np.complex64)
         if trial := successful_trial(raw, corrected, link, counts.preambles > 0):
             return [_of_trial(trial, is_sound), *found]
+    elif not inspection.packets_ok and (trial := successful_rate(tuned, link)):
+        # A header is short enough to bear a clock that its payload does not.
+        return [_of_trial(trial, is_sound), *found]
+
     found += _interference(inspection, tuned)
+    is_spoilt = any(own.kind == "clipping" for own in found)
+    found += [] if is_spoilt else _compression(inspection)
     # Other signals match the preamble now and then, and so a few lost headers say nothing.
     has_lost_headers = counts.preambles > 2 * counts.frames + 2
     lost = inspection.packets_failed / max(inspection.packets_ok + inspection.packets_failed, 1)
     if not inspection.packets_ok or lost > TOLERATED_LOSS or has_lost_headers:
-        is_spoilt = any(own.kind == "clipping" for own in found)
-        found += [
-            own for own in _channel(inspection, tuned) if not (is_spoilt and own.kind == "settings")
-        ]
+        is_spoilt = any(own.kind in ("clipping", "saturation") for own in found)
+        guesses = ("settings", "unknown") if is_spoilt else ()
+        found += [own for own in _channel(inspection, tuned) if own.kind not in guesses]
     return found

@@ -2,7 +2,7 @@
 """All that is learnt of one stream, within a bound on memory."""
 
 import math
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from .._link_config import LinkConfig
@@ -81,7 +81,7 @@ class Inspection:
         return next((frame for frame in whole if frame.ok), whole[0] if whole else None)
 
     def path_fields(self, path: Path) -> dict[str, float]:
-        fields = asdict(path)
+        fields = {name: getattr(path, name) for name in ("delay_s", "doppler_hz", "power_db")}
         if self.carrier_hz:
             fields["range_m"] = path.range_m(self.wave_speed_m_s)
             fields["speed_m_s"] = path.speed_m_s(self.carrier_hz, self.wave_speed_m_s)

@@ -42,13 +42,14 @@ class FrameReport:
     cfo_hz: float  # The carrier offset, plus the mean Doppler shift.
     passes: int  # How many the receiver's loop made.
     damage: float  # The share of its signal that cleaning took out.
-    cells: Samples  # (transmitters, symbols, data cells): the data cells, equalised.
-    llr: NDArray[np.float32]  # The detector's last, shaped as Modem.encode gives the bits.
+    cells: Samples  # (transmitters, symbols, data cells): equalised, from the header's symbol on.
+    llr: NDArray[np.float32]  # The detector's last, for the payload only, as Modem.encode's bits.
     taps: Samples  # (antennas, transmitters, snapshots, channel_taps): the estimated channel.
     snapshot_rate_hz: float  # The snapshots of `taps` in a second.
     tap_rate_hz: float  # One over the delay from a tap to the next; this is the symbol rate.
     paths: list[Path]  # Its echoes, if they were looked for.
     map: DelayDopplerMap | None  # The power at each delay and Doppler shift, likewise.
+    compression_db: float = -math.inf  # The distortion of a saturated amplifier, over the signal.
 
     @property
     def ok(self) -> bool:
@@ -172,11 +173,11 @@ class Inspector:
 
     def _sense(
         self, sighting: Sighting, sent: Samples
-    ) -> tuple[list[Path], DelayDopplerMap | None]:
+    ) -> tuple[list[Path], DelayDopplerMap | None, float]:
         link = self._link
         # The echoes of several transmitters would have to be fitted together.
         if sighting.samples is None or self._false_alarm is None or len(sent) > 1:
-            return [], None
+            return [], None, -math.inf
         finder = path_finder(
             link,
             sighting.samples,
@@ -186,7 +187,7 @@ class Inspector:
             link.channel_taps,
             2 * link.max_doppler_hz,
         )
-        return finder.find(self._false_alarm), finder.map()
+        return finder.find(self._false_alarm), finder.map(), finder.compression_db()
 
     def _examine(self, sighting: Sighting) -> FrameReport:
         link, frame = self._link, sighting.frame
@@ -194,7 +195,7 @@ class Inspector:
         stride = max(round(min(periods, link.waveform.n)), 1)
         seen: dict[str, Any] = self._modem._examine(frame, stride)
         packets: list[Packet] = seen["packets"]
-        paths, found_map = self._sense(sighting, seen["sent"])
+        paths, found_map, compression_db = self._sense(sighting, seen["sent"])
         return FrameReport(
             time_s=sighting.time_s,
             format=frame.format,
@@ -211,4 +212,5 @@ class Inspector:
             tap_rate_hz=link.symbol_rate,
             paths=paths,
             map=found_map,
+            compression_db=compression_db,
         )

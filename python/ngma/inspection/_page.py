@@ -113,14 +113,19 @@ def _draw_map(axes: Any, frame: FrameReport) -> None:
 
 
 def save_page(
-    path: Path, inspection: Inspection, findings: list[Finding], source: str, summary: str
+    path: Path,
+    inspection: Inspection,
+    findings: list[Finding],
+    source: str,
+    summary: str,
+    is_cut_short: bool,
 ) -> None:
     frames, example = inspection.frames, inspection.example()
     items = [f"<li><b>{escape(own.text)}</b> {escape(own.cure)}</li>" for own in findings]
     body = [
         f"<h1>{escape(source)}</h1>",
         f"<p>{escape(summary)}</p><h2>Findings</h2>",
-        f"<ul>{''.join(items)}</ul>" if items else "<p>Nothing is wrong.</p>",
+        f"<ul>{''.join(items)}</ul>" if items or is_cut_short else "<p>Nothing is wrong.</p>",
         _picture("Spectrum", lambda axes: _draw_spectrum(axes, inspection)),
     ]
     if example:

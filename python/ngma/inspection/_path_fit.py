@@ -17,6 +17,8 @@ from .._types import Samples
 
 # A template that is this much finer can be read between its samples along straight lines.
 FINE = 8
+# A fitted term must explain the noise of this many samples.
+BEYOND_CHANCE = 30
 
 
 def phasors(cycles: NDArray[Any]) -> Samples:
@@ -82,6 +84,24 @@ class PathFit:
         gains = np.linalg.lstsq(adjoint @ copies.T, adjoint @ self.received, 1e-6)[0]
         residual = self.received - gains @ copies
         return Echoes(delays, shifts, clock_offset, gains, residual, copies, slopes)
+
+    def cubic_share_db(self, echoes: Echoes) -> float:
+        """A saturating amplifier turns s into s - c s |s|^2, which then takes the same paths.
+
+        This fits c to the residual, and gives that term's power over the signal's.
+        """
+        cubed = self.template * abs(self.template) ** 2
+        own = self.template[self.inside]
+        cubed -= np.vdot(own, cubed[self.inside]) / np.vdot(own, own) * self.template
+        spectra = fft.fft(cubed) * phasors(np.outer(-echoes.delays, self._frequencies))
+        tones = phasors(np.outer(echoes.shifts, self.times))
+        term = echoes.gains @ (fft.ifft(spectra)[:, self.inside] * tones)
+        # Only a loss of gain counts, and so only one sign of the real part.
+        match = max(-float(np.vdot(term, echoes.residual).real), 0)
+        explained = match**2 / (float(np.vdot(term, term).real) + 1e-30)
+        if explained <= BEYOND_CHANCE * echoes.unexplained / len(term):
+            return -np.inf
+        return float(10 * np.log10(explained / np.sum(abs(self.received - echoes.residual) ** 2)))
 
     def _step(self, echoes: Echoes) -> NDArray[np.float64]:
         """Gauss-Newton's, for the delays, the shifts and the clock."""

@@ -13,27 +13,34 @@ from .._link_config import LinkConfig
 
 LIGHT_M_S = 299_792_458.0
 MAX_PATHS, RANGE_DB, MAP_COLUMNS, MAP_FLOOR_DB = 12, 45, 128, -50
+# A fainter path before the strongest may be a fault of the filters, and is not taken as the first.
+FIRST_PATH_RANGE_DB = 30
 # In symbol periods: to either side of a burst, and of a map before its strongest path.
 MARGIN, MAP_LEAD = 32, 4
 
 
 @dataclass(frozen=True)
 class Path:
-    """One echo of a frame. Its three numbers are relative to the strongest path."""
+    """One echo of a frame. Its three numbers are relative to the strongest path.
+
+    Its range and speed count from the first path, which is the direct one.
+    """
 
     delay_s: float  # How much later it arrives.
     doppler_hz: float  # Its Doppler shift, which is positive for a path that gets shorter.
     power_db: float  # Its power, which is 0 or less.
+    first_delay_s: float = 0.0  # The first path's delay_s.
+    first_doppler_hz: float = 0.0  # The first path's doppler_hz.
 
     def range_m(self, wave_speed_m_s: float = LIGHT_M_S) -> float:
         """Half the extra length: a reflector's distance, if the two antennas stand together."""
-        return self.delay_s * wave_speed_m_s / 2
+        return (self.delay_s - self.first_delay_s) * wave_speed_m_s / 2
 
     def speed_m_s(self, carrier_hz: float, wave_speed_m_s: float = LIGHT_M_S) -> float:
         """How fast that range shrinks."""
         if not 0 < carrier_hz < math.inf:
             raise ValueError(f"carrier_hz is {carrier_hz}; it must be above 0")
-        return self.doppler_hz / carrier_hz * wave_speed_m_s / 2
+        return (self.doppler_hz - self.first_doppler_hz) / carrier_hz * wave_speed_m_s / 2
 
 
 @dataclass(frozen=True)
@@ -168,14 +175,34 @@ class PathFinder:
         self._echoes = echoes = fit.refined(echoes, 4)
         powers = abs(echoes.gains).astype(float) ** 2 + 1e-30
         order = np.argsort(-powers)
+        delays_s = (echoes.delays - echoes.delays[order[0]]) / self._rate
+        shifts_hz = (echoes.shifts - echoes.shifts[order[0]]) * self._rate
+        powers_db = 10 * np.log10(powers / powers[order[0]])
+        # A fading path shows as a few at one delay, and the strongest stands for it.
+        limit_s = delays_s[powers_db > -FIRST_PATH_RANGE_DB].min() + 0.25 / self._link.symbol_rate
+        first = next(own for own in order if delays_s[own] <= limit_s)
         return [
             Path(
-                float(echoes.delays[own] - echoes.delays[order[0]]) / self._rate,
-                float(echoes.shifts[own] - echoes.shifts[order[0]]) * self._rate,
-                10 * math.log10(powers[own] / powers[order[0]]),
+                *map(
+                    float,
+                    (
+                        delays_s[own],
+                        shifts_hz[own],
+                        powers_db[own],
+                        delays_s[first],
+                        shifts_hz[first],
+                    ),
+                )
             )
             for own in order
         ]
+
+    def compression_db(self) -> float:
+        """The power of what an amplifier's cubic term added, over the signal's; after find().
+
+        Minus infinity where noise could explain it.
+        """
+        return self._fit.cubic_share_db(self._echoes)
 
     def strongest_shift_hz(self) -> float:
         return float(self._echoes.shifts[np.argmax(abs(self._echoes.gains))] * self._rate)

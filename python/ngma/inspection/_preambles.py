@@ -14,6 +14,7 @@ from ._inspector import margin_of, path_finder
 # Weaker paths than this do not stop a frame. In cycles per symbol period, the preamble cannot tell
 # a larger shift from a delay.
 COUNTED_DB, REACH = -12, 0.014
+SEGMENT = 32  # The symbol periods after which the preamble repeats.
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,34 @@ class Sounded:
     snr_db: float
     delay_s: float  # From the first strong path to the last.
     doppler_hz: float  # The largest shift of a Jakes spectrum that is as wide.
+    linewidth_hz: float  # Of the oscillators together; 0 where noise hides it.
+
+
+def _linewidth_hz(link: LinkConfig, samples: Samples, burst: Samples) -> float:
+    """From a preamble's repeats. Both start where the burst does.
+
+    Noise changes a repeat's amplitude as much as its phase. An oscillator changes only the phase,
+    whose variance grows by 2 pi times the linewidth in a second.
+    """
+    oversampling = link.sample_rate / link.symbol_rate
+    start = PULSE_HALF_SPAN + SEGMENT * np.arange(PREAMBLE_LENGTH // SEGMENT)[:, None]
+    # Early and late in a segment, echoes of its neighbours spoil the repetition.
+    instants = oversampling * (start + np.arange(10, 28)).ravel()
+    count = round((PREAMBLE_LENGTH + 2 * PULSE_HALF_SPAN) * oversampling)
+    cycles = np.fft.fftfreq(count)
+    inside = abs(cycles) * oversampling < 0.75
+    at_instants = np.exp(2j * np.pi * np.outer(cycles[inside], instants))
+    heard, sent = (
+        np.fft.fft([own[:count] for own in (samples, burst)])[:, inside] @ at_instants
+    ).reshape(2, len(start), -1)
+    signs = np.sign(np.sum(sent[1:] * sent[:-1].conj(), axis=1, keepdims=True).real)
+    turns = signs * heard[1:] * heard[:-1].conj()
+    power = np.mean(abs(turns)) + 1e-30
+    in_phase = np.mean(abs(turns) * np.angle(turns * turns.sum().conj()) ** 2) / power
+    in_amplitude = np.mean(np.diff(abs(heard), axis=0) ** 2) / power
+    if in_phase < 8 * in_amplitude:
+        return 0.0
+    return float(in_phase / (2 * np.pi) * link.symbol_rate / SEGMENT)
 
 
 def sounded(link: LinkConfig, samples: Samples) -> Sounded | None:
@@ -31,7 +60,7 @@ def sounded(link: LinkConfig, samples: Samples) -> Sounded | None:
     # A frame of nothing at all would get no preamble.
     burst = Modem(link).shape(np.full((1, link.waveform.prefix + link.waveform.n), 1e-9))
     known, reach_hz = PULSE_HALF_SPAN + PREAMBLE_LENGTH, REACH * link.symbol_rate
-    snrs_db, delays_s, shifts_hz, powers = [], [], [], []
+    snrs_db, delays_s, shifts_hz, powers, linewidths_hz = [], [], [], [], []
     for position, cfo_hz in synchronizer._recent_preambles():
         own = padded[max(round(position) + margin, 0) :]
         earliest = margin * link.symbol_rate / link.sample_rate
@@ -40,6 +69,7 @@ def sounded(link: LinkConfig, samples: Samples) -> Sounded | None:
         # Other signals match the preamble now and then, but never well.
         if finder.snr_db() > -7:
             snrs_db.append(finder.snr_db())
+            linewidths_hz.append(_linewidth_hz(link, np.pad(own[margin:], (0, len(burst))), burst))
             delays_s.append(np.ptp([path.delay_s for path in paths]))
             shifts_hz += [cfo_hz + finder.strongest_shift_hz() + path.doppler_hz for path in paths]
             powers += [10 ** (path.power_db / 10) for path in paths]
@@ -50,4 +80,7 @@ def sounded(link: LinkConfig, samples: Samples) -> Sounded | None:
     shares = np.cumsum(np.array(powers)[order]) / np.sum(powers)
     low_hz, high_hz = np.array(shifts_hz)[order][np.searchsorted(shares, [0.25, 0.75])]
     spread_hz = float(high_hz - low_hz) / math.sqrt(2)
-    return Sounded(float(np.median(snrs_db)), float(np.median(delays_s)), spread_hz)
+    snr_db, delay_s, linewidth_hz = map(
+        float, np.median([snrs_db, delays_s, linewidths_hz], axis=1)
+    )
+    return Sounded(snr_db, delay_s, spread_hz, linewidth_hz)

@@ -2,7 +2,7 @@
 """Tries the usual mistakes on a piece of a signal that does not decode."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,6 +90,8 @@ def _other_rates(samples: Samples, config: LinkConfig) -> Iterator[_Attempt]:
         except ValueError:
             continue
         cause = f"the sample rate is wrong: a symbol period has {oversampling:.4g} samples"
+        if abs(error := rate / config.sample_rate - 1) < 0.02:
+            cause = f"the sample rate is wrong: the two clocks are {1e6 * abs(error):.0f} ppm apart"
         yield Trial("rate", f"--recording-rate {rate:.0f}", cause), other, samples
 
 
@@ -109,6 +111,14 @@ def _other_links(samples: Samples, config: LinkConfig) -> Iterator[_Attempt]:
             )
 
 
+def _first_that_decodes(attempts: Iterable[_Attempt]) -> Trial | None:
+    return next((trial for trial, link, own in attempts if decodes(link, own)), None)
+
+
+def successful_rate(samples: Samples, config: LinkConfig) -> Trial | None:
+    return _first_that_decodes(_other_rates(samples, config))
+
+
 def successful_trial(
     raw: Samples, tuned: Samples | None, config: LinkConfig, saw_preambles: bool
 ) -> Trial | None:
@@ -118,5 +128,4 @@ def successful_trial(
     searches = [_other_spectra(raw, config)]
     samples = raw if tuned is None else tuned
     searches += [_other_links(samples, config)] * saw_preambles + [_other_rates(samples, config)]
-    attempts = (attempt for search in searches for attempt in search)
-    return next((trial for trial, link, own in attempts if decodes(link, own)), None)
+    return _first_that_decodes(attempt for search in searches for attempt in search)

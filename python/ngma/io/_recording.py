@@ -15,13 +15,14 @@ import numpy as np
 from .. import _spelling
 from .._link_config import LinkConfig, sampled_at
 from .._native import MAX_ANTENNAS
+from .._text import read_bytes
 from .._types import Samples
 from . import _sigmf, _sigmf_archive
 from ._antennas import as_antennas
 from ._file_meta import is_file_meta, read_file_meta
 from ._samples import Contents, component_named, component_of, raw_chunks
+from ._sound_files import is_sound_file, read_pairs, read_sound
 from ._streams import Stream, is_pipe
-from ._wav import is_wav, read_wav
 
 HEAD_BYTES = 32
 
@@ -109,8 +110,8 @@ def _split_choice(source: str) -> tuple[Path, str | None]:
 
 def _states_its_format(stream: Stream, files: list[Path], stack: ExitStack) -> Contents | None:
     head = stream.peek(HEAD_BYTES)
-    if is_wav(head):
-        return read_wav(stream, False, stack)
+    if is_sound_file(head):
+        return read_pairs(stream, stack)
     if is_file_meta(head):
         return read_file_meta(stream, stream)
     if files and (detached := Path(f"{files[0]}.hdr")).is_file():
@@ -178,22 +179,49 @@ def _read(
 
 
 def _read_sound(
-    source: str, sample_format: str | None, stopping: threading.Event | None, stack: ExitStack
+    source: str,
+    sample_format: str | None,
+    stopping: threading.Event | None,
+    stack: ExitStack,
+    carrier_hz: float,
+    as_one: bool,
 ) -> tuple[Contents, list[Path]]:
     stream = stack.enter_context(Stream.reading(source, stopping))
-    if sample_format or not is_wav(stream.peek(HEAD_BYTES)):
+    # An MP3 file has no sure sign.
+    if sample_format or not (
+        is_sound_file(stream.peek(HEAD_BYTES)) or source.lower().endswith(".mp3")
+    ):
         raise ValueError(
-            f"--frequency is given, so {stream.name} must be a WAV file of sound, without "
-            "--format; --offset is for other recordings"
+            f"--frequency is given, so {stream.name} must be a WAV file of sound, or FLAC or Ogg, "
+            "without --format; --offset is for other recordings"
         )
     try:
-        return read_wav(stream, True, stack), [Path(source)] * Path(source).is_file()
+        return read_sound(stream, stack, carrier_hz, as_one), [Path(source)] * Path(
+            source
+        ).is_file()
     except ValueError as error:
         raise ValueError(f"{stream.name}: {error}") from None
 
 
-def _checked_sources(source: str | Path | Sequence[str | Path]) -> list[str]:
+def _members_of(source: str) -> list[str]:
+    """A SigMF collection stands for its recordings, which are one antenna's each."""
+    path, choice = _split_choice(source)
+    try:
+        if path.suffix.lower() == _sigmf.COLLECTION_SUFFIX:
+            names = _sigmf.streams_of(read_bytes(path, _sigmf.MAX_METADATA_BYTES))
+            return [str(path.with_name(f"{name}.sigmf-meta")) for name in names]
+        if not choice and path.name.lower().endswith(_sigmf_archive.SUFFIXES) and path.is_file():
+            return [f"{path}:{name}" for name in _sigmf_archive.collected_in(path)] or [source]
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    return [source]
+
+
+def _checked_sources(source: str | Path | Sequence[str | Path], antennas: int | None) -> list[str]:
     sources = [str(source)] if isinstance(source, str | Path) else list(map(str, source))
+    sources = [
+        own for name in sources for own in _members_of(name)[: MAX_ANTENNAS if antennas else None]
+    ]
     if not 1 <= len(sources) <= MAX_ANTENNAS:
         raise ValueError(f"{len(sources)} sources are given; there must be 1 to {MAX_ANTENNAS}")
     if len({os.path.realpath(own) for own in sources}) < len(sources):
@@ -214,10 +242,10 @@ def open_until(
     sample_format: str | None,
     sample_rate: float | str | None,
     antennas: int | None = None,
-    is_sound: bool = False,
+    sound_carrier_hz: float | None = None,
 ) -> Recording:
     """As open_recording, but a pipe ends once `stopping` is set. Sound comes as real parts."""
-    rate, sources = _spelling.number(sample_rate), _checked_sources(source)
+    rate, sources = _spelling.number(sample_rate), _checked_sources(source, antennas)
     if sample_rate is not None and not (rate and 1 <= rate <= 1e10):
         raise ValueError(f"sample_rate is {sample_rate!r}; it must be a number from 1 to 1e10")
     if antennas is not None and antennas not in range(1, MAX_ANTENNAS + 1):
@@ -228,9 +256,13 @@ def open_until(
             stack.enter_context(Stream.reading(later))
         named, files = [], []
         for own in sources:
-            contents, read = (_read_sound if is_sound else _read)(
-                own, sample_format, stopping, stack
-            )
+            if sound_carrier_hz is None:
+                contents, read = _read(own, sample_format, stopping, stack)
+            else:
+                as_one = antennas in (None, len(sources))
+                contents, read = _read_sound(
+                    own, sample_format, stopping, stack, sound_carrier_hz, as_one
+                )
             contents.sample_rate = rate or contents.sample_rate
             name = "standard input" if own == "-" else own
             named.append((name, _with_samples(name, contents)))

@@ -22,6 +22,7 @@ EXTENSION_VERSION = 1
 MAX_METADATA_BYTES = 64 << 20
 MAX_CHANNELS = 1024
 SUFFIXES = (".sigmf-data", ".sigmf-meta")
+COLLECTION_SUFFIX = ".sigmf-collection"
 # These were always stored, so readers may count on them.
 ALWAYS_STORED = (
     *("allocation", "quadrature_delay", "subsymbols", "gfdm_rolloff", "prototype", "slot_bytes"),
@@ -114,11 +115,29 @@ def _headers(captures: list[Any]) -> list[tuple[int, int]]:
     return headers
 
 
-def parse_metadata(raw: bytes, file_name: str) -> Metadata:
+def _document_in(raw: bytes) -> Any:
     try:
-        document = json.loads(decode(raw), strict=False)
+        return json.loads(decode(raw), strict=False)
     except json.JSONDecodeError as error:
         raise ValueError(f"it is not JSON ({error})") from None
+
+
+def streams_of(collection: bytes) -> list[str]:
+    """The names of a collection's recordings. Older files list pairs of a name and a hash."""
+    streams = _entry(_entry(_document_in(collection), "collection", dict, {}), "core:streams", list)
+    names = [
+        str(own[0]) if isinstance(own, list) and own else _entry(own, "name", str, "")
+        for own in streams or []
+    ]
+    if not names or any(Path(name).name != name or not name for name in names):
+        raise ValueError(
+            f"its core:streams are {names!r:.80}; they must name recordings in the same folder"
+        )
+    return [name.removesuffix(".sigmf-meta") for name in names]
+
+
+def parse_metadata(raw: bytes, file_name: str) -> Metadata:
+    document = _document_in(raw)
     section = _entry(document, "global", dict, {})
     if not 1 <= (channels := _entry(section, "core:num_channels", int, 1)) <= MAX_CHANNELS:
         raise ValueError(f"core:num_channels is {channels}; it must be from 1 to {MAX_CHANNELS}")

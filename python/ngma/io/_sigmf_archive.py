@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ._samples import Contents
-from ._sigmf import MAX_METADATA_BYTES, parse_metadata
+from ._sigmf import COLLECTION_SUFFIX, MAX_METADATA_BYTES, parse_metadata, streams_of
 
 SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip", ".sigmf.tar", ".sigmf.tar.gz")
 DAMAGE = (tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error)
@@ -58,6 +58,14 @@ def _chosen(members: Members, choice: str | None) -> PurePosixPath:
         choices = ", ".join(f":{name.with_suffix('')}" for name in recordings[:20])
         raise ValueError(f"to pick one of its recordings, add one of {choices} to its name")
     return fitting[0]
+
+
+def collected_in(path: Path) -> list[str]:
+    """The recordings of its collection, if it has one."""
+    with _naming_damage(""), ExitStack() as stack:
+        members = _members(path, stack)
+        name = next((own for own in members if own.suffix == COLLECTION_SUFFIX), None)
+        return streams_of(_opened(members, name, stack).read(MAX_METADATA_BYTES)) if name else []
 
 
 def read_archive(path: Path, choice: str | None, stack: ExitStack) -> Contents:

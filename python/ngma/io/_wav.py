@@ -1,124 +1,150 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV files through libsndfile: with I and Q as two channels for each antenna, or of sound."""
+"""WAV files of plain samples, read and written as a stream.
 
-import os
-import threading
+Recorders leave the size in the header at 0 when they are killed or write to a pipe, and let it wrap
+past 4 GiB. libsndfile trusts it, and so is used only for the other kinds of file.
+"""
+
+import struct
+import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._types import Samples
-from ._samples import CHUNK_SAMPLES, Contents, component_of, raw_chunks
+from ._samples import CHUNK_SAMPLES
 from ._streams import Stream
 
-PLAIN_SUBTYPES = {"PCM_U8": "cu8", "PCM_16": "cs16", "PCM_32": "cs32", "FLOAT": "cf32"}
+WHOLE, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
+UNKNOWN_SIZE = 0xFFFFFFFF
+MAX_HEADER_BYTES = 1 << 24
+# What programs write after the samples, in lower case.
+LATER_CHUNKS = (
+    *(b"list", b"id3", b"tag", b"cue ", b"bext", b"ixml", b"axml", b"_pmx", b"smpl", b"inst"),
+    *(b"junk", b"pad ", b"fllr", b"peak", b"fact", b"auxi", b"disp", b"acid", b"cart", b"lgwv"),
+)
 
 
-def is_wav(head: bytes) -> bool:
-    is_riff = head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE"
-    return is_riff or (head[:4], head[24:28]) == (b"riff", b"wave")
+@dataclass(frozen=True)
+class PlainWav:
+    sample_rate: int
+    channels: int
+    value_bytes: int
+    is_float: bool
+    start: int  # Of the samples, in bytes.
+    stated_bytes: int
+
+    def _values_in(self, raw: bytes) -> NDArray[np.float32]:
+        size = self.value_bytes
+        if self.is_float:
+            with np.errstate(all="ignore"):
+                return np.frombuffer(raw, f"<f{size}").astype(np.float32)
+        if size == 1:
+            return np.frombuffer(raw, "u1").astype(np.float32) / np.float32(128) - np.float32(1)
+        if size == 3:
+            raw, size = (
+                np.pad(np.frombuffer(raw, "u1").reshape(-1, 3), [(0, 0), (1, 0)]).tobytes(),
+                4,
+            )
+        return np.frombuffer(raw, f"<i{size}").astype(np.float32) / np.float32(2 ** (8 * size - 1))
+
+    def _pieces(self, stream: Stream) -> Iterator[bytes]:
+        most = CHUNK_SAMPLES * self.channels * self.value_bytes
+        stream.read(self.start)
+        left = self.stated_bytes
+        while left and (raw := stream.read_some(min(left, most))):
+            left -= len(raw)
+            yield raw
+        # A chunk of odd size is followed by a byte of padding.
+        following = stream.peek(9)
+        if len(following) < 2 or following[self.stated_bytes % 2 :].lower().startswith(
+            LATER_CHUNKS
+        ):
+            return
+        if self.stated_bytes:
+            warnings.warn(
+                f"{stream.name} is longer than its header says, and is read to its end",
+                stacklevel=2,
+            )
+        while raw := stream.read_some(most):
+            yield raw
+
+    def values(self, stream: Stream) -> Iterator[NDArray[np.float32]]:
+        """(t, channels), at a full scale of 1. The stream is at the file's start."""
+        frame_bytes, rest = self.channels * self.value_bytes, b""
+        for piece in self._pieces(stream):
+            raw = rest + piece
+            whole = len(raw) - len(raw) % frame_bytes
+            rest = raw[whole:]
+            if whole:
+                yield self._values_in(raw[:whole]).reshape(-1, self.channels)
 
 
-def _from_the_start(stream: Stream) -> int:
-    """A descriptor for libsndfile to own. A pipe's first bytes are gone, so it gets a new pipe."""
-    if stream.seekable():
-        stream.seek(0)
-        return os.dup(stream.fileno())
-    outlet, inlet = os.pipe()
-
-    def pass_on() -> None:
-        with suppress(OSError), open(inlet, "wb") as pipe:  # noqa: PTH123
-            while data := stream.read_some(1 << 16):
-                pipe.write(data)
-                pipe.flush()
-
-    threading.Thread(target=pass_on, daemon=True).start()
-    return outlet
-
-
-def _unsized_chunks(stream: Stream, subtype: str) -> Iterator[Samples]:
-    """A recorder that was killed leaves a size of 0, with the samples behind it."""
-    stream.seek(0)
-    if (mark := stream.read(1 << 16).find(b"data\0\0\0\0")) >= 0:
-        stream.seek(mark + 8)
-        yield from raw_chunks(stream.read_some, component_of(PLAIN_SUBTYPES[subtype]), stream.name)
+def plain_wav_in(stream: Stream) -> PlainWav | None:
+    """None for any other file. It only peeks, so that a pipe can still be read from its start."""
+    head = stream.peek(12)
+    if head[:4] not in (b"RIFF", b"RF64", b"BW64") or head[8:] != b"WAVE":
+        return None
+    chunks: dict[bytes, bytes] = {}
+    start = 12
+    with suppress(struct.error, KeyError):
+        while start < MAX_HEADER_BYTES:
+            name, size = struct.unpack("<4sI", stream.peek(start + 8)[start:])
+            start += 8
+            if name == b"data":
+                return _described(chunks, start, size)
+            chunks[name] = stream.peek(start + min(size, 64))[start:]
+            start += size + size % 2
+    return None
 
 
-def _soundfile() -> Any:
-    try:
-        import soundfile
-    except (ImportError, OSError):
-        raise ValueError("a WAV file needs soundfile: install python3-soundfile") from None
-    return soundfile
-
-
-def read_wav(stream: Stream, is_sound: bool, stack: ExitStack) -> Contents:
-    """Each channel of sound is an antenna's, and comes as the real part of its samples."""
-    soundfile = _soundfile()
-    try:
-        sound = stack.enter_context(soundfile.SoundFile(_from_the_start(stream)))
-    except RuntimeError as error:
-        cause = str(error).partition(": ")[2]
-        raise ValueError(f"it cannot be read as a WAV file ({cause})") from None
-    if sound.channels % 2 and not is_sound:
-        raise ValueError(
-            f"it has {sound.channels} channel{'s' * (sound.channels > 1)}; "
-            "it must have two, I and Q, for each antenna. "
-            "For sound, give its carrier as --frequency"
-        )
-
-    rate, channels = float(sound.samplerate), sound.channels // (1 if is_sound else 2)
-
-    def samples_of(values: NDArray[np.float32]) -> Samples:
-        return (values.astype(np.complex64) if is_sound else values.view(np.complex64)).ravel()
-
-    if not sound.frames and stream.seekable() and sound.subtype in PLAIN_SUBTYPES:
-        unsized = _unsized_chunks(stream, sound.subtype)
-        return Contents(
-            (samples_of(own.view(np.float32)) for own in unsized), rate, channels=channels
-        )
-
-    def chunks() -> Iterator[Samples]:
-        try:
-            while len(values := sound.read(CHUNK_SAMPLES, "float32")):
-                yield samples_of(values)
-        except RuntimeError as error:
-            raise ValueError(f"{stream.name}: {error}") from None
-
-    return Contents(chunks(), rate, channels=channels)
+def _described(chunks: dict[bytes, bytes], start: int, size: int) -> PlainWav | None:
+    kind, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
+    if kind == EXTENSIBLE:
+        (kind,) = struct.unpack_from("<H", chunks[b"fmt "], 24)
+    if size == UNKNOWN_SIZE:
+        # RF64 keeps the true size apart.
+        (size,) = struct.unpack_from("<Q", chunks.get(b"ds64", bytes(16)), 8)
+    value_bytes = -(-bits // 8)
+    is_plain = value_bytes in {WHOLE: (1, 2, 3, 4), FLOAT: (4, 8)}.get(kind, ())
+    if not (is_plain and rate and 0 < channels <= 1024 and frame_bytes == channels * value_bytes):
+        return None
+    return PlainWav(rate, channels, value_bytes, kind == FLOAT, start, size)
 
 
 class SoundWriter:
     """16-bit sound, with a channel for each port."""
 
     def __init__(self, path: Path, sample_rate: int, channels: int) -> None:
-        self.samples, self.channels, self._path = 0, channels, path
-        self._sound = _soundfile().SoundFile(
-            os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o666),
-            "w",
-            sample_rate,
-            channels,
-            "PCM_16",
-            format="WAV",
+        self.samples, self.channels, self._rate = 0, channels, sample_rate
+        self._stream = Stream.writing(path)
+        self._write_header(UNKNOWN_SIZE)
+
+    def _write_header(self, size: int) -> None:
+        frame_bytes = 2 * self.channels
+        self._stream.write_all(
+            struct.pack("<4sI4s", b"RIFF", min(size + 36, UNKNOWN_SIZE), b"WAVE")
+            + struct.pack("<4sIHH", b"fmt ", 16, WHOLE, self.channels)
+            + struct.pack("<IIHH", self._rate, self._rate * frame_bytes, frame_bytes, 16)
+            + struct.pack("<4sI", b"data", size)
         )
 
     def write(self, samples: ArrayLike) -> None:
         """(t), or (channels, t)."""
         values = np.transpose(samples)
-        if 2 * self.channels * (self.samples + len(values)) >= (1 << 32) - 100:
-            raise ValueError(f"{self._path} is full; a WAV file holds at most 4 GiB")
-        try:
-            self._sound.write(values)
-        except (RuntimeError, AssertionError):
-            raise ValueError(f"{self._path} cannot be written; its disk may be full") from None
+        if 2 * self.channels * (self.samples + len(values)) >= UNKNOWN_SIZE - 100:
+            raise ValueError(f"{self._stream.name} is full; a WAV file holds at most 4 GiB")
+        self._stream.write_all(np.rint(32767 * np.clip(values, -1, 1)).astype("<i2").tobytes())
         self.samples += len(values)
 
     def close(self) -> None:
-        # Players and filters may drop a file's last moments.
-        with suppress(ValueError):
-            self.write(np.zeros((self.channels, self._sound.samplerate // 4)))
-        self._sound.close()
+        with self._stream:
+            # Players and filters may drop a file's last moments.
+            with suppress(ValueError):
+                self.write(np.zeros((self.channels, self._rate // 4)))
+            if self._stream.seekable():
+                self._stream.seek(0)
+                self._write_header(2 * self.channels * self.samples)

@@ -10,7 +10,7 @@ import numpy as np
 from .._link_config import LinkConfig, quiet_link
 from .._link_file import LinkFile
 from .._native import CRC_BYTES, PREAMBLE_LENGTH, SLOT_OVERHEAD_BYTES, Modem
-from .._text import table
+from .._text import table, with_unit
 from ..reliable._station import two_way
 from ._demands import USUAL_LOSS, Demands
 from ._frames import Choice, Frames
@@ -42,7 +42,9 @@ class LinkPlan:
 
     def __str__(self) -> str:
         settings = [
-            f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+            f"{name} {float(f'{value:.4g}'):.10g}"
+            if isinstance(value, float)
+            else f"{name} {value}"
             for name, value in self._file.settings.items()
             if isinstance(value, str | int | float)
         ]
@@ -53,12 +55,12 @@ class LinkPlan:
         return "\n".join(
             [
                 ", ".join(settings),
-                f"A frame lasts {1e3 * self.frame_s:.3g} ms, and holds {packets} of "
+                f"A frame lasts {with_unit(self.frame_s, 's')}, and holds {packets} of "
                 f"{self.packet_bytes} bytes"
                 + " for each user." * (self.link.users > 1)
                 + "." * (self.link.users == 1),
                 table([["", "time", "power"], *shares]),
-                f"Expect {self.throughput_bps / 1e3:.4g} kbit/s, or "
+                f"Expect {with_unit(self.throughput_bps, 'bit/s')}, or "
                 f"{self.throughput_bps / self.link.symbol_rate:.2f} bits in a symbol period, with "
                 f"{self.loss:.1%} of the packets lost.",
                 *self.notes,
@@ -174,12 +176,14 @@ def plan_link(
     link = LinkConfig(**named | choice.settings | demands.fixed)
     if choice.settings["samples_per_symbol"] > 2 and "samples_per_symbol" not in demands.fixed:
         notes.append(
-            f"For the pilots to cover the delay, the symbol rate is only {link.symbol_rate:.4g}."
+            "For the pilots to cover the delay, the symbol rate is only "
+            f"{with_unit(link.symbol_rate, 'Bd', 4)}."
         )
     if demands.is_uplink:
         notes.append(
             f"The users must arrive within {choice.grid.user_delay_s:.3g} s of each other, and "
-            f"their carriers lie within {choice.grid.user_cfo_hz:.4g} Hz of a common one."
+            f"their carriers lie within {with_unit(choice.grid.user_cfo_hz, 'Hz', 4)} of a common "
+            "one."
         )
     count = link.packets_in_a_frame(demands.packet_bytes)
     periods, time, power = _budget(link, [bytes(demands.packet_bytes)] * (count * link.users))

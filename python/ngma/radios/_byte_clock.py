@@ -11,7 +11,7 @@ from gnuradio import gr
 from .._types import Samples
 
 
-class _TimeScaler(gr.sync_block):
+class _TimeScaler(gr.basic_block):
     """Passes samples on, with each rx_time divided by the clock's speed against the computer's."""
 
     def __init__(self, source: Any) -> None:
@@ -28,15 +28,21 @@ class _TimeScaler(gr.sync_block):
         speed = 2 if clock_s - first_clock_s > 1.5 * (now_s - first_now_s) else 1
         return first_stated_s + (stated_s - first_stated_s) / speed
 
-    def work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
-        outputs[0][:] = inputs[0]
-        for tag in self.get_tags_in_window(0, 0, len(inputs[0])):
+    def forecast(self, _outputs: int, _ports: int) -> list[int]:
+        """A sync block is asked again for each half of its buffer, which costs a third of a core."""
+        return [1]
+
+    def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        count = min(len(inputs[0]), len(outputs[0]))
+        outputs[0][:count] = inputs[0][:count]
+        for tag in self.get_tags_in_window(0, 0, count):
             value = tag.value
             if pmt.eq(tag.key, pmt.intern("rx_time")):
                 whole, part = divmod(self._true_time_s(sum(pmt.to_python(value))), 1)
                 value = pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(part))
             self.add_item_tag(0, tag.offset, tag.key, value)
-        return len(inputs[0])
+        self.consume_each(count)
+        return count
 
 
 class WithTrueTimes(gr.hier_block2):
@@ -46,8 +52,9 @@ class WithTrueTimes(gr.hier_block2):
         output = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("ngma_with_true_times", gr.io_signature(0, 0, 0), output)
         # A call into Python costs as much as copying many thousands of samples.
-        source.set_min_output_buffer(0, 1 << 18)
         self._scaler = _TimeScaler(source)
+        for block in (source, self._scaler):
+            block.set_min_output_buffer(0, 1 << 18)
         self.connect(source, self._scaler, self)
 
     def set_min_output_buffer(self, port: int, items: int) -> None:

@@ -12,6 +12,9 @@ MODULATIONS = {"qpsk": (2, 1.4), "16qam": (4, 3.0), "64qam": (6, 4.8), "256qam":
 # margin saves most second frames. Where it is not, it is better to start short and add what lacks.
 STEADY_FAILURES, UNSTEADY_FAILURES, UNSTEADY_DB = 0.2, 0.6, 0.7
 STEP_DB, MAX_OFFSET_DB = 0.2, 8
+# Until a frame fails, each that arrives raises the offset by this, and by half of what it has
+# gained so far. The table may be several dB too careful: on a still channel, or with two antennas.
+PROBE_DB = 1.0
 
 
 def modulation_for(cell_bits: float) -> tuple[str, int]:
@@ -39,14 +42,37 @@ class Adaptation:
 
     def __init__(self) -> None:
         self.reported_db = 0.0
-        self._offset_db, self._outcomes = 0.0, 0
+        self.offset_db, self._outcomes = 0.0, 0
+        self._proven_db: float | None = 0.0  # The highest offset that arrived, while none failed.
         self._change_db, self._last_db = 0.0, np.nan
 
     def cell_bits(self, margin_db: float = 0) -> float:
-        return float(np.interp(self.reported_db + self._offset_db - margin_db, SNRS_DB, CELL_BITS))
+        return float(np.interp(self.reported_db + self.offset_db - margin_db, SNRS_DB, CELL_BITS))
 
-    def learn(self, has_arrived: bool) -> None:
-        """From a long frame's first try. The first few count for more."""
+    @property
+    def is_probing(self) -> bool:
+        return (
+            self._proven_db is not None
+            and self.offset_db < MAX_OFFSET_DB
+            and self.cell_bits() < CELL_BITS[-1]
+        )
+
+    def stop_probing(self) -> None:
+        self._proven_db = None
+
+    def _probe(self, has_arrived: bool, sent_at_db: float, proven_db: float) -> None:
+        """Several frames are under way at once, so each counts for the offset that it had."""
+        if not has_arrived:
+            self.offset_db, self._proven_db = min((proven_db + sent_at_db) / 2, sent_at_db), None
+        elif self.cell_bits() < CELL_BITS[-1]:
+            self._proven_db = max(proven_db, sent_at_db)
+            self.offset_db = min(PROBE_DB + 1.5 * self._proven_db, MAX_OFFSET_DB)
+
+    def learn(self, has_arrived: bool, sent_at_db: float) -> None:
+        """From a long frame's first try, made at that offset. The first few count for more."""
+        if self._proven_db is not None:
+            self._probe(has_arrived, sent_at_db, self._proven_db)
+            return
         self._outcomes += 1
         change_db, self._last_db = abs(self.reported_db - self._last_db), self.reported_db
         self._change_db += 0.1 * (min(np.nan_to_num(change_db), 3) - self._change_db)
@@ -54,6 +80,6 @@ class Adaptation:
         wanted = STEADY_FAILURES + unsteady * (UNSTEADY_FAILURES - STEADY_FAILURES)
         step_db = STEP_DB * (1 + 10 / (4 + self._outcomes))
         if has_arrived and self.cell_bits() < CELL_BITS[-1]:
-            self._offset_db = min(self._offset_db + step_db * wanted, MAX_OFFSET_DB)
+            self.offset_db = min(self.offset_db + step_db * wanted, MAX_OFFSET_DB)
         elif not has_arrived and self.cell_bits() > CELL_BITS[0]:
-            self._offset_db = max(self._offset_db - step_db * (1 - wanted), -3 * MAX_OFFSET_DB)
+            self.offset_db = max(self.offset_db - step_db * (1 - wanted), -3 * MAX_OFFSET_DB)

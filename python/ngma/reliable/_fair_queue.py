@@ -20,6 +20,11 @@ class FairQueue:
         self._bytes: dict[Hashable, int] = {}
         self._total_bytes = 0
 
+    @property
+    def flows(self) -> int:
+        """How many have packets waiting."""
+        return len(self._flows)
+
     def add(self, packet: bytes, flow: Hashable) -> None:
         self._flows.setdefault(flow, deque()).append(packet)
         self._bytes[flow] = self._bytes.get(flow, 0) + len(packet)

@@ -13,6 +13,8 @@ MAX_BLOCK_BYTES, MAX_SYMBOLS = 32767, 16383
 MIN_RATE, MAX_RATE = 0.2, 0.9
 # A long frame lasts this long, but within these many symbol periods.
 LONG_FRAME_S, LONG_PERIODS = 0.02, (12000, 39000)
+# A frame in a hurry is so much of a long one: enough to still count as long.
+HURRIED_SHARE = 0.55
 # A short frame meets one fade where a long one meets the mean. This is for one of no length.
 SHORT_MARGIN_DB = 4
 # The information that a block needs in all, in the measure of a receiver's share.
@@ -60,10 +62,11 @@ class Shapes:
             max(math.ceil(coded / bits / self._symbol_cells - 1e-9), self.fewest), self._most
         )
 
-    def block_bytes(self) -> int:
-        """What fills a long frame now."""
+    def block_bytes(self, is_hurried: bool = False) -> int:
+        """What fills a long frame now. Shorter ones are answered sooner, and carry less in all."""
+        symbols = math.ceil(HURRIED_SHARE * self.long) if is_hurried else self.long
         return min(
-            int(self._carried_bits(self.long, self.cell_bits()) / 8) - CRC_BYTES, MAX_BLOCK_BYTES
+            int(self._carried_bits(symbols, self.cell_bits()) / 8) - CRC_BYTES, MAX_BLOCK_BYTES
         )
 
     def without_block(self) -> Shape:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One end of a two-way link, on NumPy arrays."""
 
+import math
 import secrets
 import threading
 from collections.abc import Hashable
@@ -26,6 +27,10 @@ HEADER_RATE = 0.15
 QUEUE_BYTES = 1 << 16
 # A quarter of a second's worth, at two bits in a symbol period.
 BACKLOG_BYTES_IN_A_PERIOD = 0.25 * 2 / 8
+# Frames stay short for so long after two flows have waited together.
+SHARED_S = 2.0
+# If the peer takes more long frames than this to answer, a probe that fails costs too long a wait.
+PROBING_ROUND_TRIP = 3
 
 
 def two_way(link: LinkConfig) -> LinkConfig:
@@ -68,10 +73,11 @@ class Station:
         self._backlog = FairQueue(
             max(round(BACKLOG_BYTES_IN_A_PERIOD * link.symbol_rate), QUEUE_BYTES)
         )
-        self._forecast, self._adaptation = SnrForecast(), Adaptation()
+        self._forecast, self._adaptation, self._adapts = SnrForecast(), Adaptation(), adapt
         self._shapes = Shapes(link, self._sender.header_cells, self._adaptation if adapt else None)
         length = link.waveform.prefix + link.waveform.n
         shortest_s = (BURST_PERIODS + self._shapes.fewest * length) / link.symbol_rate
+        self._long_s = self._shapes.long * length / link.symbol_rate
         first_poll_s = max(0.02, 6 * shortest_s)
         rules = Rules(
             max_tries=int(tries),
@@ -80,9 +86,10 @@ class Station:
             first_poll_s=first_poll_s,
             last_poll_s=max(0.15, 2 * first_poll_s),
             # On a slow link, the peer's longest frames may keep it from answering.
-            patience_s=max(patience_s, 20 * self._shapes.long * length / link.symbol_rate),
+            patience_s=max(patience_s, 20 * self._long_s),
         )
         self.patience_s = rules.patience_s
+        self._called_s, self._shared_until_s = math.inf, -math.inf
         self._protocol = Protocol(rules, secrets.randbits(32) if seed is None else seed)
         self.changed = threading.Condition()
         self.cfo_hz = 0.0
@@ -155,19 +162,27 @@ class Station:
             self._take_from_backlog(1)
             return self._protocol.due_s()
 
+    def _is_hurried(self, now_s: float) -> bool:
+        """While the rate is sought, and while a flow may be stuck behind another one's frames."""
+        if self._backlog.flows > 1:
+            self._shared_until_s = now_s + SHARED_S
+        return now_s < self._shared_until_s or (self._adapts and self._adaptation.is_probing)
+
     def transmit(self, now_s: float) -> Samples | None:
         """The burst that should start now, if any. Call it again when that has ended."""
         with self.changed:
-            block_bytes = self._shapes.block_bytes()
+            block_bytes = self._shapes.block_bytes(self._is_hurried(now_s))
             self._take_from_backlog(block_bytes if self._protocol.can_begin_block else 1)
             found = self._protocol.next_frame(now_s, block_bytes)
             self.changed.notify_all()
             if found is None:
                 return None
             control, block = found
+            self._called_s = min(self._called_s, now_s)
             shape = self._shapes.of(block) if block else self._shapes.without_block()
             notes = block.notes if block else {}
             notes.setdefault("shape", shape)
+            notes.setdefault("offset_db", self._adaptation.offset_db)
             earlier = notes["sent"] if block and block.state else []
             length = self.link.waveform.prefix + self.link.waveform.n
             self._protocol.note_sent(
@@ -194,12 +209,17 @@ class Station:
         for block in answered:
             # A frame that was not even found says nothing of its rate.
             if block.tries == 1 and block.state and block.notes["shape"].is_long:
-                self._adaptation.learn(not block.is_open and not block.is_given_up)
+                self._adaptation.learn(
+                    not block.is_open and not block.is_given_up, block.notes["offset_db"]
+                )
 
     def _take(self, frame: Frame, now_s: float) -> None:
         sequence, fields, size = BlockDecoder.fields_of(frame)
         control = Control.from_header(sequence, fields)
         with self.changed:
+            waited_s = now_s - self._called_s
+            if not self._protocol.has_peer and waited_s > PROBING_ROUND_TRIP * self._long_s:
+                self._adaptation.stop_probing()
             hearing = self._protocol.hear(now_s, control, size)
             if hearing:
                 self._learn(control, hearing.answered)

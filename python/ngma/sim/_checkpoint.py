@@ -7,11 +7,11 @@ import json
 import os
 import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from .._text import naming
 from ._tally import Tally
 
 PACKAGE = Path(__file__).parents[1]
@@ -37,6 +37,21 @@ def code_fingerprint() -> str:
     return digest.hexdigest()
 
 
+class CheckpointFolder:
+    """In place of a folder's name, for a caller who has yet to store the results.
+
+    The checkpoints then outlast their sweeps, until it calls clear().
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.finished: list[Checkpoint] = []
+
+    def clear(self) -> None:
+        while self.finished:
+            self.finished.pop().remove()
+
+
 class Checkpoint:
     """`sweep` tells it from other sweeps, and `code` is a fingerprint.
 
@@ -50,7 +65,8 @@ class Checkpoint:
         for path in folder.glob(f"{sweep[:32]}-*.json") if folder else ():
             if cause := self._load(path):
                 warnings.warn(f"the sweep starts anew: {cause}", stacklevel=5)
-                path.unlink(missing_ok=True)
+                with suppress(OSError):
+                    path.unlink()
 
     def _load(self, path: Path) -> str | None:
         """Or says why not."""
@@ -58,7 +74,7 @@ class Checkpoint:
             return "the module has changed since it was interrupted"
         try:
             tallies = [Tally(**tally) for tally in json.loads(path.read_text())]
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, OSError):
             tallies = []
         if len(tallies) != len(self.tallies):
             return f"its checkpoint, {path}, cannot be read"
@@ -66,18 +82,29 @@ class Checkpoint:
         return None
 
     def save(self, at_most_every_s: float = 0) -> None:
-        if self._path and time.monotonic() - self._saved_s >= at_most_every_s:
-            self._saved_s = time.monotonic()
+        if not self._path or time.monotonic() - self._saved_s < at_most_every_s:
+            return
+        self._saved_s = time.monotonic()
+        # A kill must leave either the old file or the new one.
+        unfinished = self._path.with_suffix(f".{os.getpid()}")
+        try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            # A kill must leave either the old file or the new one.
-            unfinished = self._path.with_suffix(f".{os.getpid()}")
-            tallies = [dataclasses.asdict(tally) for tally in self.tallies]
-            with naming(unfinished), unfinished.open("w") as file:
-                json.dump(tallies, file)
+            with unfinished.open("w") as file:
+                json.dump([dataclasses.asdict(tally) for tally in self.tallies], file)
                 file.flush()
                 os.fsync(file.fileno())
             unfinished.replace(self._path)
+        except OSError as error:
+            warnings.warn(
+                f"the sweep cannot go on after an interruption, since {self._path.parent} takes no "
+                f"checkpoint: {error.strerror}",
+                stacklevel=2,
+            )
+            with suppress(OSError):
+                unfinished.unlink()
+            self._path = None
 
     def remove(self) -> None:
         if self._path:
-            self._path.unlink(missing_ok=True)
+            with suppress(OSError):
+                self._path.unlink()

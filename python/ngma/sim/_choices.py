@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from .._native import MAX_ANTENNAS, PULSE_TAPS
+from .._native import MAX_ANTENNAS, MAX_DOPPLER, PULSE_TAPS
 from .._settings import SETTINGS
 from .._types import Samples
 from ..codebook import Codebook
@@ -22,6 +22,8 @@ from ._scenario import DEFAULTS, GIVEN, NAMES, RSMA_GRID, Scenario
 from ._values import AUTO, require
 
 MIN_ESTIMATED_TAPS = 4
+# What the synchroniser follows, in cycles per symbol period.
+MAX_CARRIER_OFFSET = 3 / 64
 
 
 def qam_points(modulation: str) -> Samples:
@@ -88,6 +90,30 @@ def _open_sizes(scenario: Scenario, was_sized: bool) -> set[str]:
         # The papers' sizes leave no room for a pilot, and their chirp rates suit none.
         auto |= ({"c1", "c2"} if was_sized else sizes - {"n"}) - scenario._stated()
     return auto
+
+
+def _is_too_short(scenario: Scenario, parts: OwnParts, auto: set[str]) -> bool:
+    """Whether the prefix, made for the scenario's own channel, fails the one that it has now."""
+    if auto & {"n", "prefix"}:
+        return False
+    is_estimated = scenario._level != "known"
+    return math.ceil(extent_of(scenario, parts)[0]) + is_estimated > scenario.prefix
+
+
+def _at_its_rate(scenario: Scenario) -> Scenario:
+    """Shifts that suit the scenario's own rate follow a far lower one, unless the user set them."""
+    ratio = scenario.sample_rate / scenario._base_values()["sample_rate"]
+    most_doppler = MAX_DOPPLER if scenario._level == "frames" else 0.5
+    limits = {"doppler_hz": most_doppler, "user_cfo_hz": most_doppler, "cfo_hz": MAX_CARRIER_OFFSET}
+    return scenario._settled(
+        **{
+            key: ratio * getattr(scenario, key)
+            for key, most in limits.items()
+            if key not in scenario._stated()
+            and 0 < ratio < 1
+            and abs(getattr(scenario, key)) > most * scenario.sample_rate
+        }
+    )
 
 
 def _pilots_bins(
@@ -163,9 +189,16 @@ class Choices:
         if chosen._level != "frames":
             unset = [key for key in RSMA_GRID if getattr(chosen, key) == AUTO]
             chosen = chosen._settled(**{key: DEFAULTS[key] for key in unset})
+        chosen = _at_its_rate(chosen)
         self.parts = parts.with_files_of(chosen)
         auto = _open_sizes(chosen, Scenario(**loaded._base_values())._has_pilots) - set(self.idle)
+        if "prefix" not in chosen._stated() and _is_too_short(chosen, self.parts, auto):
+            auto.add("prefix")
         self.scenario = _sized(chosen, self.codebook, self.parts, auto, set(self.idle))
+        # What "auto" stands for, where the system need not be told.
+        self.resolved = {"realism": chosen._level}
+        if chosen.receiver == AUTO:
+            self.resolved["receiver"] = detector_use(chosen, self.codebook)[0]
 
 
 def common_remarks(cases: Sequence[Choices]) -> list[str]:

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from . import _outputs
+from ._checkpoint import CheckpointFolder
+from ._choices import Choices
 from ._estimate import Estimate
 from ._outputs import AXES, Line, metric_named
 from ._point import Point
@@ -114,6 +116,7 @@ class Curves:
         """A Matplotlib figure of the BER, or of another of a point's numbers."""
         names = {curve.results[0].scenario.name for curve in self.curves}
         title = names.pop() if len(names) == 1 else ""
+        title += " (interrupted)" * (not self.complete)
         return _outputs.plot(self._lines(), self.x_key, [metric_named(metric or "ber")], title)
 
     def save(self, path: str | Path, metric: str | None = None) -> None:
@@ -137,6 +140,16 @@ def cases_of(vary: Mapping[str, Any] | Sequence[Mapping[str, Any]]) -> list[dict
     if not 1 <= count <= MAX_CURVES:
         raise ValueError(f"vary makes {count} curves; it must make from 1 to {MAX_CURVES}")
     return list(cases)
+
+
+def refuse_idle_sweeps(cases: Sequence[dict[str, Any]], choices: Sequence[Choices]) -> None:
+    """The same numbers again and again would pass for a finding."""
+    for key in cases[0]:
+        values = {repr(case.get(key)) for case in cases}
+        if len(values) > 1 and all(key in own.idle for own in choices):
+            raise ValueError(
+                f"{key} is swept, but has no effect: {choices[0].idle[key]}; sweep another key"
+            )
 
 
 def described(case: dict[str, Any], scenario: Scenario) -> tuple[str, dict[str, Any]]:
@@ -177,7 +190,7 @@ def curves(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    checkpoints: str | Path | None = None,
+    checkpoints: str | Path | CheckpointFolder | None = None,
     progress: bool = False,
     **keys: Any,
 ) -> Curves:
@@ -207,6 +220,9 @@ def curves(
         raise ValueError(f"the curves have {count} points; they must have at most {MAX_SWEEPS}")
 
     sweeps = [Sweep(loaded, keys | case | step, limits) for case in cases for step in steps]
+    refuse_idle_sweeps(
+        [case | step for case in cases for step in steps], [own.choices for own in sweeps]
+    )
     results = iter(run_sweeps(sweeps, workers, scheduler, checkpoints, progress))
     found = []
     for case in cases:

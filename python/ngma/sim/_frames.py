@@ -12,7 +12,7 @@ from .._native import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Channel, Modem, Packet, 
 from .._types import Samples
 from ..codebook import Codebook
 from ._emulated import antenna_settings, multipath_settings, settings_among
-from ._links import chirps_of, link_of
+from ._links import choices_of, link_of
 from ._own_parts import OwnParts
 from ._peaks import OVERSAMPLING, count_peaks, oversampled
 from ._scenario import AMPLIFIER, MIXER, OSCILLATORS, RECEIVER_INPUT, RSMA_GRID, Scenario
@@ -94,13 +94,15 @@ class FramedSystem:
         bits = 8 * self._size * len(packets)
         self.frame = FrameSize(periods, periods, True, 10 * math.log10(bits / periods))
         used = config.settings
-        chosen = {key: used[key] for key in (*LEFT_TO_THE_LINK, *RSMA_KEYS)} | chirps_of(config)
+        chosen = {key: used[key] for key in (*LEFT_TO_THE_LINK, *RSMA_KEYS)} | choices_of(config)
         chosen |= {key: getattr(config.plan, key) for key in PLANNED if config.plan}
         self.settled = {
             key: AUTO if value is None else value
             for key, value in chosen.items()
-            if key not in scenario._stated()
+            if key not in scenario._stated() or getattr(scenario, key) == AUTO
         }
+        if not (scenario.code_rate or scenario.code_n or config.plan):
+            self.settled["code_rate"] = used["code_rate"]
 
     def noise(self, ebn0_db: float) -> float:
         """Over the signal's power. Eb counts the whole burst."""

@@ -74,7 +74,8 @@ def detector_use(scenario: Scenario, codebook: Codebook) -> tuple[str, list[str]
     if scenario.access == "rsma":
         changed = {"iterations": 1, "damping": 1}
         link = _native.LinkConfig(access="rsma", receiver=scenario.receiver, **changed)
-        return scenario.receiver, [key for key in changed if key not in link.idle_settings]
+        name = "joint" if scenario.receiver == AUTO else scenario.receiver
+        return name, [key for key in changed if key not in link.idle_settings]
     name, used = _native.detector_use(
         _native.Qam(scenario.modulation) if scenario.access == "single" else codebook,
         scenario.receiver,

@@ -4,6 +4,7 @@
 from typing import Any
 
 from .._link_config import LinkConfig, quiet_link
+from .._native import Waveform
 from ..codebook import Codebook
 from ._own_parts import OwnParts
 from ._scenario import Scenario
@@ -33,6 +34,11 @@ def link_of(scenario: Scenario, codebook: Codebook, parts: OwnParts, **more: Any
         ) from error
 
 
-def chirps_of(link: LinkConfig) -> dict[str, float]:
-    """The rates that it chose, if it is AFDM."""
-    return {key: getattr(link.waveform, key) for key in ("c1", "c2") if hasattr(link.waveform, key)}
+def choices_of(link: LinkConfig) -> dict[str, Any]:
+    """Its pilots if it chose them, and the chirp rates if it is AFDM."""
+    # Inserted pilots make a symbol longer.
+    is_longer = type(link.waveform) is Waveform and link.waveform.n > link.waveform.inner.n
+    pilots = {"pilots": "inserted" if is_longer else "embedded"}
+    return (pilots if link.settings["pilots"] == AUTO else {}) | {
+        key: getattr(link.waveform, key) for key in ("c1", "c2") if hasattr(link.waveform, key)
+    }

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._plotting import MARKERS, PLOT_SUFFIXES, draw_estimates, new_figure
+from .._plotting import MARKERS, PLOT_SUFFIXES, add_legend, draw_estimates, new_figure, save_figure
 from .._spelling import name_among
-from .._text import naming, table
+from .._text import naming, table, writing
 from ._peaks import CCDF_STEP_DB
 from ._point import LABELS, Point
 from ._tally import METRICS, TAIL
@@ -81,17 +81,21 @@ def _as_cell(value: object) -> object:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def _as_csv(lines: Sequence[Line]) -> str:
+def _as_csv(lines: Sequence[Line], complete: bool) -> str:
     rows = [
-        ({"curve": line.label} if line.label else {}) | point._numbers() | origin
+        ({"curve": line.label} if line.label else {})
+        | point._numbers()
+        | origin
+        | {"complete": complete}
         for line in lines
         for point, origin in zip(line.points, line.origins, strict=True)
     ]
     stream = io.StringIO()
     writer = csv.DictWriter(
-        stream, list({key: 0 for row in rows for key in row}), lineterminator="\n"
+        stream, list({key: 0 for row in rows for key in row}) or ["complete"], lineterminator="\n"
     )
     writer.writeheader()
+    rows = rows or [{"complete": complete}]
     writer.writerows({key: _as_cell(value) for key, value in row.items()} for row in rows)
     return stream.getvalue()
 
@@ -114,7 +118,7 @@ def _as_struct(line: Line) -> dict[str, Any]:
     }
 
 
-def _write_mat(path: Path, lines: Sequence[Line], x_key: str) -> None:
+def _write_mat(path: Path, lines: Sequence[Line], x_key: str, complete: bool) -> None:
     from scipy.io import savemat
 
     structs = [_as_struct(line) for line in lines]
@@ -122,8 +126,13 @@ def _write_mat(path: Path, lines: Sequence[Line], x_key: str) -> None:
     curves = np.empty(len(structs), [(name, object) for name in names])
     for index, struct in enumerate(structs):
         curves[index] = tuple(struct.get(name, np.zeros(0)) for name in names)
-    variables = {"format_version": MAT_VERSION, "x_key": x_key, "curves": curves}
-    with path.open("wb") as file:
+    variables = {
+        "format_version": MAT_VERSION,
+        "x_key": x_key,
+        "curves": curves,
+        "complete": complete,
+    }
+    with writing(path) as file:
         savemat(file, variables | (structs[0] if len(structs) == 1 else {}))
 
 
@@ -163,7 +172,7 @@ def plot(lines: Sequence[Line], x_key: str, metrics: Sequence[str], title: str) 
     axes.set_ylabel(LABELS[metrics[0]] if len(metrics) == 1 else "Error rate, with 95% interval")
     axes.set_title(title, parse_math=False)
     if axes.lines:
-        axes.legend(fontsize="small")
+        add_legend(axes, fontsize="small")
     return figure
 
 
@@ -176,8 +185,8 @@ def save(
         if suffix == ".json":
             path.write_text(json.dumps(stored) + "\n")
         elif suffix == ".csv":
-            path.write_text(_as_csv(lines), "utf-8")
+            path.write_text(_as_csv(lines, stored["complete"]), "utf-8")
         elif suffix == ".mat":
-            _write_mat(path, lines, x_key)
+            _write_mat(path, lines, x_key, stored["complete"])
         else:
-            draw().savefig(path)
+            save_figure(draw(), path)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from .._native import Detection, LinkDetector, map_symbols
 from .._types import Samples
 from ..codebook import Codebook
-from ._links import chirps_of, link_of
+from ._links import choices_of, link_of
 from ._own_parts import OwnParts
 from ._scenario import Scenario
 from ._system import MAX_FRAME_SAMPLES, Bits, System
@@ -25,7 +25,7 @@ class PilotedSystem(System):
         require("symbols", scenario.symbols, (1, min(256, MAX_FRAME_SAMPLES // self.waveform.n)))
         on_air = scenario._settled(n=self.waveform.n)
         self._size_frames(on_air, codebook, parts, len(self.link.data_cells), scenario.symbols)
-        self.settled |= chirps_of(self.link)
+        self.settled |= choices_of(self.link)
         self.channel.require_within(scenario.prefix)
         self._receiver = LinkDetector(self.link, self.code, self.interleaver.tolist())
 

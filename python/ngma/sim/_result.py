@@ -93,7 +93,9 @@ class Result:
         """A Matplotlib figure of the three error rates, or of one of a point's numbers."""
         title = f"{self.scenario.name}: {self.scenario.waveform}, {self.scenario.receiver}"
         metrics = [metric_named(metric)] if metric else METRICS
-        return _outputs.plot([self._line()], self._axis, metrics, title)
+        return _outputs.plot(
+            [self._line()], self._axis, metrics, title + " (interrupted)" * (not self.complete)
+        )
 
     def save(self, path: str | Path, metric: str | None = None) -> None:
         """The file's ending picks JSON, CSV, MATLAB or a plot."""

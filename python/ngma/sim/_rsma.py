@@ -78,7 +78,7 @@ class RsmaSystem:
             )
         if scenario.ports > 1 and scenario._values()["amplifier_backoff_db"] is not None:
             raise ValueError(f"ports is {scenario.ports}; with an amplifier it must be 1")
-        self.settled: dict[str, Any] = {}
+        self.settled: dict[str, Any] = {"prefix": scenario.prefix}
         self.scenario, self.symbols = scenario, scenario.symbols
         self._link, self._channel = _link_of(scenario, parts), BlockChannel(scenario, parts)
         if scenario.estimator != "known":

@@ -13,7 +13,7 @@ from tqdm import tqdm
 from .._spelling import whole_number
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
-from ._checkpoint import Checkpoint, code_fingerprint
+from ._checkpoint import Checkpoint, CheckpointFolder, code_fingerprint
 from ._choices import Choices, common_remarks
 from ._job import Job
 from ._outputs import metric_named
@@ -77,7 +77,14 @@ class Sweep:
         if chosen.access == "scma":
             warn_of_collisions(choices.codebook)
         self._frame = system.frame
-        self._settled = {k: v for k, v in system.settled.items() if k not in choices.idle}
+        settled = choices.resolved | system.settled
+        self._settled = {k: v for k, v in settled.items() if k not in choices.idle}
+        if "code_rate" in chosen._stated() and self._settled.get("code_rate"):
+            warnings.warn(
+                "code_rate is 0, but whole frames always have a code; theirs has the rate "
+                f"{self._settled['code_rate']:.3g}",
+                stacklevel=3,
+            )
         if "code_n" in chosen._stated() and self._settled.get("code_n", 0) not in (
             0,
             chosen.code_n,
@@ -121,7 +128,7 @@ def run_sweeps(
     sweeps: Sequence[Sweep],
     workers: int | None,
     scheduler: str | None,
-    checkpoints: str | Path | None,
+    checkpoints: str | Path | CheckpointFolder | None,
     progress: bool,
 ) -> list[Result]:
     """Every sweep keeps its checkpoint until the last one is done."""
@@ -134,9 +141,15 @@ def run_sweeps(
             stacklevel=3,
         )
     code = code_fingerprint() if checkpoints else ""
+    is_callers = isinstance(checkpoints, CheckpointFolder)
+    folder = (
+        checkpoints
+        if isinstance(checkpoints, CheckpointFolder)
+        else CheckpointFolder(Path(checkpoints or ""))
+    )
     kept = [
         Checkpoint(
-            Path(checkpoints) if checkpoints and not sweep.job.parts.objects else None,
+            folder.path if checkpoints and not sweep.job.parts.objects else None,
             sweep.job.key,
             code,
             len(sweep.ebn0s_db),
@@ -149,8 +162,9 @@ def run_sweeps(
             for sweep, checkpoint in zip(sweeps, kept, strict=True):
                 sweep.run(checkpoint, pool, progress)
                 done += 1
-        for checkpoint in kept:
-            checkpoint.remove()
+        folder.finished += kept
+        if not is_callers:
+            folder.clear()
     except KeyboardInterrupt:
         kept[min(done, len(kept) - 1)].save()
     return [sweep.result(kept[index], index < done) for index, sweep in enumerate(sweeps)]
@@ -164,7 +178,7 @@ def run(
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
-    checkpoints: str | Path | None = None,
+    checkpoints: str | Path | CheckpointFolder | None = None,
     progress: bool = False,
     down_to: float | None = None,
     metric: str = "ber",

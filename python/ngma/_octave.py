@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The matrices in a file that Octave's `save` writes by default, which is text."""
+"""The matrices and numbers in a file that Octave's `save` writes by default, which is text."""
 
 import math
 import re
@@ -15,13 +15,14 @@ def is_octave(text: str) -> bool:
     return VARIABLE.search(text) is not None
 
 
-def _matrix(name: str, is_complex: bool, body: str) -> NDArray[Any]:
+def _matrix(name: str, is_complex: bool, is_scalar: bool, body: str) -> NDArray[Any]:
     sizes = dict(re.findall(r"^[#%] (\w+): *(\d+)", body, re.MULTILINE))
     words = re.sub(r"^[#%].*|[(),]", " ", body, flags=re.MULTILINE).replace("NA", "nan").split()
     try:
         # Beyond two axes the sizes come first, and then the entries with the first axis fastest.
         axes = int(sizes.get("ndims", 0))
-        shape = list(map(int, words[:axes] if axes else (sizes["rows"], sizes["columns"])))
+        flat = (1, 1) if is_scalar else None if axes else (sizes["rows"], sizes["columns"])
+        shape = list(map(int, flat or words[:axes]))
         values = np.array(words[axes:], float)
         if len(values) != math.prod(shape) * (1 + is_complex):
             raise ValueError(f"it has {len(values)} numbers for the shape {tuple(shape)}")
@@ -42,6 +43,6 @@ def read_octave(text: str) -> dict[str, NDArray[Any]]:
             name = f"{cell}{number}"
         elif kind == "cell":
             cell, number = name, 0
-        if re.fullmatch(r"(global )?(float )?(complex )?matrix", kind):
-            arrays[name] = _matrix(name, "complex" in kind, body)
+        if re.fullmatch(r"(global )?(float )?(complex )?(matrix|scalar)", kind):
+            arrays[name] = _matrix(name, "complex" in kind, "scalar" in kind, body)
     return arrays
