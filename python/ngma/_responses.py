@@ -12,7 +12,7 @@ Taps = NDArray[np.complex128]  # (snapshots, taps)
 # Paths are put on a grid of up to so many taps, which is far finer than any link can resolve.
 FINE_TAPS = 512
 # A frequency response's paths count down to this far below the strongest, and are fitted so well.
-PATH_RANGE_DB, FIT_DB = 60, 50
+PATH_RANGE_DB, FIT_DB = 60, 56
 
 
 def taps_of_paths(gains: Taps, delays_s: NDArray[Any], max_entries: int) -> tuple[Taps, float, int]:

@@ -80,7 +80,7 @@ def test_a_channel_setting_without_effect_is_named_and_not_reported_as_done():
     ("arguments", "warning"),
     [
         ("--channel eva --doppler 1111 --n 768 --doppler-bins 2", "link is good for 500"),
-        ("--path 0,0 --path 6us,-30", "the link covers 5.21e-06"),
+        ("--path 0,0 --path 6us,-30", "the link covers 5.21 us"),
         ("--channel etu --doppler 3750", None),
         ("--access scma-uplink --channel tdl-a --delay-spread 100n --doppler 500", None),
     ],

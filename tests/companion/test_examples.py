@@ -66,7 +66,7 @@ def running_part(path):
     blocks = {
         own["name"]: (own["id"], {k: v for k, v in own["parameters"].items() if k != "wired"})
         for own in flowgraph["blocks"]
-        if own["name"] != "window"
+        if own["name"] != "enlarge"
     }
     return blocks, flowgraph["connections"]
 
@@ -200,7 +200,7 @@ def test_every_example_sizes_its_window():
         [
             own["parameters"]
             for own in yaml.safe_load(path.read_text())["blocks"]
-            if own["name"] == "window"
+            if own["name"] == "enlarge"
         ]
         for path in TODAY.values()
     ]

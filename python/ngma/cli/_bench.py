@@ -74,6 +74,7 @@ def run(arguments: argparse.Namespace) -> Report:
 def _receive(recording: Path) -> int:
     _rx.add_arguments(parser := argparse.ArgumentParser())
     arguments = parser.parse_args([f"--from={recording}", f"--out={recording.parent}"])
+    arguments.inputs = []
     return int(_rx.run(arguments).fields["packets_ok"])
 
 

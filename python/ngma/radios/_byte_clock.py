@@ -29,7 +29,7 @@ class _TimeScaler(gr.basic_block):
         return first_stated_s + (stated_s - first_stated_s) / speed
 
     def forecast(self, _outputs: int, _ports: int) -> list[int]:
-        """A sync block is asked again for each half of its buffer, which costs a third of a core."""
+        """A sync block would be asked again for each half of its buffer, at a high cost."""
         return [1]
 
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
