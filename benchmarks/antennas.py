@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from gnuradio import ngma
 from gnuradio.ngma import sim
-from gnuradio.ngma._emulated_link import EmulatedLink
+from gnuradio.ngma.channel._emulated_link import EmulatedLink
 
 from known_channel import snr_at_tenth_lost
 

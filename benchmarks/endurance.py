@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 from gnuradio import blocks, gr, ngma
-from gnuradio.ngma._emulated_link import EmulatedLink
+from gnuradio.ngma.channel._emulated_link import EmulatedLink
 from numpy.typing import ArrayLike, NDArray
 
 

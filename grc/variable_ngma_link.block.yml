@@ -36,7 +36,7 @@ parameters:
 - {id: n, label: Cells per Symbol, dtype: raw, default: None, category: Waveform, hide: '${ ''none''
         if n != None else ''part'' }'}
 - {id: c1, label: c1, dtype: raw, default: None, category: Waveform, hide: '${ ''none'' if c1 != None
-        else ''part'' if waveform in [''afdm''] and access not in [''rsma''] else ''all'' }'}
+        else ''part'' if access not in [''rsma''] and waveform in [''afdm''] else ''all'' }'}
 - {id: c2, label: c2, dtype: raw, default: None, category: Waveform, hide: '${ ''none'' if c2 != None
         else ''part'' if waveform in [''afdm''] else ''all'' }'}
 - {id: subsymbols, label: Subsymbols, dtype: int, default: '7', category: Waveform, hide: '${ ''none''
@@ -172,6 +172,14 @@ parameters:
         if rolloff != 0.25 else ''part'' }'}
 - {id: backoff_db, label: Back-off (dB), dtype: real, default: '12', category: Frame, hide: '${ ''none''
         if backoff_db != 12.0 else ''part'' }'}
+-   id: cleaning
+    label: Cleaning
+    dtype: string
+    default: all
+    options: [all, none]
+    option_labels: [All, None]
+    category: Synchroniser
+    hide: ${ 'none' if cleaning != 'all' else 'part' }
 -   id: estimator
     label: Estimator
     dtype: string
@@ -196,14 +204,6 @@ parameters:
     hide: ${ 'none' if receiver != 'auto' else 'part' }
 - {id: antennas, label: Antennas, dtype: raw, default: None, hide: '${ ''none'' if antennas != None
         else ''none'' }'}
--   id: cleaning
-    label: Cleaning
-    dtype: string
-    default: all
-    options: [all, none]
-    option_labels: [All, None]
-    category: Receiver
-    hide: ${ 'none' if cleaning != 'all' else 'part' }
 - {id: iterations, label: Iterations, dtype: int, default: '10', category: Receiver, hide: '${ ''none''
         if iterations != 10 else ''part'' }'}
 - {id: damping, label: Damping, dtype: real, default: '0.75', category: Receiver, hide: '${ ''none''
@@ -246,11 +246,11 @@ value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_s
     ''precoders'': precoders, ''ports'': ports, ''sounding_interval'': sounding_interval, ''sample_rate'':
     sample_rate, ''code_rate'': code_rate, ''framing'': framing, ''header_rate'': header_rate, ''frame_bytes'':
     frame_bytes, ''link_id'': link_id, ''samples_per_symbol'': samples_per_symbol, ''rolloff'': rolloff,
-    ''backoff_db'': backoff_db, ''estimator'': (own_estimator) or estimator, ''refinements'': refinements,
-    ''receiver'': (own_receiver) or receiver, ''antennas'': antennas, ''cleaning'': cleaning, ''iterations'':
-    iterations, ''damping'': damping, ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'': mpa_algorithm,
-    ''hybrid_snr_db'': hybrid_snr_db, ''ldpc_iterations'': ldpc_iterations, ''threads'': threads,
-    }) if origin == ''fields'' else ngma.plan_link(channel_delay_s, channel_doppler_hz, channel_snr_db,
+    ''backoff_db'': backoff_db, ''cleaning'': cleaning, ''estimator'': (own_estimator) or estimator,
+    ''refinements'': refinements, ''receiver'': (own_receiver) or receiver, ''antennas'': antennas,
+    ''iterations'': iterations, ''damping'': damping, ''mpa_iterations'': mpa_iterations, ''mpa_algorithm'':
+    mpa_algorithm, ''hybrid_snr_db'': hybrid_snr_db, ''ldpc_iterations'': ldpc_iterations, ''threads'':
+    threads, }) if origin == ''fields'' else ngma.plan_link(channel_delay_s, channel_doppler_hz, channel_snr_db,
     **{ ''packet_bytes'': planned_bytes, ''waiting'': planned_waiting, ''waveform'': (own_waveform)
     or (None if (waveform) == ''afdm'' else waveform), ''dft_size'': dft_size, ''n'': n, ''c1'': c1,
     ''c2'': c2, ''subsymbols'': (None if (subsymbols) == 7 else subsymbols), ''gfdm_rolloff'': (None
@@ -273,11 +273,11 @@ value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_s
     (None if (header_rate) == 0.2 else header_rate), ''frame_bytes'': (None if (frame_bytes) == 8192
     else frame_bytes), ''link_id'': (None if (link_id) == 0 else link_id), ''samples_per_symbol'':
     (None if (samples_per_symbol) == 2.0 else samples_per_symbol), ''rolloff'': (None if (rolloff)
-    == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) == 12.0 else backoff_db), ''estimator'':
-    (own_estimator) or (None if (estimator) == ''basis'' else estimator), ''refinements'': refinements,
-    ''receiver'': (own_receiver) or (None if (receiver) == ''auto'' else receiver), ''antennas'':
-    antennas, ''cleaning'': (None if (cleaning) == ''all'' else cleaning), ''iterations'': (None if
-    (iterations) == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
+    == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) == 12.0 else backoff_db), ''cleaning'':
+    (None if (cleaning) == ''all'' else cleaning), ''estimator'': (own_estimator) or (None if (estimator)
+    == ''basis'' else estimator), ''refinements'': refinements, ''receiver'': (own_receiver) or (None
+    if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'': (None if (iterations)
+    == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
     (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
     == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
     hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
@@ -304,14 +304,14 @@ value: '${ ngma.LinkConfig(**{ ''waveform'': (own_waveform) or waveform, ''dft_s
     (None if (frame_bytes) == 8192 else frame_bytes), ''link_id'': (None if (link_id) == 0 else link_id),
     ''samples_per_symbol'': (None if (samples_per_symbol) == 2.0 else samples_per_symbol), ''rolloff'':
     (None if (rolloff) == 0.25 else rolloff), ''backoff_db'': (None if (backoff_db) == 12.0 else backoff_db),
-    ''estimator'': (own_estimator) or (None if (estimator) == ''basis'' else estimator), ''refinements'':
-    refinements, ''receiver'': (own_receiver) or (None if (receiver) == ''auto'' else receiver), ''antennas'':
-    antennas, ''cleaning'': (None if (cleaning) == ''all'' else cleaning), ''iterations'': (None if
-    (iterations) == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping), ''mpa_iterations'':
-    (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None if (mpa_algorithm)
-    == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db) == 24.0 else
-    hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations), ''threads'':
-    (None if (threads) == 0 else threads), }) if origin == ''file'' else None }'
+    ''cleaning'': (None if (cleaning) == ''all'' else cleaning), ''estimator'': (own_estimator) or
+    (None if (estimator) == ''basis'' else estimator), ''refinements'': refinements, ''receiver'':
+    (own_receiver) or (None if (receiver) == ''auto'' else receiver), ''antennas'': antennas, ''iterations'':
+    (None if (iterations) == 10 else iterations), ''damping'': (None if (damping) == 0.75 else damping),
+    ''mpa_iterations'': (None if (mpa_iterations) == 5 else mpa_iterations), ''mpa_algorithm'': (None
+    if (mpa_algorithm) == ''sum-product'' else mpa_algorithm), ''hybrid_snr_db'': (None if (hybrid_snr_db)
+    == 24.0 else hybrid_snr_db), ''ldpc_iterations'': (None if (ldpc_iterations) == 20 else ldpc_iterations),
+    ''threads'': (None if (threads) == 0 else threads), }) if origin == ''file'' else None }'
 asserts: ['${ dft_size is None or 1 <= dft_size <= 65536 }', '${ n is None or 32 <= n <= 16384 }',
     '${ c1 is None or -1e+06 <= c1 <= 1e+06 }', '${ c2 is None or -1e+06 <= c2 <= 1e+06 }', '${ subsymbols
         is None or 3 <= subsymbols <= 127 }', '${ gfdm_rolloff is None or 0 <= gfdm_rolloff <= 1 }',
@@ -383,11 +383,11 @@ templates:
             'samples_per_symbol': ${samples_per_symbol},
             'rolloff': ${rolloff},
             'backoff_db': ${backoff_db},
+            'cleaning': ${cleaning},
             'estimator': (${own_estimator}) or ${estimator},
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or ${receiver},
             'antennas': ${antennas},
-            'cleaning': ${cleaning},
             'iterations': ${iterations},
             'damping': ${damping},
             'mpa_iterations': ${mpa_iterations},
@@ -444,11 +444,11 @@ templates:
             'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
             'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
             'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
+            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'estimator': (${own_estimator}) or (None if (${estimator}) == 'basis' else ${estimator}),
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
             'antennas': ${antennas},
-            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'iterations': (None if (${iterations}) == 10 else ${iterations}),
             'damping': (None if (${damping}) == 0.75 else ${damping}),
             'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
@@ -503,11 +503,11 @@ templates:
             'samples_per_symbol': (None if (${samples_per_symbol}) == 2.0 else ${samples_per_symbol}),
             'rolloff': (None if (${rolloff}) == 0.25 else ${rolloff}),
             'backoff_db': (None if (${backoff_db}) == 12.0 else ${backoff_db}),
+            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'estimator': (${own_estimator}) or (None if (${estimator}) == 'basis' else ${estimator}),
             'refinements': ${refinements},
             'receiver': (${own_receiver}) or (None if (${receiver}) == 'auto' else ${receiver}),
             'antennas': ${antennas},
-            'cleaning': (None if (${cleaning}) == 'all' else ${cleaning}),
             'iterations': (None if (${iterations}) == 10 else ${iterations}),
             'damping': (None if (${damping}) == 0.75 else ${damping}),
             'mpa_iterations': (None if (${mpa_iterations}) == 5 else ${mpa_iterations}),
@@ -573,9 +573,9 @@ documentation: |-
     Doppler Bins: The number of Doppler shifts, one subcarrier spacing apart, that the pilot can
     tell apart. More cover a faster channel, and leave fewer cells for data.
 
-    Access: How users share the cells. With single there is one user. With scma and scma-uplink,
-    several share a downlink or an uplink. The choice rsma is rate splitting, and two-stream
-    sends two streams from two transmit ports.
+    Access: How users share the cells. With single there is one user. With scma, several share a
+    downlink. With scma-uplink, several share an uplink. The choice rsma is rate splitting. With
+    two-stream, one radio sends two streams from two ports.
 
     Modulation: The constellation of the data. In rate splitting, it is that of the private
     streams.
@@ -662,6 +662,9 @@ documentation: |-
 
     Back-off (dB): How far the mean power stays below full scale, to leave room for the peaks.
 
+    Cleaning: With all, the receiver takes clicks, DC, narrowband interference and IQ imbalance
+    out of its samples. With none, it leaves them in.
+
     Estimator: How the receiver measures the taps. The basis estimator fits smooth curves to
     them, and suits any delays and Doppler shifts. The threshold estimator is the textbook's,
     and errs unless the paths lie on a grid. The frequency estimator is only for rate splitting
@@ -676,9 +679,6 @@ documentation: |-
 
     Antennas: The number of the receiver's inputs. They must share one clock and one carrier.
     None stands for 1, or 2 for two-stream.
-
-    Cleaning: With all, the receiver takes clicks, DC, narrowband interference and IQ imbalance
-    out of its samples. With none, it leaves them in.
 
     Iterations: The most passes that the receiver makes over a frame.
 

@@ -10,30 +10,32 @@ if(NGMA_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
-# The kernels. They borrow GNU Radio's FFTW planner lock and its CRC, and nothing of the scheduler.
+# The kernels. They use nothing of GNU Radio.
 file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
-add_library(ngma-dsp OBJECT ${dsp_sources})
-ngma_compile_by_folder(ngma-dsp)
-target_include_directories(ngma-dsp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
-target_link_libraries(ngma-dsp PRIVATE Eigen3::Eigen hwy::hwy fftw3f::fftw3f Volk::volk
-                                       gnuradio::gnuradio-fft gnuradio::gnuradio-digital)
+add_library(gnuradio-ngma-dsp SHARED ${dsp_sources})
+target_link_libraries(gnuradio-ngma-dsp PRIVATE Eigen3::Eigen hwy::hwy fftw3f::fftw3f Volk::volk)
 # Most kernels are short, and reading these would be most of their compile time.
-target_precompile_headers(ngma-dsp PRIVATE <algorithm> <complex> <deque> <functional> <map> <memory>
-                                           <numeric> <optional> <span> <sstream> <variant> <vector>)
+target_precompile_headers(gnuradio-ngma-dsp PRIVATE <algorithm> <complex> <deque> <functional> <map>
+                          <memory> <numeric> <optional> <span> <sstream> <variant> <vector>)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-ngma SHARED ${block_sources})
-ngma_compile_by_folder(gnuradio-ngma)
-target_include_directories(gnuradio-ngma PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                                         PRIVATE .)
-target_link_libraries(gnuradio-ngma PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-                                    PRIVATE $<BUILD_INTERFACE:ngma-dsp>)
-target_compile_features(gnuradio-ngma PUBLIC cxx_std_20)
-# A wheel cannot hold the links that a versioned library has.
-if(NOT SKBUILD)
-    set_target_properties(gnuradio-ngma PROPERTIES
-        VERSION ${PROJECT_VERSION}
-        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-endif()
-install(TARGETS gnuradio-ngma EXPORT gnuradio-ngmaTargets
-        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+target_link_libraries(gnuradio-ngma
+    PUBLIC gnuradio-ngma-dsp gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
+    PRIVATE gnuradio::gnuradio-fft)
+set_target_properties(gnuradio-ngma PROPERTIES INSTALL_RPATH $ORIGIN)
+
+foreach(library gnuradio-ngma-dsp gnuradio-ngma)
+    ngma_compile_by_folder(${library})
+    target_include_directories(${library} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                          PRIVATE .)
+    target_compile_features(${library} PUBLIC cxx_std_20)
+    # A wheel cannot hold the links that a versioned library has.
+    if(NOT SKBUILD)
+        set_target_properties(${library} PROPERTIES
+            VERSION ${PROJECT_VERSION}
+            SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    endif()
+    install(TARGETS ${library} EXPORT gnuradio-ngmaTargets
+            INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+endforeach()

@@ -58,7 +58,9 @@ def test_links_lead_somewhere():
 
 def test_the_files_that_come_from_the_settings_are_current(tmp_path):
     subprocess.run(["python3", ROOT / "scripts/write-settings", tmp_path], check=True)
-    for name in ("docs/settings.md", "grc/variable_ngma_link.block.yml"):
+    written = [path.relative_to(tmp_path) for path in tmp_path.glob("*/*")]
+    assert len(written) == 5
+    for name in written:
         assert (tmp_path / name).read_text() == (ROOT / name).read_text()
 
 

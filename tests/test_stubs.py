@@ -3,9 +3,10 @@ import ast
 import re
 from pathlib import Path
 
-from gnuradio.ngma import _native
+import pytest
+from gnuradio.ngma import _native, _native_blocks
 
-STUBS = ast.parse((Path(__file__).parents[1] / "python/ngma/_native.pyi").read_text())
+PACKAGE = Path(__file__).parents[1] / "python/ngma"
 
 
 def compare(stub, actual):
@@ -28,5 +29,7 @@ def compare(stub, actual):
             ] == arguments, signature
 
 
-def test_the_stubs_have_the_names_and_arguments_of_the_bindings():
-    compare(STUBS, _native)
+@pytest.mark.parametrize("extension", [_native, _native_blocks])
+def test_the_stubs_have_the_names_and_arguments_of_the_bindings(extension):
+    name = extension.__name__.rpartition(".")[2]
+    compare(ast.parse((PACKAGE / f"{name}.pyi").read_text()), extension)

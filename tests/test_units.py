@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pytest
 from gnuradio import ngma
-from gnuradio.ngma._text import with_unit
+from gnuradio.ngma.support._text import with_unit
 
 from support.commands import run
 

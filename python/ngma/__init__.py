@@ -4,9 +4,7 @@
 Names in CamelCase work on NumPy arrays; names in snake_case are blocks or plain functions.
 """
 
-from . import _pickling, io, parts
-from ._link_config import LinkConfig
-from ._measured import MeasuredChannel
+from . import io, parts, transfer
 from ._native import (
     Afdm,
     Channel,
@@ -32,6 +30,10 @@ from ._native import (
     Synchronizer,
     Waveform,
     __version__,
+    instruction_set,
+    plan_waveform,
+)
+from ._native_blocks import (
     burst_feeder,
     burst_shaper,
     channel_emulator,
@@ -46,7 +48,6 @@ from ._native import (
     frame_encoder,
     frame_mapper,
     framer,
-    instruction_set,
     iterative_receiver,
     ldpc_decoder,
     ldpc_encoder,
@@ -54,7 +55,6 @@ from ._native import (
     mpa_detector,
     pilot_canceller,
     pilot_inserter,
-    plan_waveform,
     qam_demapper,
     qam_mapper,
     quadrature_delay,
@@ -66,7 +66,6 @@ from ._native import (
     symbol_estimator,
     synchronizer,
 )
-from ._waveforms import make_waveform
 from .blocks._error_rate import error_rate
 from .blocks._links import receiver, transmitter
 from .blocks._loss_display import loss_display
@@ -78,9 +77,13 @@ from .blocks._slot_timer import slot_timer
 from .blocks._station import station
 from .blocks._symbol_channel import symbol_channel
 from .blocks._uplink import uplink_channel
+from .channel._measured import MeasuredChannel
 from .codebook import Codebook
 from .inspection._inspector import FrameReport, Inspector
 from .inspection._paths import DelayDopplerMap, Path
+from .link import _pickling
+from .link._config import LinkConfig
+from .link._waveforms import make_waveform
 from .planning._plan import LinkPlan, plan_link
 from .reliable._segments import Delivery
 from .reliable._station import Station
@@ -168,6 +171,7 @@ __all__ = [
     "symbol_detector",
     "symbol_estimator",
     "synchronizer",
+    "transfer",
     "transmitter",
     "uplink_channel",
 ]

@@ -136,7 +136,7 @@ def _pybind11() -> Finding:
         return match[1].decode() if match else "unknown"
 
     gnuradio = Path(_try("import gnuradio; print(gnuradio.__file__)")[1]).parent
-    ours, theirs = internals(PACKAGE, "_native*.so"), internals(gnuradio, "gr/gr_python*.so")
+    ours, theirs = internals(PACKAGE, "_native_blocks*.so"), internals(gnuradio, "gr/gr_python*.so")
     if ours == theirs or "unknown" in (ours, theirs):
         return Finding("pybind11", "ok", ours)
     cure = f"{REBUILD}, with the distribution's compiler and pybind11-dev, not PyPI's pybind11"

@@ -3,7 +3,6 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 from . import parts
@@ -14,8 +13,6 @@ _Samples: TypeAlias = NDArray[np.complex64]
 _Packets: TypeAlias = bytes | Sequence[bytes | None]
 
 __version__: str
-DEFAULT_LEAD_IN_S: float
-MAX_LEAD_IN_S: float
 PREAMBLE_LENGTH: int
 PULSE_HALF_SPAN: int
 BURST_PERIODS: int
@@ -157,6 +154,9 @@ class RsmaPlan:
     warning: str
     precoders: NDArray[np.complex128]
 
+def access_schemes() -> list[dict[str, Any]]: ...
+def declared_channel_settings() -> list[dict[str, Any]]: ...
+def idle_channel_settings(**settings: Any) -> dict[str, str]: ...
 def declared_settings() -> list[dict[str, Any]]: ...
 def valid_settings(**settings: Any) -> dict[str, Any]: ...
 def make_waveform(**settings: Any) -> Waveform: ...
@@ -166,6 +166,7 @@ class LinkConfig:
     ports: int
     antennas: int
     _pilot_energy: float
+    _detector_use: tuple[str, str]
     plan: RsmaPlan | None
     settings: dict[str, Any]
     users: int
@@ -301,6 +302,9 @@ class RsmaDetector:
         codes: Sequence[Ldpc] | None = ...,
         interleavers: Sequence[ArrayLike] | None = ...,
     ) -> None: ...
+    def _estimate_and_detect(
+        self, config: LinkConfig, samples: ArrayLike, noise: float
+    ) -> tuple[Detection, _Samples]: ...
     def detect(self, samples: ArrayLike, taps: ArrayLike, noise: ArrayLike) -> Detection: ...
 
 class Consensus:
@@ -437,155 +441,3 @@ class Modem:
     def _decided(self) -> list[bytes]: ...
     def demap(self, format: FrameFormat, cells: ArrayLike, variance: ArrayLike) -> _Floats: ...
     def decode(self, format: FrameFormat, llr: ArrayLike) -> list[Packet]: ...
-
-def ldpc_encoder(k: int, n: int) -> Any: ...
-def ldpc_decoder(k: int, n: int, iterations: int = ..., algorithm: str = ...) -> Any: ...
-
-class stage(gr.block):
-    def faults(self) -> int: ...
-
-class modulator(stage):
-    def __init__(self, waveform: Waveform) -> None: ...
-
-class demodulator(stage):
-    def __init__(self, waveform: Waveform) -> None: ...
-
-class equalizer(stage):
-    def __init__(self, waveform: Waveform, taps: int, method: str = ...) -> None: ...
-
-class qam_mapper(stage):
-    def __init__(self, modulation: str = ...) -> None: ...
-
-class qam_demapper(stage):
-    def __init__(self, modulation: str = ...) -> None: ...
-
-class scma_encoder(stage):
-    def __init__(
-        self, codebook: Codebook, n: int, allocation: str = ..., user: int | None = ...
-    ) -> None: ...
-
-class mpa_detector(stage):
-    def __init__(
-        self,
-        codebook: Codebook,
-        n: int,
-        allocation: str = ...,
-        iterations: int = ...,
-        algorithm: str = ...,
-        separate_quadrature: bool = ...,
-    ) -> None: ...
-
-class quadrature_delay(stage):
-    def __init__(self, n: int, delay: int) -> None: ...
-
-class quadrature_realigner(stage):
-    def __init__(self, n: int, delay: int) -> None: ...
-
-class channel_emulator(stage):
-    settings: dict[str, Any]
-    def __init__(
-        self,
-        model: str = ...,
-        config: LinkConfig | None = ...,
-        taps_interval: int = ...,
-        **settings: Any,
-    ) -> None: ...
-    def update(self, **changes: Any) -> None: ...
-
-class framer(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-    def send(
-        self,
-        packets: _Packets,
-        more: bool | Sequence[bool] = ...,
-        timeout: float | None = ...,
-        tx_time: float | tuple[int, float] | None = ...,
-        *,
-        modulation: str | None = ...,
-        code_rate: float | None = ...,
-        sequence: int | None = ...,
-    ) -> bool: ...
-    def _send_sealed(
-        self,
-        packets: _Packets,
-        more: Sequence[bool],
-        timeout: float | None,
-        tx_time: float | None,
-        sequence: int | None,
-        seals: Sequence[int | None],
-    ) -> bool: ...
-    def close(self) -> None: ...
-
-class frame_encoder(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class frame_mapper(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class burst_shaper(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class burst_feeder(stage):
-    def __init__(
-        self,
-        config: LinkConfig,
-        lead_in_s: float = ...,
-        continuous: bool = ...,
-        queue_samples: float | None = ...,
-    ) -> None: ...
-
-class synchronizer(stage):
-    def __init__(
-        self, config: LinkConfig, false_alarm_probability: float = ..., live: bool = ...
-    ) -> None: ...
-    def counts(self) -> SyncCounts: ...
-
-class iterative_receiver(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class channel_estimator(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class frame_demapper(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class frame_decoder(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class deframer(stage):
-    def __init__(self, config: LinkConfig, collect: bool = ...) -> None: ...
-    def receive(self, timeout: float | None = ...) -> list[Packet] | None: ...
-    def packets_ok(self) -> list[int]: ...
-    def packets_failed(self) -> list[int]: ...
-
-class data_extractor(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class pilot_canceller(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class pilot_inserter(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class symbol_detector(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class symbol_estimator(stage):
-    def __init__(self, config: LinkConfig, symbols: int = ...) -> None: ...
-
-class rsma_combiner(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class rsma_splitter(stage):
-    def __init__(self, config: LinkConfig) -> None: ...
-
-class cooperative_receiver(stage):
-    def __init__(
-        self,
-        config: LinkConfig,
-        node: int,
-        neighbours: Sequence[int],
-        rounds: int = ...,
-        timeout_s: float = ...,
-    ) -> None: ...
-    def counts(self) -> CooperationCounts: ...

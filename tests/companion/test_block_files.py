@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import ngma
-from gnuradio.ngma import _native
+from gnuradio.ngma import _native_blocks
 
 FILES = {
     path.name.removesuffix(".block.yml"): yaml.safe_load(path.read_text())
@@ -113,7 +113,7 @@ def test_the_defaults_are_those_of_python(platform):
 
     compared = 0
     for key, description in FILES.items():
-        target = getattr(_native, key.split("ngma_")[1], None)
+        target = getattr(_native_blocks, key.split("ngma_")[1], None)
         signature = (target.__init__ if isinstance(target, type) else target).__doc__ or ""
         block = place(platform, key)
         for parameter in description.get("parameters", []):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import ngma
 from gnuradio.ngma import sim
-from gnuradio.ngma.sim._channels import BlockChannel
+from gnuradio.ngma.sim._choices import Choices
 from numpy.testing import assert_allclose
 from scipy.special import j0
 
@@ -64,7 +64,7 @@ def test_random_paths_are_whole_or_fractional(grid):
 def test_simulator_and_emulator_have_one_channel(keys, correlation, rng):
     """In how it decorrelates over a symbol, and over a quarter of the band."""
     scenario = sim.Scenario().replace(n=128, prefix=16, grid="none", doppler_hz=3000, **keys)
-    simulated = BlockChannel(scenario).draw(rng, 3000)[:, [0, 128]]
+    simulated = Choices(scenario, {}).experiment.block_channel().draw(rng, 3000)[:, [0, 128]]
     settings = {
         "samples_per_symbol": 2,
         "doppler_hz": 3000,

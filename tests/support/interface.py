@@ -11,12 +11,13 @@ from pathlib import Path
 
 import yaml
 from gnuradio import ngma
-from gnuradio.ngma import _native, cli, sim
+from gnuradio.ngma import _native, _native_blocks, cli, sim
 
 from support.commands import run
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ["ngma", "ngma.sim", "ngma.analysis", "ngma.codebook", "ngma.io", "ngma.parts"]
+PACKAGES += ["ngma.transfer"]
 # Users get these from calls, and so rely on their members though they cannot import them.
 RESULT_TYPES = ["CooperationCounts", "Detection", "LdpcResult", "RsmaPlan", "SyncCounts"]
 RESULT_TYPES += ["WaveformPlan", "stage"]
@@ -88,7 +89,10 @@ def _members_of(kind):
 
 
 def python_names():
-    things = {f"ngma._native.{name}": getattr(_native, name) for name in RESULT_TYPES}
+    things = {
+        f"ngma._native.{name}": (vars(_native) | vars(_native_blocks))[name]
+        for name in RESULT_TYPES
+    }
     for package in PACKAGES:
         module = importlib.import_module(f"gnuradio.{package}")
         things |= {f"{package}.{name}": getattr(module, name) for name in module.__all__}

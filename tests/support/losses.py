@@ -3,7 +3,7 @@
 
 import numpy as np
 from gnuradio import ngma
-from gnuradio.ngma._emulated_link import EmulatedLink
+from gnuradio.ngma.channel._emulated_link import EmulatedLink
 
 
 def over_eva(config, **settings):

@@ -12,6 +12,8 @@
 namespace gr::ngma {
 namespace {
 
+Names rsma_detector_names() { return {"sic-free", "sic", "joint"}; }
+
 constexpr int precoded_flag = 0x10;
 // The three bits above it hold the number of sounded ports less one.
 constexpr int sounding_shift = 5;
@@ -250,8 +252,6 @@ private:
     mutable std::shared_ptr<const Signal> d_last_signal;
 };
 
-} // namespace
-
 std::shared_ptr<const Access> make_rsma(const LinkSettings& settings)
 {
     if (settings.own_detector) {
@@ -262,9 +262,20 @@ std::shared_ptr<const Access> make_rsma(const LinkSettings& settings)
 }
 
 // The planner picks the rates below this ceiling.
-void set_rsma_defaults(LinkSettings& settings) { settings.code_rate = max_code_rate; }
+} // namespace
 
-Names rsma_detector_names() { return {"sic-free", "sic", "joint"}; }
+Scheme rsma_scheme()
+{
+    return {.name = "rsma",
+            .label = "Rate splitting",
+            .help = "The choice rsma is rate splitting",
+            .make = make_rsma,
+            .reads = "modulation user port",
+            .capacity_gap_db = 1.0,
+            .set_defaults = [](LinkSettings& settings) { settings.code_rate = max_code_rate; },
+            .own_detectors = rsma_detector_names,
+            .has_layers = true};
+}
 
 std::optional<RsmaPlan> rsma_plan_of(const Access& access)
 {

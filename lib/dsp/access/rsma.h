@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/access/access.h"
+#include "dsp/access/scheme.h"
 #include "dsp/rsma/planner.h"
 #include "dsp/rsma/rsma_signal.h"
 
 namespace gr::ngma {
 
 //! Rate splitting: a common stream that all users decode, then a private one for each.
-std::shared_ptr<const Access> make_rsma(const LinkSettings& settings);
-
-void set_rsma_defaults(LinkSettings& settings);
-Names rsma_detector_names();
+Scheme rsma_scheme();
 
 // For the stages that are RSMA's own.
 std::optional<RsmaPlan> rsma_plan_of(const Access& access);

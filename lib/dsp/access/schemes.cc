@@ -11,35 +11,43 @@
 namespace gr::ngma {
 namespace {
 
-struct Kind {
-    const char* name;
-    std::shared_ptr<const Access> (*make)(const LinkSettings&);
-    void (*set_defaults)(LinkSettings&) = [](LinkSettings& /*settings*/) {};
-    Names (*own_detectors)() = [] { return Names(); };
-};
-
-constexpr std::array kinds{
-    Kind{"single", make_single},
-    Kind{"scma", make_scma_downlink},
-    Kind{"scma-uplink", make_scma_uplink, set_uplink_defaults},
-    Kind{"rsma", make_rsma, set_rsma_defaults, rsma_detector_names},
-    Kind{"two-stream", make_two_streams, set_two_stream_defaults},
-};
-
-const Kind& kind_named(std::string_view name)
+const Scheme& scheme_named(std::string_view name)
 {
-    return kinds[choose("access", name, names_in(kinds))];
+    return access_schemes()[choose("access", name, names_in(access_schemes()))];
 }
 
 Names receiver_names()
 {
     Names names = detector_names();
     names.insert(names.begin(), "auto");
-    for (const Kind& kind : kinds) {
-        const Names own = kind.own_detectors();
+    for (const Scheme& scheme : access_schemes()) {
+        const Names own = scheme.own_detectors();
         names.insert(names.end(), own.begin(), own.end());
     }
     return names;
+}
+
+std::string access_help()
+{
+    std::string help = "How users share the cells";
+    for (const Scheme& scheme : access_schemes()) {
+        help += text(". ", scheme.help);
+    }
+    return help;
+}
+
+// A setting that some schemes read has no effect with the others.
+void add_need_of_a_scheme(Setting& setting)
+{
+    Setting::Need readers{"access", {}};
+    Setting::Need others{"access", {}, true};
+    for (const Scheme& scheme : access_schemes()) {
+        const bool reads = is_among(setting.name, scheme.reads);
+        (reads ? readers : others).names.emplace_back(scheme.name);
+    }
+    if (!readers.names.empty() && !others.names.empty()) {
+        setting.needs.insert(setting.needs.begin(), others.names.size() == 1 ? others : readers);
+    }
 }
 
 std::vector<Setting> declare_schemes()
@@ -53,10 +61,8 @@ std::vector<Setting> declare_schemes()
          .part = "access",
          .lifetime = agreed,
          .place = &LinkSettings::access,
-         .help = "How users share the cells. With single there is one user. With scma and "
-                 "scma-uplink, several share a downlink or an uplink. The choice rsma is rate "
-                 "splitting, and two-stream sends two streams from two transmit ports",
-         .names = [] { return names_in(kinds); },
+         .help = access_help(),
+         .names = [] { return names_in(access_schemes()); },
          .is_common = true},
         {.name = "modulation",
          .label = "Modulation",
@@ -66,7 +72,6 @@ std::vector<Setting> declare_schemes()
          .help =
              "The constellation of the data. In rate splitting, it is that of the private streams",
          .names = [] { return names_of(modulation_names); },
-         .needs = {{"access", {"single", "rsma", "two-stream"}}},
          .is_common = true},
         {.name = "user",
          .label = "User",
@@ -75,8 +80,7 @@ std::vector<Setting> declare_schemes()
          .place = &LinkSettings::user,
          .help = "Which user this is: one of an uplink's transmitters, or one of the receivers of "
                  "rate splitting from several ports",
-         .range = {{0, Codebook::max_users - 1}},
-         .needs = {{"access", {"scma-uplink", "rsma"}}}},
+         .range = {{0, Codebook::max_users - 1}}},
         {.name = "receiver",
          .label = "Receiver",
          .part = "detector",
@@ -89,22 +93,29 @@ std::vector<Setting> declare_schemes()
     };
 }
 
-const Declaration schemes_declaration(declare_schemes);
+const Declaration schemes_declaration(declare_schemes, add_need_of_a_scheme);
 
 } // namespace
 
+const std::vector<Scheme>& access_schemes()
+{
+    static const std::vector all{single_scheme(), scma_downlink_scheme(), scma_uplink_scheme(),
+                                 rsma_scheme(), two_stream_scheme()};
+    return all;
+}
+
 LinkSettings LinkSettings::defaults_for(const std::string& access)
 {
-    const Kind& kind = kind_named(access);
+    const Scheme& scheme = scheme_named(access);
     LinkSettings settings;
-    settings.access = kind.name;
-    kind.set_defaults(settings);
+    settings.access = scheme.name;
+    scheme.set_defaults(settings);
     return settings;
 }
 
 std::shared_ptr<const Access> make_access(const LinkSettings& settings)
 {
-    return kind_named(settings.access).make(settings);
+    return scheme_named(settings.access).make(settings);
 }
 
 } // namespace gr::ngma

@@ -81,7 +81,6 @@ PilotLayouts pilots_for(const LinkSettings& settings, int transmitters)
 std::vector<Setting> declare_scma()
 {
     constexpr auto agreed = Setting::Lifetime::agreed;
-    const Setting::Need either{"access", {"scma", "scma-uplink"}};
     return {
         {.name = "codebook",
          .label = "Codebook",
@@ -89,8 +88,7 @@ std::vector<Setting> declare_scma()
          .lifetime = agreed,
          .place = &LinkSettings::codebook,
          .help = "The table of the users' codewords, which also sets the number of users. Give a "
-                 "built-in name, or a codebook of your own",
-         .needs = {either}},
+                 "built-in name, or a codebook of your own"},
         {.name = "allocation",
          .label = "Allocation",
          .part = "scma",
@@ -98,8 +96,7 @@ std::vector<Setting> declare_scma()
          .place = &LinkSettings::allocation,
          .help = "Where the cells of a codeword lie: interleaved spreads them over the symbol, and "
                  "localized keeps them together",
-         .names = [] { return names_of(allocation_names); },
-         .needs = {either}},
+         .names = [] { return names_of(allocation_names); }},
         {.name = "quadrature_delay",
          .label = "Quadrature Delay",
          .part = "scma",
@@ -122,8 +119,6 @@ std::vector<Setting> declare_scma()
 
 const Declaration scma_declaration(declare_scma);
 
-} // namespace
-
 std::shared_ptr<const Access> make_scma_downlink(const LinkSettings& settings)
 {
     return std::make_shared<Scma>(settings, pilots_for(settings, 1), false);
@@ -144,6 +139,33 @@ void set_uplink_defaults(LinkSettings& settings)
     settings.n = 1024;
     settings.channel_taps = 20;
     settings.refinements = 5;
+}
+
+} // namespace
+
+Scheme scma_downlink_scheme()
+{
+    return {.name = "scma",
+            .label = "SCMA downlink",
+            .help = "With scma, several share a downlink",
+            .make = make_scma_downlink,
+            .reads = "codebook allocation mpa_iterations mpa_algorithm c1 pilots pilot_boost_db "
+                     "framing header_rate frame_bytes",
+            .capacity_gap_db = 1.6};
+}
+
+Scheme scma_uplink_scheme()
+{
+    return {.name = "scma-uplink",
+            .label = "SCMA uplink",
+            .help = "With scma-uplink, several share an uplink",
+            .make = make_scma_uplink,
+            .reads = "user codebook allocation mpa_iterations mpa_algorithm c1 pilots "
+                     "pilot_boost_db",
+            .capacity_gap_db = 3.3,
+            .set_defaults = set_uplink_defaults,
+            .has_header = false,
+            .has_own_radios = true};
 }
 
 } // namespace gr::ngma

@@ -45,12 +45,22 @@ private:
     std::vector<std::shared_ptr<const Signal>> d_signals; // By modulation.
 };
 
-} // namespace
-
 std::shared_ptr<const Access> make_single(const LinkSettings& settings)
 {
     const auto layouts = make_pilots(settings, pilot_request(settings, make_waveform(settings)));
     return std::make_shared<Single>(settings, layouts, std::sqrt(layouts[0]->data_power()));
+}
+
+} // namespace
+
+Scheme single_scheme()
+{
+    return {.name = "single",
+            .label = "Single user",
+            .help = "With single there is one user",
+            .make = make_single,
+            .reads = "modulation c1 pilots pilot_boost_db framing header_rate frame_bytes",
+            .capacity_gap_db = 0.8};
 }
 
 } // namespace gr::ngma

@@ -78,8 +78,6 @@ private:
     std::vector<std::shared_ptr<const Signal>> d_signals; // By modulation.
 };
 
-} // namespace
-
 std::shared_ptr<const Access> make_two_streams(const LinkSettings& settings)
 {
     if (settings.waveform == "gfdm") {
@@ -91,6 +89,18 @@ std::shared_ptr<const Access> make_two_streams(const LinkSettings& settings)
     return std::make_shared<TwoStreams>(settings, make_pilots(settings, request));
 }
 
-void set_two_stream_defaults(LinkSettings& settings) { settings.more["antennas"] = 2.0; }
+} // namespace
+
+Scheme two_stream_scheme()
+{
+    return {.name = "two-stream",
+            .label = "Two streams",
+            .help = "With two-stream, one radio sends two streams from two ports",
+            .make = make_two_streams,
+            .reads = "modulation port c1 pilots pilot_boost_db framing header_rate frame_bytes",
+            .capacity_gap_db = 1.9,
+            .set_defaults = [](LinkSettings& settings) { settings.more["antennas"] = 2.0; },
+            .streams = streams};
+}
 
 } // namespace gr::ngma

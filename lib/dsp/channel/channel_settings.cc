@@ -2,64 +2,38 @@
 #include "dsp/channel/channel_settings.h"
 
 #include "dsp/access/access.h"
-#include "dsp/channel/profiles.h"
-#include "dsp/support/antenna_matrix.h"
 #include "dsp/support/checks.h"
 
-#include <array>
 #include <cmath>
 
 namespace gr::ngma {
 namespace {
 
-constexpr double infinity = ChannelSettings::infinity;
+using NumberMember = double ChannelSettings::*;
+using NameMember = std::string ChannelSettings::*;
 
-struct Number {
-    enum class Kind : std::uint8_t { real, whole, of_nyquist };
+// Its value, if that is a number or a name other than the default.
+std::optional<std::string> changed_value(const ChannelSetting& setting, const ChannelSettings& own)
+{
+    return std::visit(
+        [&own](const auto& place) -> std::optional<std::string> {
+            if constexpr (std::is_member_pointer_v<std::decay_t<decltype(place)>>) {
+                if (own.*place != ChannelSettings().*place) {
+                    return text(own.*place);
+                }
+            }
+            return std::nullopt;
+        },
+        setting.place);
+}
 
-    const char* name;
-    double ChannelSettings::* member;
-    double low;
-    double high;
-    Kind kind = Kind::real;
-};
-
-constexpr auto whole = Number::Kind::whole;
-constexpr auto of_nyquist = Number::Kind::of_nyquist;
-
-constexpr std::array numbers{
-    Number{"sample_rate", &ChannelSettings::sample_rate, 1, 1e10},
-    Number{"delay_spread_s", &ChannelSettings::delay_spread_s, 0, 1},
-    Number{"doppler_hz", &ChannelSettings::doppler_hz, 0, 1, of_nyquist},
-    Number{"samples_per_symbol", &ChannelSettings::samples_per_symbol, 1, 1e4},
-    Number{"signal_power", &ChannelSettings::signal_power, 1e-20, 1e20},
-    Number{"snr_db", &ChannelSettings::snr_db, -100, infinity},
-    Number{"cfo_hz", &ChannelSettings::cfo_hz, -1, 1, of_nyquist},
-    Number{"clock_ppm", &ChannelSettings::clock_ppm, -1e4, 1e4},
-    Number{"phase_noise_hz", &ChannelSettings::phase_noise_hz, 0, 1, of_nyquist},
-    Number{"iq_gain_db", &ChannelSettings::iq_gain_db, -20, 20},
-    Number{"iq_phase_deg", &ChannelSettings::iq_phase_deg, -90, 90},
-    Number{"dc_dbc", &ChannelSettings::dc_dbc, -infinity, 100},
-    Number{"spacing_hz", &ChannelSettings::spacing_hz, 1e-6, 1e10},
-    Number{"delay_s", &ChannelSettings::delay_s, 0, 1e4},
-    Number{"path_count", &ChannelSettings::path_count, 1, max_paths, whole},
-    Number{"longest_path_s", &ChannelSettings::longest_path_s, 0, 1e4},
-    Number{"speed_m_s", &ChannelSettings::speed_m_s, 0.1, 1e4},
-    Number{"mast_spacing_m", &ChannelSettings::mast_spacing_m, 1, 1e6},
-    Number{"mast_distance_m", &ChannelSettings::mast_distance_m, 0.1, 1e6},
-    Number{"start_s", &ChannelSettings::start_s, 0, 1e9},
-    Number{"burst_gap_s", &ChannelSettings::burst_gap_s, 0, max_wait_s},
-    Number{"amplifier_backoff_db", &ChannelSettings::amplifier_backoff_db, -40, infinity},
-    Number{"amplifier_smoothness", &ChannelSettings::amplifier_smoothness, 0.1, 100},
-    Number{"interference_dbc", &ChannelSettings::interference_dbc, -infinity, 100},
-    Number{"interference_offset_hz", &ChannelSettings::interference_offset_hz, -1, 1, of_nyquist},
-    Number{"converter_bits", &ChannelSettings::converter_bits, 0, 24, whole},
-    Number{"converter_backoff_db", &ChannelSettings::converter_backoff_db, -20, 100},
-    Number{"antennas", &ChannelSettings::antennas, 1, max_antennas, whole},
-    Number{"ports", &ChannelSettings::ports, 1, max_antennas, whole},
-    Number{"parallel", &ChannelSettings::parallel, 0, 1, whole},
-    Number{"interference_angle_deg", &ChannelSettings::interference_angle_deg, -90, 90},
-};
+bool is_switched_on(std::string_view name, const ChannelSettings& own)
+{
+    const auto all = declared_channel_settings();
+    const auto& setting = all[choose("the channel setting", name, names_in(all))];
+    return name == "interference" ? own.interference != nullptr
+                                  : changed_value(setting, own).has_value();
+}
 
 } // namespace
 
@@ -76,49 +50,78 @@ void ChannelSettings::match(const LinkConfig& link)
 
 double& ChannelSettings::number(std::string_view name)
 {
-    return this->*numbers[choose("the numeric channel setting", name, number_names())].member;
+    const Names names = number_names();
+    const auto all = declared_channel_settings();
+    const auto found = std::ranges::find(
+        all, names[choose("the numeric channel setting", name, names)], &ChannelSetting::name);
+    return this->*std::get<NumberMember>(found->place);
 }
 
 std::vector<std::string> ChannelSettings::number_names()
 {
-    std::vector<std::string> names;
-    names.reserve(numbers.size());
-    for (const Number& number : numbers) {
-        names.emplace_back(number.name);
+    Names names;
+    for (const ChannelSetting& setting : declared_channel_settings()) {
+        if (std::holds_alternative<NumberMember>(setting.place)) {
+            names.emplace_back(setting.name);
+        }
     }
     return names;
 }
 
 bool ChannelSettings::set_name(std::string_view setting, std::string_view choice)
 {
-    if (setting == "model") {
-        model = canonical("the channel model", choice, model_names());
-    } else if (setting == "doppler_spectrum") {
-        doppler_spectrum = canonical(setting, choice, std::array{"classical", "uniform", "fixed"});
-    } else if (setting == "grid") {
-        grid = canonical(setting, choice, std::array{"none", "delay", "doppler", "both"});
-    } else if (setting == "correlation") {
-        correlation = canonical(setting, choice, std::array{"low", "medium", "high"});
-    } else {
+    const auto all = declared_channel_settings();
+    const auto found = std::ranges::find(all, setting, &ChannelSetting::name);
+    if (found == all.end() || found->names == nullptr) {
         return false;
     }
+    this->*std::get<NameMember>(found->place) =
+        canonical(setting == "model" ? "the channel model" : setting, choice, found->names());
     return true;
+}
+
+std::map<std::string, std::string> causes_of_idleness(const ChannelSettings& settings)
+{
+    std::map<std::string, std::string> causes;
+    for (const ChannelSetting& setting : declared_channel_settings()) {
+        if (setting.after != nullptr && !is_switched_on(setting.after, settings)) {
+            causes[setting.name] = text("there is no ", setting.after);
+        } else if (setting.why_idle != nullptr && setting.why_idle(settings) != nullptr) {
+            causes[setting.name] = setting.why_idle(settings);
+        }
+    }
+    return causes;
+}
+
+std::vector<std::string> idle_settings(const ChannelSettings& settings)
+{
+    const auto causes = causes_of_idleness(settings);
+    std::vector<std::string> remarks;
+    for (const ChannelSetting& setting : declared_channel_settings()) {
+        const auto value = changed_value(setting, settings);
+        if (value && causes.contains(setting.name)) {
+            remarks.push_back(text(setting.name, " is ", *value,
+                                   ", but has no effect: ", causes.at(setting.name)));
+        }
+    }
+    return remarks;
 }
 
 ChannelSettings validated(ChannelSettings settings)
 {
-    for (const Number& number : numbers) {
-        const double unit = number.kind == of_nyquist ? settings.sample_rate / 2 : 1;
-        const double value =
-            checked(number.name, settings.*number.member, number.low * unit, number.high * unit);
-        if (number.kind == whole && value != std::floor(value)) {
-            refuse(number.name, " is ", value, "; it must be a whole number");
+    using Kind = ChannelSetting::Kind;
+    for (const ChannelSetting& setting : declared_channel_settings()) {
+        if (const auto* name = std::get_if<NameMember>(&setting.place)) {
+            settings.set_name(setting.name, settings.**name);
+        } else if (const auto* number = std::get_if<NumberMember>(&setting.place)) {
+            const double unit = setting.kind == Kind::of_nyquist ? settings.sample_rate / 2 : 1;
+            const double value = checked(setting.name, settings.**number, setting.range.low * unit,
+                                         setting.range.high * unit);
+            if (setting.kind == Kind::whole && value != std::floor(value)) {
+                refuse(setting.name, " is ", value, "; it must be a whole number");
+            }
         }
     }
-    settings.set_name("model", settings.model);
-    settings.set_name("doppler_spectrum", settings.doppler_spectrum);
-    settings.set_name("grid", settings.grid);
-    settings.set_name("correlation", settings.correlation);
     if (!settings.antenna_gains.empty()) {
         check_size("antenna_gains", settings.antenna_gains.size(),
                    static_cast<std::size_t>(settings.antennas));

@@ -83,7 +83,6 @@ const Kind& kind_for(const SignalMap& map, std::string_view receiver)
 std::vector<Setting> declare_detectors()
 {
     constexpr auto receiver = Setting::Lifetime::receiver;
-    const Setting::Need codewords{"access", {"scma", "scma-uplink"}};
     return {
         {.name = "iterations",
          .label = "Iterations",
@@ -109,7 +108,6 @@ std::vector<Setting> declare_detectors()
          .place = &LinkSettings::mpa_iterations,
          .help = "The number of rounds that the message passing algorithm makes in each pass",
          .range = {{1, Mpa::max_iterations}},
-         .needs = {codewords},
          .by_detector = true},
         {.name = "mpa_algorithm",
          .label = "MPA Algorithm",
@@ -119,7 +117,6 @@ std::vector<Setting> declare_detectors()
          .help = "How the message passing algorithm adds probabilities: sum-product is exact, and "
                  "max-log keeps only the largest",
          .names = [] { return names_of(mpa_algorithm_names); },
-         .needs = {codewords},
          .by_detector = true},
         {.name = "hybrid_snr_db",
          .label = "Hybrid SNR (dB)",

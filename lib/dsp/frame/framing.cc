@@ -13,9 +13,8 @@ constexpr int header_rate_numerator = 96;
 
 std::vector<Setting> declare_framing()
 {
-    const Setting::Need access{"access", {"single", "scma", "two-stream"}};
-    const auto framed = [&](Names names) {
-        return std::vector<Setting::Need>{access, {"framing", std::move(names)}};
+    const auto framed = [](Names names) {
+        return std::vector<Setting::Need>{{"framing", std::move(names)}};
     };
     return {
         {.name = "framing",
@@ -26,8 +25,7 @@ std::vector<Setting> declare_framing()
          .help = "A plain frame spends a whole symbol on its header, and holds one packet of each "
                  "user. A lean frame has its header among the data, and holds as many waiting "
                  "packets as fit. Only stations send two-way frames",
-         .names = [] { return Names{"plain", "lean", "two-way"}; },
-         .needs = {access}},
+         .names = [] { return Names{"plain", "lean", "two-way"}; }},
         {.name = "header_rate",
          .label = "Header Rate",
          .part = "frame",

@@ -62,8 +62,7 @@ std::vector<Setting> declare_pilots()
                  "lies between the samples, and suits any waveform. A sparse one is inserted, and "
                  "covers more Doppler in long frames. A superimposed one is added to the data. The "
                  "choice auto embeds the pilot where the waveform allows it, and else inserts it",
-         .names = [] { return names_in(kinds); },
-         .needs = {{"access", {"rsma"}, true}}},
+         .names = [] { return names_in(kinds); }},
         {.name = "pilot_boost_db",
          .label = "Pilot Boost (dB)",
          .part = "pilots",
@@ -71,8 +70,7 @@ std::vector<Setting> declare_pilots()
          .place = Setting::Number{0.0},
          .help = "How far the pilot's power is raised against the data's. The symbol's total power "
                  "stays the same",
-         .range = {{-30, 30}},
-         .needs = {{"access", {"rsma"}, true}}},
+         .range = {{-30, 30}}},
         {.name = "channel_taps",
          .label = "Channel Taps",
          .part = "pilots",

@@ -206,6 +206,9 @@ bool AntennaTracker::hears(int transmitter) const
 
 float AntennaTracker::noise(std::size_t window) const
 {
+    if (d_told_noise) {
+        return *d_told_noise / (d_level * d_level);
+    }
     float sum = 0;
     float heard = 0;
     for (int j = 0; j < transmitters(); ++j) {

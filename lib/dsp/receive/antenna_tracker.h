@@ -27,6 +27,7 @@ public:
     void start(std::span<const Sample> samples, std::span<const Window> windows,
                const Effort& effort);
     void be_exact() { set_effort({}); }
+    void tell_noise(float variance) { d_told_noise = variance; }
     bool is_good_enough() const;
     void fit_pilots(std::size_t window);
     void refit(std::size_t window, std::span<const Sent> sent);
@@ -79,6 +80,7 @@ private:
     std::vector<ChannelFit> d_fits;
     Samples d_samples;
     float d_level = 1; // Of the samples as they came.
+    std::optional<float> d_told_noise;
     float d_enough_snr = INFINITY;
     ChannelFit d_rough_fit;
     bool d_has_refitted = false;

@@ -19,6 +19,11 @@ BlockReceiver::BlockReceiver(const LinkConfig& config, std::vector<Coding> codin
     : BlockReceiver(config.access().chosen_signal()->detector(), config.settings().iterations,
                     std::move(codings), config.antennas(), config.access().layouts())
 {
+    estimate_as(config);
+}
+
+void BlockReceiver::estimate_as(const LinkConfig& config)
+{
     d_signal = config.access().chosen_signal();
     d_tracker =
         std::make_unique<ChannelTracker>(config.settings(), config.access().layouts(), antennas());

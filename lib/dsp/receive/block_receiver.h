@@ -21,6 +21,10 @@ public:
     //! With a link's pilots, estimator and detector.
     BlockReceiver(const LinkConfig& config, std::vector<Coding> codings);
 
+    //! Gives it a link's estimator, as that constructor does.
+    void estimate_as(const LinkConfig& config);
+    bool estimates() const { return d_tracker != nullptr; }
+
     const Detector::Shape& shape() const { return d_detector->shape(); }
 
     int antennas() const { return d_known.antennas(); }

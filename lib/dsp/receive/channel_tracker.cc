@@ -43,6 +43,12 @@ ChannelTracker::ChannelTracker(const LinkSettings& settings, const PilotLayouts&
 void ChannelTracker::start(std::span<const Sample> samples, int symbols, const Effort& effort)
 {
     d_windows = d_estimators[0]->windows(symbols);
+    if (d_keeps_symbols_apart) {
+        d_windows.clear();
+        for (int symbol = 0; symbol < symbols; ++symbol) {
+            d_windows.push_back({symbol, 1});
+        }
+    }
     d_noise_floors.clear();
     d_damage.clear();
     for (std::size_t antenna = 0; antenna < d_antennas.size(); ++antenna) {
@@ -51,6 +57,14 @@ void ChannelTracker::start(std::span<const Sample> samples, int symbols, const E
         if (d_antennas.size() > 1) {
             d_noise_floors.push_back(tone_over_rest(own, d_estimators[0]->layout().taps()));
         }
+    }
+}
+
+void ChannelTracker::keep_symbols_apart(float noise)
+{
+    d_keeps_symbols_apart = true;
+    for (AntennaTracker& antenna : d_antennas) {
+        antenna.tell_noise(noise);
     }
 }
 

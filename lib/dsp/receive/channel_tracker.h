@@ -20,6 +20,10 @@ public:
     //! \param symbols how many of them have pilots
     void start(std::span<const Sample> samples, int symbols, const Effort& effort = {});
 
+    //! For a channel that is new in each symbol, as papers often have it. One symbol's pilot
+    //! measures the noise too poorly, so its variance is told.
+    void keep_symbols_apart(float noise);
+
     //! From now on, whatever the effort was. The fits stay until they are made again.
     void be_exact();
 
@@ -56,6 +60,7 @@ private:
     std::vector<float> d_noise_floors; // By antenna.
     std::vector<AntennaTracker> d_antennas;
     std::size_t d_symbol_length;
+    bool d_keeps_symbols_apart = false;
     std::vector<Window> d_windows;
     std::vector<float> d_damage;
 

@@ -106,8 +106,7 @@ std::string why_idle(const Setting& setting, const LinkSettings& settings,
                                       chosen);
         }
     }
-    if (setting.by_detector &&
-        text(" ", detector.settings, " ").find(text(" ", setting.name, " ")) == std::string::npos) {
+    if (setting.by_detector && !is_among(setting.name, detector.settings)) {
         return text("the receiver is ", detector.name, ", which does not use it");
     }
     return {};
@@ -115,8 +114,13 @@ std::string why_idle(const Setting& setting, const LinkSettings& settings,
 
 } // namespace
 
-Declaration::Declaration(std::vector<Setting> (*declare)()) noexcept
-    : declare(declare), next(last_declaration())
+bool is_among(std::string_view name, std::string_view names)
+{
+    return text(" ", names, " ").find(text(" ", name, " ")) != std::string::npos;
+}
+
+Declaration::Declaration(std::vector<Setting> (*declare)(), void (*amend)(Setting&)) noexcept
+    : declare(declare), amend(amend), next(last_declaration())
 {
     last_declaration() = this;
 }
@@ -135,6 +139,11 @@ const std::vector<Setting>& declared_settings()
             settings.insert(settings.end(), group.begin(), group.end());
         }
         std::ranges::stable_sort(settings, {}, &Setting::part);
+        for (const Declaration* one = last_declaration(); one != nullptr; one = one->next) {
+            if (one->amend != nullptr) {
+                std::ranges::for_each(settings, one->amend);
+            }
+        }
         return settings;
     }();
     return all;

@@ -23,6 +23,9 @@ Names names_of(const Range& names)
     return {names.begin(), names.end()};
 }
 
+//! Whether a name is one of these, which have spaces between them.
+bool is_among(std::string_view name, std::string_view names);
+
 //! The names in a table of parts.
 template <typename Table>
 Names names_in(const Table& table)
@@ -81,9 +84,12 @@ struct Setting {
 
 //! Define one at namespace scope to declare settings.
 struct Declaration {
-    explicit Declaration(std::vector<Setting> (*declare)()) noexcept;
+    //! \param amend is called for every setting, whoever declared it
+    explicit Declaration(std::vector<Setting> (*declare)(),
+                         void (*amend)(Setting&) = nullptr) noexcept;
 
     std::vector<Setting> (*declare)();
+    void (*amend)(Setting&);
     const Declaration* next;
 };
 

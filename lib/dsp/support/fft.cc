@@ -2,11 +2,15 @@
 #include "dsp/support/fft.h"
 
 #include <fftw3.h>
-#include <gnuradio/fft/fft.h>
 #include <volk/volk_alloc.hh>
+
+#include <atomic>
 
 namespace gr::ngma {
 namespace {
+
+std::mutex own_planner_mutex;
+std::atomic<std::mutex*> planner_mutex = &own_planner_mutex;
 
 struct Buffers {
     volk::vector<Sample> input;
@@ -32,12 +36,14 @@ fftwf_complex* for_fftw(volk::vector<Sample>& samples)
 fftwf_plan make_plan(int length, int count, int sign)
 {
     Buffers& buffers = thread_buffers(length * count);
-    const std::scoped_lock lock(gr::fft::planner::mutex());
+    const std::scoped_lock lock(*planner_mutex);
     return fftwf_plan_many_dft(1, &length, count, for_fftw(buffers.input), nullptr, count, 1,
                                for_fftw(buffers.output), nullptr, count, 1, sign, FFTW_ESTIMATE);
 }
 
 } // namespace
+
+void share_planner_mutex(std::mutex& mutex) noexcept { planner_mutex = &mutex; }
 
 Fft::Fft(int length, int count)
     : d_size(length * count),
@@ -48,7 +54,7 @@ Fft::Fft(int length, int count)
 
 Fft::~Fft()
 {
-    const std::scoped_lock lock(gr::fft::planner::mutex());
+    const std::scoped_lock lock(*planner_mutex);
     fftwf_destroy_plan(d_forward);
     fftwf_destroy_plan(d_inverse);
 }

@@ -3,9 +3,15 @@
 
 #include <gnuradio/ngma/types.h>
 
+#include <mutex>
+
 struct fftwf_plan_s;
 
 namespace gr::ngma {
+
+//! FFTW's planner is not thread-safe, so all its users in a process must lock one mutex. This hands
+//! in theirs. Call it before other threads make an Fft.
+void share_planner_mutex(std::mutex& mutex) noexcept;
 
 //! Unscaled FFTs of `count` interleaved sequences of `length` samples.
 //! The plans are shared and each thread has its own buffers, so all threads may use one object.

@@ -15,7 +15,7 @@ std::vector<Setting> declare_cleaner()
 {
     return {{.name = "cleaning",
              .label = "Cleaning",
-             .part = "detector",
+             .part = "synchroniser",
              .lifetime = Setting::Lifetime::receiver,
              .place = Setting::Name{"all"},
              .help = "With all, the receiver takes clicks, DC, narrowband interference and IQ "

@@ -94,7 +94,7 @@ std::vector<Setting> declare_waveforms()
          .help = "AFDM's first parameter, which sets how fast its chirps sweep. By default it is "
                  "doppler_bins / (2 n)",
          .range = {{-1e6, 1e6}},
-         .needs = {afdm, {"access", {"rsma"}, true}}},
+         .needs = {afdm}},
         {.name = "c2",
          .label = "c2",
          .part = "waveform",

@@ -7,8 +7,8 @@ import time
 import numpy as np
 from gnuradio import blocks, gr
 
-from .._link_config import LinkConfig
 from ..blocks._links import receiver, transmitter
+from ..link._config import LinkConfig
 from ._peers import PACKET_BYTES, ofdm_transmitter
 from ._receivers import TRAFFIC
 from ._timing import Work

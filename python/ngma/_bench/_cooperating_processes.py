@@ -8,8 +8,9 @@ from multiprocessing.connection import Connection
 import numpy as np
 from gnuradio import blocks, gr, zeromq
 
-from .._link_config import LinkConfig
-from .._native import Channel, Modem, cooperative_receiver, deframer, synchronizer
+from .._native import Channel, Modem
+from .._native_blocks import cooperative_receiver, deframer, synchronizer
+from ..link._config import LinkConfig
 
 NODES = 3
 SNR_DB = 7.5

@@ -9,7 +9,8 @@ import numpy as np
 from gnuradio import blocks, channels, digital, fft
 from numpy.typing import NDArray
 
-from .._native import Afdm, Channel, Equalizer, Ldpc, Mpa, channel_emulator, modulator
+from .._native import Afdm, Channel, Equalizer, Ldpc, Mpa
+from .._native_blocks import channel_emulator, modulator
 from ..codebook import Codebook
 from ._flowgraphs import noise, replay
 from ._timing import Work, measure

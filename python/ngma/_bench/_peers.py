@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 from gnuradio import blocks, digital, gr
 
-from .._types import Samples
+from ..support._types import Samples
 from ._flowgraphs import noise, replay
 from ._timing import WithoutStartUp, Work
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receivers as `ngma rx` runs them, on recordings of back-to-back frames."""
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,12 +9,13 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks
 
-from .._emulated_link import EmulatedLink
-from .._link_config import LinkConfig
-from .._types import Samples
 from ..blocks._links import receiver
+from ..channel._emulated_link import EmulatedLink
 from ..io._writing import write_recording
+from ..link._config import LinkConfig
 from ..planning._plan import plan_link
+from ..support._types import Samples
+from ..transfer._receiving import receive
 from ._flowgraphs import replay
 from ._peers import PACKET_BYTES
 from ._timing import WithoutStartUp, Work, measure
@@ -25,8 +25,10 @@ from ._timing import WithoutStartUp, Work, measure
 class Bench:
     repeats: int
     folder: Path
-    # Runs `ngma rx` on a recording in the folder, and returns how many packets arrived.
-    receive: Callable[[Path], int]
+
+    def receive(self, recording: Path) -> int:
+        """How many packets arrive from it."""
+        return int(receive(recording, self.folder).fields["packets_ok"])
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._plotting import MARKERS, add_legend, draw_estimates, new_figure, save_figure
-from .._text import naming
+from ..support._plotting import MARKERS, add_legend, draw_estimates, new_figure, save_figure
+from ..support._text import naming
 from ._claims import Claim
 from ._curves import Curve
 

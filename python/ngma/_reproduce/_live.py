@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._link_config import LinkConfig
 from .._native import Modem
+from ..link._config import LinkConfig
 from ..sim import Estimate
 from ..sim._peaks import CCDF_STEP_DB
 from ._claims import Claim

@@ -5,7 +5,7 @@ import warnings
 from functools import partial
 from typing import Any
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
 from ._claims import AHEAD, Claim, about
 from ._curves import Curve
 from ._figure import SNR, Figure, Panel

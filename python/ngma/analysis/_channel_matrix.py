@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import Waveform
-from .._plotting import new_figure
+from ..channel._draws import convolve
 from ..sim import Scenario
-from ..sim._channels import BlockChannel, convolve
 from ..sim._choices import Choices
-from ..sim._links import link_of
-from ..sim._system import make_waveform
-from ..sim._values import require
+from ..sim._system import waveform_of
+from ..support._plotting import new_figure
+from ..support._text import writing
+from ..support._values import require
 
+FORMAT_VERSION = 1
 MAX_CELLS = 4096
 RANGE_DB = 50
 
@@ -44,12 +45,10 @@ def effective_channel(waveform: Waveform, taps: ArrayLike) -> NDArray[np.complex
 
 
 def matrix_of(choices: Choices, seed: int) -> NDArray[np.complex64]:
-    scenario, parts = choices.scenario, choices.parts
-    if scenario._has_pilots or scenario.access == "rsma":
-        waveform = link_of(scenario, choices.codebook, parts).waveform
-    else:
-        waveform = make_waveform(scenario, parts)
-    channel = BlockChannel(scenario._settled(n=waveform.n), parts)
+    experiment = choices.experiment
+    is_a_links = experiment.run.realism != "known" or experiment.scheme.has_layers
+    waveform = experiment.config().waveform if is_a_links else waveform_of(experiment)
+    channel = experiment.block_channel(n=waveform.n)
     return effective_channel(waveform, channel.draw(np.random.default_rng(seed)))
 
 
@@ -84,3 +83,28 @@ def plot_channel_matrix(matrices: ArrayLike | Mapping[str, ArrayLike]) -> Any:
         axes.set_title(title, parse_math=False)
     figure.colorbar(image, ax=figure.axes, label="Power against the largest (dB)")
     return figure
+
+
+def save_matrices(path: Path, matrices: dict[str, Any]) -> None:
+    from scipy.io import savemat
+
+    names = ["H"] if len(matrices) == 1 else [f"H{i + 1}" for i in range(len(matrices))]
+    stored = dict(zip(names, matrices.values(), strict=True))
+    stored |= {"labels": list(matrices), "format_version": FORMAT_VERSION}
+    with writing(path) as file:
+        match path.suffix.lower():
+            case ".npy":
+                np.save(file, stored["H"])
+            case ".npz":
+                np.savez(file, **stored)
+            case ".mat":
+                savemat(file, stored)
+            case suffix:
+                plot_channel_matrix(matrices).savefig(file, format=suffix[1:], dpi=150)
+
+
+def summary_of(label: str, matrix: Any) -> dict[str, Any]:
+    powers = np.sort(abs(matrix) ** 2, axis=0)[::-1]
+    gathered = np.cumsum(powers.mean(axis=1))
+    spread = int(np.searchsorted(gathered, 0.99 * gathered[-1])) + 1
+    return {"label": label, "n": len(matrix), "power": float(gathered[-1]), "spread_cells": spread}

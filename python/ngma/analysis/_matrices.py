@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Samples
+from ..channel._draws import convolve
 from ..sim import Scenario
-from ..sim._channels import convolve
 from ..sim._choices import Choices
 from ..sim._system import System
-from ..sim._values import require
+from ..support._types import Samples
+from ..support._values import require
 
 Matrix = NDArray[np.complex128]
 
 
 def system_of(scenario: str | Path | Scenario, keys: dict[str, Any]) -> System:
     choices = Choices(scenario, keys)
-    chosen, codebook = choices.scenario, choices.codebook
+    chosen = choices.scenario
     require("the waveform, for a prediction,", chosen.waveform, ["afdm", "ofdm", "otfs"])
     require("cooperation, for a prediction,", chosen.cooperation, ["none"])
     require("quadrature_delay, for a prediction,", chosen.quadrature_delay, (0, 0))
     if chosen._model == "rayleigh":
         raise ValueError("channel is 'rayleigh'; ngma.codebook.union_bound has its bound")
-    return System(chosen, codebook, choices.parts)
+    return System(choices.experiment)
 
 
 def responses(system: System, taps: Samples, cells: NDArray[Any]) -> Matrix:
@@ -37,6 +37,6 @@ def responses(system: System, taps: Samples, cells: NDArray[Any]) -> Matrix:
 def placed(system: System, values: NDArray[Any]) -> Matrix:
     """Vectors (..., K) on each group's cells: (groups, ..., n)."""
     groups = np.eye(system.waveform.n // system.codebook.resources)
-    order = "kh" if system.scenario.allocation == "interleaved" else "hk"
+    order = "kh" if system.experiment.link["allocation"] == "interleaved" else "hk"
     cells = np.einsum(f"gh,...k->g...{order}", groups, values)
     return np.asarray(cells.reshape(*cells.shape[:-2], -1))

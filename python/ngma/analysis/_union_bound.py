@@ -60,7 +60,10 @@ def union_bound(
             f"n is {system.waveform.n}; it must make at most {MAX_PATTERNS} error patterns"
         )
     rng = np.random.default_rng(seed)
-    is_random = system.scenario.doppler_spectrum != "fixed" and system.scenario.doppler_hz > 0
+    is_random = (
+        system.channel.settings["doppler_spectrum"] != "fixed"
+        and system.channel.settings["doppler_hz"] > 0
+    )
     noises = [system.noise(value) for value in np.ravel(ebn0_db)]
     bounds = [_bound(system, users, noises, rng) for _ in range(draws if is_random else 1)]
     return np.asarray(np.mean(bounds, axis=0).reshape(np.shape(ebn0_db)))

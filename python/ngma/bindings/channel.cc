@@ -34,20 +34,18 @@ struct Interference {
 
 py::object prepared(const char* function, const py::args& arguments)
 {
-    return py::module_::import("gnuradio.ngma._channel_inputs").attr(function)(*arguments);
+    return py::module_::import("gnuradio.ngma.channel._inputs").attr(function)(*arguments);
 }
 
 std::function<void(ChannelSettings&)> one_change(const std::string& name, py::handle value,
                                                  double sample_rate)
 {
-    const std::vector<std::string> named{"model", "doppler_spectrum", "grid", "correlation"};
-    std::vector<std::string> names = ChannelSettings::number_names();
-    names.insert(names.begin(), {"paths", "seed", "response", "interference", "antenna_gains"});
-    names.insert(names.begin(), named.begin(), named.end());
-    if (std::ranges::find(names, name) == names.end()) {
-        refuse_choice("the channel setting", name, names);
+    const auto all = declared_channel_settings();
+    const auto declared = std::ranges::find(all, name, &ChannelSetting::name);
+    if (declared == all.end()) {
+        refuse_choice("the channel setting", name, names_in(all));
     }
-    if (std::ranges::find(named, name) != named.end()) {
+    if (declared->names != nullptr) {
         return [name, choice = setting_as<std::string>(name, value, "a name")](
                    ChannelSettings& settings) { settings.set_name(name, choice); };
     }
@@ -136,6 +134,24 @@ py::tuple draw_rays(Guarded<Channel>& channel, const Array<std::uint64_t>& seeds
     return py::make_tuple(to_array(delays, shape), to_array(gains, shape), to_array(shifts, shape));
 }
 
+py::list describe_channel_settings()
+{
+    using Kind = ChannelSetting::Kind;
+    constexpr std::array types{"object", "number", "name"};
+    py::list all;
+    for (const ChannelSetting& own : declared_channel_settings()) {
+        const bool is_number = std::holds_alternative<double ChannelSettings::*>(own.place);
+        all.append(py::dict(
+            "name"_a = own.name, "label"_a = own.label, "part"_a = own.part, "flag"_a = own.flag,
+            "type"_a = own.kind == Kind::whole ? "whole" : types[own.place.index()],
+            "help"_a = own.help, "names"_a = own.names != nullptr ? own.names() : Names(),
+            "range"_a =
+                is_number ? std::optional(std::pair(own.range.low, own.range.high)) : std::nullopt,
+            "is_of_nyquist"_a = own.kind == Kind::of_nyquist, "after"_a = own.after));
+    }
+    return all;
+}
+
 void bind_inputs(py::module_& module)
 {
     py::class_<MeasuredResponse, std::shared_ptr<MeasuredResponse>>(
@@ -209,16 +225,20 @@ void warn_of_idle_settings(const ChannelSettings& settings)
 
 py::dict to_dict(ChannelSettings settings)
 {
-    py::dict result("model"_a = settings.model, "paths"_a = to_list(settings.paths),
-                    "seed"_a = settings.seed, "doppler_spectrum"_a = settings.doppler_spectrum,
-                    "grid"_a = settings.grid, "correlation"_a = settings.correlation,
+    py::dict result("paths"_a = to_list(settings.paths), "seed"_a = settings.seed,
                     "antenna_gains"_a = settings.antenna_gains,
                     "response"_a = std::const_pointer_cast<MeasuredResponse>(settings.response),
                     "interference"_a = settings.interference
                                            ? std::optional(Interference{settings.interference})
                                            : std::nullopt);
-    for (const std::string& name : ChannelSettings::number_names()) {
-        result[name.c_str()] = settings.number(name);
+    for (const ChannelSetting& setting : declared_channel_settings()) {
+        std::visit(
+            [&](const auto& place) {
+                if constexpr (std::is_member_pointer_v<std::decay_t<decltype(place)>>) {
+                    result[setting.name] = settings.*place;
+                }
+            },
+            setting.place);
     }
     return result;
 }
@@ -226,6 +246,10 @@ py::dict to_dict(ChannelSettings settings)
 void bind_channel(py::module_& module)
 {
     bind_inputs(module);
+    module.def("declared_channel_settings", &describe_channel_settings);
+    module.def("idle_channel_settings", [](const py::kwargs& settings) {
+        return causes_of_idleness(make_channel_settings("awgn", nullptr, settings));
+    });
     using Emulator = Guarded<Channel>;
     py::class_<Emulator>(module, "Channel",
                          "The channel emulator. Channel().settings lists the keywords with their\n"

@@ -109,7 +109,8 @@ Detection detect(Guarded<Receiver>& receiver, const Array<Sample>& samples,
                        });
 }
 
-py::tuple estimate_and_detect(Guarded<LinkReceiver>& receiver, const Array<Sample>& samples)
+template <typename Receiver>
+py::tuple estimate_and_detect(Guarded<Receiver>& receiver, const Array<Sample>& samples)
 {
     const Detector::Shape& signal = receiver.fixed().shape();
     const py::ssize_t length = signal.waveform->symbol_length();
@@ -250,7 +251,7 @@ void bind_detection(py::module_& module)
              "config"_a, "code"_a, "interleaver"_a)
         .def("detect", &detect<LinkReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "As Detector.detect, for samples with the pilot.")
-        .def("estimate_and_detect", &estimate_and_detect, "samples"_a,
+        .def("estimate_and_detect", &estimate_and_detect<LinkReceiver>, "samples"_a,
              "Also returns the estimate: (..., transmitters, symbols, prefix + n, channel_taps).");
 
     py::class_<Guarded<RsmaReceiver>>(
@@ -260,6 +261,19 @@ void bind_detection(py::module_& module)
         "first.")
         .def(py::init(&make_rsma_receiver), "config"_a, "codes"_a = py::none(),
              "interleavers"_a = py::none())
+        .def(
+            "_estimate_and_detect",
+            [](Guarded<RsmaReceiver>& receiver, const LinkConfig& config,
+               const Array<Sample>& samples, float noise) {
+                receiver.use([&](BlockReceiver& kernel) {
+                    if (!kernel.estimates()) {
+                        kernel.estimate_as(config);
+                    }
+                    kernel.tracker().keep_symbols_apart(noise);
+                });
+                return estimate_and_detect(receiver, samples);
+            },
+            "config"_a, "samples"_a, "noise"_a)
         .def("detect", &detect<RsmaReceiver>, "samples"_a, "taps"_a, "noise"_a,
              "As Detector.detect, but the streams follow each other on the last axis.");
 }

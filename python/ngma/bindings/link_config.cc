@@ -4,6 +4,7 @@
 #include "settings.h"
 
 #include "dsp/access/rsma.h"
+#include "dsp/access/schemes.h"
 #include "dsp/frame/format.h"
 #include "dsp/pilots/inserted.h"
 #include "dsp/waveform/waveforms.h"
@@ -167,18 +168,24 @@ py::list describe_settings()
         if (const std::optional<Setting::Range> bounds = setting.range) {
             range = py::make_tuple(bounds->low, bounds->high);
         }
-        const bool is_added = std::visit(
-            [](const auto& place) {
-                return !std::is_member_pointer_v<std::decay_t<decltype(place)>>;
-            },
-            setting.place);
-        all.append(py::dict("name"_a = setting.name, "label"_a = setting.label,
-                            "part"_a = setting.part, "type"_a = type, "help"_a = setting.help,
-                            "lifetime"_a = lifetimes[static_cast<int>(setting.lifetime)],
-                            "range"_a = range,
-                            "names"_a = setting.names ? setting.names() : Names(),
-                            "needs"_a = needs, "is_common"_a = setting.is_common,
-                            "is_added"_a = is_added, "by_detector"_a = setting.by_detector));
+        all.append(py::dict(
+            "name"_a = setting.name, "label"_a = setting.label, "part"_a = setting.part,
+            "type"_a = type, "help"_a = setting.help,
+            "lifetime"_a = lifetimes[static_cast<int>(setting.lifetime)], "range"_a = range,
+            "names"_a = setting.names ? setting.names() : Names(), "needs"_a = needs,
+            "is_common"_a = setting.is_common, "by_detector"_a = setting.by_detector));
+    }
+    return all;
+}
+
+py::list describe_schemes()
+{
+    py::list all;
+    for (const Scheme& own : access_schemes()) {
+        all.append(py::dict(
+            "name"_a = own.name, "label"_a = own.label, "capacity_gap_db"_a = own.capacity_gap_db,
+            "streams"_a = own.streams, "has_header"_a = own.has_header,
+            "has_own_radios"_a = own.has_own_radios, "has_layers"_a = own.has_layers));
     }
     return all;
 }
@@ -187,6 +194,7 @@ py::list describe_settings()
 
 void bind_link_config(py::module_& module)
 {
+    module.def("access_schemes", &describe_schemes);
     module.def("declared_settings", &describe_settings);
     module.def(
         "valid_settings",
@@ -213,6 +221,11 @@ void bind_link_config(py::module_& module)
         .def_property_readonly("ports", &LinkConfig::ports,
                                "The number of the transmitter's outputs: several for two streams "
                                "or precoded RSMA, and else 1.")
+        .def_property_readonly("_detector_use",
+                               [](const LinkConfig& config) {
+                                   const DetectorUse use = config.access().detector_use();
+                                   return py::make_tuple(use.name, use.settings);
+                               })
         .def_property_readonly("_pilot_energy",
                                [](const LinkConfig& config) {
                                    return energy_of(config.pilot_layout()->pilot_cells());

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "module.h"
+#include "conversions.h"
 
 #include "dsp/support/instruction_set.h"
 
@@ -8,10 +8,6 @@
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::ngma;
-
-    // These register the base classes of the blocks and of the FEC objects.
-    pybind11::module_::import("gnuradio.gr");
-    pybind11::module_::import("gnuradio.fec");
 
     module.attr("__version__") = NGMA_VERSION;
     module.def("instruction_set", &instruction_set, "The instruction set that the kernels run on.");
@@ -32,5 +28,14 @@ PYBIND11_MODULE(_native, module)
     bindings::bind_frames(module);
     bindings::bind_modem(module);
     bindings::bind_two_way(module);
-    bindings::bind_blocks(module);
+
+    using namespace bindings;
+    static const Conversions conversions{held,
+                                         to_packets,
+                                         checked_code,
+                                         channel_changes,
+                                         make_channel_settings,
+                                         warn_of_idle_settings,
+                                         to_dict};
+    module.attr("_conversions") = pybind11::capsule(&conversions);
 }

@@ -24,6 +24,5 @@ void bind_packets(pybind11::module_& module);
 void bind_frames(pybind11::module_& module);
 void bind_modem(pybind11::module_& module);
 void bind_two_way(pybind11::module_& module);
-void bind_blocks(pybind11::module_& module);
 
 } // namespace gr::ngma::bindings

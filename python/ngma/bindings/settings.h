@@ -14,7 +14,7 @@ T setting_as(std::string_view name, py::handle value, std::string_view allowed)
 {
     auto plain = py::reinterpret_borrow<py::object>(value);
     if constexpr (std::is_arithmetic_v<T>) {
-        plain = py::module_::import("gnuradio.ngma._spelling")
+        plain = py::module_::import("gnuradio.ngma.support._spelling")
                     .attr(std::is_integral_v<T> ? "whole_number" : "number")(value);
     }
     py::detail::make_caster<T> caster;

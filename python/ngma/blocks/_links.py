@@ -9,11 +9,11 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike
 
-from .. import _native
-from .._link_config import LinkConfig
+from .. import _native, _native_blocks
 from .._native import Packet
 from .._settings import is_used
 from ..codebook._codebook import warn_of_collisions
+from ..link._config import LinkConfig
 from ._sensor import sensor
 
 MAX_USERS = 64
@@ -50,17 +50,17 @@ class transmitter(gr.hier_block2):
             gr.io_signature(0, 0, 0),
             gr.io_signature(config.ports, config.ports, gr.sizeof_gr_complex),
         )
-        self._framer = _native.framer(config)
-        encoder = _native.frame_encoder(config)
-        self._stages: list[_native.stage] = [self._framer, encoder]
+        self._framer = _native_blocks.framer(config)
+        encoder = _native_blocks.frame_encoder(config)
+        self._stages: list[_native_blocks.stage] = [self._framer, encoder]
         self.connect(*self._stages)
-        self._shapers: list[_native.stage] = []
+        self._shapers: list[_native_blocks.stage] = []
         for output in range(config.ports):
             own = config.replace(port=output)
             chain = [
-                _native.frame_mapper(own),
-                _native.modulator(own.waveform),
-                _native.burst_shaper(own),
+                _native_blocks.frame_mapper(own),
+                _native_blocks.modulator(own.waveform),
+                _native_blocks.burst_shaper(own),
             ]
             self.connect(encoder, *chain, (self, output))
             self._stages += chain
@@ -159,9 +159,9 @@ class receiver(gr.hier_block2):
         config = config if user is None else config.replace(user=user)
         inputs = gr.io_signature(config.antennas, config.antennas, gr.sizeof_gr_complex)
         super().__init__("ngma_receiver", inputs, gr.io_signature(0, 0, 0))
-        self._synchronizer = _native.synchronizer(config, live=live)
-        self._deframer = _native.deframer(config, collect)
-        loop = _native.iterative_receiver(config)
+        self._synchronizer = _native_blocks.synchronizer(config, live=live)
+        self._deframer = _native_blocks.deframer(config, collect)
+        loop = _native_blocks.iterative_receiver(config)
         self._stages = (self._synchronizer, loop, self._deframer)
         for antenna in range(config.antennas):
             self.connect((self, antenna), (self._synchronizer, antenna), (loop, antenna))

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .._sequences import MODULUS, SequenceTracker
+from ..link._sequences import MODULUS, SequenceTracker
 from ._faults import MESSAGE_ERRORS, Faults
 
 INTERVAL_S = 0.1

@@ -6,7 +6,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
 from ._loss_counter import INTERVAL_S, LossCounter
 
 STEPS_IN_A_PERCENT = 10

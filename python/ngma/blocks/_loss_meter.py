@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
 from ._links import checked_users
 from ._loss_counter import INTERVAL_S, LossCounter
 

@@ -3,11 +3,11 @@
 
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
-from .._link_config import LinkConfig
-from .._native import channel_emulator
+from .._native_blocks import channel_emulator
+from ..channel._ports import port_gains
+from ..link._config import LinkConfig
 
 
 class port_channel(gr.hier_block2):
@@ -20,15 +20,15 @@ class port_channel(gr.hier_block2):
     def __init__(
         self, config: LinkConfig, user: int = 0, model: str = "awgn", **settings: Any
     ) -> None:
-        is_given = bool(config.plan and config.plan.received_power)
-        if not (is_given or (config.plan and config.ports > 1)):
+        if not (config.plan and (config.plan.received_power or config.ports > 1)):
             raise ValueError(
                 f"the link is {config}; it must be rsma, with a port_channel or several ports"
             )
         if not 0 <= user < config.users:
             raise ValueError(f"user is {user}; it must be from 0 to {config.users - 1}")
+        gains, are_added = port_gains(config, user)
         emulator = channel_emulator(
-            model, config, **{"ports": 1 if is_given else config.ports} | settings
+            model, config, **{"ports": 1 if are_added else config.ports} | settings
         )
         size, antennas = gr.sizeof_gr_complex, round(emulator.settings["antennas"])
         super().__init__(
@@ -37,14 +37,9 @@ class port_channel(gr.hier_block2):
             gr.io_signature(antennas, antennas, size),
         )
         self._emulator = emulator
-        if config.plan and is_given:
-            level = np.sqrt(max(config.plan.received_power[user], 1e-30))
-            gains, sink = np.divide(config.settings["port_channel"][user], level), blocks.add_cc()
+        sink = blocks.add_cc() if are_added else emulator
+        if are_added:
             self.connect(sink, emulator)
-        else:
-            # Each user lies in a direction of its own, which shows where nothing fades.
-            cycles = user / max(config.ports, config.users) * np.arange(config.ports)
-            gains, sink = np.exp(2j * np.pi * cycles), emulator
         for port, gain in enumerate(gains):
             self.connect((self, port), blocks.multiply_const_cc(gain), (sink, port))
         for antenna in range(antennas):

@@ -8,9 +8,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._link_config import LinkConfig
-from .._types import Samples
 from ..inspection._inspector import DEFAULT_FALSE_ALARM, Inspector, Sighting
+from ..link._config import LinkConfig
+from ..support._types import Samples
 from ._faults import Faults
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .._link_config import LinkConfig
 from .._native import Modem
+from ..link._config import LinkConfig
 from ._faults import MESSAGE_ERRORS, Faults, metadata_of_pdu
 
 MAX_BACKLOG_S = 10

@@ -10,12 +10,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._link_config import LinkConfig
-from .._native import DEFAULT_LEAD_IN_S, burst_feeder
-from .._types import Samples
+from .._native_blocks import DEFAULT_LEAD_IN_S, burst_feeder
+from ..link._config import LinkConfig
 from ..reliable._protocol import Counts
 from ..reliable._segments import Delivery
 from ..reliable._station import DEFAULT_PATIENCE_S, DEFAULT_TRIES, Station
+from ..support._types import Samples
 from ._faults import Faults, bytes_of_pdu
 
 OUTPUTS = ("bursts", "continuous", "real-time")

@@ -7,10 +7,13 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._link_config import LinkConfig
-from ..sim._channels import BlockChannel, convolve, gaussian
-from ..sim._scenario import Scenario
-from ..sim._values import require
+from .._native import Channel
+from .._settings import SETTINGS
+from .._settings._channel import without_idle
+from ..channel._draws import BlockChannel, convolve, gaussian
+from ..link._config import LinkConfig
+from ..support._spelling import name_among
+from ..support._values import require
 
 MAX_RUN_SAMPLES = 1 << 16
 
@@ -18,8 +21,8 @@ MAX_RUN_SAMPLES = 1 << 16
 class symbol_channel(gr.sync_block):
     """Modulated symbols of unit power in; what arrives, its true taps and its noise variance out.
 
-    Paths lie at whole samples, and are drawn anew for every `symbols` symbols. `model` is a
-    scenario's `channel`. There is no latency, so no synchroniser is needed.
+    Paths lie at whole samples, and are drawn anew for every `symbols` symbols. `model` is the
+    emulator's. There is no latency, so no synchroniser is needed.
     """
 
     def __init__(
@@ -34,16 +37,10 @@ class symbol_channel(gr.sync_block):
         waveform, self._width = config.waveform, config.channel_taps
         self._shape = symbols, waveform.prefix + waveform.n
         require("symbols", symbols, (1, max(MAX_RUN_SAMPLES // self._shape[1], 1)))
-        scenario = Scenario().replace(
-            n=waveform.n,
-            prefix=waveform.prefix,
-            channel=model,
-            sample_rate=config.symbol_rate,
-            doppler_hz=doppler_hz,
-            realism="pilots",
-        )
-        self._channel = BlockChannel(scenario)
-        self._channel.require_within(self._width)
+        require("model", model := name_among(model, Channel.models()), Channel.models())
+        channel = without_idle({"model": model, "doppler_hz": doppler_hz, "grid": "delay"})
+        sizes = {"n": waveform.n, "rolloff": SETTINGS["rolloff"].default}
+        self._channel = BlockChannel(channel, config.settings | sizes, is_estimated=True)
         self._rng = np.random.default_rng(seed)
         self.set_snr_db(snr_db)
         super().__init__(

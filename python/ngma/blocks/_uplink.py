@@ -5,10 +5,9 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._link_config import LinkConfig
-from .._native import channel_emulator
-from .._settings import is_used
-from .._uplink_users import MAX_CFO_HZ, POWER_SPREAD_DB, front_end_settings, user_settings
+from .._native_blocks import channel_emulator
+from ..channel._uplink_users import MAX_CFO_HZ, POWER_SPREAD_DB, front_end_settings, user_settings
+from ..link._config import LinkConfig
 
 
 class uplink_channel(gr.hier_block2):
@@ -29,8 +28,8 @@ class uplink_channel(gr.hier_block2):
         power_spread_db: float = POWER_SPREAD_DB,
         **settings: Any,
     ) -> None:
-        if not is_used("slot_bytes", config.settings):  # Its users must send in shared slots.
-            raise ValueError(f"the link is {config}; its access must be scma-uplink")
+        if not config._scheme.has_own_radios:
+            raise ValueError(f"the link is {config}; it must be an uplink, such as scma-uplink")
         self._config, self._spreads = config, (max_cfo_hz, max_delay_s, power_spread_db)
         self._settings = {"model": model, **settings}
         front_end = channel_emulator(config=config, **front_end_settings(config, self._settings))

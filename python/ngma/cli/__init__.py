@@ -2,20 +2,26 @@
 """The `ngma` command."""
 
 import argparse
+import contextvars
 import functools
 import json
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from .. import __version__
-from .._outputs import refuse_to_overwrite
+from .._native import __version__
+from .._settings import CHANNEL
+from ..sim._keys import FILES
+from ..support._outputs import refuse_to_overwrite
+from ..support._report import Report
+from ..transfer._running import STOP_SIGNALS
+from ..transfer._sending import STANDARD_OUTPUT
 from . import (
     _bench,
-    _channel_options,
     _codebook,
     _inspect,
     _link,
@@ -28,7 +34,7 @@ from . import (
     _tx,
 )
 from ._arguments import Parser
-from ._terminal import note, show, stdout_to_stderr, tell
+from ._terminal import note, show, showing_the_log, stdout_to_stderr, tell
 
 DONE, DATA_LOST, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -66,11 +72,8 @@ def _parser() -> Parser:
 
 
 # The settings whose flags are not just their names with hyphens.
-FLAGS = {
-    name: flag
-    for name, (flag, *_) in (_channel_options.FLAGS | _channel_options.UPLINK_FLAGS).items()
-}
-FLAGS |= {"model": "--channel", "slot_bytes": "--packet-bytes"}
+FLAGS = {name: own.flag.split()[0] for name, own in CHANNEL.items() if own.flag}
+FLAGS |= {"slot_bytes": "--packet-bytes"}
 
 
 def _in_flags(message: str, words: Sequence[str]) -> str:
@@ -109,16 +112,25 @@ def _warnings_as_notes(words: Sequence[str]) -> Iterator[None]:
         yield
 
 
+def _run(arguments: argparse.Namespace) -> Report:
+    refuse_to_overwrite(_named(arguments, WRITTEN), _named(arguments, READ))
+    # The jobs know their data, but not which files their settings came from.
+    folders = (Path(own) for own in _named(arguments, ["out"]))
+    users_files = (path for folder in folders for path in folder.glob("user*.bin"))
+    refuse_to_overwrite(users_files, _named(arguments, ["link", *FILES]))
+    STOP_SIGNALS.set((signal.SIGINT, signal.SIGTERM))
+    report: Report = arguments.run(arguments)
+    return report
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     try:
         arguments = _parser().parse_args(words)
-        arguments.inputs = _named(arguments, READ)
-        refuse_to_overwrite(_named(arguments, WRITTEN), arguments.inputs)
-        with stdout_to_stderr() as arguments.stdout, _warnings_as_notes(words):
-            report = arguments.run(arguments)
+        with stdout_to_stderr() as arguments.stdout, _warnings_as_notes(words), showing_the_log():
+            report = contextvars.copy_context().run(_run, arguments)
         text = json.dumps(report.fields, allow_nan=False) if arguments.json else report.text
-        if report.stdout_is_taken:
+        if getattr(arguments, "to", None) in STANDARD_OUTPUT:
             tell(f"{text}\n")
         else:
             show(text)

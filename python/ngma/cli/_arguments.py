@@ -4,13 +4,17 @@
 import argparse
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .. import _spelling
-from .._outputs import can_write
-from .._plotting import PLOT_SUFFIXES, new_figure
+from .._settings import Options, Setting
+from ..radios._opening import RADIOS
+from ..radios._radio import Tuning
+from ..support import _spelling
+from ..support._outputs import can_write
+from ..support._plotting import PLOT_SUFFIXES, new_figure
+from ..support._values import as_complex
 from ._terminal import show
 
 
@@ -56,6 +60,36 @@ def whole_number(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def _parser_of(own: Setting) -> Callable[[str], Any]:
+    # The kernels check the ranges of a link and of a channel, which may depend on each other.
+    low, high = own.range if own.range and not own.part else (-math.inf, math.inf)
+    if own.type == "whole":
+        return whole_number(round(max(low, 0)), round(min(high, 10**9)))
+    return number(low, high) if own.type == "number" else str
+
+
+def add_settings(group: Any, settings: Iterable[Setting], **more: Any) -> None:
+    """A flag for each, whose value is None unless it is given. `more` is for add_argument."""
+    for own in settings:
+        flag, _, unit = own.flag.partition(" ")
+        meaning = own.help if own.help[1].isupper() else own.help[0].lower() + own.help[1:]
+        meaning += f". One of {', '.join(own.names)}" * bool(own.names)
+        meaning += f" (default: {default})" if (default := own.described_default()) else ""
+        kind: dict[str, Any] = {"type": _parser_of(own), "metavar": unit}
+        kind = {"action": "store_true"} if own.type == "switch" else kind
+        group.add_argument(flag, dest=own.name, default=None, **{"help": meaning} | kind | more)
+
+
+def add_radio_options(parser: argparse.ArgumentParser, *more: type[Options]) -> None:
+    group = parser.add_argument_group(f"radio options, for {RADIOS}")
+    add_settings(group, [*Tuning.declared(), *(own for kind in more for own in kind.declared())])
+
+
+def given(arguments: argparse.Namespace, *settings: Setting) -> dict[str, Any]:
+    values = {own.name: getattr(arguments, own.name, None) for own in settings}
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed",
@@ -77,7 +111,7 @@ def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:
 
 def complex_row(text: str) -> list[complex]:
     try:
-        return [complex(entry.replace(" ", "").replace("i", "j")) for entry in text.split(",")]
+        return list(map(as_complex, text.split(",")))
     except ValueError:
         raise argparse.ArgumentTypeError(
             f"it has the row {text!r}; it must be rows of complex numbers, each as '1,0.5j'"

@@ -2,22 +2,11 @@
 """Time the kernels and the whole chains beside their baselines, on this machine."""
 
 import argparse
-import os
-import tempfile
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from gnuradio import gr
-from tqdm import tqdm
-
-from .. import instruction_set
-from .._text import table
-from . import _rx
+from ..support._report import Report
+from ..support._text import table
 from ._arguments import whole_number
-from ._terminal import Report
-
-if TYPE_CHECKING:
-    from .._bench import Comparison
 
 PARTS = (
     *("single", "still", "scma", "scma-uplink", "transmitter", "modulator", "equalizer"),
@@ -45,57 +34,10 @@ def run(arguments: argparse.Namespace) -> Report:
     for part in arguments.parts:
         if part not in PARTS:
             raise ValueError(f"the part is {part!r}; it must be one of {', '.join(PARTS)}")
-    gr.logging().set_default_level(gr.log_levels.err)
-    fields: dict[str, Any] = {
-        "instruction_set": instruction_set(),
-        "cores": len(os.sched_getaffinity(0)),
-        "blas": _bench.blas_name(),
-        "comparisons": [],
-    }
-    wanted = [part for part in PARTS if part in (arguments.parts or PARTS)]
-    with tempfile.TemporaryDirectory() as folder:
-        bench = _bench.Bench(arguments.repeats, Path(folder), _receive)
-        for part in tqdm(wanted, leave=False, disable=None):
-            if case := _bench.CASES.get(part):
-                named = {"name": part, "title": case.title, "unit": case.unit}
-                fields["comparisons"].append(named | _fields_of(case.run(bench)))
-            elif part == "scaling":
-                fields["equalizer_ns_per_cell"] = _bench.scaling(bench.repeats)
-            elif part == "threads":
-                gains = _bench.thread_gain(bench.repeats)
-                fields["thread_gain"], fields["independent_gain"] = gains
-            elif part == "latency":
-                fields["latency_median_s"], fields["latency_99_s"] = _bench.latency()
-            else:
-                fields["max_sample_rates"] = _bench.sustained_rates(bench)
+    fields = _bench.run(
+        [own for own in PARTS if own in (arguments.parts or PARTS)], arguments.repeats
+    )
     return Report(fields, _describe(fields))
-
-
-def _receive(recording: Path) -> int:
-    _rx.add_arguments(parser := argparse.ArgumentParser())
-    arguments = parser.parse_args([f"--from={recording}", f"--out={recording.parent}"])
-    arguments.inputs = []
-    return int(_rx.run(arguments).fields["packets_ok"])
-
-
-def _fields_of(found: "Comparison") -> dict[str, Any]:
-    baselines = [
-        {
-            "baseline": name,
-            "baseline_per_cpu_second": rate.cpu,
-            "baseline_per_second": rate.wall,
-            "ratio": found.rate.cpu / rate.cpu,
-        }
-        for name, rate in found.baselines.items()
-    ]
-    none = dict.fromkeys(["baseline", "baseline_per_cpu_second", "baseline_per_second", "ratio"])
-    return {
-        "per_cpu_second": found.rate.cpu,
-        "per_second": found.rate.wall,
-        "per_cpu_second_by_snr_db": {snr_db: rate.cpu for snr_db, rate in found.by_snr.items()},
-        **(baselines[0] if baselines else none),
-        "other_baselines": baselines[1:],
-    }
 
 
 def _millions(rate: float | None) -> str:

@@ -5,8 +5,6 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .._plotting import PLOT_SUFFIXES
-from .._text import table
 from ..codebook import Codebook, design
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._design import METHODS
@@ -14,8 +12,10 @@ from ..codebook._distances import diversity_order
 from ..codebook._formats import WRITTEN_SUFFIXES
 from ..codebook._plot import save_plot
 from ..codebook._ssd_designs import CONSTELLATIONS
+from ..support._plotting import PLOT_SUFFIXES
+from ..support._report import Report
+from ..support._text import table
 from ._arguments import add_seed, check_output, number, numbers, whole_number
-from ._terminal import Report
 
 LABELS = {
     "med": "MED",

@@ -6,34 +6,18 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .._link_config import LinkConfig
-from .._link_file import LinkFile
-from .._settings import PARTS, PER_STATION, SETTINGS, Setting
+from .._settings import PARTS, PER_STATION, SCHEMES, SETTINGS
 from ..codebook import Codebook
-from ._arguments import complex_row, number, whole_number
-
-DEFAULT_PACKET_BYTES = 100
+from ..link._config import LinkConfig, with_slots
+from ..link._file import LinkFile
+from ..support._spelling import name_among
+from ..transfer._messages import DEFAULT_PACKET_BYTES
+from ._arguments import add_settings, complex_row, given, whole_number
 
 # Whose settings a command takes, beside those on which both ends agree.
 SENDING, RECEIVING = "transmitter", "receiver"
 # These have flags of other names, or with parsers of their own.
 ELSEWHERE = (*PER_STATION, "slot_bytes", "port_channel", "precoders")
-
-
-def _add_setting(group: Any, setting: Setting) -> None:
-    is_name = setting.type in ("name", "object")
-    names = f". One of {', '.join(setting.names)}" if setting.names else ""
-    default = setting.described_default()
-    parsers = {"whole": whole_number(0, 10**9), "number": number()}
-    meaning = (
-        setting.help if setting.help[1].isupper() else setting.help[0].lower() + setting.help[1:]
-    )
-    group.add_argument(
-        "--" + setting.name.replace("_", "-"),
-        type=parsers.get(setting.type, str),
-        metavar="NAME" if is_name else "N",
-        help=meaning + names + (f" (default: {default})" if default else ""),
-    )
 
 
 def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
@@ -59,7 +43,7 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
     other_end = parser.add_argument_group("link: for the other end, and without effect here")
     for setting in settings:
         group = common if setting.is_common else groups[setting.part]
-        _add_setting(other_end if setting.name in idle else group, setting)
+        add_settings(other_end if setting.name in idle else group, [setting])
     common.add_argument(
         "--packet-bytes",
         type=whole_number(1, 10**9),
@@ -92,7 +76,8 @@ def _fill_from_file(arguments: argparse.Namespace) -> None:
         return
     file = LinkFile.load(path)
     values = file.settings | {"packet_bytes": file.traffic.get("packet_bytes")}
-    if (arguments.access or values.get("access")) == "scma-uplink":
+    scheme = SCHEMES.get(name_among(arguments.access or values.get("access", ""), SCHEMES))
+    if scheme and scheme.has_own_radios:
         values["packet_bytes"] = values["packet_bytes"] or values.get("slot_bytes")
         values["max_delay_s"] = file.traffic.get("user_delay_s")
         values["max_cfo_hz"] = file.traffic.get("user_cfo_hz")
@@ -110,27 +95,11 @@ def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:
                 f"{name} is {value}, but has no effect: it is the {owner}'s", stacklevel=2
             )
     _fill_from_file(arguments)
-    flags = {name: getattr(arguments, name, None) for name in SETTINGS if name not in PER_STATION}
-    settings = {name: value for name, value in flags.items() if value is not None}
-    if isinstance(flags["codebook"], str) and flags["codebook"]:
-        settings["codebook"] = Codebook.find(flags["codebook"])
+    settings = given(arguments, *(own for own in SETTINGS.values() if own.name not in PER_STATION))
+    if isinstance(codebook := settings.get("codebook"), str) and codebook:
+        settings["codebook"] = Codebook.find(codebook)
     return settings
 
 
-def with_slots(config: LinkConfig, arguments: argparse.Namespace) -> LinkConfig:
-    """An uplink's slots are as large as its packets."""
-    is_sized = config.transmitters > 1 and arguments.packet_bytes
-    return config.replace(slot_bytes=arguments.packet_bytes) if is_sized else config
-
-
 def link_config(arguments: argparse.Namespace) -> LinkConfig:
-    return with_slots(LinkConfig(**link_settings(arguments)), arguments)
-
-
-def packet_bytes(arguments: argparse.Namespace, config: LinkConfig) -> int:
-    size: int = arguments.packet_bytes or DEFAULT_PACKET_BYTES
-    if size > config.max_packet_bytes:
-        raise ValueError(
-            f"--packet-bytes is {size}; it must be from 1 to {config.max_packet_bytes}"
-        )
-    return size
+    return with_slots(LinkConfig(**link_settings(arguments)), arguments.packet_bytes)

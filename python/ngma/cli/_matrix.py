@@ -4,22 +4,17 @@
 import argparse
 import warnings
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from .._plotting import PLOT_SUFFIXES
-from .._text import table, writing
-from ..analysis import plot_channel_matrix
-from ..analysis._channel_matrix import matrix_of
+from ..analysis._channel_matrix import matrix_of, save_matrices, summary_of
 from ..sim._choices import Choices, common_remarks
 from ..sim._curves import cases_of, described, refuse_idle_sweeps
+from ..support._plotting import PLOT_SUFFIXES
+from ..support._report import Report, write_each
+from ..support._text import table
 from ._arguments import add_seed, check_output
 from ._scenario_options import add_scenario_options, chosen_keys
-from ._terminal import Report, write_each
 
 SUFFIXES = (".npy", ".npz", ".mat", *PLOT_SUFFIXES)
-FORMAT_VERSION = 1
 MAX_MATRICES = 12
 
 
@@ -36,31 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_seed(parser)
 
 
-def _save(path: Path, matrices: dict[str, Any]) -> None:
-    from scipy.io import savemat
-
-    names = ["H"] if len(matrices) == 1 else [f"H{i + 1}" for i in range(len(matrices))]
-    stored = dict(zip(names, matrices.values(), strict=True))
-    stored |= {"labels": list(matrices), "format_version": FORMAT_VERSION}
-    with writing(path) as file:
-        match path.suffix.lower():
-            case ".npy":
-                np.save(file, stored["H"])
-            case ".npz":
-                np.savez(file, **stored)
-            case ".mat":
-                savemat(file, stored)
-            case suffix:
-                plot_channel_matrix(matrices).savefig(file, format=suffix[1:], dpi=150)
-
-
-def _summary(label: str, matrix: Any) -> dict[str, Any]:
-    powers = np.sort(abs(matrix) ** 2, axis=0)[::-1]
-    gathered = np.cumsum(powers.mean(axis=1))
-    spread = int(np.searchsorted(gathered, 0.99 * gathered[-1])) + 1
-    return {"label": label, "n": len(matrix), "power": float(gathered[-1]), "spread_cells": spread}
-
-
 def run(arguments: argparse.Namespace) -> Report:
     scenario, keys, vary = chosen_keys(arguments)
     if len(cases := cases_of(vary)) > MAX_MATRICES:
@@ -75,8 +45,8 @@ def run(arguments: argparse.Namespace) -> Report:
         described(case, own.scenario)[0] or own.scenario.waveform: matrix_of(own, arguments.seed)
         for case, own in zip(cases, choices, strict=True)
     }
-    unwritten = write_each(arguments.out, lambda path: _save(path, matrices))
-    rows = [_summary(*pair) for pair in matrices.items()]
+    unwritten = write_each(arguments.out, lambda path: save_matrices(path, matrices))
+    rows = [summary_of(*pair) for pair in matrices.items()]
     heading = ["", "cells", "power gain", "cells that hold 99% of a sent cell's power"]
     lines = [[row["label"], row["n"], f"{row['power']:.2f}", row["spread_cells"]] for row in rows]
     return Report({"matrices": rows}, table([heading, *lines]), unwritten=unwritten)

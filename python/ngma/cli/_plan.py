@@ -5,17 +5,12 @@ import argparse
 import dataclasses
 from pathlib import Path
 
-from .. import plan_link
-from .._link_file import stored_settings
+from ..link._file import stored_settings
+from ..planning._plan import plan_link
+from ..support._report import Report
+from ..transfer._messages import DEFAULT_PACKET_BYTES
 from ._arguments import check_output, number
-from ._link_options import (
-    DEFAULT_PACKET_BYTES,
-    RECEIVING,
-    SENDING,
-    add_link_options,
-    link_settings,
-)
-from ._terminal import Report
+from ._link_options import RECEIVING, SENDING, add_link_options, link_settings
 
 # The flags of plan_link's own arguments: their names there, units and meanings.
 CHANNEL = {

@@ -7,11 +7,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .. import __version__
-from .._plotting import new_figure
+from .._native import __version__
 from .._reproduce import FIGURES, FULL, QUICK, Figure, Runner
+from ..support._plotting import new_figure
+from ..support._report import Report
 from ._arguments import add_seed
-from ._terminal import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

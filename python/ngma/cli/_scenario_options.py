@@ -5,9 +5,9 @@ import argparse
 from typing import Any
 
 from .. import sim
-from .._outputs import refuse_to_overwrite
-from ..sim._scenario import FILES
-from ..sim._values import spread_out
+from ..sim._keys import FILES
+from ..support._outputs import refuse_to_overwrite
+from ..support._values import spread_out
 from ._channel_options import add_path_option
 
 
@@ -60,8 +60,8 @@ def chosen_keys(
 ) -> tuple[sim.Scenario, dict[str, Any], dict[str, Any]]:
     """The scenario, the keys that are set, and those that vary."""
     keys: dict[str, Any] = dict(arguments.set)
-    if arguments.path:
-        keys = _once_each("--set and --path", [*keys.items(), ("paths", arguments.path)])
+    if arguments.paths:
+        keys = _once_each("--set and --path", [*keys.items(), ("paths", arguments.paths)])
     scenario = sim.Scenario.load(arguments.scenario)
     scenario = scenario.with_link(arguments.link) if arguments.link else scenario
     vary = _once_each("--vary", arguments.vary)

@@ -12,10 +12,10 @@ from ..sim._checkpoint import CheckpointFolder
 from ..sim._outputs import AXES, SUFFIXES, metric_named
 from ..sim._point import LABELS
 from ..sim._tally import METRICS
-from ..sim._values import spread_out
+from ..support._report import Report, write_each
+from ..support._values import spread_out
 from ._arguments import add_seed, check_output, number, whole_number
 from ._scenario_options import add_scenario_options, chosen_keys, key_and_text
-from ._terminal import Report, write_each
 
 
 def _levels(text: str) -> list[float]:

@@ -2,38 +2,17 @@
 """What the commands print, and where."""
 
 import ctypes
+import logging
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-from .._text import naming
+from ..support._report import LOG
+from ..support._text import naming
 
-
-@dataclass(frozen=True)
-class Report:
-    """A command's result, for programs and for people."""
-
-    fields: dict[str, Any]
-    text: str
-    data_lost: bool = False
-    stdout_is_taken: bool = False  # By samples, so that the report goes to standard error.
-    unwritten: Sequence[OSError] = ()  # Why some of its files are missing. The result still holds.
-
-
-def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> list[OSError]:
-    """One that fails must not take the others with it. Returns the failures."""
-    failures = []
-    for path in paths:
-        try:
-            write(path)
-        except OSError as error:
-            failures.append(error)
-    return failures
+LOGGED_STATUS_S = 2.0
 
 
 def tell(text: str) -> None:
@@ -80,21 +59,35 @@ def stdout_to_stderr() -> Iterator[int]:
         os.close(saved)
 
 
-class StatusLine:
-    """One line that a terminal rewrites, and that a log gets now and then."""
+class _Log(logging.Handler):
+    """A terminal rewrites the status in one line, and a file gets it now and then."""
 
     def __init__(self) -> None:
-        self._rewrites = os.isatty(2)
-        self._interval_s = 0.2 if self._rewrites else 2.0
-        self._due = time.monotonic() + self._interval_s
+        super().__init__()
+        self._rewrites, self._due_s = os.isatty(2), time.monotonic() + LOGGED_STATUS_S
 
-    def is_due(self) -> bool:
-        return time.monotonic() >= self._due
-
-    def show(self, text: str) -> None:
-        self._due = time.monotonic() + self._interval_s
-        tell(f"{text}\x1b[K\r" if self._rewrites else f"{text}\n")
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno > logging.DEBUG:
+            self.clear()
+            note(record.getMessage())
+        elif self._rewrites:
+            tell(f"{record.getMessage()}\x1b[K\r")
+        elif time.monotonic() >= self._due_s:
+            self._due_s = time.monotonic() + LOGGED_STATUS_S
+            tell(f"{record.getMessage()}\n")
 
     def clear(self) -> None:
-        if self._rewrites:
-            self.show("")
+        tell("\x1b[K" * self._rewrites)
+
+
+@contextmanager
+def showing_the_log() -> Iterator[None]:
+    handler, level = _Log(), LOG.level
+    LOG.setLevel(logging.DEBUG)
+    LOG.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
+        handler.clear()

@@ -2,39 +2,24 @@
 """The flags of a two-way link's stations."""
 
 import argparse
-from typing import Any
 
-from .. import LinkConfig
-from ..reliable._station import DEFAULT_PATIENCE_S, DEFAULT_TRIES, HEADER_RATE
-from ._arguments import number, whole_number
+from ..link._config import LinkConfig
+from ..reliable._station import HEADER_RATE
+from ..transfer._two_way import Stations
+from ._arguments import add_settings
 from ._link_options import link_settings
-
-OPTIONS = "tries", "patience"
 
 
 def add_two_way_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group(
         "two-way link", "It adapts to the channel, unless you give --modulation or --code-rate."
     )
-    group.add_argument(
-        "--tries",
-        type=whole_number(1, 1000),
-        metavar="N",
-        help="how often a block of packets is sent before it is given up "
-        f"(default: {DEFAULT_TRIES})",
-    )
-    group.add_argument(
-        "--patience",
-        type=number(1e-3, 1e6),
-        metavar="S",
-        help="how long a station waits for any answer before it gives up its packets "
-        f"(default: {DEFAULT_PATIENCE_S:g})",
-    )
+    add_settings(group, Stations.declared())
     return group
 
 
-def two_way_link(arguments: argparse.Namespace) -> tuple[LinkConfig, dict[str, Any]]:
-    """The link, and a station's keywords."""
+def two_way_link(arguments: argparse.Namespace) -> tuple[LinkConfig, bool]:
+    """The link, and whether its stations adapt."""
     # Before a link file fills them in.
     adapt = arguments.modulation is None and arguments.code_rate is None
     typed = {name: getattr(arguments, name) for name in ("framing", "header_rate", "frame_bytes")}
@@ -46,8 +31,4 @@ def two_way_link(arguments: argparse.Namespace) -> tuple[LinkConfig, dict[str, A
             "framing": "two-way",
             "header_rate": typed["header_rate"] or HEADER_RATE,
         }
-    return LinkConfig(**settings), {
-        "adapt": adapt,
-        "tries": arguments.tries or DEFAULT_TRIES,
-        "patience_s": arguments.patience or DEFAULT_PATIENCE_S,
-    }
+    return LinkConfig(**settings), adapt

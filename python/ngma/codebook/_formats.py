@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._array_files import Arrays, read_binary
-from .._octave import is_octave, read_octave
-from .._text import decode, naming, read_bytes
+from ..support._array_files import Arrays, read_binary
+from ..support._octave import is_octave, read_octave
+from ..support._text import decode, naming, read_bytes
 from ._csv import read_matrix, write_matrix
 
 JSON_FORMAT, JSON_VERSION = "gr-ngma codebook", 1

@@ -4,7 +4,7 @@
 from pathlib import Path
 
 from .._native import Codebook
-from .._plotting import PLOT_SUFFIXES, new_figure, save_figure
+from ..support._plotting import PLOT_SUFFIXES, new_figure, save_figure
 from ._differences import all_sums, users_on_resources
 
 MAX_PANELS = 16  # Along each side.

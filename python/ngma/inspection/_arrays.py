@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._text import writing
+from ..support._text import writing
 from ._findings import Finding
 from ._inspection import Inspection
 from ._paths import map_axes

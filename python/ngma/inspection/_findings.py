@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._link_config import LinkConfig
-from .._text import with_unit
-from .._types import Samples
+from ..link._config import LinkConfig
+from ..support._text import with_unit
+from ..support._types import Samples
 from ._inspection import Inspection
 from ._preambles import sounded
 from ._shortfall import HIDDEN_FAULTS, REMEDY, needed_snr_db, unannounced_flags

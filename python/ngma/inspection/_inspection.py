@@ -5,8 +5,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from .._link_config import LinkConfig
-from .._types import Samples
+from ..link._config import LinkConfig
+from ..support._types import Samples
 from ._inspector import FrameReport, Inspector
 from ._paths import LIGHT_M_S, Path
 from ._survey import Excerpt

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._link_config import LinkConfig
-from .._measured import MeasuredChannel
 from .._native import (
     PREAMBLE_LENGTH,
     PULSE_HALF_SPAN,
@@ -21,7 +19,9 @@ from .._native import (
     SyncCounts,
     Synchronizer,
 )
-from .._types import Samples
+from ..channel._measured import MeasuredChannel
+from ..link._config import LinkConfig
+from ..support._types import Samples
 from ._paths import MARGIN, DelayDopplerMap, Path, PathFinder
 
 DEFAULT_FALSE_ALARM = 1e-3

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._plotting import new_figure
-from .._text import naming
+from ..support._plotting import new_figure
+from ..support._text import naming
 from ._findings import Finding
 from ._inspection import Inspection
 from ._inspector import FrameReport

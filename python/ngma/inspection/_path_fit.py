@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from .._types import Samples
+from ..support._types import Samples
 
 # A template that is this much finer can be read between its samples along straight lines.
 FINE = 8

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
 
 LIGHT_M_S = 299_792_458.0
 MAX_PATHS, RANGE_DB, MAP_COLUMNS, MAP_FLOOR_DB = 12, 45, 128, -50

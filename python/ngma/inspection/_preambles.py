@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._link_config import LinkConfig
 from .._native import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Modem, Synchronizer
-from .._types import Samples
+from ..link._config import LinkConfig
+from ..support._types import Samples
 from ._inspector import margin_of, path_finder
 
 # Weaker paths than this do not stop a frame. In cycles per symbol period, the preamble cannot tell

@@ -4,10 +4,10 @@
 import math
 from typing import Any
 
-from .._link_config import LinkConfig
 from .._native import FrameFormat
 from .._settings import is_used
-from .._text import with_unit
+from ..link._config import LinkConfig
+from ..support._text import with_unit
 
 # The bits in a cell for each modulation of the header; 3 is six SCMA users' usual load.
 CELL_BITS = (1, 2, 4, 6, 3, 8)

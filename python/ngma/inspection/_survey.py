@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Samples
+from ..support._types import Samples
 
 EXCERPT_SAMPLES = 1 << 19
 SPECTRUM_BINS = 1024

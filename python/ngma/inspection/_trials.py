@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._link_config import LinkConfig, sampled_at
 from .._native import Frame, Modem, Synchronizer
-from .._types import Samples
+from .._settings import SCHEMES, SETTINGS
+from ..link._config import LinkConfig, sampled_at
+from ..support._types import Samples
 from ._survey import spectrum_of
 
 
@@ -97,8 +98,8 @@ def _other_rates(samples: Samples, config: LinkConfig) -> Iterator[_Attempt]:
 
 def _other_links(samples: Samples, config: LinkConfig) -> Iterator[_Attempt]:
     cause = "the link's settings are not the sender's"
-    for access in ("single", "scma", "rsma", "scma-uplink", "two-stream"):
-        for waveform in ("afdm", "ofdm", "otfs", "gfdm", "ocdm", "dft-s-ofdm"):
+    for access in sorted(SCHEMES, key=lambda name: SCHEMES[name].has_own_channels):
+        for waveform in SETTINGS["waveform"].names:
             try:
                 with warnings.catch_warnings(action="ignore"):
                     other = config.replace(access=access, waveform=waveform, receiver=None)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._native import MAX_ANTENNAS
-from .._types import Samples
+from ..support._types import Samples
 from ._samples import Contents
 
 

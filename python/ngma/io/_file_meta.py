@@ -1,15 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What GNU Radio's File Meta Sink writes: segments of samples, each behind a header of PMTs."""
 
+import struct
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pmt
-from gnuradio import blocks
 
-from .._types import Samples
+from ..support._types import Samples
 from ._samples import Component, Contents, raw_chunks
 from ._streams import Stream
 
@@ -20,6 +20,10 @@ STARTS = tuple(
     for key in FIRST_KEYS
     for pair in (b"\x09", b"\x07")
 )
+HEADER_BYTES = 149
+# The byte before a number says how it is stored, as pmt/pmt_serial_tags.h lists. 0 and 1 are true
+# and false.
+NUMBERS = {0x03: ">i", 0x04: ">d", 0x0B: ">Q", 0x0D: ">q"}
 COMPONENTS = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}
 
 
@@ -34,16 +38,28 @@ def is_file_meta(head: bytes) -> bool:
     return head.startswith(STARTS)
 
 
+def _numbers_in(header: bytes) -> dict[str, Any]:
+    """Each follows its key."""
+    numbers = {}
+    for key in FIRST_KEYS:
+        if rest := header.partition(b"\x07\x02" + len(key).to_bytes(2) + key)[2]:
+            layout = NUMBERS.get(rest[0])
+            numbers[key.decode()] = (
+                struct.unpack_from(layout, rest, 1)[0] if layout else not rest[0]
+            )
+    return numbers
+
+
 def _read_header(stream: Stream) -> _Header | None:
-    raw = stream.read(blocks.METADATA_HEADER_SIZE)
-    if len(raw) < blocks.METADATA_HEADER_SIZE:
+    raw = stream.read(HEADER_BYTES)
+    if len(raw) < HEADER_BYTES:
         return None
     try:
-        fields = pmt.to_python(pmt.deserialize_str(raw)) if is_file_meta(raw) else {}
+        fields = _numbers_in(raw) if is_file_meta(raw) else {}
         component = np.dtype(COMPONENTS[fields["type"]])
         header = _Header(component, float(fields["rx_rate"]), int(fields["bytes"]))
         extra_bytes, item_bytes = int(fields["strt"]) - len(raw), int(fields["size"])
-    except (KeyError, TypeError, ValueError, RuntimeError):
+    except (KeyError, ValueError, OverflowError, struct.error):
         raise ValueError("a header of the File Meta Sink is damaged") from None
     if not fields.get("cplx") and item_bytes != 2 * component.itemsize:
         raise ValueError("its samples are real; they must be complex")

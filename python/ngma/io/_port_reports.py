@@ -5,16 +5,13 @@ import json
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pmt
-from gnuradio import gr
 
-from .._link_config import LinkConfig
-from .._text import decode, naming, read_bytes
-from .._types import Samples
 from ..codebook._formats import to_pairs
+from ..link._config import LinkConfig
+from ..support._text import decode, naming, read_bytes
+from ..support._types import Samples
 
 FORMAT, VERSION = "gr-ngma port report", 1
 MAX_BYTES = 1 << 16
@@ -91,30 +88,3 @@ class ReportFiles:
                 warnings.warn(f"the precoders stay as they are: {error}", stacklevel=2)
         self.taken += len(reports)
         return reports
-
-
-class ReportWriter(gr.basic_block):
-    """Keeps the latest of a receiver's port_channel messages in a file."""
-
-    def __init__(self, path: Path) -> None:
-        if (path.exists() and not path.is_file()) or not path.parent.is_dir():
-            raise ValueError(f"--report is {path}; it must be a plain file in a folder that exists")
-        super().__init__("ngma_report_writer", None, None)
-        self.written = 0
-        self._path = path
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self._write)
-
-    def stop(self) -> bool:
-        """The news that the receiver has ended can overtake its last message."""
-        while self.nmsgs(pmt.intern("in")):
-            self._write(self.delete_head_nowait(pmt.intern("in")))
-        return True
-
-    def _write(self, message: Any) -> None:
-        metadata, gains = pmt.to_python(pmt.car(message)), pmt.to_python(pmt.cdr(message))
-        try:
-            write_report(self._path, metadata["user"], gains)
-            self.written += 1
-        except OSError as error:
-            warnings.warn(f"a report was not written: {error}", stacklevel=1)

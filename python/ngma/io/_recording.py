@@ -12,11 +12,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .. import _spelling
-from .._link_config import LinkConfig, sampled_at
 from .._native import MAX_ANTENNAS
-from .._text import read_bytes
-from .._types import Samples
+from ..link._config import LinkConfig, sampled_at
+from ..support import _spelling
+from ..support._text import read_bytes
+from ..support._types import Samples
 from . import _sigmf, _sigmf_archive
 from ._antennas import as_antennas
 from ._file_meta import is_file_meta, read_file_meta

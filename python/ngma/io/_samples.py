@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Samples
+from ..support._types import Samples
 
 Component = np.dtype[Any]  # The type of a real or an imaginary part.
 

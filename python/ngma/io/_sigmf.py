@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
-from .._link_config import LinkConfig
 from .._native import __version__
 from .._settings import OWN_PARTS, SETTINGS, is_used
-from .._spelling import number
-from .._text import decode, naming, read_bytes
-from .._types import Samples
 from ..codebook import Codebook
 from ..codebook._formats import from_pairs, to_pairs
+from ..link._config import LinkConfig
+from ..support._spelling import number
+from ..support._text import decode, naming, read_bytes
+from ..support._types import Samples
 from ._samples import Component, Contents, component_named, component_of, raw_chunks
 
 EXTENSION_VERSION = 1

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Samples
+from ..support._types import Samples
 from ._samples import CHUNK_SAMPLES, Contents
 from ._streams import Stream
 from ._wav import plain_wav_in

@@ -12,7 +12,7 @@ import threading
 from pathlib import Path
 from typing import Self
 
-from .._text import naming
+from ..support._text import naming
 
 STANDARD = "-"
 POLL_S = 0.05

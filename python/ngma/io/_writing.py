@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
 from ._sigmf import write_metadata
 from ._streams import Stream, is_pipe
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Waveform
-from .._types import Samples
+from ..support._types import Samples
 from ._bases import Detector, Estimator, Pilots
 from ._inputs import Alphabet, Floats, Layout, Observation, Reception, Request
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._native import Waveform
-from .._types import Samples
+from ..support._types import Samples
 
 Floats = NDArray[np.float32]
 

@@ -4,10 +4,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .._link_config import quiet_link, with_detector_as_receiver
 from .._native import valid_settings
-from .._settings import PER_STATION
-from .._spelling import number, whole_number
+from .._settings import PER_STATION, SCHEMES, Scheme
+from ..link._config import quiet_link, with_detector_as_receiver
+from ..support._spelling import number, whole_number
 
 # The loss that is aimed for, unless another is demanded.
 USUAL_LOSS = 0.02
@@ -59,8 +59,8 @@ class Demands:
         if not isinstance(waveform := fixed.get("waveform", ""), str):
             fixed = {"n": waveform.n, "channel_taps": waveform.prefix} | fixed
         for name in ("user_delay_s", "user_cfo_hz"):
-            if amounts[name] is not None and settings["access"] != "scma-uplink":
-                raise ValueError(f"{name} is {amounts[name]:g}; it is for access scma-uplink")
+            if amounts[name] is not None and not SCHEMES[settings["access"]].has_own_radios:
+                raise ValueError(f"{name} is {amounts[name]:g}; it is for an uplink")
         sizes = {"n": 4096, "channel_taps": 4, "code_rate": 0.5}
         small = quiet_link(**sizes, **{name: fixed[name] for name in TELLING if name in fixed})
         return cls(
@@ -73,18 +73,12 @@ class Demands:
         )
 
     @property
-    def access(self) -> str:
-        access: str = self.settings["access"]
-        return access
-
-    @property
-    def is_uplink(self) -> bool:
-        return self.access == "scma-uplink"
+    def scheme(self) -> Scheme:
+        return SCHEMES[self.settings["access"]]
 
     @property
     def is_lean(self) -> bool:
-        can_be = self.access in ("single", "scma", "two-stream")
-        return can_be and self.fixed.get("framing", "lean") == "lean"
+        return self.scheme.reads("framing") and self.fixed.get("framing", "lean") == "lean"
 
     def options(self, name: str, *values: Any) -> tuple[Any, ...]:
         """These values, unless the setting is fixed."""

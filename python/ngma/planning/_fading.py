@@ -53,7 +53,7 @@ class Fading:
 
     def __init__(self, demands: Demands, symbol_rate: float) -> None:
         self._doppler = demands.doppler_hz / symbol_rate
-        streams = 2 if demands.access == "two-stream" else 1
+        streams = demands.scheme.streams
         delay_periods = round(demands.max_delay_s * symbol_rate, 3)
         gains = _gains(delay_periods, self._doppler > 0, demands.antennas, streams)
         self._snrs = gains / (10 ** (-demands.snr_db / 10) + 10 ** (-CEILING_DB / 10))

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .._link_config import quiet_link
 from .._native import (
     BURST_PERIODS,
     CRC_BYTES,
@@ -20,6 +19,7 @@ from .._native import (
     Modem,
     Qam,
 )
+from ..link._config import quiet_link
 from ._demands import Demands
 from ._fading import Fading
 from ._grids import Grid
@@ -30,8 +30,7 @@ MIN_RATE, MAX_RATE = 0.2, 0.87
 # Below these rates, the next smaller constellation is better.
 LEAST_RATES = {"qpsk": 0, "16qam": 0.36, "64qam": 0.5, "256qam": 0.6}
 
-# The receiver's distance from capacity, in dB: measured on the live link, and rounded up.
-GAPS_DB = {"single": 0.8, "two-stream": 1.9, "scma": 1.6, "scma-uplink": 3.3, "rsma": 1.0}
+# What adds to a scheme's distance from capacity, in dB: measured on the live link, and rounded up.
 PILOT_GAPS_DB = {"sparse": 0.6, "superimposed": 2.5}
 GAPS_BY_BITS_DB = {2: 0, 4: 1.4, 6: 2.0, 8: 3.1}
 GFDM_GAP_DB = 2.2
@@ -59,7 +58,7 @@ class Frames:
         self._fading = Fading(demands, symbol_rate)
 
     def on(self, grid: Grid) -> Iterator[Choice]:
-        if self._demands.access == "rsma":
+        if self._demands.scheme.has_layers:
             return self._split_frames(grid)
         return self._codeword_frames(grid)
 
@@ -71,7 +70,7 @@ class Frames:
         # Each unknown of the channel adds its share of the noise to the estimate.
         unknowns = 2 * demands.doppler_hz / self._symbol_rate * grid.settings["channel_taps"]
         unknowns *= grid.link.transmitters * grid.link.ports
-        gap_db = GAPS_DB[demands.access] + 10 * math.log10(1 + 3 * unknowns)
+        gap_db = demands.scheme.capacity_gap_db + 10 * math.log10(1 + 3 * unknowns)
         gap_db += float(np.interp(cell_bits, list(GAPS_BY_BITS_DB), list(GAPS_BY_BITS_DB.values())))
         gap_db += min(2.5 * 10 ** (-demands.snr_db / 5), 1.5)
         # Data leaks into embedded pilots, which the densest QAM notices.
@@ -86,7 +85,7 @@ class Frames:
         gap_db += 0.5 * (cell_bits - 2) * (grid.settings["doppler_bins"] == 2)
 
         sync_db = SYNC_DB + 0.6 * (demands.users - 1) * (
-            demands.access == "rsma" or not demands.is_lean
+            demands.scheme.has_layers or not demands.is_lean
         )
         is_found = self._fading.preamble_snrs() > 10 ** (sync_db / 10)
         carried = self._fading.information(cell_bits, gap_db, periods) * is_found
@@ -95,7 +94,7 @@ class Frames:
     def _alphabets(self) -> Iterator[tuple[dict[str, Any], float, float]]:
         """Each one's settings, and a cell's coded bits: of one user, and of all who share it."""
         demands = self._demands
-        if demands.access.startswith("scma"):
+        if demands.scheme.reads("codebook"):
             codebook = demands.settings["codebook"]
             own = math.log2(codebook.size) / codebook.resources
             yield {}, own, own * codebook.users
@@ -105,8 +104,8 @@ class Frames:
 
     def _header_rate(self, rate: float, cell_bits: float) -> float:
         """A third of the payload's load, as the header sees only the fading of one symbol."""
-        most = 0.2 if self._demands.access == "scma" else 0.3
-        own = rate / 3.5 if self._demands.access == "scma" else rate * cell_bits / 6
+        most = 0.2 if self._demands.scheme.adds_codewords else 0.3
+        own = rate / 3.5 if self._demands.scheme.adds_codewords else rate * cell_bits / 6
         (chosen,) = self._demands.options("header_rate", round(min(max(own, 0.07), most), 2))
         return float(chosen)
 
@@ -143,11 +142,11 @@ class Frames:
         if demands.is_lean:
             settings = {"framing": "lean", "header_rate": self._header_rate(aim, cell_bits)}
             header_bits = 8 * (6 / demands.users + 9) / settings["header_rate"] * 1.02 + 4
-        elif demands.is_uplink:
+        elif not demands.scheme.has_header:
             settings = {"slot_bytes": size}
         else:
             header_symbols = math.ceil(10 * (6 + 5 * demands.users) / grid.data_cells(n))
-        each = 8 * (size + (SLOT_OVERHEAD_BYTES if demands.is_uplink else CRC_BYTES))
+        each = 8 * (size + (CRC_BYTES if demands.scheme.has_header else SLOT_OVERHEAD_BYTES))
         if demands.is_lean:
             longest = min(LONG_FRAME, LONGEST_FRAME_S * self._symbol_rate) * demands.waiting
             (most,) = demands.options("frame_bytes", MAX_FRAME_BYTES)

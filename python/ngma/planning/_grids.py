@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from .._link_config import LinkConfig, quiet_link
 from .._native import MAX_CHANNEL_TAPS, MAX_DOPPLER, MAX_ECHO_CELLS, PULSE_TAPS
+from ..link._config import LinkConfig, quiet_link
 from ._demands import Demands
 
 MAX_CELLS = 4096
@@ -54,21 +54,21 @@ def _spacings(bins: int, pilots: str) -> float:
 
 def _pilots_of(demands: Demands) -> tuple[str, ...]:
     waveform = demands.settings["waveform"]
-    if demands.access == "rsma" or waveform == "gfdm":
+    if demands.scheme.has_layers or waveform == "gfdm":
         return demands.options("pilots", "auto")
     # OTFS's own pilot would cost 5 dB of peak power.
     usual = "embedded" if waveform in ("afdm", "ofdm") and "c1" not in demands.fixed else "inserted"
     # Sparse ones need long frames from one transmitter.
-    is_long = demands.is_lean and demands.waiting and demands.access != "two-stream"
+    is_long = demands.is_lean and demands.waiting and demands.scheme.streams == 1
     return demands.options("pilots", usual, *["sparse"] * is_long)
 
 
 def _unit(demands: Demands, bins: int, taps: int) -> int:
     """What n must be a multiple of."""
     settings = demands.settings
-    if demands.access == "rsma":
+    if demands.scheme.has_layers:
         return 2 * bins
-    resources = settings["codebook"].resources if demands.access.startswith("scma") else 1
+    resources = settings["codebook"].resources if demands.scheme.reads("codebook") else 1
     own = {"otfs": bins, "gfdm": taps * settings["subsymbols"]}.get(settings["waveform"], 1)
     return math.lcm(resources, own, settings["dft_size"] or 1)
 
@@ -76,17 +76,19 @@ def _unit(demands: Demands, bins: int, taps: int) -> int:
 def _grids_at(demands: Demands, oversampling: float, lateness_s: float) -> Iterator[Grid]:
     rate = demands.settings["sample_rate"] / oversampling
     cfo_hz = demands.user_cfo_hz
-    cfo_hz = min(USER_CFO * rate, 1000) * demands.is_uplink if cfo_hz is None else cfo_hz
+    cfo_hz = (
+        min(USER_CFO * rate, 1000) * demands.scheme.has_own_radios if cfo_hz is None else cfo_hz
+    )
     # The receiver follows a user's carrier as long as the pilots can tell it from its alias. It
     # starts from the preamble's, which may be that of a user on the other side.
     doppler = max(demands.doppler_hz, (demands.doppler_hz + 1.6 * cfo_hz) / 2) / rate
     # At a high SNR, the pulse's further tails stand above the noise.
-    tails = 0 if demands.is_uplink else min(max(round((demands.snr_db - 12) / 4), 0), 4)
+    tails = 0 if demands.scheme.has_own_radios else min(max(round((demands.snr_db - 12) / 4), 0), 4)
     fewest = math.ceil((demands.max_delay_s + lateness_s) * rate - 1e-9) + 1 + PULSE_TAPS
     (taps,) = demands.options("channel_taps", max(min(fewest + tails, MAX_CHANNEL_TAPS), fewest))
     if doppler > MAX_DOPPLER or not fewest <= taps <= MAX_CHANNEL_TAPS:
         return
-    blocks = 1 + (demands.users if demands.is_uplink else 1 + (demands.access == "two-stream"))
+    blocks = 1 + (demands.users if demands.scheme.has_own_radios else demands.scheme.streams)
     for pilots in _pilots_of(demands):
         usual_bins = (6, 8, 12) if pilots == "sparse" else (2, 3, 4, 5, 6, 8, 12, 16)
         for bins in demands.options("doppler_bins", *usual_bins):
@@ -104,7 +106,7 @@ def _grids_at(demands: Demands, oversampling: float, lateness_s: float) -> Itera
             if pilots in ("inserted", "sparse") and blocks == 2:
                 # Half of each block is its guard.
                 settings["pilot_boost_db"] = 2
-            elif demands.access == "two-stream":
+            elif demands.scheme.streams > 1:
                 # From the quarter of the power that several pilots each have, to about their share.
                 share = min(blocks * bins * taps / sizes[-1], 0.25)
                 settings["pilot_boost_db"] = round(10 * math.log10(4 * share))
@@ -120,7 +122,7 @@ def grids_for(demands: Demands) -> list[Grid]:
     poor: list[Grid] = []
     for oversampling in demands.options("samples_per_symbol", *OVERSAMPLINGS):
         period_s = oversampling / demands.settings["sample_rate"]
-        latenesses = [own * period_s * demands.is_uplink for own in USER_DELAYS]
+        latenesses = [own * period_s * demands.scheme.has_own_radios for own in USER_DELAYS]
         if demands.user_delay_s is not None:
             latenesses = [demands.user_delay_s]
         for lateness_s in dict.fromkeys(latenesses):
@@ -162,7 +164,8 @@ def _obstacle(demands: Demands) -> str:
     offsets = f" and user_cfo_hz {demands.user_cfo_hz:g}" if demands.user_cfo_hz else ""
     return (
         f"no link covers a delay of {delay_s:g} s together with doppler_hz "
-        f"{demands.doppler_hz:g}{offsets}: the pilots of {demands.access} access would not fit. "
+        f"{demands.doppler_hz:g}{offsets}: the pilots of {demands.scheme.name} access would not "
+        "fit. "
         + (f"Leave {fixed} to the planner, or lower" if fixed else "Lower")
         + " one of these demands"
     )

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._link_config import LinkConfig, quiet_link
-from .._link_file import LinkFile
 from .._native import CRC_BYTES, PREAMBLE_LENGTH, SLOT_OVERHEAD_BYTES, Modem
-from .._text import table, with_unit
+from ..link._config import LinkConfig, quiet_link
+from ..link._file import LinkFile
 from ..reliable._station import two_way
+from ..support._text import table, with_unit
 from ._demands import USUAL_LOSS, Demands
 from ._frames import Choice, Frames
 from ._grids import grids_for
@@ -98,7 +98,7 @@ def _budget(
     cells = frame.symbols * len(link.data_cells)
     payload = cells * (1 - frame._header_share)
     size = len(packets[0])
-    checks = SLOT_OVERHEAD_BYTES if link.transmitters > 1 else CRC_BYTES
+    checks = CRC_BYTES if link._scheme.has_header else SLOT_OVERHEAD_BYTES
     carried = payload * frame._mean_code_rate
     time = {
         "preamble": periods - frame.symbols * (waveform.n + waveform.prefix),
@@ -123,7 +123,7 @@ def _budget(
 
 def _file_of(choice: Choice, demands: Demands, link: LinkConfig, found: dict[str, Any]) -> LinkFile:
     traffic: dict[str, Any] = {"packet_bytes": demands.packet_bytes}
-    if demands.is_uplink:
+    if demands.scheme.has_own_radios:
         traffic |= {name: getattr(choice.grid, name) for name in ("user_delay_s", "user_cfo_hz")}
     asked = {name: getattr(demands, name) for name in ("max_delay_s", "doppler_hz", "snr_db")}
     return LinkFile(dict(link._given), traffic, asked | found)
@@ -179,7 +179,7 @@ def plan_link(
             "For the pilots to cover the delay, the symbol rate is only "
             f"{with_unit(link.symbol_rate, 'Bd', 4)}."
         )
-    if demands.is_uplink:
+    if demands.scheme.has_own_radios:
         notes.append(
             f"The users must arrive within {choice.grid.user_delay_s:.3g} s of each other, and "
             f"their carriers lie within {with_unit(choice.grid.user_cfo_hz, 'Hz', 4)} of a common "

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._types import Samples
+from ..support._types import Samples
 
 
 class _TimeScaler(gr.basic_block):

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens the radio that an address names."""
 
-from collections.abc import Callable
-
-from .._link_config import LinkConfig, sampled_at
+from ..link._config import LinkConfig, sampled_at
+from ..support._report import LOG
 from . import _soapy, _sound, _usrp
 from ._radio import Radio, Tuning, Use
 
 RADIOS = "uhd:ARGS, soapy:ARGS, audio:NAME"
+NEEDS_A_RADIO = "it needs uhd:ARGS or another radio, not a file"
 
 
 def is_radio(address: str) -> bool:
@@ -15,15 +15,15 @@ def is_radio(address: str) -> bool:
 
 
 def open_radio(
-    address: str, tuning: Tuning, link: LinkConfig, use: Use, tell: Callable[[str], None]
+    address: str, tuning: Tuning, link: LinkConfig, use: Use
 ) -> tuple[Radio, LinkConfig]:
-    """Also gives the link at the rate that the radio took. `tell` hears what it really does."""
+    """Also gives the link at the rate that the radio took."""
     if address.startswith(_usrp.SCHEME):
-        radio = _usrp.open_usrp(address, tuning, link, use, tell)
+        radio = _usrp.open_usrp(address, tuning, link, use)
     else:
         opener = _soapy.open_soapy if address.startswith(_soapy.SCHEME) else _sound.open_sound_card
         radio = opener(address, tuning, link, use)
     for line in radio.notes:
-        tell(line)
-    tell(", ".join(f"{name} {value}" for name, value in radio.settings.items()))
+        LOG.warning(line)
+    LOG.info(", ".join(f"{name} {value}" for name, value in radio.settings.items()))
     return radio, sampled_at(link, radio.settings["sample_rate"], "the radio's")

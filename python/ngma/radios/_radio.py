@@ -3,22 +3,48 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
+
+from .._settings import Options, option
+
+USUAL_SOUND_RATE = 48000
 
 
 @dataclass(frozen=True)
-class Tuning:
-    """None leaves the radio's own, or its lowest gain. Errors name each by its flag."""
+class Tuning(Options):
+    """None leaves the radio's own, or its lowest gain."""
 
-    frequency: float | None
-    gain: float | None = None
-    antenna: str | None = None
-    lo_offset: float | None = None
-    clock_source: str | None = None
-    time_source: str | None = None
-    ppm: float | None = None
-    sound_rate: float | None = None
+    frequency: float | None = option(
+        "HZ", "the carrier frequency; for sound, the pitch at the middle of the signal", (0, 1e12)
+    )
+    gain: float | None = option("DB", "the radio's gain (default: its lowest)", (-200, 200))
+    antenna: str | None = option(
+        "NAME", "the connector, such as TX/RX or RX2 (default: the radio's own choice)"
+    )
+    lo_offset: float | None = option(
+        "HZ",
+        "tune a USRP's oscillator this far from the carrier, which moves its leakage out of the "
+        "band (default: 0)",
+        (-1e9, 1e9),
+    )
+    clock_source: str | None = option(
+        "NAME", "where a USRP takes its 10 MHz from: internal, external or gpsdo"
+    )
+    time_source: str | None = option(
+        "NAME", "set a USRP's time to 0 on a pulse from this source: external or gpsdo"
+    )
+    ppm: float | None = option(
+        "PPM",
+        "correct for an oscillator that runs this many parts per million too fast (default: 0)",
+        (-1000, 1000),
+    )
+    sound_rate: int | None = option(
+        "N",
+        "the sample rate of a sound card, or of a WAV file that is written (default: "
+        f"{USUAL_SOUND_RATE})",
+        (1000, 10**6),
+    )
 
     @property
     def clock_ratio(self) -> float:
@@ -30,13 +56,6 @@ class Tuning:
         if self.frequency is None:
             raise ValueError("--frequency is missing; it must be the carrier's, in Hz")
         return self.frequency
-
-    def allow_only(self, names: Sequence[str], whose: str) -> None:
-        for field in fields(self):
-            if field.name not in names and (value := getattr(self, field.name)) is not None:
-                raise ValueError(
-                    f"--{field.name.replace('_', '-')} is {value}; {whose} has no such setting"
-                )
 
 
 @dataclass(frozen=True)

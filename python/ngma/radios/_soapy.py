@@ -4,8 +4,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._link_config import LinkConfig
 from .._settings import SETTINGS
+from ..link._config import LinkConfig
 from ._byte_clock import WithTrueTimes
 from ._radio import (
     Radio,
@@ -55,7 +55,7 @@ def open_soapy(address: str, tuning: Tuning, link: LinkConfig, use: Use) -> Radi
             f"{address} names no driver, so SoapySDR would try each and search the network; "
             "it must be like soapy:driver=hackrf, or lime, bladerf, rtlsdr or plutosdr"
         )
-    tuning.allow_only(OPTIONS, "a SoapySDR radio")
+    tuning.refuse("a SoapySDR radio has no such setting", but=OPTIONS)
     try:
         from gnuradio import soapy
     except ImportError:

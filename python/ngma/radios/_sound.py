@@ -6,13 +6,12 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from .._link_config import LinkConfig, sampled_at
+from ..link._config import LinkConfig, sampled_at
 from ._alsa import offer_of
-from ._radio import Radio, Tuning, Use, changes
+from ._radio import USUAL_SOUND_RATE, Radio, Tuning, Use, changes
 
 SCHEME = "audio:"
 OPTIONS = "frequency", "sound_rate"
-USUAL_RATE = 48000
 
 
 def _half_width_hz(link: LinkConfig) -> float:
@@ -74,8 +73,8 @@ class _SoundCard(gr.hier_block2):
 
 
 def open_sound_card(address: str, tuning: Tuning, link: LinkConfig, use: Use) -> Radio:
-    tuning.allow_only(OPTIONS, "a sound card")
-    asked, carrier_hz = round(tuning.sound_rate or USUAL_RATE), tuning.carrier_hz()
+    tuning.refuse("a sound card has no such setting", but=OPTIONS)
+    asked, carrier_hz = round(tuning.sound_rate or USUAL_SOUND_RATE), tuning.carrier_hz()
     channels, transmit = use.channels, use.transmit
     offer = offer_of(address.removeprefix(SCHEME), asked, transmit=transmit)
     if offer and offer.most_channels < channels:

@@ -8,7 +8,7 @@ import select
 import socket
 import struct
 
-from .._text import naming
+from ..support._text import naming
 
 # From Linux's if_tun.h: attach to a device of IP packets without a header of its own.
 TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x0001, 0x1000

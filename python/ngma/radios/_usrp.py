@@ -3,10 +3,10 @@
 
 import os
 import time
-from collections.abc import Callable
 from typing import Any
 
-from .._link_config import LinkConfig
+from ..link._config import LinkConfig
+from ..support._report import LOG
 from ._radio import (
     Radio,
     Tuning,
@@ -33,15 +33,14 @@ def open_usrp(
     tuning: Tuning,
     link: LinkConfig,
     use: Use,
-    tell: Callable[[str], None],
 ) -> Radio:
-    """All channels are tuned alike. `tell` hears of a long wait."""
+    """All channels are tuned alike."""
     if "type" not in arguments_of(address):
         raise ValueError(
             f"{address} names no type, so UHD would search the whole network; "
             "it must be like uhd:type=b200 or uhd:type=x300,addr=192.168.10.2"
         )
-    tuning.allow_only(OPTIONS, "a USRP")
+    tuning.refuse("a USRP has no such setting", but=OPTIONS)
     # The status line shows what UHD would print as a banner and as single letters.
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
@@ -57,7 +56,7 @@ def open_usrp(
         block = _block_for(address, use, channels, uhd)
 
     try:
-        _choose_references(block, tuning, tell)
+        _choose_references(block, tuning)
         clock_rate = block.get_clock_rate(0)
         settings, notes = _tune(block, tuning, link.sample_rate, uhd.tune_request, channels)
         rehearse_start(block, address)
@@ -126,7 +125,7 @@ def _is_on_within(block: Any, sensor: str, patience_s: float) -> bool:
     return True
 
 
-def _choose_references(block: Any, tuning: Tuning, tell: Callable[[str], None]) -> None:
+def _choose_references(block: Any, tuning: Tuning) -> None:
     clock, pulses = tuning.clock_source, tuning.time_source
     if clock == pulses == "external" and "mini" in (model := _model_of(block)):
         raise ValueError(
@@ -138,7 +137,7 @@ def _choose_references(block: Any, tuning: Tuning, tell: Callable[[str], None]) 
     if pulses:
         block.set_time_source(chosen("--time-source", pulses, block.get_time_sources(0)), 0)
     if "gpsdo" in (clock, pulses) and not _is_on_within(block, "gps_locked", 0):
-        tell(f"waiting up to {GPS_PATIENCE_S} s for the GPSDO's fix")
+        LOG.warning(f"waiting up to {GPS_PATIENCE_S} s for the GPSDO's fix")
         if not _is_on_within(block, "gps_locked", GPS_PATIENCE_S):
             raise ValueError("the GPSDO got no fix; its antenna must see the sky")
     if clock not in (None, "internal") and not _is_on_within(block, "ref_locked", LOCK_PATIENCE_S):

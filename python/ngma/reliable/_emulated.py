@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .._native import Channel
-from .._types import Samples
+from ..support._types import Samples
 from ._station import Station
 
 

@@ -7,7 +7,7 @@ A block is the number of its first packet, and then pieces: each a packet or a p
 from collections import deque
 from dataclasses import dataclass
 
-from .._sequences import MODULUS
+from ..link._sequences import MODULUS
 
 MAX_PACKET_BYTES = 65535
 NUMBER_BYTES, PREFIX_BYTES = 3, 2

@@ -4,8 +4,8 @@
 import math
 from dataclasses import dataclass
 
-from .._link_config import LinkConfig
 from .._native import CRC_BYTES, MAX_FRAME_PERIODS, Qam
+from ..link._config import LinkConfig
 from ._adaptation import Adaptation, modulation_for
 from ._outbound import Block
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._link_config import LinkConfig, quiet_link, sampled_at
 from .._native import BURST_PERIODS, BlockDecoder, BlockSender, Frame, SoftBits, Synchronizer
-from .._types import Samples
+from ..link._config import LinkConfig, quiet_link, sampled_at
+from ..support._types import Samples
 from ._adaptation import Adaptation, SnrForecast
 from ._control import Control
 from ._fair_queue import FairQueue

@@ -12,14 +12,15 @@ import numpy as np
 
 from .. import _native
 from .._native import MAX_ANTENNAS, MAX_DOPPLER, PULSE_TAPS
-from .._settings import SETTINGS
-from .._types import Samples
+from ..channel._draws import extent_of
 from ..codebook import Codebook
-from ._emulated import extent_of
-from ._idle import detector_use, idle_keys, without_idle_changes
+from ..support._types import Samples
+from ..support._values import AUTO, require
+from ._experiment import RUN
+from ._keys import CHANNEL_KEYS, DEFAULTS, KEYS, RSMA_GRID, check
 from ._own_parts import OwnParts
-from ._scenario import DEFAULTS, GIVEN, NAMES, RSMA_GRID, Scenario
-from ._values import AUTO, require
+from ._scenario import GIVEN, OWN_PART, Scenario
+from ._translator import channel_of, detector_use, experiment_of, idle_keys
 
 MIN_ESTIMATED_TAPS = 4
 # What the synchroniser follows, in cycles per symbol period.
@@ -35,8 +36,8 @@ def qam_points(modulation: str) -> Samples:
 def _codebook_of(scenario: Scenario, given: Any) -> Codebook:
     """QAM is a codebook too: one user on one resource."""
     points = qam_points(scenario.modulation)[:, None]
-    if not scenario.access.startswith("scma"):
-        return Codebook(np.tile(points, (1, 1, scenario._streams)))
+    if not scenario._scheme.reads("codebook"):
+        return Codebook(np.tile(points, (1, 1, scenario._scheme.streams)))
     if given is not None:
         codebook = Codebook(getattr(given, "codewords", given))
     elif scenario.codebook == GIVEN:
@@ -56,22 +57,17 @@ def _codebook_of(scenario: Scenario, given: Any) -> Codebook:
     return Codebook(signatures * points)
 
 
-def _links_default(key: str, access: str) -> Any:
-    defaults = SETTINGS[key].defaults()
-    return defaults.get(access, next(iter(defaults.values())))
-
-
 def _with_parts(scenario: Scenario, given: Any) -> tuple[Scenario, Codebook]:
-    for key in ("access", "realism"):
-        require(key, getattr(scenario, key), list(NAMES[key]))
-    stated = scenario._stated()
+    for key in ("access", *RUN, *CHANNEL_KEYS):
+        check(key, getattr(scenario, key))
+    stated, scheme = scenario._stated(), scenario._scheme
     if scenario.realism in ("pilots", "frames") and scenario.estimator == "known":
         scenario = scenario if "estimator" in stated else scenario._settled(estimator="basis")
-    if scenario.codebook == AUTO and scenario.access.startswith("scma"):
-        scenario = scenario._settled(codebook=_links_default("codebook", scenario.access))
-    if scenario._streams > 1 and "antennas" not in stated:
-        scenario = scenario._settled(antennas=scenario._streams)
-    require("antennas", scenario._antennas, (scenario._streams, MAX_ANTENNAS))
+    if scenario.codebook == AUTO and scheme.reads("codebook"):
+        scenario = scenario._settled(codebook=scheme.default_of("codebook"))
+    if scheme.streams > 1 and "antennas" not in stated:
+        scenario = scenario._settled(antennas=scheme.streams)
+    require("antennas", scenario.antennas, (scheme.streams, MAX_ANTENNAS))
     codebook = _codebook_of(scenario, given)
     try:
         detector_use(scenario, codebook)
@@ -92,12 +88,29 @@ def _open_sizes(scenario: Scenario, was_sized: bool) -> set[str]:
     return auto
 
 
+def _extent(scenario: Scenario, parts: OwnParts) -> tuple[float, float, bool]:
+    return extent_of(channel_of(scenario, parts), scenario.sample_rate)
+
+
+def _without_idle_changes(
+    scenario: Scenario, causes: dict[str, str]
+) -> tuple[Scenario, dict[str, str]]:
+    """Checks each idle key that the user changed, and puts it back. Returns their warnings too."""
+    base, remarks = scenario._base_values(), {}
+    for key, value in scenario._values().items():
+        if key in causes and value not in (base[key], DEFAULTS[key], AUTO):
+            if not str(value).startswith(OWN_PART):
+                check(key, value)
+            remarks[key] = f"{key} is {value}, but has no effect: {causes[key]}"
+    return scenario._settled(**{key: base[key] for key in remarks}), remarks
+
+
 def _is_too_short(scenario: Scenario, parts: OwnParts, auto: set[str]) -> bool:
     """Whether the prefix, made for the scenario's own channel, fails the one that it has now."""
     if auto & {"n", "prefix"}:
         return False
     is_estimated = scenario._level != "known"
-    return math.ceil(extent_of(scenario, parts)[0]) + is_estimated > scenario.prefix
+    return bool(math.ceil(_extent(scenario, parts)[0]) + is_estimated > scenario.prefix)
 
 
 def _at_its_rate(scenario: Scenario) -> Scenario:
@@ -121,7 +134,7 @@ def _pilots_bins(
 ) -> int:
     """Near a plan's limit the estimate has a floor, so this plans for twice that if it fits."""
     # Like OTFS, rate splitting needs bins that divide n.
-    kind = "otfs" if scenario.waveform == "otfs" or scenario.access == "rsma" else "afdm"
+    kind = "otfs" if scenario.waveform == "otfs" or scenario._scheme.has_layers else "afdm"
     plan = partial(
         _native.plan_waveform, n, scenario.sample_rate, (taps - 1) / scenario.sample_rate
     )
@@ -139,8 +152,7 @@ def _sized(
     n = scenario.n
     sizes: dict[str, Any] = {}
     if "n" in auto:
-        names = {"n": "n", "prefix": "channel_taps", "doppler_bins": "doppler_bins"}
-        sizes = {key: _links_default(names[key], scenario.access) for key in auto & set(names)}
+        sizes = {key: scenario._scheme.default_of(KEYS[key].name) for key in auto - {"c1", "c2"}}
         auto, n = auto - set(sizes), sizes["n"]
     require("n", n, (1, 65536))
     if not scenario._has_pilots and "n" not in scenario._stated():
@@ -150,15 +162,15 @@ def _sized(
     if not auto:
         return scenario._settled(**sizes)
 
-    last, doppler_hz, is_whole = extent_of(scenario, parts)
+    last, doppler_hz, is_whole = _extent(scenario, parts)
     is_framed = scenario._level == "frames"
     taps = math.ceil(last) + 1 + (PULSE_TAPS if is_framed or not is_whole else 0)
-    if scenario._has_pilots or scenario.access == "rsma":
+    if scenario._has_pilots or scenario._scheme.has_layers:
         # The link chooses the chirp rates.
         chosen = {"prefix": max(taps, MIN_ESTIMATED_TAPS), "c1": AUTO, "c2": AUTO}
         if "doppler_bins" in auto:
             offset_hz = scenario.user_cfo_hz if "user_cfo_hz" not in idle else 0
-            users = codebook.users if scenario._has_own_channels else 1
+            users = codebook.users if scenario._scheme.has_own_channels else 1
             chosen["doppler_bins"] = _pilots_bins(scenario, n, taps, doppler_hz + offset_hz, users)
     else:
         # One sample of delay moves a cell by 2 n c1 bins, which must clear the Doppler spread.
@@ -181,24 +193,27 @@ class Choices:
         loaded = scenario if isinstance(scenario, Scenario) else Scenario.load(scenario)
         chosen = loaded.replace(**keys | ({} if given is None else {"codebook": GIVEN}))
         require("ldpc_iterations", chosen.ldpc_iterations, (1, 1000))
-        chosen, self.codebook = _with_parts(chosen, given)
-        self.idle = idle_keys(chosen, self.codebook)
-        chosen, self.remarks = without_idle_changes(chosen, self.idle)
+        if given is None and chosen.codebook == GIVEN:
+            given = vars(chosen).get("_codebook")
+        chosen, codebook = _with_parts(chosen, given)
+        self.parts = parts = parts.with_files_of(chosen)
+        self.idle = idle_keys(chosen, codebook, parts)
+        chosen, self.remarks = _without_idle_changes(chosen, self.idle)
         if chosen._level == "known":
             chosen = chosen._settled(estimator="known", pilots="auto")
         if chosen._level != "frames":
             unset = [key for key in RSMA_GRID if getattr(chosen, key) == AUTO]
             chosen = chosen._settled(**{key: DEFAULTS[key] for key in unset})
         chosen = _at_its_rate(chosen)
-        self.parts = parts.with_files_of(chosen)
         auto = _open_sizes(chosen, Scenario(**loaded._base_values())._has_pilots) - set(self.idle)
-        if "prefix" not in chosen._stated() and _is_too_short(chosen, self.parts, auto):
+        if "prefix" not in chosen._stated() and _is_too_short(chosen, parts, auto):
             auto.add("prefix")
-        self.scenario = _sized(chosen, self.codebook, self.parts, auto, set(self.idle))
+        self.scenario = _sized(chosen, codebook, parts, auto, set(self.idle))
+        self.experiment = experiment_of(self.scenario, codebook, parts)
         # What "auto" stands for, where the system need not be told.
         self.resolved = {"realism": chosen._level}
         if chosen.receiver == AUTO:
-            self.resolved["receiver"] = detector_use(chosen, self.codebook)[0]
+            self.resolved["receiver"] = detector_use(chosen, codebook)[0]
 
 
 def common_remarks(cases: Sequence[Choices]) -> list[str]:

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._native import Consensus, CooperativeDetector
-from ..codebook import Codebook
-from ._own_parts import OwnParts
-from ._scenario import Scenario
+from .._settings import SCHEMES
+from ..support._spelling import name_among
+from ..support._values import require
+from ._experiment import Experiment
 from ._system import System
 from ._tally import Errors
-from ._values import require
 
 
 def _neighbours(graph: str, nodes: int) -> list[list[int]]:
@@ -24,6 +24,7 @@ def _neighbours(graph: str, nodes: int) -> list[list[int]]:
         "star": [(0, node) for node in range(1, nodes)],
         "complete": list(itertools.combinations(range(nodes), 2)),
     }
+    graph = name_among(graph, named)
     if graph not in named and not re.fullmatch(r"(\s*\d{1,3}-\d{1,3}\s*(,|\s|$))+", graph):
         raise ValueError(f"graph is {graph!r}; it must be {', '.join(named)} or links as '0-1 1-2'")
     links = named.get(graph) or [(int(a), int(b)) for a, b in re.findall(r"(\d+)-(\d+)", graph)]
@@ -38,39 +39,34 @@ def _neighbours(graph: str, nodes: int) -> list[list[int]]:
 class CooperativeSystem(System):
     """Each user's errors are counted at its own receiver."""
 
-    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
-        for key, needed in {
-            "access": "scma",
-            "receiver": "cross-domain",
-            "antennas": 1,
-            "antenna_gains": (),
-            "code_n": 0,
-            "code_rate": 0,
-        }.items():
-            if (value := getattr(scenario, key)) != needed:
-                raise ValueError(
-                    f"{key} is {value!r}; with cooperation = {scenario.cooperation!r} "
-                    f"it must be {needed!r}"
-                )
-        super().__init__(scenario, codebook, parts)
-        consensus = Consensus(
-            _neighbours(scenario.graph, codebook.users),
-            scenario.rounds,
-            links=scenario.links,
-            link_noise=scenario.link_noise,
-            sharing_rate=scenario.sharing_rate,
-            averaging=scenario.averaging,
+    def __init__(self, experiment: Experiment) -> None:
+        link, run = experiment.link, experiment.run
+        because = f"cooperation = {run.cooperation!r}"
+        if not experiment.scheme.adds_codewords:
+            suited = " or ".join(repr(name) for name, own in SCHEMES.items() if own.adds_codewords)
+            raise ValueError(f"access is {link['access']!r}; with {because} it must be {suited}")
+        experiment.require(
+            because,
+            receiver="cross-domain",
+            antennas=1,
+            antenna_gains=(),
+            code_n=0,
+            code_rate=0,
+            quadrature_delay=0,
+            realism="known",
         )
+        super().__init__(experiment)
+        consensus = Consensus(
+            _neighbours(run.graph, self.codebook.users),
+            run.rounds,
+            links=run.links,
+            link_noise=run.link_noise,
+            sharing_rate=run.sharing_rate,
+            averaging=run.averaging,
+        )
+        names = "allocation", "iterations", "damping", "mpa_iterations", "mpa_algorithm"
         self._network = CooperativeDetector(
-            self.waveform,
-            codebook,
-            consensus,
-            scenario.cooperation,
-            allocation=scenario.allocation,
-            iterations=scenario.iterations,
-            damping=scenario.damping,
-            mpa_iterations=scenario.mpa_iterations,
-            mpa_algorithm=scenario.mpa_algorithm,
+            self.waveform, self.codebook, consensus, run.cooperation, **{k: link[k] for k in names}
         )
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:

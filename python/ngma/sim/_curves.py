@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..support._values import as_list, as_number
 from . import _outputs
 from ._checkpoint import CheckpointFolder
 from ._choices import Choices
@@ -18,7 +19,6 @@ from ._point import Point
 from ._result import FORMAT_VERSION, Result, crossing_of, read_stored
 from ._scenario import Scenario
 from ._sweep import Limits, Sweep, run_sweeps
-from ._values import as_list, as_number
 
 FORMAT = "gr-ngma curves"
 MAX_CURVES, MAX_SWEEPS = 100, 2000

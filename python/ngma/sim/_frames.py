@@ -1,28 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario of whole frames: the live link's transmitter, emulator, synchroniser and receiver."""
+"""Whole frames: the live link's transmitter, emulator, synchroniser and receiver."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._emulated_link import EmulatedLink
 from .._native import PREAMBLE_LENGTH, PULSE_HALF_SPAN, Channel, Modem, Packet, Synchronizer
-from .._types import Samples
-from ..codebook import Codebook
-from ._emulated import antenna_settings, multipath_settings, settings_among
-from ._links import choices_of, link_of
-from ._own_parts import OwnParts
+from .._settings import among
+from ..channel._draws import RAYLEIGH
+from ..channel._emulated_link import EmulatedLink
+from ..channel._ports import receivers_of
+from ..link._config import PLANNED, quiet_link
+from ..support._types import Samples
+from ..support._values import AUTO, require
+from ._experiment import Experiment, choices_of
+from ._keys import RSMA_GRID
 from ._peaks import OVERSAMPLING, count_peaks, oversampled
-from ._scenario import AMPLIFIER, MIXER, OSCILLATORS, RECEIVER_INPUT, RSMA_GRID, Scenario
 from ._tally import Errors, FrameSize
-from ._values import AUTO, require
 
-# Unless the user sets these, a link or its planner chooses them, and not the papers.
-LEFT_TO_THE_LINK = ("refinements", "ldpc_iterations")
-RSMA_KEYS = (*RSMA_GRID, "pilot_layout", "common_modulation")
-PLANNED = ("common_load", "power_ratio_db", "common_rate", "private_rate")
 RAYS_PERIOD_S = 100  # Each frame starts at any time within this, so that rays meet in any phase.
 Sent = NDArray[np.uint8]  # (packets, users, bytes)
 # Symbol periods before and after each burst. An interferer starts anew with each frame's channel,
@@ -30,19 +26,24 @@ Sent = NDArray[np.uint8]  # (packets, users, bytes)
 SILENCE, SILENCE_WITH_INTERFERENCE = 100, 1200
 
 
-def _link_settings(scenario: Scenario) -> dict[str, Any]:
-    stated = scenario._stated()
-    keys = ("samples_per_symbol", "rolloff", "backoff_db", "plan_snr_db")
-    settings = {key: getattr(scenario, key) for key in keys} | {"slot_bytes": scenario.packet_bytes}
-    settings["sample_rate"] = scenario.sample_rate * scenario.samples_per_symbol
-    for key in (*LEFT_TO_THE_LINK, *RSMA_KEYS, *PLANNED):
-        settings[key] = (
-            value if key in stated and (value := getattr(scenario, key)) != AUTO else None
+def _check(experiment: Experiment) -> None:
+    link, model = experiment.link, experiment.channel["model"]
+    experiment.require("realism 'frames'", cooperation="none")
+    if link["sounding_interval"] or link["framing"] == "two-way":
+        key = "sounding_interval" if link["sounding_interval"] else "framing"
+        raise ValueError(
+            f"{key} is {link[key]}, which needs a way back; ngma link runs such a link"
         )
-    for key in ("common_rate", "private_rate"):
-        settings[key] = scenario.code_rate or settings[key] or None
-    coded = scenario.code_k / scenario.code_n if scenario.code_n else None
-    return settings | {"code_rate": scenario.code_rate or coded}
+    if model == RAYLEIGH or (model == "leo" and not experiment.estimates):
+        raise ValueError(
+            f"channel is {model!r}; whole frames cannot be simulated on it with these settings, "
+            "so choose another"
+        )
+    if not experiment.estimates and link["samples_per_symbol"] % 1:
+        raise ValueError(
+            f"samples_per_symbol is {link['samples_per_symbol']:g}; "
+            "for a known channel it must be whole"
+        )
 
 
 class FramedSystem:
@@ -51,58 +52,42 @@ class FramedSystem:
     A "symbol" is a byte. A packet of which nothing was found counts as guessed.
     """
 
-    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
-        for key, needed in {"cooperation": "none", "ports": 1}.items():
-            if (value := getattr(scenario, key)) != needed:
-                raise ValueError(f"{key} is {value!r}; with realism 'frames' it must be {needed!r}")
-        self._is_known = scenario.estimator == "known"
-        refused = ["rayleigh", "leo"] if self._is_known else ["rayleigh"]
-        if scenario._model in refused:
+    def __init__(self, experiment: Experiment) -> None:
+        _check(experiment)
+        self._config = config = experiment.config()
+        self._size, self._is_known = experiment.run.packet_bytes, not experiment.estimates
+        require("packet_bytes", self._size, (1, config.max_packet_bytes))
+        self._oversampling, receivers = config.settings["samples_per_symbol"], receivers_of(config)
+        if receivers > 1 and self._is_known:
             raise ValueError(
-                f"channel is {scenario.channel!r}; whole frames cannot be simulated on it with "
-                "these settings, so choose another"
+                f"ports is {config.ports}; for whole frames on a known channel it must be 1"
             )
-        if self._is_known and scenario.samples_per_symbol % 1:
-            raise ValueError(
-                f"samples_per_symbol is {scenario.samples_per_symbol:g}; "
-                "for a known channel it must be whole"
-            )
-        require("packet_bytes", scenario.packet_bytes, (1, 4096))
-        self._config = config = link_of(scenario, codebook, parts, **_link_settings(scenario))
-        require("packet_bytes", scenario.packet_bytes, (1, config.max_packet_bytes))
-        self._size, self._oversampling = scenario.packet_bytes, scenario.samples_per_symbol
-        self._link, self._modem = EmulatedLink(config), Modem(config)
+        self._links = [EmulatedLink(config, user) for user in range(receivers)]
+        self._modems = [
+            Modem(quiet_link(**config._given | {"user": own})) for own in range(receivers)
+        ]
 
-        multipath = multipath_settings(scenario, parts)
-        self._period_s = Channel(config=config, **multipath)._extent[3] or RAYS_PERIOD_S
-        hardware = settings_among(scenario, (*AMPLIFIER, *RECEIVER_INPUT, *OSCILLATORS, *MIXER))
-        self._channel = multipath | hardware | antenna_settings(scenario) | parts.recorded
-        is_disturbed = self._channel.get("interference") is not None
-        self._silence = SILENCE_WITH_INTERFERENCE if is_disturbed else SILENCE
-        self._spreads = {
-            "max_cfo_hz": scenario.user_cfo_hz,
-            "power_spread_db": scenario.user_power_db,
-        }
-        if scenario.user_delay_s != AUTO:
-            self._spreads["max_delay_s"] = scenario.user_delay_s
-        self._link.start(self._spreads, **self._channel)
+        self._channel = experiment.channel
+        self._links[0].start(**self._channel)
+        paths = Channel(config=config, **among(self._channel, "paths"))
+        self._period_s = paths._extent[3] or RAYS_PERIOD_S
+        self._silence = SILENCE_WITH_INTERFERENCE if "interference" in self._channel else SILENCE
 
         self._rounds = config.packets_in_a_frame(self._size)
         packets = [bytes(self._size)] * (config.users * self._rounds)
-        self._symbols = self._modem.encode(packets[:: config.transmitters])[0].symbols
-        periods = len(self._link.transmit(packets)[0]) / self._oversampling
+        self._symbols = self._modems[0].encode(packets[:: config.transmitters])[0].symbols
+        periods = len(self._links[0].transmit(packets)[0]) / self._oversampling
         bits = 8 * self._size * len(packets)
         self.frame = FrameSize(periods, periods, True, 10 * math.log10(bits / periods))
-        used = config.settings
-        chosen = {key: used[key] for key in (*LEFT_TO_THE_LINK, *RSMA_KEYS)} | choices_of(config)
-        chosen |= {key: getattr(config.plan, key) for key in PLANNED if config.plan}
-        self.settled = {
-            key: AUTO if value is None else value
-            for key, value in chosen.items()
-            if key not in scenario._stated() or getattr(scenario, key) == AUTO
+        planned = {key: getattr(config.plan, key) for key in PLANNED if config.plan}
+        chosen = config.settings | {"ports": config.ports} | planned
+        keys = ["refinements", "ldpc_iterations", "ports", "pilot_layout", "common_modulation"]
+        keys += [*RSMA_GRID, *(planned or ["code_rate"])]
+        self.settled = choices_of(config) | {
+            key: AUTO if chosen[key] is None else chosen[key]
+            for key in keys
+            if experiment.link[key] is None
         }
-        if not (scenario.code_rate or scenario.code_n or config.plan):
-            self.settled["code_rate"] = used["code_rate"]
 
     def noise(self, ebn0_db: float) -> float:
         """Over the signal's power. Eb counts the whole burst."""
@@ -117,10 +102,13 @@ class FramedSystem:
         symbols = oversampled(burst, factor)[first : first + self._symbols * length]
         return count_peaks(symbols.reshape(-1, length), 1)
 
-    def _note(self, sent: Sent, packets: list[Packet], wrong: NDArray[np.int64]) -> None:
+    def _note(
+        self, sent: Sent, receiver: int, packets: list[Packet], wrong: NDArray[np.int64]
+    ) -> None:
         """Lowers each user's wrong bits, bytes and packets to those of the frame just received."""
-        for user, decided in enumerate(self._modem._decided()):
-            if len(decided) == sent[:, user].size:
+        for user, decided in enumerate(self._modems[receiver]._decided()):
+            is_its_own = len(self._modems) == 1 or user == receiver
+            if is_its_own and len(decided) == sent[:, user].size:
                 differences = np.frombuffer(decided, np.uint8) ^ sent[:, user].ravel()
                 lost = self._rounds - sum(
                     packet.user == user
@@ -133,26 +121,25 @@ class FramedSystem:
                 wrong[user] = np.clip(counts, lost, wrong[user])
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:
-        link, users, size = self._link, self._config.users, self._size * self._rounds
-        synchronizer, silence = (
-            Synchronizer(self._config),
-            round(self._silence * self._oversampling),
-        )
+        users, size = self._config.users, self._size * self._rounds
+        synchronizers = [Synchronizer(self._config) for _ in self._links]
+        silence = round(self._silence * self._oversampling)
         wrong = np.tile([4 * size, size, self._rounds], (frames, users, 1))
         snr_db, histograms = -10 * math.log10(self.noise(ebn0_db)), []
         for frame in range(frames):
             packets = [rng.bytes(self._size) for _ in range(self._rounds * users)]
             sent = np.frombuffer(b"".join(packets), np.uint8).reshape(self._rounds, users, -1)
-            drawn = {"seed": int(rng.integers(2**63)), "start_s": rng.random() * self._period_s}
-            link.start(self._spreads, snr_db=snr_db, **drawn, **self._channel)
-            bursts = link.transmit(packets)
+            seed, start_s = int(rng.integers(2**63)), rng.random() * self._period_s
+            bursts = self._links[0].transmit(packets)
             histograms += [self._peaks(burst) for burst in bursts if peaks]
-            if self._is_known:
-                self._note(sent, link.receive_knowing(self._modem, packets), wrong[frame])
-                continue
-            samples = link.carry([np.pad(burst, silence) for burst in bursts])
-            for found in synchronizer.process(samples, last=True):
-                self._note(sent, self._modem.receive(found), wrong[frame])
+            for own, (link, modem) in enumerate(zip(self._links, self._modems, strict=True)):
+                link.start(snr_db=snr_db, seed=seed ^ own, start_s=start_s, **self._channel)
+                if self._is_known:
+                    self._note(sent, own, link.receive_knowing(modem, packets), wrong[frame])
+                    continue
+                samples = link.carry([np.pad(burst, silence) for burst in bursts])
+                for found in synchronizers[own].process(samples, last=True):
+                    self._note(sent, own, modem.receive(found), wrong[frame])
         return Errors(
             wrong[..., 0],
             wrong[..., 1],

@@ -1,22 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One scenario's batches of frames, each with a seed of its own."""
+"""One experiment's batches of frames, each with a seed of its own."""
 
-import hashlib
-import json
 import threading
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..codebook import Codebook
 from ._cooperation import CooperativeSystem
+from ._experiment import Experiment
 from ._frames import FramedSystem
-from ._own_parts import NO_PARTS, OwnParts
 from ._piloted import PilotedSystem
 from ._rsma import RsmaSystem
-from ._scenario import Scenario
 from ._system import System
 from ._tally import Errors, Tally
 
@@ -32,35 +27,21 @@ _built = threading.local()
 class Job:
     """All that a worker needs, without any file."""
 
-    scenario: Scenario
-    codewords: NDArray[np.complex128]
+    experiment: Experiment
     seed: int
     max_frames: int
     max_errors: int | None
-    parts: OwnParts = NO_PARTS
-
-    @cached_property
-    def key(self) -> str:
-        described = [
-            repr(self.scenario),
-            sorted(self.scenario._stated()),
-            self.seed,
-            self.max_frames,
-            self.max_errors,
-            self.parts.token,
-        ]
-        return hashlib.sha256(json.dumps(described).encode() + self.codewords.tobytes()).hexdigest()
+    key: str  # Differs between any two jobs whose numbers may differ.
 
     def _build(self) -> AnySystem:
-        codebook = Codebook(self.codewords)
-        if self.scenario._level == "frames":
-            return FramedSystem(self.scenario, codebook, self.parts)
-        if self.scenario.cooperation != "none":
-            return CooperativeSystem(self.scenario, codebook, self.parts)
-        if self.scenario.access == "rsma":
-            return RsmaSystem(self.scenario, self.parts)
-        kind = PilotedSystem if self.scenario._has_pilots else System
-        return kind(self.scenario, codebook, self.parts)
+        experiment, run = self.experiment, self.experiment.run
+        if run.realism == "frames":
+            return FramedSystem(experiment)
+        if run.cooperation != "none":
+            return CooperativeSystem(experiment)
+        if experiment.scheme.has_layers:
+            return RsmaSystem(experiment)
+        return (PilotedSystem if run.realism == "pilots" else System)(experiment)
 
     def system(self) -> AnySystem:
         if getattr(_built, "key", None) != self.key:
@@ -71,7 +52,7 @@ class Job:
 
     @cached_property
     def batch_frames(self) -> int:
-        cells = FRAMED_BATCH_CELLS if self.scenario._level == "frames" else BATCH_CELLS
+        cells = FRAMED_BATCH_CELLS if self.experiment.run.realism == "frames" else BATCH_CELLS
         return max(int(cells // self.system().frame.cells), 1)
 
     def run_batch(self, ebn0_db: float, batch: int) -> Errors:

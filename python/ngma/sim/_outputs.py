@@ -12,13 +12,21 @@ from typing import Any
 
 import numpy as np
 
-from .._plotting import MARKERS, PLOT_SUFFIXES, add_legend, draw_estimates, new_figure, save_figure
-from .._spelling import name_among
-from .._text import naming, table, writing
+from .._settings import SCHEMES
+from ..support._plotting import (
+    MARKERS,
+    PLOT_SUFFIXES,
+    add_legend,
+    draw_estimates,
+    new_figure,
+    save_figure,
+)
+from ..support._spelling import name_among
+from ..support._text import naming, table, writing
+from ..support._values import require
 from ._peaks import CCDF_STEP_DB
 from ._point import LABELS, Point
 from ._tally import METRICS, TAIL
-from ._values import require
 
 SUFFIXES = (".json", ".csv", ".mat", *PLOT_SUFFIXES)
 AXES = {"ebn0_db": "Eb/N0 (dB)", "snr_db": "SNR (dB)"}
@@ -48,7 +56,7 @@ def as_table(line: Line, x_key: str) -> str:
     if not line.points:
         return "No point was finished."
     origin = line.origins[0]
-    has_streams = origin["access"] == "rsma" and origin["realism"] != "frames"
+    has_streams = SCHEMES[origin["access"]].has_layers and origin["realism"] != "frames"
     has_users = len(line.points[0].users["ber"]) > 1
     heading = AXES.get(x_key, x_key).replace("(", "").replace(")", "")
     rows: list[dict[str, str]] = []

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from .._channel_inputs import as_interference, as_response
-from .._link_config import with_detector_as_receiver
 from .._native import Waveform
 from .._settings import OWN_PARTS
+from ..channel._inputs import as_interference, as_response
+from ..link._config import with_detector_as_receiver
 from ..parts._calls import check_part
 from ._scenario import GIVEN, OWN_PART, Scenario
 
@@ -73,6 +73,3 @@ class OwnParts:
         if name.startswith(OWN_PART) and key not in self.objects:
             raise ValueError(f"{key} was {name}, which a scenario does not keep; give it again")
         return self.objects.get(key, name)
-
-
-NO_PARTS = OwnParts()

@@ -1,32 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario with a link's pilots, estimator and detector."""
+"""An experiment with a link's pilots, estimator and detector."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._native import Detection, LinkDetector, map_symbols
-from .._types import Samples
-from ..codebook import Codebook
-from ._links import choices_of, link_of
-from ._own_parts import OwnParts
-from ._scenario import Scenario
+from ..support._types import Samples
+from ..support._values import require
+from ._experiment import Experiment, choices_of
 from ._system import MAX_FRAME_SAMPLES, Bits, System
 from ._tally import misfit_of
-from ._values import require
 
 
 class PilotedSystem(System):
     """A frame's symbols follow each other in time, over one draw of the paths."""
 
-    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts) -> None:
-        self.link = link_of(scenario, codebook, parts)
+    def __init__(self, experiment: Experiment) -> None:
+        self.link, symbols = experiment.config(), experiment.run.symbols
         self._transmitters = self.link.transmitters * self.link.ports
         self.waveform = self.link.waveform
-        require("symbols", scenario.symbols, (1, min(256, MAX_FRAME_SAMPLES // self.waveform.n)))
-        on_air = scenario._settled(n=self.waveform.n)
-        self._size_frames(on_air, codebook, parts, len(self.link.data_cells), scenario.symbols)
+        require("symbols", symbols, (1, min(256, MAX_FRAME_SAMPLES // self.waveform.n)))
+        self._size_frames(experiment, len(self.link.data_cells), symbols)
         self.settled |= choices_of(self.link)
-        self.channel.require_within(scenario.prefix)
         self._receiver = LinkDetector(self.link, self.code, self.interleaver.tolist())
 
     def noise(self, ebn0_db: float) -> float:
@@ -47,7 +42,7 @@ class PilotedSystem(System):
         self, rng: np.random.Generator, samples: Samples, taps: Samples, noise: float
     ) -> tuple[Detection, NDArray[np.float64] | None]:
         received = self.channel.carry(rng, samples, taps, noise, transmitters=True)
-        if self.scenario.estimator == "known":
+        if not self.experiment.estimates:
             given = taps if self.uplink else taps[..., 0, :, :, :]
             return self._receiver.detect(received, given, noise), None
         found, estimate = self._receiver.estimate_and_detect(received)

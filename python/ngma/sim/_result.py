@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .._native import __version__
-from .._text import decode, read_bytes
+from ..support._text import decode, read_bytes
+from ..support._values import as_number, require
 from . import _outputs
 from ._estimate import Estimate, crossing
 from ._outputs import Line, metric_named
 from ._point import Point
 from ._scenario import Scenario
 from ._tally import METRICS
-from ._values import as_number, require
 
 FORMAT, FORMAT_VERSION = "gr-ngma result", 1
 Loaded = TypeVar("Loaded")

@@ -2,6 +2,8 @@
 """Sweeps a scenario over the SNR. The numbers depend on the seed alone."""
 
 import copy
+import hashlib
+import json
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +12,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._spelling import whole_number
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
+from ..support._spelling import whole_number
+from ..support._values import as_number, require
 from ._checkpoint import Checkpoint, CheckpointFolder, code_fingerprint
 from ._choices import Choices, common_remarks
 from ._job import Job
@@ -21,10 +24,16 @@ from ._point import Point
 from ._result import Result
 from ._scenario import Scenario
 from ._tally import METRICS
-from ._values import as_number, require
 from ._workers import Workers, open_workers
 
 DEFAULT_ERRORS, DEFAULT_FRAMES = 100, 100_000
+# Why a system may not run the value that it was given.
+WHY_CHANGED = {
+    "code_rate": "but whole frames always have a code; theirs has the rate {code_rate:.3g}",
+    "code_n": "which does not fill whole symbols beside the pilot; "
+    "the code is ({code_k}, {code_n})",
+    "prefix": "but later taps would alias on the pilot's comb; it runs with {prefix}",
+}
 
 
 def _count(name: str, value: object, least: int, most: float) -> int:
@@ -71,29 +80,21 @@ class Sweep:
     ) -> None:
         self.choices = choices = Choices(scenario, keys)
         self.limits = limits
-        chosen, codewords = choices.scenario, choices.codebook.codewords
-        self.job = Job(chosen, codewords, limits.seed, limits.frames, limits.errors, choices.parts)
+        chosen, experiment = choices.scenario, choices.experiment
+        ends = limits.seed, limits.frames, limits.errors
+        described = json.dumps([repr(chosen), sorted(chosen._stated()), ends, choices.parts.token])
+        key = hashlib.sha256(described.encode() + experiment.codebook.codewords.tobytes())
+        self.job = Job(experiment, *ends, key.hexdigest())
         system = self.job.system()
-        if chosen.access == "scma":
-            warn_of_collisions(choices.codebook)
+        if experiment.scheme.adds_codewords:
+            warn_of_collisions(experiment.codebook)
         self._frame = system.frame
         settled = choices.resolved | system.settled
         self._settled = {k: v for k, v in settled.items() if k not in choices.idle}
-        if "code_rate" in chosen._stated() and self._settled.get("code_rate"):
-            warnings.warn(
-                "code_rate is 0, but whole frames always have a code; theirs has the rate "
-                f"{self._settled['code_rate']:.3g}",
-                stacklevel=3,
-            )
-        if "code_n" in chosen._stated() and self._settled.get("code_n", 0) not in (
-            0,
-            chosen.code_n,
-        ):
-            warnings.warn(
-                f"code_n is {chosen.code_n}, which does not fill whole symbols beside the pilot; "
-                f"the code is ({self._settled['code_k']}, {self._settled['code_n']})",
-                stacklevel=3,
-            )
+        for name in WHY_CHANGED.keys() & chosen._stated() & self._settled.keys():
+            if (given := getattr(chosen, name)) != self._settled[name]:
+                cause = WHY_CHANGED[name].format(**self._settled)
+                warnings.warn(f"{name} is {given:g}, {cause}", stacklevel=3)
         from_snrs = tuple(snr_db - self._frame.snr_over_ebn0_db for snr_db in chosen.snr_db)
         self.ebn0s_db = from_snrs or chosen.ebn0_db
         for ebn0_db in self.ebn0s_db:
@@ -101,7 +102,8 @@ class Sweep:
 
     def run(self, checkpoint: Checkpoint, workers: Workers, progress: bool) -> None:
         for index, ebn0_db in enumerate(self.ebn0s_db):
-            _run_point(self.job, index, ebn0_db, checkpoint, workers, progress)
+            label = f"{(self.choices.scenario.snr_db or self.ebn0s_db)[index]:g} dB"
+            _run_point(self.job, index, ebn0_db, checkpoint, workers, label * progress)
             if self._ends_at(checkpoint, index):
                 break
         checkpoint.save()
@@ -117,8 +119,8 @@ class Sweep:
                 points.append(Point._of(self.ebn0s_db[index], tally, self._frame))
                 if self._ends_at(checkpoint, index):
                     break
-        scenario = self.job.scenario._settled(ebn0_db=self.ebn0s_db, **self._settled)
-        codewords = to_pairs(self.job.codewords)
+        scenario = self.choices.scenario._settled(ebn0_db=self.ebn0s_db, **self._settled)
+        codewords = to_pairs(self.job.experiment.codebook.codewords)
         return Result(
             scenario, self.job.seed, points, complete, codewords, unused=sorted(self.choices.idle)
         )
@@ -135,7 +137,7 @@ def run_sweeps(
     for remark in common_remarks([sweep.choices for sweep in sweeps]):
         warnings.warn(remark, stacklevel=3)
     count = None if workers is None else _count("workers", workers, 1, 4096)
-    if checkpoints and any(sweep.job.parts.objects for sweep in sweeps):
+    if checkpoints and any(sweep.choices.parts.objects for sweep in sweeps):
         warnings.warn(
             "checkpoints has no effect on a curve with a part of your own, which may change unseen",
             stacklevel=3,
@@ -149,7 +151,7 @@ def run_sweeps(
     )
     kept = [
         Checkpoint(
-            folder.path if checkpoints and not sweep.job.parts.objects else None,
+            folder.path if checkpoints and not sweep.choices.parts.objects else None,
             sweep.job.key,
             code,
             len(sweep.ebn0s_db),
@@ -200,18 +202,19 @@ def run(
 
 
 def _run_point(
-    job: Job, index: int, ebn0_db: float, checkpoint: Checkpoint, workers: Workers, progress: bool
+    job: Job, index: int, ebn0_db: float, checkpoint: Checkpoint, workers: Workers, label: str
 ) -> None:
+    """Without a label, it shows no progress."""
     tally = checkpoint.tallies[index]
     if job.is_done(tally):
         return
     with tqdm(
-        desc=f"{(job.scenario.snr_db or job.scenario.ebn0_db)[index]:g} dB",
+        desc=label,
         total=job.max_frames,
         initial=tally.frames,
         unit=" frames",
         leave=False,
-        disable=None if progress else True,
+        disable=None if label else True,
     ) as bar:
         for batch in workers.batches(job, ebn0_db, tally.batches):
             # On a copy, so that Ctrl-C cannot leave half a batch counted.

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario's transmitter, channel and receiver."""
+"""An experiment's transmitter, channel and receiver."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,148 +21,122 @@ from .._native import (
     ScmaEncoder,
     Waveform,
 )
-from .._types import Samples
+from .._settings import SETTINGS, Scheme
+from ..channel._draws import RAYLEIGH
 from ..codebook import Codebook
-from ._channels import BlockChannel
-from ._own_parts import NO_PARTS, OwnParts
+from ..support._types import Samples
+from ..support._values import require
+from ._experiment import Experiment, Run
 from ._peaks import count_peaks
-from ._scenario import NAMES, Scenario
 from ._tally import Errors, FrameSize
-from ._values import require
 
 Bits = NDArray[np.uint8]
 MAX_FRAME_SAMPLES = 1 << 18
 
 
-def make_waveform(scenario: Scenario, parts: OwnParts = NO_PARTS) -> Waveform:
-    chosen = parts.choice(scenario, "waveform")
-    if isinstance(chosen, str):
-        require("waveform", chosen, list(NAMES["waveform"]))
-    if scenario._model == "rayleigh":
+def alphabet_of(scheme: Scheme, modulation: str, codebook: Codebook) -> Qam | Codebook:
+    return codebook if scheme.reads("codebook") or scheme.streams > 1 else Qam(modulation)
+
+
+def waveform_of(experiment: Experiment) -> Waveform:
+    """Without room for a pilot."""
+    link = experiment.link
+    chosen, n, prefix = link["waveform"], link["n"], link["channel_taps"]
+    if experiment.channel["model"] == RAYLEIGH:
         # Every cell fades on its own, so the cells are sent as they are.
-        return Otfs(scenario.n, 1, scenario.prefix)
+        return Otfs(n, 1, prefix)
     if isinstance(chosen, Waveform):
         return chosen
     # The papers size these four by other rules than a link does.
-    if chosen not in ("afdm", "ofdm", "otfs", "gfdm"):
-        return _native.make_waveform(
-            n=scenario.n,
-            channel_taps=scenario.prefix,
-            waveform=chosen,
-            **scenario._added() | dict.fromkeys(["pilots", "pilot_boost_db", "antennas"]),
-        )
-    if scenario.waveform == "afdm":
-        return Afdm(scenario.n, scenario.prefix, scenario.c1, scenario.c2)
-    if scenario.waveform == "ofdm":
-        return Ofdm(scenario.n, scenario.prefix)
-    key = "subsymbols" if scenario.waveform == "gfdm" else "doppler_bins"
-    if (rows := getattr(scenario, key)) < 1 or scenario.n % rows:
-        raise ValueError(f"{key} is {rows}; it must divide n = {scenario.n}")
-    if scenario.waveform == "otfs":
-        return Otfs(scenario.n // rows, rows, scenario.prefix)
-    return Gfdm(
-        scenario.n // rows, rows, scenario.gfdm_rolloff, scenario.prefix, scenario.prototype
-    )
+    if chosen == "afdm":
+        return Afdm(n, prefix, link["c1"], link["c2"])
+    if chosen == "ofdm":
+        return Ofdm(n, prefix)
+    if chosen not in ("otfs", "gfdm"):
+        own = {name: link[name] for name in link if SETTINGS[name].part == "waveform"}
+        return _native.make_waveform(channel_taps=prefix, **own | {"c1": None, "c2": None})
+    key = "subsymbols" if chosen == "gfdm" else "doppler_bins"
+    if (rows := link[key]) < 1 or n % rows:
+        raise ValueError(f"{key} is {rows}; it must divide n = {n}")
+    if chosen == "otfs":
+        return Otfs(n // rows, rows, prefix)
+    return Gfdm(n // rows, rows, link["gfdm_rolloff"], prefix, link["prototype"])
 
 
-def _code_sizes(scenario: Scenario, symbol_bits: int) -> dict[str, int]:
-    """Where the user does not give them as they are."""
-    if scenario.code_rate:
-        require("code_rate", scenario.code_rate, (0.05, 0.95))
-        require(
-            "symbols", scenario.symbols, (1, max(int(8448 / scenario.code_rate / symbol_bits), 1))
-        )
-        rate, symbols = scenario.code_rate, scenario.symbols
-    elif scenario._has_pilots and 0 < scenario.code_k < scenario.code_n:
-        rate, symbols = (
-            scenario.code_k / scenario.code_n,
-            max(round(scenario.code_n / symbol_bits), 1),
-        )
+def _code_sizes(run: Run, symbol_bits: int) -> tuple[int, int]:
+    """Beside a pilot, a code is resized to fill whole symbols."""
+    if run.code_rate:
+        require("code_rate", run.code_rate, (0.05, 0.95))
+        require("symbols", run.symbols, (1, max(int(8448 / run.code_rate / symbol_bits), 1)))
+        rate, symbols = run.code_rate, run.symbols
+    elif run.realism == "pilots" and 0 < run.code_k < run.code_n:
+        rate, symbols = run.code_k / run.code_n, max(round(run.code_n / symbol_bits), 1)
     else:
-        return {}
-    return {"code_k": round(rate * symbols * symbol_bits), "code_n": symbols * symbol_bits}
+        return run.code_k, run.code_n
+    return round(rate * symbols * symbol_bits), symbols * symbol_bits
 
 
-def _code_of(scenario: Scenario, symbol_bits: int) -> Ldpc | None:
-    if not (scenario.code_k or scenario.code_n):
+def _code_of(k: int, n: int, symbol_bits: int) -> Ldpc | None:
+    if not (k or n):
         return None
-    if not 0 < scenario.code_k < scenario.code_n:
+    if not 0 < k < n:
         raise ValueError(
-            f"code_k is {scenario.code_k} and code_n is {scenario.code_n}; a code needs both, with "
-            f"code_k the smaller and code_n a multiple of {symbol_bits}. Without a code both are 0"
+            f"code_k is {k} and code_n is {n}; a code needs both, with code_k the smaller and "
+            f"code_n a multiple of {symbol_bits}. Without a code both are 0"
         )
-    require("code_k", scenario.code_k, (1, 8448))
-    require("code_n", scenario.code_n, (2, 1 << 22))
-    return Ldpc(scenario.code_k, scenario.code_n)
+    require("code_k", k, (1, 8448))
+    return Ldpc(k, n)
 
 
 class System:
     """Symbols without pilots, over a channel that the receiver is given."""
 
-    def __init__(self, scenario: Scenario, codebook: Codebook, parts: OwnParts = NO_PARTS) -> None:
-        if scenario.access == "rsma":
-            raise ValueError("access is 'rsma'; here it must be another")
-        if scenario._has_pilots:
-            raise ValueError(
-                f"realism is {scenario._level!r}, with estimator {scenario.estimator!r}; "
-                "here both must be 'known'"
-            )
-        self.waveform = make_waveform(scenario, parts)
-        self.encoder = ScmaEncoder(codebook, scenario.n, scenario.allocation)
-        self._size_frames(scenario, codebook, parts, scenario.n, 1)
-        delay = scenario.quadrature_delay if scenario.access == "scma" else 0
+    def __init__(self, experiment: Experiment) -> None:
+        link, scheme = experiment.link, experiment.scheme
+        if scheme.has_layers:
+            raise ValueError(f"access is {scheme.name!r}; here it must be another")
+        experiment.require("this job", realism="known")
+        self.waveform = waveform_of(experiment)
+        self.encoder = ScmaEncoder(experiment.codebook, link["n"], link["allocation"])
+        self._size_frames(experiment, link["n"], 1)
+        delay = link["quadrature_delay"] if scheme.reads("quadrature_delay") else 0
         self._detector = Detector(
             self.waveform,
-            Qam(scenario.modulation) if scenario.access == "single" else codebook,
-            parts.choice(scenario, "receiver"),
-            allocation=scenario.allocation,
+            alphabet_of(scheme, link["modulation"], self.codebook),
             uplink=self.uplink,
             code=self.code,
             interleaver=self.interleaver.tolist(),
-            iterations=scenario.iterations,
-            damping=scenario.damping,
-            ldpc_iterations=scenario.ldpc_iterations,
-            mpa_iterations=scenario.mpa_iterations,
-            mpa_algorithm=scenario.mpa_algorithm,
             quadrature_delay=delay,
-            hybrid_snr_db=scenario.hybrid_snr_db,
-            antennas=scenario._antennas,
+            allocation=link["allocation"],
+            **{name: link[name] for name in link if SETTINGS[name].part == "detector"},
         )
-        self._delay = QuadratureDelay(scenario.n, delay)
+        self._delay = QuadratureDelay(link["n"], delay)
 
-    def _size_frames(
-        self,
-        scenario: Scenario,
-        codebook: Codebook,
-        parts: OwnParts,
-        data_cells: int,
-        uncoded_symbols: int,
-    ) -> None:
-        self.scenario, self.codebook, self.channel = (
-            scenario,
-            codebook,
-            BlockChannel(scenario, parts),
+    def _size_frames(self, experiment: Experiment, data_cells: int, uncoded_symbols: int) -> None:
+        n, codebook = self.waveform.n, experiment.codebook
+        self.experiment, self.codebook = experiment, codebook
+        self.channel, self.uplink = (
+            experiment.block_channel(n=n),
+            experiment.scheme.has_own_channels,
         )
-        self.uplink = scenario._has_own_channels
         self.codeword_bits = codebook.size.bit_length() - 1
         symbol_bits = data_cells // codebook.resources * self.codeword_bits
-        sizes = _code_sizes(scenario, symbol_bits)
-        self.code = _code_of(scenario._settled(**sizes), symbol_bits)
-        # The keys that turned out otherwise than the scenario says.
-        self.settled: dict[str, Any] = {} if scenario.code_rate else dict(sizes)
+        code_k, code_n = _code_sizes(experiment.run, symbol_bits)
+        self.code = _code_of(code_k, code_n, symbol_bits)
+        # The keys whose values the system has chosen.
+        self.settled: dict[str, Any] = {"code_k": code_k, "code_n": code_n}
         self.sent_bits = self.code.n if self.code else symbol_bits * uncoded_symbols
         self.info_bits = self.code.k if self.code else self.sent_bits
         self.symbols, spare = divmod(self.sent_bits, symbol_bits)
-        if self.code and (spare or self.symbols * scenario.n > MAX_FRAME_SAMPLES):
+        if self.code and (spare or self.symbols * n > MAX_FRAME_SAMPLES):
             raise ValueError(
-                f"code_n is {scenario.code_n}; it must be a multiple of a user's "
-                f"{symbol_bits} bits in a symbol, and fill at most "
-                f"{MAX_FRAME_SAMPLES // scenario.n} symbols"
+                f"code_n is {code_n}; it must be a multiple of a user's {symbol_bits} bits in a "
+                f"symbol, and fill at most {MAX_FRAME_SAMPLES // n} symbols"
             )
-        bits_per_cell = codebook.users * self.info_bits / (self.symbols * scenario.n)
+        bits_per_cell = codebook.users * self.info_bits / (self.symbols * n)
         self.frame = FrameSize(
-            self.symbols * scenario.n,
-            self.symbols * (scenario.n + scenario.prefix),
+            self.symbols * n,
+            self.symbols * (n + self.waveform.prefix),
             self.code is not None,
             float(10 * np.log10(bits_per_cell)),
         )
@@ -201,7 +175,7 @@ class System:
         return self._detector.detect(received, taps, noise), None
 
     def peaks(self, samples: Samples) -> NDArray[np.int64] | None:
-        has_waveform = self.scenario._model != "rayleigh"
+        has_waveform = self.channel.model != RAYLEIGH
         return count_peaks(samples[..., self.waveform.prefix :]) if has_waveform else None
 
     def run(self, rng: np.random.Generator, ebn0_db: float, frames: int, peaks: bool) -> Errors:

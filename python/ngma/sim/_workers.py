@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ._job import Job
+from ._own_parts import RECORDED
 from ._tally import Errors
 
 
@@ -52,7 +53,8 @@ def open_workers(count: int | None, scheduler: str | None) -> Iterator[Workers]:
 
     def share(job: Job) -> Any:
         """Recordings are too large to go with every batch."""
-        return client.submit(lambda: job, pure=False) if job.parts.recorded else job
+        is_large = job.experiment.channel.keys() & RECORDED
+        return client.submit(lambda: job, pure=False) if is_large else job
 
     with client:
         count = count or max(sum(client.nthreads().values()), 2)

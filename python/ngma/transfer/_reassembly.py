@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .._native import Packet
-from .._outputs import can_write
-from .._sequences import SequenceTracker
+from ..link._sequences import SequenceTracker
+from ..support._outputs import can_write
 from ._transmission import Transmission
 from ._user_file import UserFile, user_path
 

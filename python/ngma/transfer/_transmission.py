@@ -5,7 +5,7 @@ import zlib
 from array import array
 
 from .._native import Packet
-from .._sequences import MAX_COPIED_PACKETS, sealed
+from ..link._sequences import MAX_COPIED_PACKETS, sealed
 
 DIGEST_BITS = 32
 

@@ -5,8 +5,8 @@ import os
 import threading
 from pathlib import Path
 
-from .._text import naming
 from ..io._streams import Stream
+from ..support._text import naming
 
 
 def user_path(folder: Path, user: int) -> Path:
