@@ -24,9 +24,9 @@ parameters:
     options: [awgn, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, leo, ntn-tdl-a, ntn-tdl-b, ntn-tdl-c,
         ntn-tdl-d, tdl-a30, tdl-b100, tdl-c300, equal, random, train, train-sfn]
     option_labels: [AWGN, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, LEO satellite, NTN-TDL-A,
-        NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, TDL-A30, TDL-B100, TDL-C300, Equal, Random, Train (nearest
-            mast), Train (four masts)]
-    hide: ${ 'none' if model != 'awgn' else 'none' }
+        NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, TDL-A30, TDL-B100, TDL-C300, Equal paths, Random rays, Train
+            (nearest mast), Train (four masts)]
+    hide: none
 - {id: paths, label: Own Paths, dtype: raw, default: '[]', hide: '${ ''none'' if len(paths) else ''part''
         }'}
 - {id: delay_spread_s, label: Delay Spread (s), dtype: real, default: 3e-07, hide: '${ ''none'' if
@@ -34,8 +34,7 @@ parameters:
         ''tdl-e'', ''ntn-tdl-a'', ''ntn-tdl-b'', ''ntn-tdl-c'', ''ntn-tdl-d''] else ''all'' }'}
 - {id: doppler_hz, label: Doppler (Hz), dtype: real, default: '0', hide: '${ ''none'' if doppler_hz
         != 0 else ''none'' if model not in [''awgn''] or paths else ''all'' }'}
-- {id: snr_db, label: SNR (dB), dtype: real, default: float('inf'), hide: '${ ''none'' if snr_db !=
-        float(''inf'') else ''none'' }'}
+- {id: snr_db, label: SNR (dB), dtype: real, default: float('inf'), hide: none}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
 - {id: response, label: Measured Response, dtype: file_open, default: '', category: Paths, hide: '${
         ''none'' if response != '''' else ''part'' }'}

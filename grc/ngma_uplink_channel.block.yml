@@ -6,12 +6,10 @@ category: '[NGMA]/Uplink'
 flags: [python]
 parameters:
 - {id: config, label: Link, dtype: raw, default: link}
-- {id: max_cfo_hz, label: User Offset (Hz), dtype: real, default: '1000', hide: '${ ''none'' if max_cfo_hz
-        != 1000 else ''none'' }'}
+- {id: max_cfo_hz, label: User Offset (Hz), dtype: real, default: '1000', hide: none}
 - {id: max_delay_s, label: User Delay (s), dtype: raw, default: None, hide: '${ ''none'' if max_delay_s
         != None else ''part'' }'}
-- {id: power_spread_db, label: User Powers (dB), dtype: real, default: '6', hide: '${ ''none'' if
-        power_spread_db != 6 else ''none'' }'}
+- {id: power_spread_db, label: User Powers (dB), dtype: real, default: '6', hide: none}
 -   id: model
     label: Model
     dtype: string
@@ -19,9 +17,9 @@ parameters:
     options: [awgn, epa, eva, etu, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, leo, ntn-tdl-a, ntn-tdl-b, ntn-tdl-c,
         ntn-tdl-d, tdl-a30, tdl-b100, tdl-c300, equal, random, train, train-sfn]
     option_labels: [AWGN, EPA, EVA, ETU, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, LEO satellite, NTN-TDL-A,
-        NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, TDL-A30, TDL-B100, TDL-C300, Equal, Random, Train (nearest
-            mast), Train (four masts)]
-    hide: ${ 'none' if model != 'awgn' else 'none' }
+        NTN-TDL-B, NTN-TDL-C, NTN-TDL-D, TDL-A30, TDL-B100, TDL-C300, Equal paths, Random rays, Train
+            (nearest mast), Train (four masts)]
+    hide: none
 - {id: paths, label: Own Paths, dtype: raw, default: '[]', hide: '${ ''none'' if len(paths) else ''part''
         }'}
 - {id: delay_spread_s, label: Delay Spread (s), dtype: real, default: 3e-07, hide: '${ ''none'' if
@@ -29,8 +27,7 @@ parameters:
         ''tdl-e'', ''ntn-tdl-a'', ''ntn-tdl-b'', ''ntn-tdl-c'', ''ntn-tdl-d''] else ''all'' }'}
 - {id: doppler_hz, label: Doppler (Hz), dtype: real, default: '0', hide: '${ ''none'' if doppler_hz
         != 0 else ''none'' if model not in [''awgn''] or paths else ''all'' }'}
-- {id: snr_db, label: SNR (dB), dtype: real, default: float('inf'), hide: '${ ''none'' if snr_db !=
-        float(''inf'') else ''none'' }'}
+- {id: snr_db, label: SNR (dB), dtype: real, default: float('inf'), hide: none}
 - {id: seed, label: Seed, dtype: int, default: '0', hide: part}
 - {id: response, label: Measured Response, dtype: file_open, default: '', category: Paths, hide: '${
         ''none'' if response != '''' else ''part'' }'}

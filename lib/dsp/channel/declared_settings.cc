@@ -45,13 +45,16 @@ const char* unless_moving(const ChannelSettings& own)
 
 const char* unless_fading(const ChannelSettings& own)
 {
-    return unless(has_fading_paths(own), "no path fades");
+    return has_fading_paths(own) ? unless(own.doppler_hz > 0, "doppler_hz is 0") : "no path fades";
 }
 
 const char* unless_roundable(const ChannelSettings& own)
 {
-    return unless(!own.response && !is_train(own) && !(has_model(own, "awgn") && own.delay_s == 0),
-                  "this channel has no fixed paths to round");
+    const bool is_whole =
+        has_model(own, "awgn") || (has_model(own, "equal") && own.doppler_hz == 0);
+    return is_whole && own.delay_s == 0 ? "this channel's paths lie on every grid"
+                                        : unless(!own.response && !is_train(own),
+                                                 "this channel has no fixed paths to round");
 }
 
 const char* unless_scaled(const ChannelSettings& own)

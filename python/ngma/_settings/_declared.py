@@ -3,6 +3,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -43,6 +44,13 @@ class Setting:
     after: str | None = None  # The setting that switches it on.
     is_of_nyquist: bool = False  # Its range is in halves of the sample rate.
 
+    @classmethod
+    def of_flag(cls, flag: str, meaning: str, bounds: tuple[float, float] | None) -> "Setting":
+        """A flag without a value is a switch. One with bounds is a number, and a whole one if N."""
+        name, _, unit = flag.partition(" ")
+        kind = ("whole" if unit == "N" else "number") if bounds else "name" if unit else "switch"
+        return cls(name[2:].replace("-", "_"), kind, meaning, flag=flag, range=bounds)
+
     @property
     def default(self) -> Any:
         return next(iter(self.defaults.values()))
@@ -56,4 +64,4 @@ class Setting:
 
 
 def _text(value: Any) -> str:
-    return value if isinstance(value, str) else format(value, "g").replace("e+0", "e")
+    return str(value) if isinstance(value, str | Path) else format(value, "g").replace("e+0", "e")

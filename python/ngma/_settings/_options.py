@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from ..support._values import as_number, require
+from ..support._values import within
 from ._declared import Setting
 
 
@@ -24,15 +24,8 @@ class Options:
 
     @classmethod
     def declared(cls) -> list[Setting]:
-        found = []
-        for own in fields(cls):
-            unit, meaning, bounds = own.metadata.values()
-            kind = (
-                ("whole" if unit == "N" else "number") if bounds else "name" if unit else "switch"
-            )
-            flag = f"{flag_of(own.name)} {unit}"
-            found.append(Setting(own.name, kind, meaning, flag=flag, range=bounds))
-        return found
+        parts = ((own.name, *own.metadata.values()) for own in fields(cls))
+        return [Setting.of_flag(f"{flag_of(name)} {unit}", *rest) for name, unit, *rest in parts]
 
     @classmethod
     def taken_from(cls, keywords: dict[str, Any]) -> Self:
@@ -40,9 +33,7 @@ class Options:
         given = {}
         for own in cls.declared():
             if (value := keywords.pop(own.name, None)) is not None and own.range:
-                require(
-                    own.name, value := as_number(own.name, value, own.type == "whole"), own.range
-                )
+                value = within(own.name, value, own.range, own.type == "whole")
             given[own.name] = value
         return cls(**given)
 

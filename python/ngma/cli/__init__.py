@@ -33,7 +33,7 @@ from . import (
     _sim,
     _tx,
 )
-from ._arguments import Parser
+from ._arguments import Parser, add_flag
 from ._terminal import note, show, showing_the_log, stdout_to_stderr, tell
 
 DONE, DATA_LOST, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -61,9 +61,7 @@ def _parser() -> Parser:
         "bench": _bench,
     }.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        command.add_argument(
-            "--json", action="store_true", help="print the result as one JSON object"
-        )
+        add_flag(command, "--json", "print the result as one JSON object")
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     # Listed only: the launcher runs it, since it must work where this package cannot be imported.

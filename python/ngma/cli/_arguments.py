@@ -5,6 +5,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -64,7 +65,7 @@ def _parser_of(own: Setting) -> Callable[[str], Any]:
     # The kernels check the ranges of a link and of a channel, which may depend on each other.
     low, high = own.range if own.range and not own.part else (-math.inf, math.inf)
     if own.type == "whole":
-        return whole_number(round(max(low, 0)), round(min(high, 10**9)))
+        return whole_number(int(max(low, 0)), int(high) if math.isfinite(high) else 10**9)
     return number(low, high) if own.type == "number" else str
 
 
@@ -75,9 +76,18 @@ def add_settings(group: Any, settings: Iterable[Setting], **more: Any) -> None:
         meaning = own.help if own.help[1].isupper() else own.help[0].lower() + own.help[1:]
         meaning += f". One of {', '.join(own.names)}" * bool(own.names)
         meaning += f" (default: {default})" if (default := own.described_default()) else ""
-        kind: dict[str, Any] = {"type": _parser_of(own), "metavar": unit}
-        kind = {"action": "store_true"} if own.type == "switch" else kind
-        group.add_argument(flag, dest=own.name, default=None, **{"help": meaning} | kind | more)
+        kind: dict[str, Any] = {"dest": own.name, "default": None, "help": meaning}
+        kind |= {"type": _parser_of(own), "metavar": unit} if unit else {"action": "store_true"}
+        group.add_argument(flag, **kind | more)
+
+
+def add_flag(group: Any, flag: str, meaning: str, bounds: Any = None, **more: Any) -> None:
+    """`flag` comes with the name of its value, which gives the type: see Setting.of_flag."""
+    own = Setting.of_flag(flag, meaning, bounds)
+    paths = {"type": Path} if own.flag.partition(" ")[2].startswith(("FILE", "DIR")) else {}
+    default: Any = [] if more.get("action") == "append" else False if own.type == "switch" else None
+    more = paths | {"default": default} | more
+    add_settings(group, [replace(own, defaults={"": more["default"]})], **more)
 
 
 def add_radio_options(parser: argparse.ArgumentParser, *more: type[Options]) -> None:
@@ -90,13 +100,13 @@ def given(arguments: argparse.Namespace, *settings: Setting) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def add_files(parser: argparse.ArgumentParser, count: str) -> None:
+    meaning = "the files to send, one for each user; - is standard input"
+    parser.add_argument("files", nargs=count, type=Path, metavar="FILE", help=meaning)
+
+
 def add_seed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--seed",
-        type=whole_number(0, 2**63 - 1),
-        default=0,
-        help="the seed of all random numbers (default: 0)",
-    )
+    add_flag(parser, "--seed N", "the seed of all random numbers", (0, 2**63 - 1), default=0)
 
 
 def check_output(flag: str, path: Path, suffixes: Sequence[str]) -> None:

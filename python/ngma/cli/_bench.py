@@ -6,7 +6,7 @@ from typing import Any
 
 from ..support._report import Report
 from ..support._text import table
-from ._arguments import whole_number
+from ._arguments import add_flag
 
 PARTS = (
     *("single", "still", "scma", "scma-uplink", "transmitter", "modulator", "equalizer"),
@@ -18,12 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help=f"what to time: {', '.join(PARTS)} (default: all)"
     )
-    parser.add_argument(
-        "--repeats",
-        type=whole_number(1, 1000),
+    add_flag(
+        parser,
+        "--repeats N",
+        "time each part this often, and give the median",
+        (1, 1000),
         default=5,
-        metavar="N",
-        help="time each part this often, and give the median (default: %(default)s)",
     )
 
 

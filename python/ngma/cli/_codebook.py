@@ -2,7 +2,6 @@
 """Measure or design an SCMA codebook."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from ..codebook import Codebook, design
@@ -15,7 +14,7 @@ from ..codebook._ssd_designs import CONSTELLATIONS
 from ..support._plotting import PLOT_SUFFIXES
 from ..support._report import Report
 from ..support._text import table
-from ._arguments import add_seed, check_output, number, numbers, whole_number
+from ._arguments import add_flag, add_seed, check_output, number, numbers
 
 LABELS = {
     "med": "MED",
@@ -39,58 +38,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "design", help="search for a codebook of six users on four resources"
     )
     maker.add_argument("method", metavar="METHOD", help=f"how to search: {', '.join(METHODS)}")
-    maker.add_argument(
-        "--size",
-        type=whole_number(2, 256),
-        metavar="M",
-        help="the number of codewords of each user: 4 or 8 (default: 4)",
+    add_flag(
+        maker, "--size N", "the number of codewords of each user: 4 or 8 (default: 4)", (2, 256)
     )
-    maker.add_argument(
-        "--constellation",
-        metavar="NAME",
-        help=f"the constellation that p-cb starts from: {', '.join(CONSTELLATIONS)}",
+    add_flag(
+        maker,
+        "--constellation NAME",
+        f"the constellation that p-cb starts from: {', '.join(CONSTELLATIONS)}",
     )
-    maker.add_argument(
-        "--ebn0",
+    add_flag(
+        maker,
+        "--ebn0 DB",
+        "the Eb/N0 that ami-cb is made for (default: 4, or 12 with --size 8)",
         type=number(),
-        metavar="DB",
-        help="the Eb/N0 that ami-cb is made for (default: 4, or 12 with --size 8)",
     )
-    maker.add_argument(
-        "--parameters",
+    add_flag(
+        maker,
+        "--parameters A,B,C",
+        "build p-cb or ami-cb from these parameters, without a search",
         type=numbers,
-        metavar="A,B,C",
-        help="build p-cb or ami-cb from these parameters, without a search",
     )
-    maker.add_argument(
-        "--equal-power", action="store_true", help="give all users of max-med the same power"
-    )
-    maker.add_argument(
-        "--starts",
-        type=whole_number(1, 10**6),
-        metavar="N",
-        help="the number of random starting points of the search",
-    )
+    add_flag(maker, "--equal-power", "give all users of max-med the same power")
+    add_flag(maker, "--starts N", "the number of random starting points of the search", (1, 10**6))
     add_seed(maker)
     for action in (show, maker):
-        action.add_argument(
-            "--json",
-            action="store_true",
-            default=argparse.SUPPRESS,
-            help="print the result as one JSON object",
-        )
-        action.add_argument(
-            "--out",
-            type=Path,
-            metavar="FILE",
-            help=f"write the codebook as {', '.join(WRITTEN_SUFFIXES)}",
-        )
-        action.add_argument(
-            "--plot",
-            type=Path,
-            metavar="FILE",
-            help=f"draw its codewords as {', '.join(PLOT_SUFFIXES)}",
-        )
+        add_flag(action, "--json", "print the result as one JSON object", default=argparse.SUPPRESS)
+        add_flag(action, "--out FILE", f"write the codebook as {', '.join(WRITTEN_SUFFIXES)}")
+        add_flag(action, "--plot FILE", f"draw its codewords as {', '.join(PLOT_SUFFIXES)}")
 
 
 def run(arguments: argparse.Namespace) -> Report:

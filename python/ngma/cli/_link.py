@@ -2,15 +2,20 @@
 """Send data through transmitter, channel emulator and receiver in one flowgraph."""
 
 import argparse
-from pathlib import Path
 
 from ..support._report import Report
 from ..transfer._emulated import Traffic, run_link
 from ..transfer._two_way import Delays, Stations, run_two_way
-from ._arguments import add_seed, add_settings, given, number, whole_number
+from ._arguments import add_files, add_flag, add_seed, add_settings, given, number
 from ._channel_options import add_channel_options, channel_settings
-from ._link_options import RECEIVING, SENDING, add_link_options, link_config
-from ._two_way_options import add_two_way_options, two_way_link
+from ._link_options import (
+    RECEIVING,
+    SENDING,
+    add_link_options,
+    add_two_way_options,
+    link_config,
+    two_way_link,
+)
 
 
 def _step(text: str) -> tuple[float, float]:
@@ -20,38 +25,29 @@ def _step(text: str) -> tuple[float, float]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        nargs="*",
-        type=Path,
-        metavar="FILE",
-        help="the files to send, one for each user; - is standard input",
-    )
-    parser.add_argument(
-        "--packets",
-        type=whole_number(1, 10**12),
+    add_files(parser, "*")
+    add_flag(
+        parser,
+        "--packets N",
+        "without files, each user sends this many random packets",
+        (1, 10**12),
         default=1000,
-        metavar="N",
-        help="without files, each user sends this many random packets (default: %(default)s)",
     )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="write what arrives into this folder, as rx does"
-    )
+    add_flag(parser, "--out DIR", "write what arrives into this folder, as rx does")
     add_seed(parser)
     group = add_two_way_options(parser)
-    group.add_argument(
+    add_flag(
+        group,
         "--reliable",
-        action="store_true",
-        help="run a two-way link, which sends again what is lost; "
-        "a second file is sent the other way",
+        "run a two-way link, which sends again what is lost; a second file is sent the other way",
     )
     add_settings(group, Delays.declared())
-    group.add_argument(
-        "--snr-at",
+    add_flag(
+        group,
+        "--snr-at S,DB",
+        "change the SNR to DB at the time S; may be repeated",
         type=_step,
         action="append",
-        metavar="S,DB",
-        help="change the SNR to DB at the time S; may be repeated",
     )
     add_channel_options(parser)
     add_link_options(parser, SENDING, RECEIVING)
@@ -69,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Report:
     )
     if arguments.reliable:
         keywords = stations.keywords(adapts)
-        return run_two_way(config, channel, traffic, keywords, delays, arguments.snr_at or ())
+        return run_two_way(config, channel, traffic, keywords, delays, arguments.snr_at)
     for own in (stations, delays):
         own.refuse("it needs --reliable")
     if arguments.snr_at:

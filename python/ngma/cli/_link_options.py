@@ -3,16 +3,17 @@
 
 import argparse
 import warnings
-from pathlib import Path
 from typing import Any
 
 from .._settings import PARTS, PER_STATION, SCHEMES, SETTINGS
 from ..codebook import Codebook
 from ..link._config import LinkConfig, with_slots
 from ..link._file import LinkFile
+from ..reliable._station import HEADER_RATE
 from ..support._spelling import name_among
 from ..transfer._messages import DEFAULT_PACKET_BYTES
-from ._arguments import add_settings, complex_row, given, whole_number
+from ..transfer._two_way import Stations
+from ._arguments import add_flag, add_settings, complex_row, given
 
 # Whose settings a command takes, beside those on which both ends agree.
 SENDING, RECEIVING = "transmitter", "receiver"
@@ -33,39 +34,33 @@ def add_link_options(parser: argparse.ArgumentParser, *lifetimes: str) -> None:
     common = parser.add_argument_group("link: the usual choices")
     # Right after the command's own flags, whatever groups it has added.
     parser._action_groups.insert(2, parser._action_groups.pop())
-    common.add_argument(
-        "--link",
-        type=Path,
-        metavar="FILE.toml",
-        help="take the settings from this file of ngma plan; a flag that you give overrides it",
+    add_flag(
+        common,
+        "--link FILE.toml",
+        "take the settings from this file of ngma plan; a flag that you give overrides it",
     )
     groups = {part: parser.add_argument_group(f"link: {title}") for part, title in PARTS.items()}
     other_end = parser.add_argument_group("link: for the other end, and without effect here")
     for setting in settings:
         group = common if setting.is_common else groups[setting.part]
         add_settings(other_end if setting.name in idle else group, [setting])
-    common.add_argument(
-        "--packet-bytes",
-        type=whole_number(1, 10**9),
-        metavar="N",
-        help=f"the number of data bytes in a packet (default: {DEFAULT_PACKET_BYTES})",
+    add_flag(
+        common,
+        "--packet-bytes N",
+        f"the number of data bytes in a packet (default: {DEFAULT_PACKET_BYTES})",
+        (1, 10**9),
     )
 
 
 def add_port_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("for rsma with several transmit ports")
-    group.add_argument(
-        "--port-channel",
+    add_flag(
+        group,
+        "--port-channel ROWS",
+        "the complex gain from each port to each user, as a row for each user: '1,0.5j;0.3,1'",
         type=lambda text: list(map(complex_row, text.split(";"))),
-        metavar="ROWS",
-        help="the complex gain from each port to each user, as a row for each user: '1,0.5j;0.3,1'",
     )
-    group.add_argument(
-        "--precoders",
-        metavar="NAME",
-        help="how each stream is aimed at its user: matched or zero-forcing "
-        "(default: zero-forcing)",
-    )
+    add_settings(group, [SETTINGS["precoders"]])
     return group
 
 
@@ -103,3 +98,27 @@ def link_settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def link_config(arguments: argparse.Namespace) -> LinkConfig:
     return with_slots(LinkConfig(**link_settings(arguments)), arguments.packet_bytes)
+
+
+def add_two_way_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group(
+        "two-way link", "It adapts to the channel, unless you give --modulation or --code-rate."
+    )
+    add_settings(group, Stations.declared())
+    return group
+
+
+def two_way_link(arguments: argparse.Namespace) -> tuple[LinkConfig, bool]:
+    """The link, and whether its stations adapt."""
+    # Before a link file fills them in.
+    adapt = arguments.modulation is None and arguments.code_rate is None
+    typed = {name: getattr(arguments, name) for name in ("framing", "header_rate", "frame_bytes")}
+    settings = link_settings(arguments)
+    if typed["framing"] and typed["framing"].lower() != "two-way":
+        raise ValueError(f"--framing is {typed['framing']}; for stations it must be two-way")
+    if settings.get("framing") != "two-way":
+        settings |= typed | {
+            "framing": "two-way",
+            "header_rate": typed["header_rate"] or HEADER_RATE,
+        }
+    return LinkConfig(**settings), adapt

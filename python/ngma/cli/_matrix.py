@@ -3,7 +3,6 @@
 
 import argparse
 import warnings
-from pathlib import Path
 
 from ..analysis._channel_matrix import matrix_of, save_matrices, summary_of
 from ..sim._choices import Choices, common_remarks
@@ -11,7 +10,7 @@ from ..sim._curves import cases_of, described, refuse_idle_sweeps
 from ..support._plotting import PLOT_SUFFIXES
 from ..support._report import Report, write_each
 from ..support._text import table
-from ._arguments import add_seed, check_output
+from ._arguments import add_flag, add_seed, check_output
 from ._scenario_options import add_scenario_options, chosen_keys
 
 SUFFIXES = (".npy", ".npz", ".mat", *PLOT_SUFFIXES)
@@ -20,13 +19,11 @@ MAX_MATRICES = 12
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
+    add_flag(
+        parser,
+        "--out FILE",
+        f"write the matrix or its picture, as {', '.join(SUFFIXES)}; may be repeated",
         action="append",
-        default=[],
-        metavar="FILE",
-        help=f"write the matrix or its picture, as {', '.join(SUFFIXES)}; may be repeated",
     )
     add_seed(parser)
 

@@ -9,36 +9,34 @@ from ..support._report import Report
 from ..transfer._network import ReceiverTuning, Way, run_network
 from ..transfer._schedule import Settling
 from ..transfer._two_way import Stations
-from ._arguments import add_radio_options, add_seed, given, number
+from ._arguments import add_flag, add_radio_options, add_seed, given
 from ._channel_options import FLAGGED, add_channel_options, channel_settings
-from ._link_options import RECEIVING, SENDING, add_link_options
-from ._two_way_options import add_two_way_options, two_way_link
+from ._link_options import RECEIVING, SENDING, add_link_options, add_two_way_options, two_way_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--interface",
+    add_flag(
+        parser,
+        "--interface NAME",
+        "the TUN device whose packets are carried; it must exist already",
         default="ngma0",
-        metavar="NAME",
-        help="the TUN device whose packets are carried; it must exist already "
-        "(default: %(default)s)",
     )
-    parser.add_argument(
-        "--to",
-        required=True,
-        metavar="DEST",
-        help=f"the radio that sends: {RADIOS}. With zmq:[HOST:]PORT, "
+    add_flag(
+        parser,
+        "--to DEST",
+        f"the radio that sends: {RADIOS}. With zmq:[HOST:]PORT, "
         "the samples pass the emulator and are offered at that port. "
         "Without a host, only this computer can connect",
+        required=True,
     )
-    parser.add_argument(
-        "--from",
-        dest="source",
-        metavar="SOURCE",
-        help="the radio that receives, or the other station's zmq:[HOST:]PORT "
+    add_flag(
+        parser,
+        "--from SOURCE",
+        "the radio that receives, or the other station's zmq:[HOST:]PORT "
         "(default: the radio of --to)",
+        dest="source",
     )
-    parser.add_argument("--duration", type=number(0, 1e9), metavar="S", help="stop after this long")
+    add_flag(parser, "--duration S", "stop after this long", (0, 1e9))
     add_seed(parser)
     add_two_way_options(parser)
     add_radio_options(parser, ReceiverTuning, Settling)

@@ -3,62 +3,34 @@
 
 import argparse
 import dataclasses
-from pathlib import Path
+from dataclasses import replace
 
+from .._settings import CHANNEL
 from ..link._file import stored_settings
 from ..planning._plan import plan_link
 from ..support._report import Report
 from ..transfer._messages import DEFAULT_PACKET_BYTES
-from ._arguments import check_output, number
+from ._arguments import add_flag, add_settings, check_output, number
 from ._link_options import RECEIVING, SENDING, add_link_options, link_settings
-
-# The flags of plan_link's own arguments: their names there, units and meanings.
-CHANNEL = {
-    "--max-delay": ("planned_delay_s", "S", "how late the last path comes after the first"),
-    "--doppler": ("doppler_hz", "HZ", "the largest Doppler shift"),
-    "--snr": ("snr_db", "DB", "the lowest mean SNR that you expect"),
-}
-OPTIONS = {
-    "--loss": (
-        "loss",
-        "SHARE",
-        "the share of packets that may be lost (default: 0.02, if any link can reach that)",
-    ),
-    "--user-delay": (
-        "max_delay_s",
-        "S",
-        "how far apart in time an uplink's users may arrive "
-        "(default: what the pilots leave room for)",
-    ),
-    "--user-cfo": (
-        "max_cfo_hz",
-        "HZ",
-        "the largest carrier offset that an uplink's user has of its own (default: 1000)",
-    ),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    for flag, (name, unit, meaning) in (CHANNEL | OPTIONS).items():
-        parser.add_argument(
-            flag,
-            dest=name,
-            type=number(),
-            required=flag in CHANNEL and flag != "--snr",
-            metavar=unit,
-            help=meaning,
-        )
-    parser.add_argument(
-        "--lone",
-        action="store_true",
-        help="plan for packets that come one at a time, and so cannot share a frame",
+    late = "how late the last path comes after the first"
+    add_flag(parser, "--max-delay S", late, type=number(), dest="planned_delay_s", required=True)
+    add_settings(parser, [replace(CHANNEL["doppler_hz"], defaults={"": None})], required=True)
+    add_flag(parser, "--snr DB", "the lowest mean SNR to expect", type=number(), dest="snr_db")
+    lost = "the share of packets that may be lost (default: 0.02, if any link can reach that)"
+    add_flag(parser, "--loss SHARE", lost, type=number())
+    add_settings(parser, [CHANNEL["max_delay_s"], CHANNEL["max_cfo_hz"]])
+    add_flag(
+        parser, "--lone", "plan for packets that come one at a time, and so cannot share a frame"
     )
-    parser.add_argument(
+    add_flag(
+        parser,
         "--reliable",
-        action="store_true",
-        help="plan a two-way link, for ngma link --reliable and ngma net; it needs no --snr",
+        "plan a two-way link, for ngma link --reliable and ngma net; it needs no --snr",
     )
-    parser.add_argument("--out", type=Path, metavar="FILE.toml", help="write the link to this file")
+    add_flag(parser, "--out FILE.toml", "write the link to this file")
     parser.epilog = "A link setting that you give stays as it is; the planner chooses the others."
     add_link_options(parser, SENDING, RECEIVING)
 

@@ -11,7 +11,7 @@ from .._native import __version__
 from .._reproduce import FIGURES, FULL, QUICK, Figure, Runner
 from ..support._plotting import new_figure
 from ..support._report import Report
-from ._arguments import add_seed
+from ._arguments import add_flag, add_seed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,23 +22,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"what to make: {', '.join(FIGURES)}; or all of one paper, such as afdm "
         "(default: all)",
     )
-    parser.add_argument(
-        "--full",
-        action="store_true",
-        help=f"simulate up to {FULL // QUICK} times as many frames, as the manual does",
+    add_flag(
+        parser, "--full", f"simulate up to {FULL // QUICK} times as many frames, as the manual does"
     )
-    parser.add_argument(
-        "--out",
-        type=Path,
+    add_flag(
+        parser,
+        "--out DIR",
+        "the folder for each figure's JSON, CSV and PNG",
         default=Path("figures"),
-        metavar="DIR",
-        help="the folder for each figure's JSON, CSV and PNG (default: %(default)s)",
     )
-    parser.add_argument(
-        "--codebooks",
-        type=Path,
-        metavar="DIR",
-        help="a folder with other authors' codebooks, from github.com/ethanlq/SCMA-codebook",
+    add_flag(
+        parser,
+        "--codebooks DIR",
+        "a folder with other authors' codebooks, from github.com/ethanlq/SCMA-codebook",
     )
     add_seed(parser)
 

@@ -2,29 +2,26 @@
 """Receive from a recording, a radio or a microphone, and write each user's data to a file."""
 
 import argparse
-from pathlib import Path
 
 from ..support._report import Report
 from ..transfer._receiving import receive
-from ._arguments import given, whole_number
+from ._arguments import add_flag, given
 from ._link_options import link_settings
 from ._source_options import OPTIONS, add_source_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
+    add_flag(
+        parser,
+        "--out DIR",
+        "the folder that gets a file for each user: user0.bin, user1.bin, ...",
         required=True,
-        type=Path,
-        metavar="DIR",
-        help="the folder that gets a file for each user: user0.bin, user1.bin, ...",
     )
-    parser.add_argument("--user", type=whole_number(0, 10**9), help="write only this user's file")
-    parser.add_argument(
-        "--report",
-        type=Path,
-        metavar="FILE",
-        help="keep the last measured gain from each transmit port in this file, for tx --report",
+    add_flag(parser, "--user N", "write only this user's file", (0, 10**9))
+    add_flag(
+        parser,
+        "--report FILE",
+        "keep the last measured gain from each transmit port in this file, for tx --report",
     )
     add_source_options(parser, "--inspect")
 

@@ -8,6 +8,7 @@ from .. import sim
 from ..sim._keys import FILES
 from ..support._outputs import refuse_to_overwrite
 from ..support._values import spread_out
+from ._arguments import add_flag
 from ._channel_options import add_path_option
 
 
@@ -25,25 +26,17 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         help="what to simulate: a TOML file of your own, or one of "
         f"{', '.join(sim.Scenario.names())}",
     )
-    repeated: dict[str, Any] = {"type": key_and_text, "action": "extend", "nargs": "+"}
-    parser.add_argument(
-        "--set",
-        **repeated,
-        default=[],
-        metavar="KEY=VALUE",
-        help="give one of the scenario's keys another value",
-    )
-    parser.add_argument(
-        "--vary",
-        **repeated,
-        default=[],
-        metavar="KEY=A,B,C",
-        help="run once for each of these values; with several keys, once for each combination",
-    )
-    parser.add_argument(
-        "--link",
-        metavar="FILE.toml",
-        help="simulate whole frames of the link in this file of ngma plan",
+    for flag, meaning in {
+        "--set KEY=VALUE": "give one of the scenario's keys another value",
+        "--vary KEY=A,B,C": "run once for each of these values; with several keys, once for each "
+        "combination",
+    }.items():
+        add_flag(parser, flag, meaning, type=key_and_text, action="extend", nargs="+", default=[])
+    add_flag(
+        parser,
+        "--link FILE.toml",
+        "simulate whole frames of the link in this file of ngma plan",
+        type=str,
     )
     add_path_option(parser)
 

@@ -14,7 +14,7 @@ from ..sim._point import LABELS
 from ..sim._tally import METRICS
 from ..support._report import Report, write_each
 from ..support._values import spread_out
-from ._arguments import add_seed, check_output, number, whole_number
+from ._arguments import add_flag, add_seed, check_output, number
 from ._scenario_options import add_scenario_options, chosen_keys, key_and_text
 
 
@@ -28,67 +28,42 @@ def _levels(text: str) -> list[float]:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_options(parser)
     points = parser.add_mutually_exclusive_group()
-    for flag in ("--ebn0", "--snr"):
-        points.add_argument(
-            flag,
-            type=_levels,
-            metavar="A,B,C",
-            help="the points in dB, as a list or a range FIRST:STEP:LAST (default: the scenario's)",
-        )
-    parser.add_argument(
-        "--x",
+    levels = "the points in dB, as a list or a range FIRST:STEP:LAST (default: the scenario's)"
+    for flag in ("--ebn0 A,B,C", "--snr A,B,C"):
+        add_flag(points, flag, levels, type=_levels)
+    add_flag(
+        parser,
+        "--x KEY=A,B,C",
+        "put this numeric key on the horizontal axis; each SNR is then a curve",
         type=key_and_text,
-        metavar="KEY=A,B,C",
-        help="put this numeric key on the horizontal axis; each SNR is then a curve",
     )
-    parser.add_argument(
-        "--metric", metavar="NAME", help=f"what to plot: {', '.join(LABELS)} (default: ber)"
-    )
-    parser.add_argument(
-        "--crossing",
-        type=number(1e-15, 1),
+    add_flag(parser, "--metric NAME", f"what to plot: {', '.join(LABELS)} (default: ber)")
+    add_flag(
+        parser,
+        "--crossing RATE",
+        "say where each curve crosses this error rate; may be repeated",
+        (1e-15, 1),
         action="append",
-        default=[],
-        metavar="RATE",
-        help="say where each curve crosses this error rate; may be repeated",
     )
-    parser.add_argument(
-        "--down-to",
-        type=number(1e-15, 1),
-        metavar="RATE",
-        help="end a curve once it has reached this error rate",
+    add_flag(
+        parser, "--down-to RATE", "end a curve once it has reached this error rate", (1e-15, 1)
     )
-    parser.add_argument(
-        "--frames",
-        type=whole_number(1, 10**12),
-        metavar="N",
-        help="the most frames for each point (default: 100000)",
+    add_flag(parser, "--frames N", "the most frames for each point (default: 100000)", (1, 10**12))
+    add_flag(
+        parser,
+        "--errors N",
+        "end a point once this many frames have failed (default: 100, unless --frames is given)",
+        (1, 10**12),
     )
-    parser.add_argument(
-        "--errors",
-        type=whole_number(1, 10**12),
-        metavar="N",
-        help="end a point once this many frames have failed (default: 100, "
-        "unless --frames is given)",
-    )
-    parser.add_argument(
-        "--out",
-        type=Path,
+    add_flag(
+        parser,
+        "--out FILE",
+        "write the numbers (.json, .csv, .mat) or a plot (.png, .pdf, .svg); may be repeated",
         action="append",
-        default=[],
-        metavar="FILE",
-        help="write the numbers (.json, .csv, .mat) or a plot (.png, .pdf, .svg); may be repeated",
     )
-    parser.add_argument(
-        "--workers",
-        type=whole_number(1, 4096),
-        metavar="N",
-        help="how many cores to use (default: all)",
-    )
-    parser.add_argument(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="run on the Dask cluster whose scheduler has this address",
+    add_flag(parser, "--workers N", "how many cores to use (default: all)", (1, 4096))
+    add_flag(
+        parser, "--scheduler ADDRESS", "run on the Dask cluster whose scheduler has this address"
     )
     add_seed(parser)
 

@@ -2,40 +2,33 @@
 """The flags that say what is received, and what is to be shown of it."""
 
 import argparse
-from pathlib import Path
 
 from ..radios._opening import RADIOS
 from ..radios._radio import Tuning
 from ..transfer._inspecting import Looking
 from ..transfer._sources import Listening
-from ._arguments import add_radio_options, add_settings
+from ._arguments import add_flag, add_radio_options, add_settings
 from ._link_options import RECEIVING, add_link_options
 
 OPTIONS = [*Listening.declared(), *Tuning.declared(), *Looking.declared()]
 
 
 def add_source_options(parser: argparse.ArgumentParser, report_flag: str) -> None:
-    parser.add_argument(
-        "--from",
+    add_flag(
+        parser,
+        "--from SOURCE",
+        f"a SigMF, WAV or raw recording, a pipe, - for standard input, or {RADIOS}; "
+        "give it several times if each antenna has its own file",
         dest="sources",
         action="append",
         required=True,
-        metavar="SOURCE",
-        help=f"a SigMF, WAV or raw recording, a pipe, - for standard input, or {RADIOS}; "
-        "give it several times if each antenna has its own file",
     )
     add_settings(parser, Listening.declared())
     add_radio_options(parser)
     group = parser.add_argument_group("inspection")
-    group.add_argument(
-        report_flag,
-        dest="reports",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write what the receiver saw, as a page (NAME.html) or as arrays (NAME.npz, "
-        "NAME.mat); may be repeated",
+    seen = "write what the receiver saw, as a page (NAME.html) or as arrays (NAME.npz, NAME.mat)"
+    add_flag(
+        group, f"{report_flag} FILE", f"{seen}; may be repeated", dest="reports", action="append"
     )
     add_settings(group, Looking.declared())
     add_link_options(parser, RECEIVING)

@@ -2,7 +2,7 @@
 """A link's settings, as they were given."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -105,6 +105,13 @@ def with_detector_as_receiver(settings: dict[str, Any]) -> dict[str, Any]:
         for key, value in settings.items()
         if key != "receiver"
     }
+
+
+def given_to(link: LinkConfig | Mapping[str, Any] | None) -> dict[str, Any]:
+    """The settings that a link was given, or that stand for one."""
+    if not isinstance(link, LinkConfig | Mapping | None):
+        raise ValueError(f"link is {link!r:.60}; it must be a LinkConfig, or its settings")
+    return dict(link._given if isinstance(link, LinkConfig) else link or {})
 
 
 def with_slots(config: LinkConfig, packet_bytes: int | None) -> LinkConfig:

@@ -13,8 +13,8 @@ from .. import _native
 from .._settings import OWN_PARTS, PER_STATION, SETTINGS
 from ..codebook import Codebook
 from ..codebook._formats import from_pairs, to_pairs
-from ..support._spelling import number, whole_number
 from ..support._text import decode, naming, read_bytes
+from ..support._values import within
 
 FORMAT, VERSION = "gr-ngma link", 1
 MAX_BYTES = 8 << 20
@@ -79,13 +79,9 @@ def _require_among(table: dict[str, Any], allowed: Any, place: str) -> None:
             raise ValueError(f"{place} has {name!r:.60}; it may have {', '.join(allowed)}")
 
 
-def _amount(name: str, value: Any) -> float:
+def _amount(name: str, value: Any) -> Any:
     is_size = name == "packet_bytes"
-    found = None if isinstance(value, bool) else (whole_number if is_size else number)(value)
-    if found is None or not is_size <= found < 1e9:
-        kind = "a whole number from 1" if is_size else "a number from 0"
-        raise ValueError(f"{name} is {value!r:.60}; it must be {kind} up")
-    return found
+    return within(name, str(value) if isinstance(value, bool) else value, (is_size, 1e9), is_size)
 
 
 def stored_codebook(codebook: _native.Codebook) -> Any:

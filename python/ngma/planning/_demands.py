@@ -7,7 +7,7 @@ from typing import Any
 from .._native import valid_settings
 from .._settings import PER_STATION, SCHEMES, Scheme
 from ..link._config import quiet_link, with_detector_as_receiver
-from ..support._spelling import number, whole_number
+from ..support._values import within
 
 # The loss that is aimed for, unless another is demanded.
 USUAL_LOSS = 0.02
@@ -41,15 +41,10 @@ class Demands:
 
     @classmethod
     def checked(cls, waiting: bool, fixed: dict[str, Any], **amounts: Any) -> "Demands":
-        for name, (low, high) in RANGES.items():
+        for name, bounds in RANGES.items():
             if amounts[name] is None and name.startswith(("loss", "user")):
                 continue
-            found = (whole_number if name == "packet_bytes" else number)(amounts[name])
-            if found is None or not low <= found <= high:
-                raise ValueError(
-                    f"{name} is {amounts[name]!r}; it must be a number from {low:g} to {high:g}"
-                )
-            amounts[name] = found
+            amounts[name] = within(name, amounts[name], bounds, name == "packet_bytes")
         fixed = with_detector_as_receiver(fixed)
         fixed = {name: value for name, value in fixed.items() if value is not None}
         if station := next((name for name in PER_STATION if name in fixed), None):

@@ -29,6 +29,8 @@ SILENCE, SILENCE_WITH_INTERFERENCE = 100, 1200
 def _check(experiment: Experiment) -> None:
     link, model = experiment.link, experiment.channel["model"]
     experiment.require("realism 'frames'", cooperation="none")
+    if bool(experiment.run.code_k) != bool(experiment.run.code_n):
+        raise ValueError("only one of code_k and code_n is 0; both must be, or neither")
     if link["sounding_interval"] or link["framing"] == "two-way":
         key = "sounding_interval" if link["sounding_interval"] else "framing"
         raise ValueError(
@@ -89,11 +91,6 @@ class FramedSystem:
             if experiment.link[key] is None
         }
 
-    def noise(self, ebn0_db: float) -> float:
-        """Over the signal's power. Eb counts the whole burst."""
-        require("ebn0_db", ebn0_db, (-50, 200))
-        return float(10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
-
     def _peaks(self, burst: Samples) -> NDArray[np.int64]:
         factor = math.ceil(OVERSAMPLING / self._oversampling)
         rate, waveform = factor * self._oversampling, self._config.waveform
@@ -125,7 +122,7 @@ class FramedSystem:
         synchronizers = [Synchronizer(self._config) for _ in self._links]
         silence = round(self._silence * self._oversampling)
         wrong = np.tile([4 * size, size, self._rounds], (frames, users, 1))
-        snr_db, histograms = -10 * math.log10(self.noise(ebn0_db)), []
+        snr_db, histograms = -10 * math.log10(self.frame.noise(ebn0_db)), []
         for frame in range(frames):
             packets = [rng.bytes(self._size) for _ in range(self._rounds * users)]
             sent = np.frombuffer(b"".join(packets), np.uint8).reshape(self._rounds, users, -1)

@@ -26,8 +26,7 @@ class PilotedSystem(System):
 
     def noise(self, ebn0_db: float) -> float:
         """Each transmitter's symbol has unit power. The pilot's energy counts; the prefix's not."""
-        require("ebn0_db", ebn0_db, (-50, 200))
-        return float(self._transmitters * 10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
+        return self._transmitters * self.frame.noise(ebn0_db)
 
     def draw_taps(self, rng: np.random.Generator, frames: int) -> Samples:
         return self.channel.antennas.draw(

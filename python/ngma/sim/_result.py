@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from .._native import __version__
 from ..support._text import decode, read_bytes
-from ..support._values import as_number, require
+from ..support._values import within
 from . import _outputs
 from ._estimate import Estimate, crossing
 from ._outputs import Line, metric_named
@@ -38,9 +38,9 @@ def read_stored(path: str | Path, kind: str, build: Callable[[dict[str, Any]], L
 
 
 def crossing_of(x: Sequence[float], points: Sequence[Point], rate: float, metric: str) -> Estimate:
-    require("the rate", as_number("the rate", rate), (1e-15, 1))
+    rate = within("the rate", rate, (1e-15, 1))
     rates = [point._estimate(metric_named(metric, METRICS)) for point in points]
-    return crossing(dict(zip(x, rates, strict=True)), float(rate))
+    return crossing(dict(zip(x, rates, strict=True)), rate)
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,7 @@ class RsmaSystem:
             RsmaDetector(self._link.replace(user=user), self._codes, self._orders)
             for user in range(self._users if self._ports > 1 else 1)
         ]
+        # A symbol has unit power, with its pilot.
         data_energy = self.symbols * (link["n"] - 10 ** (link["pilot_db"] / 10))
         self.frame = FrameSize(
             self.symbols * link["n"],
@@ -84,11 +85,6 @@ class RsmaSystem:
             is_coded,
             float(10 * np.log10(sum(self._info_bits) / data_energy)),
         )
-
-    def noise(self, ebn0_db: float) -> float:
-        """A symbol has unit power, with its pilot."""
-        require("ebn0_db", ebn0_db, (-50, 200))
-        return float(10 ** (-(ebn0_db + self.frame.snr_over_ebn0_db) / 10))
 
     def _draw_gains(self, rng: np.random.Generator, frames: int) -> Samples:
         """Of each stream at each receiver: (receivers, frames, streams)."""
@@ -142,7 +138,7 @@ class RsmaSystem:
         ]
         found, misfits = zip(
             *(
-                self._receive(rng, user, points, gains, self.noise(ebn0_db))
+                self._receive(rng, user, points, gains, self.frame.noise(ebn0_db))
                 for user, gains in enumerate(self._draw_gains(rng, frames))
             ),
             strict=True,

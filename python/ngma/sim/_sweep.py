@@ -14,8 +14,7 @@ from tqdm import tqdm
 
 from ..codebook._codebook import warn_of_collisions
 from ..codebook._formats import to_pairs
-from ..support._spelling import whole_number
-from ..support._values import as_number, require
+from ..support._values import require, within
 from ._checkpoint import Checkpoint, CheckpointFolder, code_fingerprint
 from ._choices import Choices, common_remarks
 from ._job import Job
@@ -36,13 +35,6 @@ WHY_CHANGED = {
 }
 
 
-def _count(name: str, value: object, least: int, most: float) -> int:
-    if (count := whole_number(value)) is None:
-        raise ValueError(f"{name} is {value!r}; it must be a whole number")
-    require(name, count, (least, most))
-    return count
-
-
 @dataclass(frozen=True)
 class Limits:
     """The seed, and when a point and a curve end."""
@@ -58,15 +50,17 @@ class Limits:
         """From among these keywords of `run`. Returns the others too."""
         keys = dict(keywords)
         frames, errors = (
-            None if (value := keys.pop(name, None)) is None else _count(name, value, 1, 1e12)
+            None
+            if (value := keys.pop(name, None)) is None
+            else within(name, value, (1, 1e12), True)
             for name in ("frames", "errors")
         )
         if (down_to := keys.pop("down_to", None)) is not None:
-            require("down_to", down_to := as_number("down_to", down_to), (1e-15, 1))
+            down_to = within("down_to", down_to, (1e-15, 1))
         return cls(
             frames or DEFAULT_FRAMES,
             errors if frames or errors else DEFAULT_ERRORS,
-            _count("seed", keys.pop("seed", 0), 0, 2**63),
+            within("seed", keys.pop("seed", 0), (0, 2**63), True),
             down_to,
             metric_named(keys.pop("metric", "ber"), METRICS),
         ), keys
@@ -98,7 +92,7 @@ class Sweep:
         from_snrs = tuple(snr_db - self._frame.snr_over_ebn0_db for snr_db in chosen.snr_db)
         self.ebn0s_db = from_snrs or chosen.ebn0_db
         for ebn0_db in self.ebn0s_db:
-            system.noise(ebn0_db)
+            require("ebn0_db", ebn0_db, (-50, 200))
 
     def run(self, checkpoint: Checkpoint, workers: Workers, progress: bool) -> None:
         for index, ebn0_db in enumerate(self.ebn0s_db):
@@ -136,7 +130,7 @@ def run_sweeps(
     """Every sweep keeps its checkpoint until the last one is done."""
     for remark in common_remarks([sweep.choices for sweep in sweeps]):
         warnings.warn(remark, stacklevel=3)
-    count = None if workers is None else _count("workers", workers, 1, 4096)
+    count = None if workers is None else within("workers", workers, (1, 4096), True)
     if checkpoints and any(sweep.choices.parts.objects for sweep in sweeps):
         warnings.warn(
             "checkpoints has no effect on a curve with a part of your own, which may change unseen",
@@ -144,11 +138,7 @@ def run_sweeps(
         )
     code = code_fingerprint() if checkpoints else ""
     is_callers = isinstance(checkpoints, CheckpointFolder)
-    folder = (
-        checkpoints
-        if isinstance(checkpoints, CheckpointFolder)
-        else CheckpointFolder(Path(checkpoints or ""))
-    )
+    folder: Any = checkpoints if is_callers else CheckpointFolder(Path(str(checkpoints or "")))
     kept = [
         Checkpoint(
             folder.path if checkpoints and not sweep.choices.parts.objects else None,

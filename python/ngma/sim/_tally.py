@@ -31,6 +31,10 @@ class FrameSize:
     is_coded: bool
     snr_over_ebn0_db: float
 
+    def noise(self, ebn0_db: float) -> float:
+        """Over the signal's power."""
+        return float(10 ** (-(ebn0_db + self.snr_over_ebn0_db) / 10))
+
 
 def misfit_of(found: NDArray[np.complex64], true: NDArray[np.complex64]) -> NDArray[np.float64]:
     """For Errors, from taps (frames, ..., delays). The estimate, which is changed, may be wider."""

@@ -18,6 +18,7 @@ from ._system import alphabet_of
 
 HAS_PILOTS, ESTIMATES = Need("realism", ["known"], True), Need("estimator", ["known"], True)
 HAS_PATHS = Need("channel", [RAYLEIGH], True)
+UPLINK = Need("access", [name for name, own in SCHEMES.items() if own.has_own_radios])
 # What each part of a link or of a channel needs, not to be left out of a run.
 STAGES = {
     "waveform": [HAS_PATHS],
@@ -26,15 +27,12 @@ STAGES = {
     "synchroniser": [FRAMED, ESTIMATES],
     "estimator": [HAS_PILOTS, ESTIMATES],
     "paths": [HAS_PATHS],
-    "users": [
-        FRAMED,
-        Need("access", [name for name, own in SCHEMES.items() if own.has_own_radios]),
-    ],
+    "users": [FRAMED, UPLINK],
     "oscillator": [FRAMED, ESTIMATES],
     "mixer": [FRAMED],
 }
 # These choose or size a stage, and so count even where it is left out.
-ALWAYS = ("channel", "estimator", "n", "prefix", "doppler_bins", "sample_rate", "rolloff")
+ALWAYS = "channel paths response estimator n prefix doppler_bins sample_rate rolloff"
 # These belong to layers, but act through a frame.
 FOR_FRAMES = ("plan_snr_db", "common_share", "port_channel", "sounding_interval")
 
@@ -47,7 +45,7 @@ def _why_unmet(key: str, facts: dict[str, Any]) -> str | None:
     """By the needs that it declares, and by those of its stage."""
     # A linear codebook takes a modulation too.
     needs = [] if key == "modulation" else list(KEYS[key].needs)
-    needs += [] if key in ALWAYS else STAGES.get(KEYS[key].part, [])
+    needs += [] if key in ALWAYS.split() else STAGES.get(KEYS[key].part, [])
     needs += [FRAMED] * (key in FOR_FRAMES) + [HAS_PILOTS] * (key == "estimator")
     return next(filter(None, (need.why_unmet(facts) for need in needs)), None)
 
@@ -80,13 +78,17 @@ def channel_of(scenario: Scenario, parts: OwnParts) -> dict[str, Any]:
     return {name: value for name, value in channel.items() if name not in idle}
 
 
+def _has_bins(scenario: Scenario) -> bool:
+    """Layers over AFDM have a grid of their own."""
+    has_ofdms_pilot = scenario._scheme.has_layers and scenario.waveform != "afdm"
+    return scenario._level != "known" or scenario.waveform == "otfs" or has_ofdms_pilot
+
+
 def _link_of(scenario: Scenario, codebook: Codebook, parts: OwnParts) -> dict[str, Any]:
     link = {own.name: getattr(scenario, key) for key, own in LINK_KEYS.items()}
     link |= {key: parts.choice(scenario, key) for key in OWN_PARTS}
-    link |= {
-        "codebook": codebook,
-        "sample_rate": scenario.sample_rate * scenario.samples_per_symbol,
-    }
+    link |= {"codebook": codebook} | ({} if _has_bins(scenario) else {"doppler_bins": 2})
+    link["sample_rate"] *= scenario.samples_per_symbol
     for name in ("port_channel", "precoders"):
         if isinstance(link[name], tuple):
             link[name] = [list(map(as_complex, row)) for row in link[name]]
@@ -130,28 +132,24 @@ def detector_use(scenario: Scenario, codebook: Codebook) -> tuple[str, list[str]
 def _unread_by_the_run(scenario: Scenario) -> Iterator[tuple[bool, str, str]]:
     """Whether a cause holds, the keys that it leaves without effect, and the cause."""
     is_layered, is_framed = scenario._scheme.has_layers, scenario._level == "frames"
-    has_grid = is_layered or scenario._has_pilots or scenario.waveform == "otfs"
-    yield not has_grid, "doppler_bins", "it is for waveform otfs, or for pilots"
+    yield not _has_bins(scenario), "doppler_bins", "it is for waveform otfs, or for pilots"
     is_counted = is_layered or scenario.code_rate or (scenario._has_pilots and not scenario.code_n)
-    yield (
-        not is_counted,
-        "symbols",
-        "it is for rate splitting, for code_rate, or for pilots without a code",
-    )
+    yield not is_counted, "symbols", "it is for rsma, for code_rate, or for pilots without a code"
     code = scenario.code_rate or (scenario.common_rate if is_layered else scenario.code_n)
     yield not (is_framed or code), "ldpc_iterations", "there is no code"
     rates = "code_k code_n common_rate private_rate"
     yield bool(scenario.code_rate), rates, "code_rate takes its place"
     is_once = is_layered and not is_framed
     yield is_once, "refinements", "rate splitting refines its estimate only on frames"
+    yield is_once and scenario.receiver == "sic", "iterations", "on one estimate, sic takes two"
     is_aimed = scenario.ports > 1 or (
         is_framed and (scenario.port_channel or isinstance(scenario.precoders, tuple))
     )
     yield not is_aimed, "precoders csit_error_db csit_age_cycles", "there is one port"
     if not is_framed:
         model = scenario._model
-        is_timeless = model in ("awgn", RAYLEIGH) and not scenario.interference
-        yield is_timeless, "sample_rate", f"channel is {model}, which does not use it"
+        is_timeless = model in ("awgn", RAYLEIGH) or (model == "equal" and not scenario.doppler_hz)
+        yield is_timeless and not scenario.interference, "sample_rate", "this channel knows no time"
         is_rounded = scenario.grid in ("delay", "both") and model != "a response"
         is_whole = model in ("awgn", RAYLEIGH, "equal") or (is_rounded and "train" not in model)
         yield is_whole, "rolloff", "it is for realism frames, or for delays between samples"

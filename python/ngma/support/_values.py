@@ -31,15 +31,23 @@ def as_number(key: str, value: Any, whole: bool = False) -> Any:
     return found
 
 
+def within(key: str, value: Any, bounds: tuple[float, float], whole: bool = False) -> Any:
+    """The number that a user wrote, if it lies between these."""
+    if (found := (whole_number if whole else number)(value)) is None:
+        raise ValueError(f"{key} is {value!r}; it must be a {'whole ' * whole}number")
+    require(key, found, bounds)
+    return found
+
+
 def as_text(key: str, value: Any) -> str:
     if not isinstance(value, str | Path):
         raise ValueError(f"{key} is {value!r}; it must be a name in quotes")
     return str(value)
 
 
-def as_files(key: str, value: Any) -> list[Path]:
+def as_files(key: str, value: Any, fewest: int = 0) -> list[Path]:
     """One name, or several."""
-    names = [value] if isinstance(value, str | Path) else as_list(key, value, 0)
+    names = [value] if isinstance(value, str | Path) else as_list(key, value, fewest)
     return [Path(as_text(key, name)) for name in names]
 
 

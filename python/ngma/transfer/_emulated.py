@@ -24,10 +24,9 @@ from ..support._outputs import refuse_to_overwrite
 from ..support._report import Report
 from ..support._text import table, with_unit
 from ._messages import Message, Sender, file_messages, packet_size, random_message
-from ._reassembly import Reassembler, finish, flush, reassemblers
+from ._reassembly import Reassembler, finish, flush, reassemblers, user_rows
 from ._running import Running
 from ._user_file import user_path
-from ._user_table import user_rows
 
 
 @dataclass(frozen=True)

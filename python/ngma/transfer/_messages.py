@@ -13,7 +13,7 @@ from ..io._port_reports import ReportFiles
 from ..io._streams import STANDARD, Stream
 from ..link._config import LinkConfig
 from ..link._sequences import FIRST_OF_A_COPY, MODULUS, sealed
-from ..support._values import as_number, require
+from ..support._values import within
 from ._running import POLL_S
 
 # Far more packets than a flowgraph's buffers hold.
@@ -22,9 +22,8 @@ DEFAULT_PACKET_BYTES = 100
 
 
 def packet_size(given: int | None, most: int) -> int:
-    size: int = as_number("packet_bytes", DEFAULT_PACKET_BYTES if given is None else given, True)
-    require("packet_bytes", size, (1, most))
-    return size
+    size = DEFAULT_PACKET_BYTES if given is None else given
+    return int(within("packet_bytes", size, (1, most), whole=True))
 
 
 class Message:

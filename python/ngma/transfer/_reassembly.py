@@ -254,3 +254,18 @@ def finish(arrivals: dict[int, Reassembler]) -> list[dict[str, Any]]:
     for arrival in arrivals.values():
         arrival.finish(anything_arrived)
     return [{"user": user, **arrival.fields()} for user, arrival in arrivals.items()]
+
+
+def user_rows(users: list[dict[str, Any]]) -> list[list[str]]:
+    def rounded(value: float | None, places: int) -> str:
+        return "-" if value is None else f"{value:.{places}f}"
+
+    return [["user", "arrived", "lost", "bytes", "SNR dB", "offset Hz"]] + [
+        [
+            *(str(user[key]) for key in ("user", "packets_ok", "packets_lost")),
+            str(user["bytes"] - user["bytes_lost"]),
+            rounded(user["snr_db"], 1),
+            rounded(user["cfo_hz"], 0),
+        ]
+        for user in users
+    ]

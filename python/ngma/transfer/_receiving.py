@@ -19,14 +19,13 @@ from ..radios._radio import Tuning
 from ..support._outputs import refuse_to_overwrite
 from ..support._report import Report
 from ..support._text import table
-from ..support._values import as_files, as_number, require
+from ..support._values import as_files, within
 from ._inspecting import Inspecting, Looking, check_reports
 from ._messages import DEFAULT_PACKET_BYTES
-from ._reassembly import finish, flush, reassemblers
+from ._reassembly import finish, flush, reassemblers, user_rows
 from ._running import Running
 from ._sources import Listening, Origin, Source, open_source
 from ._user_file import user_path
-from ._user_table import user_rows
 
 SHOWN_GAPS = 5
 
@@ -59,9 +58,7 @@ def receive(
     with ExitStack() as stack:
         heard = open_source(origin, stopping, stack)
         users = list(range(heard.config.users))
-        if user is not None:
-            require("user", user := as_number("user", user, whole=True), (0, len(users) - 1))
-            users = [user]
+        users = users if user is None else [within("user", user, (0, users[-1]), whole=True)]
         refuse_to_overwrite([*(user_path(Path(out), own) for own in users), report], heard.files)
         inspecting = Inspecting(reports, looking, heard, stack) if inspects else None
         fields = _receive(heard, Path(out), users, report, inspecting, stopping, stack)

@@ -3,7 +3,7 @@
 
 import os
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
@@ -19,14 +19,14 @@ from ..io._port_reports import ReportFiles
 from ..io._sigmf import metadata_path
 from ..io._wav import SoundWriter
 from ..io._writing import RecordingWriter, checked_destination
-from ..link._config import LinkConfig, with_slots
+from ..link._config import LinkConfig, given_to, with_slots
 from ..link._sequences import MAX_COPIED_PACKETS
 from ..radios import _sound
 from ..radios._opening import NEEDS_A_RADIO, RADIOS, is_radio
 from ..radios._radio import USUAL_SOUND_RATE, Tuning
 from ..support._outputs import refuse_to_overwrite
 from ..support._report import LOG, Report
-from ..support._values import as_files, as_number, require
+from ..support._values import as_files, within
 from ._messages import Message, Sender, file_messages, packet_size
 from ._radio_sending import listed, to_radio
 from ._running import Running
@@ -38,8 +38,8 @@ STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 
 def send(
     files: str | Path | Sequence[str | Path],
-    to: str | Path,
-    link: LinkConfig | None = None,
+    to: str | Path | int,
+    link: LinkConfig | Mapping[str, Any] | None = None,
     *,
     packet_bytes: int | None = None,
     repeat: int = 1,
@@ -48,28 +48,16 @@ def send(
 ) -> Report:
     """Sends a file, or one for each user, as `ngma tx` does, and returns when all has left.
 
-    `to` is a recording's name or a radio's address. `reports` are the files of its `--report`.
-    `options` are its flags for radios, such as `frequency`, `gain`, `start_time` and `interval`.
-    Ctrl-C returns what was done so far.
+    `to` is a recording's name, a radio's address or a file descriptor. `reports` are the files of
+    its `--report`. `options` are its flags for radios, such as `frequency`, `gain`, `start_time`
+    and `interval`. Ctrl-C returns what was done so far.
     """
-    return send_files(files, str(to), 1, link, packet_bytes, repeat, reports, options)
-
-
-def send_files(
-    files: str | Path | Sequence[str | Path],
-    to: str,
-    stdout: int,
-    link: LinkConfig | None,
-    packet_bytes: int | None,
-    repeat: int,
-    reports: Sequence[str | Path],
-    options: dict[str, Any],
-) -> Report:
-    """`stdout` is the descriptor that - stands for."""
+    stdout, to = (to, "-") if isinstance(to, int) else (1, str(to))
     tuning, timing = Tuning.taken_from(options), Timing.taken_from(options)
     refuse_unknown(options, Tuning, Timing)
-    require("repeat", repeat := as_number("repeat", repeat, whole=True), (1, 1e9))
-    paths, config = as_files("files", files), with_slots(link or LinkConfig(), packet_bytes)
+    repeat = within("repeat", repeat, (1, 1e9), whole=True)
+    config = link if isinstance(link, LinkConfig) else LinkConfig(**given_to(link))
+    paths, config = as_files("files", files, 1), with_slots(config, packet_bytes)
     written: list[str | Path] = [to, *[metadata_path(Path(to))] * to.endswith(".sigmf-data")]
     refuse_to_overwrite(written, [*paths, *reports])
     if (

@@ -18,7 +18,7 @@ from ..blocks._files import RecordingSink, RecordingSource
 from ..inspection._survey import Excerpt
 from ..io._recording import open_until
 from ..io._writing import RecordingWriter, checked_destination
-from ..link._config import LinkConfig, with_slots
+from ..link._config import LinkConfig, given_to, with_slots
 from ..radios import _sound
 from ..radios._opening import NEEDS_A_RADIO, is_radio, open_radio
 from ..radios._radio import USUAL_SOUND_RATE, Tuning, Use
@@ -66,7 +66,7 @@ class Origin:
         names = [source] if isinstance(source, str | Path) else as_list("source", source)
         return cls(
             [as_text("source", name) for name in names],
-            dict(link._given if isinstance(link, LinkConfig) else link or {}),
+            given_to(link),
             packet_bytes and packet_size(packet_bytes, MAX_FRAME_BYTES),
             Tuning.taken_from(options),
             Listening.taken_from(options),

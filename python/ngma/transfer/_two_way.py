@@ -21,9 +21,8 @@ from ..support._report import Report, Status
 from ..support._text import table, with_unit
 from ._emulated import Traffic
 from ._messages import Message, packet_size
-from ._reassembly import Arrival, Reassembler, finish
+from ._reassembly import Arrival, Reassembler, finish, user_rows
 from ._running import on_interrupt
-from ._user_table import user_rows
 
 DEFAULT_ROUND_TRIP_S = 0.005
 
