@@ -116,7 +116,7 @@ def test_what_is_given_stays_and_demands_have_their_price():
         ((*EVA, -10), {}, "snr_db is -10; on this channel the sturdiest"),
         ((1e-7, 1, 10), {"loss": 0.001}, "snr_db is 10"),
         ((*EVA, np.nan), {}, "snr_db is nan"),
-        ((*EVA, 20), {"user_cfo_hz": 5}, "it is for access scma-uplink"),
+        ((*EVA, 20), {"user_cfo_hz": 5}, "it is for an uplink"),
         ((*EVA, 20), {"access": "rsma", "waveform": "otfs"}, "waveform for rsma"),
     ],
     ids=str,

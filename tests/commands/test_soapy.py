@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The commands, through the real gr-soapy blocks, on a virtual SoapySDR radio."""
 
+import struct
 from pathlib import Path
 
 import pytest
@@ -37,14 +38,24 @@ def test_a_larger_error_must_be_told(data):
     assert heard_by_the_rtl(50, "--ppm", -100).returncode == 0
 
 
+def span_on_the_air_s():
+    """It has pauses where the computer was busy. The records are those of virtual_air/air.h."""
+    record, times_s = struct.Struct("dddNN"), []
+    with Path("air").open("rb") as air:
+        while head := air.read(record.size):
+            start_s, rate, _, _, samples = record.unpack(head)
+            times_s += [start_s, start_s + samples / rate] * bool(samples)
+            air.seek(8 * samples, 1)
+    return max(times_s) - min(times_s)
+
+
 @pytest.mark.parametrize("rate", [1e6, 2e6, 10e6])
 @pytest.mark.parametrize("model", ["hackrf", "lime"])
 def test_the_end_of_a_file_leaves_the_drivers_queue(model, rate, rng):
     Path("data.bin").write_bytes(data := rng.bytes(30_000))
     link = ["--frequency", 433.92e6, "--gain", 20, "--sample-rate", rate]
     result_of("tx", "data.bin", "--to", f"soapy:driver=virtual,air=air,model={model},ppm=20", *link)
-    # The file has 1.5 million samples, and pauses where the computer was busy.
-    source = ["--from", replayed_by(model, "ppm=-20"), "--duration", 0.7 + 1.8e6 / rate]
+    source = ["--from", replayed_by(model, "ppm=-20"), "--duration", 0.2 + span_on_the_air_s()]
     result_of("rx", *source, *link, "--out", "out")
     assert Path("out/user0.bin").read_bytes() == data
 

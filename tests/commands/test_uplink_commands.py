@@ -61,4 +61,4 @@ def test_mistakes_are_named(files):
     assert "user is 6; it must be from 0 to 5" in refusal_of(
         "tx", "0.bin", *UPLINK, "--user", 6, "--to", "x.cf32"
     )
-    assert "must be scma-uplink" in refusal_of("link", "--user-cfo", 5)
+    assert "must be an uplink, such as scma-uplink" in refusal_of("link", "--user-cfo", 5)

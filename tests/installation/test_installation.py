@@ -37,7 +37,7 @@ def prefix(tmp_path):
 
 
 def extension(prefix):
-    (path,) = prefix.rglob("_native.*.so")
+    (path,) = prefix.rglob("_native_blocks*.so")
     return path
 
 

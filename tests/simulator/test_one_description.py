@@ -86,7 +86,8 @@ def assert_it_runs_or_is_refused(source, link):
         return None
     ran = Choices(scenario, keys).experiment.config()
     packets = [bytes(range(20))] * (link.users // link.transmitters)
-    assert np.array_equal(ngma.Modem(ran).transmit(packets), ngma.Modem(link).transmit(packets))
+    bursts = [ngma.Modem(own).transmit(packets) / np.sqrt(own.signal_power) for own in (ran, link)]
+    np.testing.assert_allclose(*bursts, atol=1e-5)
     for name in SETTINGS.keys() - link.idle_settings.keys() - {"threads"}:
         if SETTINGS[name].lifetime == "receiver":
             assert ran.settings[name] == link.settings[name], name
@@ -147,7 +148,7 @@ BASES = {
     "frames": ("live", {"snr_db": 7, "code_rate": 0.9, "modulation": "16qam", "dc_dbc": -3}),
     "uplink": (
         "live",
-        {"snr_db": 4, "access": "scma-uplink", "packet_bytes": 20, "dc_dbc": -3, "frames": 1},
+        {"snr_db": 4, "access": "scma-uplink", "packet_bytes": 20, "frames": 1},
     ),
 }
 KEY_VALUES = LINK_VALUES | {
@@ -219,7 +220,9 @@ def test_any_changed_key_alters_the_run_or_warns(base):
     name, keys = BASES[base]
     before, _ = outcome(name, keys)
     silent, false_alarms, altered = [], [], 0
-    for key in KEYS:
+    # A cleaner changes nothing where there is nothing to clean.
+    is_clean = before.scenario.realism == "frames" and "dc_dbc" not in keys
+    for key in (key for key in KEYS if not (key == "cleaning" and is_clean)):
         had = getattr(before.scenario, key), getattr(sim.Scenario(), key), "auto", "known"
         values = [
             own for own in values_for(key) if not any(own is x or str(own) == str(x) for x in had)

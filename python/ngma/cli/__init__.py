@@ -20,19 +20,7 @@ from ..support._outputs import refuse_to_overwrite
 from ..support._report import Report
 from ..transfer._running import STOP_SIGNALS
 from ..transfer._sending import STANDARD_OUTPUT
-from . import (
-    _bench,
-    _codebook,
-    _inspect,
-    _link,
-    _matrix,
-    _net,
-    _plan,
-    _reproduce,
-    _rx,
-    _sim,
-    _tx,
-)
+from . import _bench, _codebook, _inspect, _link, _matrix, _net, _plan, _reproduce, _rx, _sim, _tx
 from ._arguments import Parser, add_flag
 from ._terminal import note, show, showing_the_log, stdout_to_stderr, tell
 
@@ -70,16 +58,17 @@ def _parser() -> Parser:
 
 
 # The settings whose flags are not just their names with hyphens.
-FLAGS = {name: own.flag.split()[0] for name, own in CHANNEL.items() if own.flag}
-FLAGS |= {"slot_bytes": "--packet-bytes"}
+FLAGS = [("max_delay_s", "--max-delay"), ("slot_bytes", "--packet-bytes")]
+FLAGS += [("user_delay_s", "--user-delay"), ("user_cfo_hz", "--user-cfo")]
+FLAGS += [(name, own.flag.partition(" ")[0]) for name, own in CHANNEL.items() if own.flag]
 
 
 def _in_flags(message: str, words: Sequence[str]) -> str:
     """A message about a setting, with the flag that the user typed for it."""
     name = re.split("[ ,]", message)[0]
-    flag = FLAGS.get(name, "--" + name.replace("_", "-"))
-    was_typed = any(word.partition("=")[0] == flag for word in words)
-    return flag + message.removeprefix(name) if was_typed else message
+    flags = [*(flag for own, flag in FLAGS if own == name), "--" + name.replace("_", "-")]
+    typed = {word.partition("=")[0] for word in words}
+    return next((flag + message.removeprefix(name) for flag in flags if flag in typed), message)
 
 
 # The arguments of any command that may name a file which it reads, and one which it writes.

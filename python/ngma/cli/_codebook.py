@@ -5,9 +5,8 @@ import argparse
 from typing import Any
 
 from ..codebook import Codebook, design
-from ..codebook._codebook import warn_of_collisions
+from ..codebook._codebook import measures_of
 from ..codebook._design import METHODS
-from ..codebook._distances import diversity_order
 from ..codebook._formats import WRITTEN_SUFFIXES
 from ..codebook._plot import save_plot
 from ..codebook._ssd_designs import CONSTELLATIONS
@@ -91,32 +90,8 @@ def run(arguments: argparse.Namespace) -> Report:
         codebook.save(arguments.out)
     if arguments.plot:
         save_plot(codebook, arguments.plot)
-    fields = _measure(codebook) | extras
+    fields = measures_of(codebook) | extras
     return Report(fields, _describe(fields))
-
-
-def _measure(codebook: Codebook) -> dict[str, Any]:
-    searched = {
-        "med": codebook._least_distance,
-        "diversity_order": diversity_order(codebook.codewords, False),
-        "ssd_diversity_order": diversity_order(codebook.codewords, True),
-    }
-    warn_of_collisions(codebook)
-    return {
-        "resources": codebook.resources,
-        "size": codebook.size,
-        "users": codebook.users,
-        "factor_graph": codebook.factor_graph.astype(int).tolist(),
-        "user_powers": codebook.user_powers.tolist(),
-        **{
-            name: least.value if name == "med" else int(least.value)
-            for name, least in searched.items()
-        },
-        "mpd": codebook.mpd,
-        "mmpd": codebook.mmpd,
-        "papr_db": codebook.papr_db,
-        "estimates": [name for name, least in searched.items() if not least.is_exact],
-    }
 
 
 def _describe(fields: dict[str, Any]) -> str:

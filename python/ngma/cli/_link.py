@@ -5,8 +5,8 @@ import argparse
 
 from ..support._report import Report
 from ..transfer._emulated import Traffic, run_link
-from ..transfer._two_way import Delays, Stations, run_two_way
-from ._arguments import add_files, add_flag, add_seed, add_settings, given, number
+from ..transfer._two_way import Stations, run_two_way
+from ._arguments import add_files, add_flag, add_seed, given, number
 from ._channel_options import add_channel_options, channel_settings
 from ._link_options import (
     RECEIVING,
@@ -16,6 +16,8 @@ from ._link_options import (
     link_config,
     two_way_link,
 )
+
+DEFAULT_ROUND_TRIP_S = 0.005
 
 
 def _step(text: str) -> tuple[float, float]:
@@ -41,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reliable",
         "run a two-way link, which sends again what is lost; a second file is sent the other way",
     )
-    add_settings(group, Delays.declared())
+    delay = f"the delay there and back, decoding included (default: {DEFAULT_ROUND_TRIP_S:g})"
+    add_flag(group, "--round-trip S", delay, (0, 5))
     add_flag(
         group,
         "--snr-at S,DB",
@@ -54,20 +57,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    options = given(arguments, *Stations.declared(), *Delays.declared())
-    stations, delays = Stations.taken_from(options), Delays.taken_from(options)
-    config, adapts = (
-        two_way_link(arguments) if arguments.reliable else (link_config(arguments), False)
-    )
-    channel = channel_settings(arguments)
+    stations = Stations.taken_from(given(arguments, *Stations.declared()))
     traffic = Traffic(
         arguments.files, arguments.packets, arguments.packet_bytes, arguments.seed, arguments.out
     )
     if arguments.reliable:
-        keywords = stations.keywords(adapts)
-        return run_two_way(config, channel, traffic, keywords, delays, arguments.snr_at)
-    for own in (stations, delays):
-        own.refuse("it needs --reliable")
-    if arguments.snr_at:
-        raise ValueError("--snr-at is given; it needs --reliable")
-    return run_link(config, channel, traffic)
+        (config, adapts), delay_s = two_way_link(arguments), arguments.round_trip
+        delay_s = DEFAULT_ROUND_TRIP_S if delay_s is None else delay_s
+        channel, keywords = channel_settings(arguments), stations.keywords(adapts)
+        return run_two_way(config, channel, traffic, keywords, delay_s, arguments.snr_at)
+    stations.refuse("it needs --reliable")
+    if arguments.snr_at or arguments.round_trip is not None:
+        flag = "--snr-at" if arguments.snr_at else "--round-trip"
+        raise ValueError(f"{flag} is given; it needs --reliable")
+    return run_link(link_config(arguments), channel_settings(arguments), traffic)

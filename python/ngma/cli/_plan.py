@@ -41,27 +41,18 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.snr_db is None and not arguments.reliable:
         raise ValueError("--snr is missing; only a plan with --reliable needs none")
     settings = link_settings(arguments)
-    try:
-        plan = plan_link(
-            arguments.planned_delay_s,
-            arguments.doppler_hz,
-            arguments.snr_db,
-            packet_bytes=arguments.packet_bytes or DEFAULT_PACKET_BYTES,
-            reliable=arguments.reliable,
-            loss=arguments.loss,
-            waiting=not arguments.lone,
-            user_delay_s=arguments.max_delay_s,
-            user_cfo_hz=arguments.max_cfo_hz,
-            **settings,
-        )
-    except ValueError as error:
-        flags = {
-            "max_delay_s": "--max-delay",
-            "user_delay_s": "--user-delay",
-            "user_cfo_hz": "--user-cfo",
-        }
-        name, _, rest = str(error).partition(" ")
-        raise ValueError(f"{flags.get(name, name)} {rest}") from None
+    plan = plan_link(
+        arguments.planned_delay_s,
+        arguments.doppler_hz,
+        arguments.snr_db,
+        packet_bytes=arguments.packet_bytes or DEFAULT_PACKET_BYTES,
+        reliable=arguments.reliable,
+        loss=arguments.loss,
+        waiting=not arguments.lone,
+        user_delay_s=arguments.max_delay_s,
+        user_cfo_hz=arguments.max_cfo_hz,
+        **settings,
+    )
     if arguments.out:
         plan.save(arguments.out)
     fields = {own.name: getattr(plan, own.name) for own in dataclasses.fields(plan)}

@@ -2,6 +2,7 @@
 import warnings
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,3 +119,27 @@ def warn_of_collisions(codebook: _native.Codebook) -> None:
             "them apart without a code; it suits an uplink",
             stacklevel=3,
         )
+
+
+def measures_of(codebook: Codebook) -> dict[str, Any]:
+    searched = {
+        "med": codebook._least_distance,
+        "diversity_order": _distances.diversity_order(codebook.codewords, False),
+        "ssd_diversity_order": _distances.diversity_order(codebook.codewords, True),
+    }
+    warn_of_collisions(codebook)
+    return {
+        "resources": codebook.resources,
+        "size": codebook.size,
+        "users": codebook.users,
+        "factor_graph": codebook.factor_graph.astype(int).tolist(),
+        "user_powers": codebook.user_powers.tolist(),
+        **{
+            name: least.value if name == "med" else int(least.value)
+            for name, least in searched.items()
+        },
+        "mpd": codebook.mpd,
+        "mmpd": codebook.mmpd,
+        "papr_db": codebook.papr_db,
+        "estimates": [name for name, least in searched.items() if not least.is_exact],
+    }

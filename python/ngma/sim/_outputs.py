@@ -134,14 +134,9 @@ def _write_mat(path: Path, lines: Sequence[Line], x_key: str, complete: bool) ->
     curves = np.empty(len(structs), [(name, object) for name in names])
     for index, struct in enumerate(structs):
         curves[index] = tuple(struct.get(name, np.zeros(0)) for name in names)
-    variables = {
-        "format_version": MAT_VERSION,
-        "x_key": x_key,
-        "curves": curves,
-        "complete": complete,
-    }
+    variables = {"format_version": MAT_VERSION, "x_key": x_key, "complete": complete}
     with writing(path) as file:
-        savemat(file, variables | (structs[0] if len(structs) == 1 else {}))
+        savemat(file, variables | {"curves": curves} | (structs[0] if len(structs) == 1 else {}))
 
 
 def _as_drawn(line: Line, metric: str) -> list[tuple[float, ...]]:

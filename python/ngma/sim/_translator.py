@@ -142,6 +142,7 @@ def _unread_by_the_run(scenario: Scenario) -> Iterator[tuple[bool, str, str]]:
     is_once = is_layered and not is_framed
     yield is_once, "refinements", "rate splitting refines its estimate only on frames"
     yield is_once and scenario.receiver == "sic", "iterations", "on one estimate, sic takes two"
+    yield True, "backoff_db", "the simulator sets every level against the signal's own"
     is_aimed = scenario.ports > 1 or (
         is_framed and (scenario.port_channel or isinstance(scenario.precoders, tuple))
     )

@@ -143,10 +143,7 @@ def _carry(
 
 
 def _describe(
-    config: LinkConfig,
-    channel: dict[str, Any],
-    fields: dict[str, Any],
-    first_frame: FrameFormat,
+    config: LinkConfig, channel: dict[str, Any], fields: dict[str, Any], first_frame: FrameFormat
 ) -> str:
     sent, arrived = fields["packets_sent"], fields["packets_ok"]
     plan = ", ".join(f"{name} {value:.3g}" for name, value in fields.get("plan", {}).items())

@@ -54,10 +54,7 @@ class Way:
 
 
 def _over_zeromq(
-    way: Way,
-    config: LinkConfig,
-    options: dict[str, Any],
-    flowgraph: gr.top_block,
+    way: Way, config: LinkConfig, options: dict[str, Any], flowgraph: gr.top_block
 ) -> station:
     if not (way.source and way.source.startswith(_zeromq.SCHEME)):
         raise ValueError(f"--from is {way.source or 'missing'}; it must be the peer's zmq:PORT")
@@ -89,10 +86,7 @@ def _over_zeromq(
 
 
 def _over_radios(
-    way: Way,
-    config: LinkConfig,
-    options: dict[str, Any],
-    flowgraph: gr.top_block,
+    way: Way, config: LinkConfig, options: dict[str, Any], flowgraph: gr.top_block
 ) -> station:
     source = way.source or way.to
     if not (is_radio(way.to) and is_radio(source)):

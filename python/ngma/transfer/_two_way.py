@@ -24,8 +24,6 @@ from ._messages import Message, packet_size
 from ._reassembly import Arrival, Reassembler, finish, user_rows
 from ._running import on_interrupt
 
-DEFAULT_ROUND_TRIP_S = 0.005
-
 
 @dataclass(frozen=True)
 class Stations(Options):
@@ -45,15 +43,6 @@ class Stations(Options):
         """As a Station takes them."""
         patience_s = self.patience or DEFAULT_PATIENCE_S
         return {"adapt": adapt, "tries": self.tries or DEFAULT_TRIES, "patience_s": patience_s}
-
-
-@dataclass(frozen=True)
-class Delays(Options):
-    round_trip: float | None = option(
-        "S",
-        f"the delay there and back, decoding included (default: {DEFAULT_ROUND_TRIP_S:g})",
-        (0, 5),
-    )
 
 
 class _Transfer:
@@ -122,14 +111,13 @@ def run_two_way(
     channel: dict[str, Any],
     traffic: Traffic,
     keywords: dict[str, Any],
-    delays: Delays,
+    round_trip_s: float,
     snr_steps: Sequence[tuple[float, float]],
 ) -> Report:
     """`keywords` are the stations'. Each step is a time, and the SNR from then on."""
     size = packet_size(traffic.packet_bytes, MAX_PACKET_BYTES)
     if len(traffic.files) > 2:
         raise ValueError(f"{len(traffic.files)} files are given; a two-way link takes one each way")
-    round_trip_s = DEFAULT_ROUND_TRIP_S if delays.round_trip is None else delays.round_trip
     stations = [Station(config, **keywords, seed=1000 * own) for own in range(2)]
     pair = EmulatedPair(stations, _both_ways(channel, config), round_trip_s, snr_steps)
     warn_beyond_the_link(channel, config)
