@@ -76,10 +76,11 @@ def clean() -> None:
 
 
 def cost() -> None:
-    print("The receiver's CPU time on a clean channel with cleaning over that without")
-    for snr_db in (8, 15, 25):
+    print("The receiver's CPU time with cleaning over that without")
+    for snr_db, dc_dbc in [(8, -np.inf), (15, -np.inf), (25, -np.inf), (15, -20)]:
         link = EmulatedLink(ngma.LinkConfig())
-        link.start(model="eva", doppler_hz=1111, snr_db=snr_db, cfo_hz=10e3, clock_ppm=20)
+        offsets = {"cfo_hz": 10e3, "clock_ppm": 20, "dc_dbc": dc_dbc}
+        link.start(model="eva", doppler_hz=1111, snr_db=snr_db, **offsets)
         samples = np.concatenate([link.send([bytes(100)]) for _ in range(400)])
 
         def seconds(config: ngma.LinkConfig, samples: Any = samples) -> float:
@@ -91,7 +92,7 @@ def cost() -> None:
 
         configs = [ngma.LinkConfig(cleaning=own) for own in CLEANINGS]
         plain, cleaned = np.min([list(map(seconds, configs)) for _ in range(9)], axis=0)
-        print(f"{snr_db} dB | {cleaned / plain:.3f}")
+        print(f"{snr_db} dB, DC at {dc_dbc} dBc | {cleaned / plain:.3f}")
 
 
 PARTS = {part.__name__: part for part in (delivery, imbalance, clean, cost)}

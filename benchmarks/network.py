@@ -85,8 +85,8 @@ def _ping(near: Host, far: Host, count: int = 1000, interval_s: float = 0.03) ->
 
 
 def ping() -> None:
-    with hosts() as both:
-        _ping(*both)
+    with hosts() as (near, far):
+        _ping(near, far)
 
 
 def virtual_radios() -> None:
@@ -98,8 +98,8 @@ def virtual_radios() -> None:
         "HackRF and RTL-SDR": f"--to {soapy}hackrf --from {soapy}rtlsdr",
     }.items():
         print(name, end=" | ")
-        with hosts(radios) as both:
-            _ping(*both, 500)
+        with hosts(radios) as (near, far):
+            _ping(near, far, 500)
 
 
 def tcp() -> None:

@@ -106,7 +106,7 @@ Reading reading_in(const pmt::pmt_t& dictionary, const FrameFormat& format, Samp
 
 pmt::pmt_t with_readings(const pmt::pmt_t& description, std::span<const Reading> readings)
 {
-    const pmt::pmt_t first = with_reading(description, readings[0]);
+    pmt::pmt_t first = with_reading(description, readings[0]);
     if (readings.size() == 1) {
         return first;
     }
