@@ -58,16 +58,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Report:
     stations = Stations.taken_from(given(arguments, *Stations.declared()))
+    # First, since a link file may give the packets' size and an uplink's users.
+    config, adapts = (
+        two_way_link(arguments) if arguments.reliable else (link_config(arguments), False)
+    )
+    channel = channel_settings(arguments)
     traffic = Traffic(
         arguments.files, arguments.packets, arguments.packet_bytes, arguments.seed, arguments.out
     )
     if arguments.reliable:
-        (config, adapts), delay_s = two_way_link(arguments), arguments.round_trip
-        delay_s = DEFAULT_ROUND_TRIP_S if delay_s is None else delay_s
-        channel, keywords = channel_settings(arguments), stations.keywords(adapts)
+        delay_s = DEFAULT_ROUND_TRIP_S if arguments.round_trip is None else arguments.round_trip
+        keywords = stations.keywords(adapts)
         return run_two_way(config, channel, traffic, keywords, delay_s, arguments.snr_at)
     stations.refuse("it needs --reliable")
     if arguments.snr_at or arguments.round_trip is not None:
         flag = "--snr-at" if arguments.snr_at else "--round-trip"
         raise ValueError(f"{flag} is given; it needs --reliable")
-    return run_link(link_config(arguments), channel_settings(arguments), traffic)
+    return run_link(config, channel, traffic)
