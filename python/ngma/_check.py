@@ -120,7 +120,8 @@ def _python() -> Finding:
             "from that, with --system-site-packages"
         )
         return Finding("Python", "fault", f"{sys.executable} does not see GNU Radio", cure)
-    if not (PACKAGE / f"_native{sysconfig.get_config_var('EXT_SUFFIX')}").exists():
+    suffix = sysconfig.get_config_var("EXT_SUFFIX")
+    if not all((PACKAGE / f"{name}{suffix}").exists() for name in ("_native", "_native_blocks")):
         built = ", ".join(path.name for path in PACKAGE.glob("_native*.so")) or "no extension"
         detail = f"gr-ngma has {built}, which is not for Python {sysconfig.get_python_version()}"
         return Finding("Python", "fault", detail, f"{REBUILD}, or use {right}")
